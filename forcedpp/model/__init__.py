@@ -1,0 +1,1 @@
+"""A model as symbols: its expression graph, derivatives and structure."""

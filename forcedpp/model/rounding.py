@@ -1,0 +1,36 @@
+"""How large the rounding error of an expression can be."""
+
+from collections.abc import Sequence
+
+from forcedpp.model.derivatives import slope_of
+from forcedpp.model.graph import ZERO, Node, apply, walk, where
+
+_CURVES = ("exp", "expm1", "log", "log1p", "sin", "cos", "atan", "tanh")
+
+
+def rounding_scales(roots: Sequence[Node]) -> list[Node]:
+    """Return sizes S such that each root is computed to about S times the unit roundoff.
+
+    S exceeds the root's own size where terms cancel, as they do at an equilibrium.
+    """
+    scales: dict[Node, Node] = {}
+    for node in walk(roots):
+        inner = [scales[arg] for arg in node.args]
+        own = ZERO if node is ZERO else apply("magnitude", node)
+        if node.op in ("add", "subtract"):
+            scales[node] = inner[0] + inner[1]
+        elif node.op == "negate":
+            scales[node] = inner[0]
+        elif node.op == "multiply":
+            scales[node] = inner[0] * inner[1]
+        elif node.op == "divide":
+            scales[node] = inner[0] / apply("magnitude", node.args[1])
+        elif node.op == "where":
+            scales[node] = where(node.args[0], inner[1], inner[2])
+        elif node.op in ("sin", "cos"):
+            scales[node] = own + inner[0]
+        elif node.op in _CURVES:
+            scales[node] = own + apply("magnitude", slope_of(node)) * inner[0]
+        else:
+            scales[node] = own
+    return [scales[root] for root in roots]
