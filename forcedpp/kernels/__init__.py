@@ -1,0 +1,1 @@
+"""Compiled kernels that advance many orbits side by side, behind the map interface of `system`."""

@@ -1,0 +1,54 @@
+"""Compiled kernels on disk. A cache that is damaged or can't be written only costs a recompile."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from forcedpp.kernels.machine import processor
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("FORCEDPP_CACHE"):
+        return Path(chosen)
+    from platformdirs import user_cache_path
+
+    return user_cache_path("forcedpp", appauthor=False)
+
+
+@cache
+def _generator_digest() -> bytes:
+    """Return a digest of the code that writes kernels, so that no release runs another's."""
+    package = Path(__file__).parent
+    sources = [*sorted(package.rglob("*.py")), *sorted(package.with_name("model").glob("*.py"))]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+
+
+def cached(description: str, compile_code: Callable[[], bytes]) -> bytes:
+    """Return the code that fits the description and this processor, compiling it if need be.
+
+    A file begins with a digest of its key and its code, so that one which is cut short, altered or
+    under another's name is not run. Files appear by an atomic rename, so runs may share a folder.
+    """
+    key = hashlib.sha256(_generator_digest() + f"{processor()}{description}".encode()).digest()
+    path = cache_folder() / f"{key.hex()[:40]}.kernel"
+    with suppress(OSError):
+        stored = path.read_bytes()
+        seal, code = stored[: len(key)], stored[len(key) :]
+        if seal == hashlib.sha256(key + code).digest():
+            return code
+    code = compile_code()
+    with suppress(OSError):
+        _write(path, hashlib.sha256(key + code).digest() + code)
+    return code
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder, path.name)
+        draft.write_bytes(content)
+        draft.replace(path)

@@ -1,0 +1,234 @@
+"""The kernel of flows. Each lane has its own time and step, and waits for no other."""
+
+import math
+from functools import reduce
+
+import numpy as np
+
+from forcedpp.kernels import variational
+from forcedpp.kernels.dop853 import DormandPrince
+from forcedpp.kernels.elementary import log
+from forcedpp.kernels.extrapolation import Extrapolation
+from forcedpp.kernels.extrema import Extrema
+from forcedpp.kernels.field import Field
+from forcedpp.kernels.frame import Frame
+from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lowering import lower
+from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.recording import Recorder
+from forcedpp.kernels.status import Status
+from forcedpp.kernels.stiff_growth import StiffGrowth
+from forcedpp.kernels.taylor import Taylor
+from forcedpp.kernels.walls import INSTANT, Encounter, Walls
+from forcedpp.model.graph import Node
+
+# A step this short, in periods, no longer moves the time.
+_SHORTEST_STEP = 1e-15
+# A state that still grows by this share in such a step is blowing up.
+_BLOW_UP = 1e-5
+# An orbit that crosses walls this often without getting on is sliding along one.
+_MOST_CROSSINGS = 64
+# An orbit that stays away from the section for this many intervals is not coming back.
+_HORIZON = 1e5
+# Nor is one that has stood still for this many steps: more than a stiff orbit gets before it moves
+# to the implicit method.
+_MOST_STILL_STEPS = 2500
+# A jet's logarithmic coordinate beyond this overflows.
+_LARGEST_LOG = 700.0
+
+
+class Integration:
+    def __init__(self, pack: Pack) -> None:
+        self.pack, self.program = pack, pack.program
+        program, blueprint, variant = pack.program, pack.blueprint, pack.variant
+        self.field, n = Field(blueprint, variant), blueprint.dimension
+        self.values = program.array(len(self.field.components))
+        self.fixed = dict(pack.symbols)
+        sizes = self._load_orbits() if variant.order is None else self._load_jets()
+        method = Extrapolation if variant.implicit else Taylor if variant.taylor else DormandPrince
+        self.stepper = method(pack, self.field, self.values, sizes)
+        by_volume = variant.taylor and bool(self.field.outputs["trace"])
+        self.frame = Frame(program, self.values.view(n, variant.tangents * n), n, by_volume)
+        self.walls = Walls(self.stepper)
+        self.extrema = Extrema(self.stepper) if variant.observe else None
+        self.recorder = None
+        if variant.order is None:
+            self.recorder = Recorder(pack, self.values.view(0, n), self.frame)
+            self.due = program.variable(self.recorder.stride)
+        (self.period,) = lower(program, [blueprint.period], pack.symbols)
+        self.pieces, self.count = pack.setting("pieces"), pack["count"].now
+        first = pack["first"].now
+        self.piece = program.variable(first - self.pieces * (first / self.pieces).floor())
+        self.time = program.variable(self.piece.now / self.pieces)
+        self.status = program.variable(pack["status"].now)
+        self.step = program.variable(pack["step"].now)
+        self.limit = program.variable(math.inf)
+        self.done, self.tries, self.crossings, self.still = map(program.variable, [0.0] * 4)
+
+    def _load_orbits(self) -> list[Lanes]:
+        pack, n = self.pack, self.pack.blueprint.dimension
+        self.values.view(0, n).copy(pack["state"])
+        self.values.view(n, pack["frame"].size).copy(pack["frame"])
+        self.fixed |= variational.population_symbols(pack)
+        return []
+
+    def _load_jets(self) -> list[Lanes]:
+        """Start the jets, and return the size of each direction."""
+        pack, blueprint = self.pack, self.pack.blueprint
+        n, free = blueprint.dimension, len(pack.variant.free)
+        self.fixed |= variational.direction_symbols(pack)
+        for position, value in enumerate(pack["terms"]):
+            subset, i = divmod(position, n)
+            self.values[position] = 0.0 if blueprint.logarithmic[i] else value
+            self.fixed[variational.term(variational.sign(i), subset)] = value
+        directions = [
+            [*pack["terms"].view(n << d, n), *pack["directions"].view(d * free, free)]
+            for d in range(pack.variant.order or 0)
+        ]
+        return [reduce(Lanes.at_least, map(abs, direction)) for direction in directions]
+
+    def _symbols(self) -> dict[Node, Lanes]:
+        return self.fixed | self.walls.symbols()
+
+    def _running(self) -> Mask:
+        sound = self.pack.present & self.status.now.equals(Status.RUNNING)
+        return sound & (self.done.now < self.count)
+
+    def write(self) -> None:
+        pack = self.pack
+        self.walls.fall(self.fixed, self.time.now)
+        with self.program.while_any(self._running):
+            self._try_step(self._running())
+        pack["status"].set(self.status.now)
+        pack["step"].set(self.step.now)
+        if self.recorder:
+            self.recorder.finish(pack.present)
+        else:
+            roots = self.field.jets(self.field.states)
+            pack["terms"].assign(
+                self.stepper.evaluate(roots, self.fixed, self.time.now, self.values)
+            )
+
+    def _try_step(self, active: Mask) -> None:
+        time = self.time.now
+        wanted = self.stepper.propose(self._symbols(), time, self.step.now)
+        wanted = wanted.at_most(self.pack.setting("longest_step"))
+        goal = (self.piece.now + 1) / self.pieces
+        goal = time.like(_HORIZON) if self.pack.blueprint.section else goal
+        left = goal - time
+        step = left / (left / wanted).ceil().at_least(1.0)  # equal steps leave no stub at the end
+        if self.field.walls:
+            step = (self.limit.now < step - INSTANT).select(self.limit.now, step)
+        error = self.stepper.attempt(self._symbols(), time, step)
+        accurate = active & (error <= 1.0)
+        self.step.set(self.stepper.next_step(wanted, step, error), active)
+        accepted, encounter = accurate, None
+        if self.field.walls:
+            # A slide of this length along the tangent errs by far less than the tolerance.
+            reach = 0.1 * self.stepper.tolerance.sqrt() * wanted.at_most(1.0)
+            reach = reach.at_least(4 * INSTANT)
+            encounter = self.walls.meet(step, reach, left - step)
+            self.limit.set(encounter.limit, accurate)
+            accepted &= ~encounter.blocked
+            self.crossings.set(0.0, accepted & (step > 4 * reach))
+        self._accept(step, accepted)
+        arrived = accepted & step.equals(left)
+        if encounter:
+            landed = accepted & encounter.lands
+            arrived &= ~landed
+            returned = landed & self.walls.is_return(encounter.wall)
+            self._land(encounter, landed)
+            if self.pack.blueprint.section:
+                self.status.set(Status.NO_RETURN, arrived | self._is_at_rest(active))
+                arrived = returned
+        self._check(step, error, active)
+        self._arrive(arrived & self.status.now.equals(Status.RUNNING))
+
+    def _accept(self, step: Lanes, accepted: Mask) -> None:
+        stepper, values = self.stepper, self.values
+        if self.extrema:
+            self.extrema.observe(self._symbols(), self.time.now, step, accepted)
+        stiff = None
+        if self.frame.count and isinstance(stepper, Extrapolation):
+            stiff = StiffGrowth(stepper, self.frame, self._symbols(), self.time.now)
+        for i in self.program.each(values.size):
+            values[i] = accepted.select(values[i] + stepper.increase[i], values[i])
+        if self.recorder:
+            for i in np.flatnonzero(self.pack.blueprint.logarithmic).tolist():
+                top = self.pack["top"].view(i, 1)
+                top.set(top.now.at_least(values[i]), accepted)
+        self.time.set(self.time.now + step, accepted)
+        self.frame.orthogonalise(accepted)
+        if self.frame.by_volume:
+            self.frame.add_log_volume(stepper.output(stepper.increase, "trace").now, accepted)
+        if stiff:
+            stiff.correct(self.time.now, step, accepted)
+
+    def _land(self, encounter: Encounter, landed: Mask) -> None:
+        values, stepper = self.values, self.stepper
+        with self.program.if_any(landed):
+            for i in self.program.each(values.size):
+                values[i] = landed.select(values[i] + encounter.slide * stepper.end[i], values[i])
+            if self.extrema:
+                states = stepper.output(stepper.end, "integrals")
+                pairs = zip(self.pack["integral"], states, strict=True)
+                self.pack["integral"].assign((a + encounter.slide * x for a, x in pairs), landed)
+            self.time.set(self.time.now + encounter.slide, landed)
+            self.walls.cross(self._symbols(), self.time.now, encounter.wall, landed)
+            self.frame.orthogonalise(landed)
+            self.crossings.set(self.crossings.now + 1, landed)
+            self.status.set(Status.SLIDING, landed & (self.crossings.now > _MOST_CROSSINGS))
+
+    def _is_at_rest(self, active: Mask) -> Mask:
+        stepper, noise = self.stepper, self.pack.setting("exact_return")
+        moves = any_of(
+            abs(stepper.increase[i]) > (noise if is_log else noise * abs(self.values[i]))
+            for i, is_log in enumerate(self.pack.blueprint.logarithmic)
+        )
+        self.still.set(moves.select(0.0, self.still.now + 1))
+        return active & (self.still.now > _MOST_STILL_STEPS)
+
+    def _check(self, step: Lanes, error: Lanes, active: Mask) -> None:
+        pack, logarithmic = self.pack, self.pack.blueprint.logarithmic
+        self.tries.set(self.tries.now + 1)
+        pack["steps"].set(pack["steps"].now + 1, active)
+        self.status.set(Status.EXHAUSTED, active & (self.tries.now > pack["budget"].now))
+        stuck = active & ~(self.step.now > _SHORTEST_STEP * self.time.now.at_least(1.0))
+        with self.program.if_any(stuck):
+            soaring = any_of(
+                step * self.stepper.start[i] / (1.0 if is_log else self.values[i]) > _BLOW_UP
+                for i, is_log in enumerate(logarithmic)
+            )
+            blows_up = soaring & (error < math.inf)
+            self.status.set(blows_up.select(Status.DIVERGED, Status.UNDEFINED), stuck)
+        escape = pack.setting("escape")
+        largest_log = log(escape) if self.recorder else _LARGEST_LOG
+        escaped = any_of(
+            self.values[i] > largest_log if is_log else abs(self.values[i]) > escape
+            for i, is_log in enumerate(logarithmic)
+        )
+        self.status.set(Status.DIVERGED, active & escaped)
+
+    def _arrive(self, arrived: Mask) -> None:
+        """End a piece of the period, or a return to the section."""
+        pack, recorder = self.pack, self.recorder
+        with self.program.if_any(arrived):
+            elapsed = self.time.now if pack.blueprint.section else 1 / self.pieces
+            pack["time"].set(pack["time"].now + elapsed * self.period, arrived)
+            wraps = arrived & (self.piece.now + 1 >= self.pieces)
+            self.piece.set(wraps.select(0.0, self.piece.now + 1), arrived)
+            self.time.set(self.piece.now / self.pieces, arrived)
+            self.done.set(self.done.now + 1, arrived)
+            self.tries.set(0.0, arrived)
+            if self.field.walls and not pack.blueprint.section:
+                self.walls.fall(self.fixed, self.time.now, wraps)
+                self.limit.set(math.inf, wraps)
+            if recorder:
+                recorder.watch(self.done.now / self.pieces, wraps)
+                is_due = arrived & self.done.now.equals(self.due.now)
+                recorder.record(pack["time"].now, is_due)
+                self.due.set(self.due.now + recorder.stride, is_due)
+
+
+def integrate(pack: Pack) -> None:
+    Integration(pack).write()

@@ -1,0 +1,78 @@
+"""A compiled kernel, ready to be called on rows of orbits."""
+
+import ctypes
+from functools import lru_cache
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import Blueprint
+from forcedpp.kernels.cache import cached
+from forcedpp.kernels.layout import Variant, row_type
+from forcedpp.kernels.machine import LoadedCode, compile_object, processor
+
+_NOTHING = np.empty(0)
+_CACHE_LINE = 64
+# Up to this many numbers to an orbit, a second register hides latency. Beyond, it only spills.
+_LIGHT_FLOW, _LIGHT_MAP = 6, 12
+# A map's tangents wait on each other in turn, and it takes this many lanes to hide that.
+_MAP_LANES = 16
+# A Taylor step is bound by arithmetic even for one orbit, so the narrowest register is fastest.
+_FEW = 2
+
+
+class Kernel:
+    def __init__(self, blueprint: Blueprint, variant: Variant, width: int) -> None:
+        description = f"{blueprint.description}{variant}{width}"
+        code = cached(description, lambda: compile_object(source(blueprint, variant, width)))
+        self._code = LoadedCode(code)
+        self.width = width
+        self.row_type = row_type(blueprint, variant)
+
+    def __call__(
+        self,
+        rows: np.ndarray,
+        settings: np.ndarray,
+        records: np.ndarray = _NOTHING,
+        maxima: np.ndarray = _NOTHING,
+    ) -> None:
+        assert rows.dtype == self.row_type and rows.flags.c_contiguous
+        scratch = np.zeros(self._code.scratch_size + _CACHE_LINE // 8)
+        aligned = -(-_address(scratch) // _CACHE_LINE) * _CACHE_LINE
+        buffers = (rows.view(float), settings, records, maxima)
+        self._code.call(len(rows), *map(_address, buffers), aligned)
+
+
+def _address(array: np.ndarray) -> int:
+    """Return where a writable array begins, in a fifth of the time of `array.ctypes.data`."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0
+
+
+def source(blueprint: Blueprint, variant: Variant, width: int) -> str:
+    """Return the kernel as LLVM's intermediate code."""
+    from forcedpp.kernels.integration import integrate
+    from forcedpp.kernels.iteration import iterate_jets, iterate_orbits
+    from forcedpp.kernels.pack import packs
+    from forcedpp.kernels.program import Program
+
+    iterate = iterate_orbits if variant.order is None else iterate_jets
+    program = Program(width)
+    for pack in packs(program, blueprint, variant):
+        (integrate if blueprint.is_flow else iterate)(pack)
+    return program.finish()
+
+
+def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
+    """Return the lanes to a pack: one register's worth, or more to keep the pipeline full."""
+    register = processor().vector_width
+    if variant.taylor:
+        return register if variant.tangents else _FEW if orbits <= _FEW else 2 * register
+    components = blueprint.dimension * (variant.terms + variant.tangents)
+    is_light = components <= (_LIGHT_FLOW if blueprint.is_flow else _LIGHT_MAP)
+    if is_light and variant.tangents and not blueprint.is_flow:
+        return _MAP_LANES if orbits > _MAP_LANES // 2 else register
+    return 2 * register if is_light and orbits > register else register
+
+
+@lru_cache(maxsize=256)
+def kernel_for(blueprint: Blueprint, variant: Variant, width: int) -> Kernel:
+    return Kernel(blueprint, variant, width)

@@ -1,0 +1,90 @@
+"""What passes between Python and a kernel.
+
+A kernel is `void kernel(int64 orbits, rows, settings, records, maxima, scratch)`, all buffers of
+doubles. Each orbit has a row, which the kernel updates in place.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import Blueprint
+
+
+@dataclass(frozen=True)
+class Variant:
+    """What a kernel carries beside the state: tangent vectors, or a jet in chosen directions."""
+
+    tangents: int = 0
+    order: int | None = None  # of the jet; None for a kernel of long orbits
+    free: tuple[int, ...] = ()  # the parameters that a jet's directions move
+    observe: bool = False  # keep each state's range and mean, and a flow's maxima
+    implicit: bool = False
+    taylor: bool = False  # the Taylor method, and not DOP853
+
+    @property
+    def terms(self) -> int:
+        return 1 if self.order is None else 2**self.order
+
+
+class Settings(NamedTuple):
+    """What all orbits of a call share. The model's constants follow these in the buffer."""
+
+    tolerance: float
+    longest_step: float  # in periods
+    escape: float
+    pieces: int = 1  # to a period
+    stride: int = 0  # pieces between records; 0 for none
+    records: int = 0  # room for each orbit
+    maxima: int = 0  # room for each state of each orbit
+    exact_return: float = 0.0  # a return this close is not bettered by a later one
+
+
+@lru_cache(maxsize=256)
+def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
+    n, k = blueprint.dimension, variant.tangents
+    fields: dict[str, tuple[int, ...]] = {
+        "parameters": (blueprint.parameter_count,),
+        "first": (),  # the piece of the period at which the orbit starts
+        "count": (),  # pieces to advance
+        "status": (),
+        "time": (),  # model time, added to
+    }
+    if blueprint.is_flow:
+        fields |= {
+            "step": (),  # the step to try next, in periods
+            "budget": (),  # the most steps that one piece may take
+            "steps": (),  # steps tried, added to
+            "effort": (),  # the caller's note of the method that this orbit needs
+        }
+    if variant.order is not None:
+        switches = 0 if blueprint.is_flow else len(blueprint.state_switches)
+        fields |= {
+            "terms": (variant.terms, n),  # in the user's coordinates
+            "directions": (variant.order, len(variant.free)),
+            "sides": (switches,),
+            "switches": (variant.terms, switches),
+        }
+    else:
+        fields |= {
+            "state": (n,),  # log |x| where the state is logarithmic
+            "sign": (n,),  # of a logarithmic state: -1, 0 or 1
+            "fading": (n,),  # 1 where a logarithmic state's tangent is dx, and not dx/x
+            "frame": (k, n),
+            "growth": (k,),  # the log of each tangent's stretch in this call
+            "top": (n,),  # the highest that a flow's logarithmic coordinate was in this call
+            "weight": (n,),  # of each coordinate in the distance of a return
+            "closest": (),  # the closest return to this call's start
+            "lag": (),  # the periods that it took
+        }
+    if variant.observe:
+        fields |= {"low": (n,), "high": (n,), "integral": (n,), "peaks": (n,)}
+    return np.dtype([(name, np.float64, shape) for name, shape in fields.items()])
+
+
+@lru_cache(maxsize=256)
+def record_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
+    n, k = blueprint.dimension, variant.tangents
+    return np.dtype([("state", float, (n,)), ("growth", float, (k,)), ("time", float)])

@@ -1,0 +1,83 @@
+"""A pack of orbits inside a kernel: their rows turned into lanes, and their records turned back."""
+
+from collections.abc import Iterator, Sequence
+
+from llvmlite import ir
+
+from forcedpp.kernels.blueprint import Blueprint, constant
+from forcedpp.kernels.lanes import Lanes, Mask
+from forcedpp.kernels.layout import Settings, Variant, row_type
+from forcedpp.kernels.program import Array, Index, Position, Program
+from forcedpp.model.graph import Node, parameter
+
+
+class Pack:
+    """As many orbits as there are lanes. The last pack is filled up with copies of its first."""
+
+    def __init__(self, program: Program, blueprint: Blueprint, variant: Variant, first: Index):
+        self.program, self.blueprint, self.variant = program, blueprint, variant
+        self._first = first
+        self._type = row_type(blueprint, variant)
+        self._row = program.array(self._type.itemsize // 8)
+        present = program.variable(0.0)
+        for lane in program.loop(0, program.width):
+            builder, exists = program.builder, (first + lane).below(program.orbits)
+            builder.store(builder.uitofp(exists, ir.DoubleType()), present.lane(0, lane))
+            orbit = Index(builder, builder.select(exists, (first + lane).value, first.value))
+            for entry in program.loop(0, self._row.size):
+                program.move(self._stored(orbit, entry), self._row.lane(entry, lane))
+        self.present = present.now > 0.0
+        settings = program.buffers["settings"]
+        self.symbols: dict[Node, Lanes] = {
+            parameter(j): value for j, value in enumerate(self["parameters"])
+        } | {
+            constant(k): program.broadcast(settings, len(Settings._fields) + k)
+            for k in range(blueprint.constant_count)
+        }
+
+    def _stored(self, orbit: Index, entry: Position) -> ir.Value:
+        return self.program.address(self.program.buffers["rows"], orbit * self._row.size + entry)
+
+    def __getitem__(self, name: str) -> Array:
+        """Return a field of the rows."""
+        assert self._type.fields
+        field, offset = self._type.fields[name][:2]
+        return self._row.view(offset // 8, field.itemsize // 8)
+
+    def setting(self, name: str) -> Lanes:
+        return self.program.broadcast(
+            self.program.buffers["settings"], Settings._fields.index(name)
+        )
+
+    def whole_setting(self, name: str) -> Index:
+        program = self.program
+        return program.whole(
+            program.address(program.buffers["settings"], Settings._fields.index(name))
+        )
+
+    def write(
+        self, buffer: str, room: Index, slot: Lanes, values: Sequence[Lanes], where: Mask
+    ) -> None:
+        """Store the values in the given slot of each orbit's `room` slots of a buffer."""
+        program = self.program
+        staged = program.variables([*values, slot])
+        for lane in program.lanes_of(where):
+            place = (self._first + lane) * room + program.whole(staged.lane(len(values), lane))
+            for entry in program.each(len(values)):
+                target = program.address(program.buffers[buffer], place * len(values) + entry)
+                program.move(staged.lane(entry, lane), target)
+
+    def store(self) -> None:
+        for lane in self.program.lanes_of(self.present):
+            for entry in self.program.loop(self["parameters"].size, self._row.size):
+                self.program.move(
+                    self._row.lane(entry, lane), self._stored(self._first + lane, entry)
+                )
+
+
+def packs(program: Program, blueprint: Blueprint, variant: Variant) -> Iterator[Pack]:
+    """Write the loop over all packs."""
+    for first in program.loop(0, program.orbits, program.width):
+        pack = Pack(program, blueprint, variant, first)
+        yield pack
+        pack.store()

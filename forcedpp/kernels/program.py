@@ -1,0 +1,221 @@
+"""Storage and control flow for a kernel under construction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+
+from llvmlite import ir
+
+from forcedpp.kernels.lanes import DOUBLE, INTEGER, Lanes, Mask, Number, intrinsic, uniform
+
+BUFFERS = ("rows", "settings", "records", "maxima", "scratch")
+
+# Loops up to this length are written out, and arrays up to this size may live in registers.
+_UNROLLED = 6
+_LOCAL = 48
+
+
+class Index:
+    """A whole number that all lanes share, known only when the kernel runs."""
+
+    def __init__(self, builder: ir.IRBuilder, value: ir.Value) -> None:
+        self.builder, self.value = builder, value
+
+    def __add__(self, other: Position) -> Index:
+        return Index(self.builder, self.builder.add(self.value, _integer(other)))
+
+    def __mul__(self, other: Position) -> Index:
+        return Index(self.builder, self.builder.mul(self.value, _integer(other)))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def below(self, limit: Position) -> ir.Value:
+        return self.builder.icmp_signed("<", self.value, _integer(limit))
+
+
+Position = Index | int
+
+
+def _integer(position: Position) -> ir.Value:
+    return position.value if isinstance(position, Index) else INTEGER(position)
+
+
+class Array:
+    """A run of mutable `Lanes` in memory."""
+
+    def __init__(self, program: Program, base: ir.Value, size: int, offset: Position = 0) -> None:
+        self.program, self.base, self.size, self.offset = program, base, size, offset
+
+    def _pointer(self, index: Position) -> ir.Value:
+        address = self.program.address(self.base, (self.offset + index) * self.program.width)
+        return self.program.builder.bitcast(address, self.program.vector.as_pointer())
+
+    def __getitem__(self, index: Position) -> Lanes:
+        builder = self.program.builder
+        return Lanes(builder, builder.load(self._pointer(index), align=8))
+
+    def __setitem__(self, index: Position, value: Number) -> None:
+        self.program.builder.store(self.program.lanes(value).value, self._pointer(index), align=8)
+
+    def __iter__(self) -> Iterator[Lanes]:
+        return iter([self[index] for index in range(self.size)])
+
+    def view(self, offset: Position, size: int) -> Array:
+        return Array(self.program, self.base, size, self.offset + offset)
+
+    def lane(self, index: Position, lane: Position) -> ir.Value:
+        """Return the address of one lane's number."""
+        return self.program.address(self.base, (self.offset + index) * self.program.width + lane)
+
+    def assign(self, values: Iterable[Number], where: Mask | None = None) -> None:
+        for index, value in enumerate(list(values)):
+            self[index] = value if where is None else where.select(value, self[index])
+
+    def copy(self, source: Array, where: Mask | None = None) -> None:
+        for index in self.program.each(self.size):
+            value = source[index]
+            self[index] = value if where is None else where.select(value, self[index])
+
+    def fill(self, value: Number) -> None:
+        for index in self.program.each(self.size):
+            self[index] = value
+
+    @property
+    def now(self) -> Lanes:
+        """Return the value of an array of one, which serves as a variable."""
+        return self[0]
+
+    def set(self, value: Number, where: Mask | None = None) -> None:
+        self.assign([value], where)
+
+
+class Program:
+    """The function `kernel(orbits, *BUFFERS)`, with a vector of `width` doubles as its number."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.vector = ir.VectorType(DOUBLE, width)
+        self.module = ir.Module()
+        pointers = [DOUBLE.as_pointer()] * len(BUFFERS)
+        signature = ir.FunctionType(ir.VoidType(), [INTEGER, *pointers])
+        function = ir.Function(self.module, signature, "kernel")
+        function.attributes.add("nounwind")
+        for pointer in function.args[1:]:
+            pointer.add_attribute("noalias")
+        self._entry = ir.IRBuilder(function.append_basic_block())
+        self._body = function.append_basic_block()
+        self.builder = ir.IRBuilder(self._body)
+        self.orbits = Index(self.builder, function.args[0])
+        self.buffers = dict(zip(BUFFERS, function.args[1:], strict=True))
+        self._scratch_used = 0
+
+    def finish(self) -> str:
+        """Return the module's text. Its `scratch_size` is the doubles that `scratch` must hold."""
+        self._entry.branch(self._body)
+        self.builder.ret_void()
+        size = ir.Function(self.module, ir.FunctionType(INTEGER, []), "scratch_size")
+        ir.IRBuilder(size.append_basic_block()).ret(INTEGER(self._scratch_used * self.width))
+        return str(self.module)
+
+    def lanes(self, number: Number) -> Lanes:
+        if isinstance(number, Lanes):
+            return number
+        return Lanes(self.builder, uniform(self.vector, float(number)))
+
+    def address(self, base: ir.Value, offset: Position) -> ir.Value:
+        return self.builder.gep(base, [_integer(offset)], inbounds=True)
+
+    def broadcast(self, base: ir.Value, offset: Position) -> Lanes:
+        """Return one stored double in every lane."""
+        builder, undefined = self.builder, self.vector(ir.Undefined)
+        number = builder.load(self.address(base, offset))
+        first = builder.insert_element(undefined, number, INTEGER(0))
+        order = uniform(ir.VectorType(ir.IntType(32), self.width), 0)
+        return Lanes(builder, builder.shuffle_vector(first, undefined, order))
+
+    def whole(self, address: ir.Value) -> Index:
+        """Return a stored double that holds a whole number."""
+        return Index(self.builder, self.builder.fptosi(self.builder.load(address), INTEGER))
+
+    def least(self, counts: Lanes) -> Index:
+        """Return the least of the lanes' whole numbers."""
+        name = f"llvm.vector.reduce.fmin.v{self.width}f64"
+        value = intrinsic(self.builder, name, DOUBLE, counts.value)
+        return Index(self.builder, self.builder.fptosi(value, INTEGER))
+
+    def table(self, numbers: Collection[float]) -> ir.Value:
+        """Return the address of constants that are looked up by an `Index`."""
+        layout = ir.ArrayType(DOUBLE, len(numbers))
+        table = ir.GlobalVariable(self.module, layout, self.module.get_unique_name("table"))
+        table.initializer = layout([float(number) for number in numbers])
+        table.global_constant, table.linkage = True, "private"
+        return self.builder.bitcast(table, DOUBLE.as_pointer())
+
+    def array(self, size: int) -> Array:
+        if size > _LOCAL:
+            self._scratch_used += size
+            return Array(self, self.buffers["scratch"], size, self._scratch_used - size)
+        storage = self._entry.alloca(ir.ArrayType(self.vector, max(size, 1)))
+        return Array(self, self._entry.bitcast(storage, DOUBLE.as_pointer()), size)
+
+    def variable(self, value: Number) -> Array:
+        return self.variables([value])
+
+    def variables(self, values: Iterable[Number]) -> Array:
+        values = list(values)
+        array = self.array(len(values))
+        array.assign(values)
+        return array
+
+    @contextmanager
+    def _while(self, condition: Callable[[], ir.Value]) -> Iterator[None]:
+        head, body, after = (self.builder.append_basic_block() for _ in range(3))
+        self.builder.branch(head)
+        self.builder.position_at_end(head)
+        self.builder.cbranch(condition(), body, after)
+        self.builder.position_at_end(body)
+        yield
+        self.builder.branch(head)
+        self.builder.position_at_end(after)
+
+    @contextmanager
+    def while_any(self, condition: Callable[[], Mask]) -> Iterator[None]:
+        with self._while(lambda: condition().any()):
+            yield
+
+    @contextmanager
+    def if_any(self, mask: Mask) -> Iterator[None]:
+        """Skip work that no lane needs. The body must leave the other lanes as they are."""
+        with self.builder.if_then(mask.any()):
+            yield
+
+    def loop(self, start: Position, stop: Position, step: int = 1) -> Iterator[Index]:
+        """Write a counted loop: the body of `for index in program.loop(...)` is traced once."""
+        counter = self._entry.alloca(INTEGER)
+        self.builder.store(_integer(start), counter)
+        with self._while(lambda: Index(self.builder, self.builder.load(counter)).below(stop)):
+            index = Index(self.builder, self.builder.load(counter))
+            yield index
+            self.builder.store((index + step).value, counter)
+
+    def each(self, stop: Position, start: Position = 0) -> Iterator[Position]:
+        """Write a short loop out, and a long one as a loop."""
+        if isinstance(start, int) and isinstance(stop, int) and stop - start <= _UNROLLED:
+            return iter(range(start, stop))
+        return self.loop(start, stop)
+
+    def lanes_of(self, mask: Mask) -> Iterator[Index]:
+        """Write a loop over the lanes in which the mask holds."""
+        builder, packed = self.builder, mask.packed()
+        left = self._entry.alloca(INTEGER)
+        builder.store(builder.zext(packed, INTEGER), left)
+        with self._while(lambda: builder.icmp_unsigned("!=", builder.load(left), INTEGER(0))):
+            bits = builder.load(left)
+            builder.store(builder.and_(bits, builder.sub(bits, INTEGER(1))), left)
+            lowest = intrinsic(builder, "llvm.cttz.i64", INTEGER, bits, ir.IntType(1)(1))
+            yield Index(builder, lowest)
+
+    def move(self, source: ir.Value, target: ir.Value) -> None:
+        self.builder.store(self.builder.load(source), target)

@@ -1,0 +1,50 @@
+"""What a kernel notes each time an orbit completes a piece of a period."""
+
+import math
+
+from forcedpp.kernels.frame import Frame
+from forcedpp.kernels.lanes import Lanes, Mask, summed
+from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.program import Array
+
+# A later return counts as closer only by this factor, so that noise never prefers a multiple of a
+# period to the period.
+_CLOSER = 0.5
+
+
+class Recorder:
+    """Writes a record every `stride` pieces, and watches for the closest return to the start."""
+
+    def __init__(self, pack: Pack, state: Array, frame: Frame) -> None:
+        program = pack.program
+        self.pack, self.state, self.frame = pack, state, frame
+        stride = pack.setting("stride")
+        self.stride = (stride > 0.0).select(stride, math.inf)
+        self.written = program.variable(0.0)
+        self.anchor, self.weights = list(state), list(pack["weight"])
+        self.exact = pack.setting("exact_return")
+        self.to_beat, self.lag = program.variable(math.inf), program.variable(0.0)
+
+    def watch(self, periods: Lanes, where: Mask | None = None) -> None:
+        offsets = zip(self.state, self.anchor, self.weights, strict=True)
+        distance = summed(abs(now - then) * weight for now, then, weight in offsets)
+        closer = (distance < self.to_beat.now) & (self.to_beat.now > _CLOSER * self.exact)
+        closer = closer if where is None else closer & where
+        self.to_beat.set(_CLOSER * distance, closer)
+        self.lag.set(periods, closer)
+
+    def record(self, time: Lanes, where: Mask) -> None:
+        with self.pack.program.if_any(where):
+            values = [*self.state, *self.frame.stretches(), time]
+            room = self.pack.whole_setting("records")
+            self.pack.write("records", room, self.written.now, values, where)
+            self.written.set(self.written.now + 1, where)
+
+    def finish(self, where: Mask) -> None:
+        """Leave the orbit in its row."""
+        pack = self.pack
+        pack["state"].copy(self.state, where)
+        pack["frame"].copy(self.frame.vectors, where)
+        pack["growth"].copy(self.frame.stretches(), where)
+        pack["closest"].set(self.to_beat.now / _CLOSER, where)
+        pack["lag"].set(self.lag.now, where)

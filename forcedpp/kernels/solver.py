@@ -1,0 +1,179 @@
+"""Running a kernel on rows, with the method that each orbit turns out to need."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property, lru_cache
+from typing import Literal
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import Blueprint, constant
+from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
+from forcedpp.kernels.layout import Settings, Variant, record_type, row_type
+from forcedpp.kernels.rational import rational_field
+from forcedpp.kernels.status import Status
+from forcedpp.model.derivatives import jacobian
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import Node
+
+Method = Literal["auto", "explicit", "implicit"]
+
+# Steps to a piece before an orbit is suspected of stiffness, and before it is given up.
+_SUSPICIOUS_STEPS, _MOST_STEPS = 2_000, 400_000
+_FIRST_STEP = 0.05
+# The decay within one explicit step above which the step is taken to be set by that decay.
+_STIFF_DECAY = 0.05
+# The implicit method controls no tangent's error, and its interpolant is only cubic.
+_IMPLICIT_STEP, _IMPLICIT_OBSERVED_STEP = 1 / 16, 1 / 64
+
+
+class Effort(IntEnum):
+    EXPLICIT = 0
+    IMPLICIT = 1
+    PATIENT = 2  # explicit, with many steps
+
+
+@dataclass(frozen=True)
+class Output:
+    records: np.ndarray  # (orbits, records), NaN after an orbit has stopped
+    maxima: np.ndarray  # (orbits, room, n)
+
+
+@dataclass(frozen=True)
+class Solver:
+    blueprint: Blueprint
+    constants: tuple[float, ...]
+    settings: Settings
+    method: Method
+    most_steps: int | None = None
+    batch: int | None = None
+
+    def rows(self, variant: Variant, count: int) -> np.ndarray:
+        """Return rows that are set to advance one piece."""
+        rows = np.zeros(count, row_type(self.blueprint, variant))
+        rows["count"] = 1
+        if self.blueprint.is_flow:
+            effort = {"auto": Effort.EXPLICIT, "explicit": Effort.PATIENT}.get(self.method)
+            rows["effort"] = Effort.IMPLICIT if effort is None else effort
+            rows["budget"] = _SUSPICIOUS_STEPS if self.method == "auto" else self._budget
+            rows["step"] = _FIRST_STEP
+        if variant.order is not None:
+            rows["sides"] = np.nan
+        return rows
+
+    @property
+    def _budget(self) -> int:
+        return self.most_steps or _MOST_STEPS
+
+    @cached_property
+    def _constants(self) -> dict[Node, float]:
+        return {constant(k): value for k, value in enumerate(self.constants)}
+
+    def periods(self, parameters: np.ndarray) -> np.ndarray:
+        return evaluate([self.blueprint.period], parameters, others=self._constants)[..., 0]
+
+    def kernel(self, variant: Variant, orbits: int) -> Kernel:
+        width = pack_width(self.blueprint, variant, self.batch or orbits)
+        return kernel_for(self.blueprint, variant, width)
+
+    def buffer(self, variant: Variant, settings: Settings) -> np.ndarray:
+        """Return the settings as a kernel reads them."""
+        if variant.implicit and not self.blueprint.section:
+            longest = _IMPLICIT_OBSERVED_STEP if variant.observe else _IMPLICIT_STEP
+            settings = settings._replace(longest_step=min(settings.longest_step, longest))
+        return np.array([*settings, *self.constants], float)
+
+    def run(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
+        """Advance the rows in place. An orbit that needs more effort starts this call again."""
+        if not self.blueprint.is_flow:
+            return self._call(variant, rows, settings)
+        before = rows.view(float).copy().view(rows.dtype)  # far faster than field by field
+        output = self._call_by_effort(variant, rows, settings)
+        while self.method == "auto" and np.count_nonzero(rows["status"]):
+            again = np.flatnonzero((rows["status"] == Status.EXHAUSTED) & (before["status"] == 0))
+            again = again[rows["effort"][again] != Effort.IMPLICIT]
+            if not len(again):
+                break
+            retry = before[again]
+            stiff = (rows["effort"][again] == Effort.PATIENT) | self._is_stiff(variant, rows[again])
+            retry["effort"] = np.where(stiff, Effort.IMPLICIT, Effort.PATIENT)
+            retry["budget"] = self._budget
+            _merge(output, again, self._call_by_effort(variant, retry, settings))
+            rows[again] = retry
+        return output
+
+    def _call_by_effort(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
+        implicit, usual = rows["effort"] == Effort.IMPLICIT.value, _usual(self.blueprint, variant)
+        odd = implicit
+        if usual.taylor and variant.tangents:  # the series has no tangent for a fading state
+            odd = implicit | rows["fading"].any(axis=1)
+        if not np.count_nonzero(odd):
+            return self._call(usual, rows, settings)
+        output = self._output(variant, len(rows), settings)
+        for chosen, each in (
+            (~odd, usual),
+            (implicit, replace(variant, implicit=True)),
+            (odd & ~implicit, variant),
+        ):
+            part = rows[chosen]
+            _merge(output, chosen, self._call(each, part, settings))
+            rows[chosen] = part
+        return output
+
+    def _output(self, variant: Variant, count: int, settings: Settings) -> Output:
+        layout = record_type(self.blueprint, variant)
+        records = np.empty((count, settings.records * layout.itemsize // 8))
+        maxima = np.empty((count, settings.maxima, self.blueprint.dimension))
+        records[:] = maxima[:] = np.nan
+        return Output(np.ndarray((count, settings.records), layout, records), maxima)
+
+    def _call(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
+        output = self._output(variant, len(rows), settings)
+        if not len(rows):
+            return output
+        kernel, buffer = self.kernel(variant, len(rows)), self.buffer(variant, settings)
+        counts = rows["count"]
+        if len(rows) <= kernel.width or counts.min() == counts.max():
+            kernel(rows, buffer, output.records, output.maxima)
+            return output
+        order = np.argsort(counts, kind="stable")  # a pack runs as long as its longest orbit
+        ordered, places = rows[order], np.argsort(order)
+        kernel(ordered, buffer, output.records, output.maxima)
+        rows[order] = ordered
+        return Output(output.records[places], output.maxima[places])
+
+    @cached_property
+    def _jacobian(self) -> list[Node]:
+        return [e for row in jacobian(self.blueprint.equations, self.blueprint.states) for e in row]
+
+    def _is_stiff(self, variant: Variant, rows: np.ndarray) -> np.ndarray:
+        """Return where decay, and not the orbit's own motion, has kept the steps short."""
+        n = self.blueprint.dimension
+        states = (
+            rows["terms"][:, 0]
+            if variant.order is not None
+            else user_states(self.blueprint, rows["state"], rows["sign"])
+        )
+        matrices = evaluate(self._jacobian, rows["parameters"], states, 0.0, self._constants)
+        matrices = np.nan_to_num(matrices.reshape(-1, n, n), nan=0.0, posinf=0.0, neginf=0.0)
+        return -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"] > _STIFF_DECAY
+
+
+@lru_cache(maxsize=256)
+def _usual(blueprint: Blueprint, variant: Variant) -> Variant:
+    """Return the variant with the method of a flow's orbits that need no special effort."""
+    suits = variant.order is None and rational_field(blueprint, variant.tangents)
+    return replace(variant, taylor=bool(suits))
+
+
+def user_states(blueprint: Blueprint, coordinates: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    """Return states in the user's coordinates; the signs broadcast against the coordinates."""
+    states = np.array(coordinates)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for i in np.flatnonzero(blueprint.logarithmic):
+            states[..., i] = signs[..., i] * np.exp(np.ascontiguousarray(states[..., i]))
+    return states
+
+
+def _merge(output: Output, where: np.ndarray, part: Output) -> None:
+    output.records[where], output.maxima[where] = part.records, part.maxima

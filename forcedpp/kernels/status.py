@@ -1,0 +1,12 @@
+"""Why an orbit stopped."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    RUNNING = 0  # nothing went wrong
+    DIVERGED = 1  # it left every bound, perhaps in finite time
+    UNDEFINED = 2  # the equations gave NaN, or a singularity stopped the steps
+    EXHAUSTED = 3  # one period took more steps than allowed
+    SLIDING = 4  # it slides along a jump of the right-hand side
+    NO_RETURN = 5  # it did not come back to the section

@@ -1,0 +1,279 @@
+"""The map interface: advance a batch of states at a batch of parameters, with derivatives.
+
+States have the shape (orbits, n) and are in the user's coordinates; parameters have the shape
+(orbits, P) or (P,). An orbit's bits never depend on the others in its batch. Where an orbit's
+status is not `RUNNING`, its results are NaN.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import draw_up
+from forcedpp.kernels.kernel import Kernel
+from forcedpp.kernels.layout import Settings, Variant
+from forcedpp.kernels.orbits import Orbits
+from forcedpp.kernels.solver import Method, Solver
+from forcedpp.kernels.status import Status
+from forcedpp.model.definition import Model
+from forcedpp.model.factors import per_capita
+from forcedpp.model.graph import Node, state
+
+# What rounding leaves of one step of a map, with room for a few dozen operations.
+_MAP_ACCURACY = 1e-14
+# A return within this many times the accuracy can't be told from an exact one.
+_NOISE = 30.0
+# Steps span at most this share of a forcing period, so that none straddles a whole season.
+_LONGEST_STEP = 0.5
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time in pieces of a period. `Span(k)` is the k-th iterate of the map.
+
+    A forced map of period T takes 1 or T pieces, and a return map takes 1.
+    """
+
+    count: int | np.ndarray = 1
+    first: int | np.ndarray = 0
+    pieces: int = 1
+
+
+ONE_PERIOD = Span()
+
+
+@dataclass(frozen=True)
+class Image:
+    states: np.ndarray
+    status: np.ndarray
+    times: np.ndarray
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    states: np.ndarray
+    jacobian: np.ndarray  # (orbits, n, n + free parameters)
+    status: np.ndarray
+    times: np.ndarray
+
+
+@dataclass(frozen=True)
+class Jet:
+    """`terms[:, m]` is the mixed derivative along the directions whose bits are set in m.
+
+    So with directions a, b, c, term 0 is the image, 1 is A a, 3 is B(a, b) and 7 is C(a, b, c).
+    """
+
+    terms: np.ndarray
+    status: np.ndarray
+    times: np.ndarray
+    switches: np.ndarray  # the same terms for each switch's argument, at a map's first step
+    sides: np.ndarray  # the sides taken there
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The shape of the many small calls that an analysis will make, so that few kernels serve all.
+
+    Every kernel is the one for so many `orbits`, and every jet's is the one that moves all the
+    `free` parameters.
+    """
+
+    orbits: int
+    free: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class _JetCall:
+    """What all jets of one order share."""
+
+    variant: Variant
+    settings: Settings
+    blank: np.ndarray  # one row
+    # With a known batch and no choice of method, the kernel and its settings need no solver.
+    direct: tuple[Kernel, np.ndarray] | None
+
+
+@dataclass(frozen=True)
+class System:
+    """A model as a map: over one forcing period, one step, one interval, or back to a section."""
+
+    model: Model
+    tolerance: float = 1e-9
+    _: KW_ONLY
+    max_step: float | None = None  # in periods, or in intervals
+    escape: float = 1e30
+    method: Method = "auto"
+    interval: float = 1.0  # the time that an unforced flow advances by
+    section: Node | None = None
+    most_steps: int | None = None  # in one piece of a period, before an orbit is given up
+    batch: Batch | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def with_tolerance(self, tolerance: float) -> System:
+        return replace(self, tolerance=tolerance)
+
+    def with_interval(self, interval: float) -> System:
+        longest = self.max_step and self.max_step * self.interval / interval
+        return replace(self, interval=interval, max_step=longest, section=None)
+
+    def with_section(self, section: Node) -> System:
+        """Return the map to the next upward zero of `section`, for an unforced flow.
+
+        It keeps all n coordinates; the flow's own multiplier 1 becomes 0.
+        """
+        return replace(self, section=section)
+
+    @cached_property
+    def solver(self) -> Solver:
+        blueprint, constants = draw_up(self.model, self.interval, self.section)
+        longest = _LONGEST_STEP if self.model.period else np.inf
+        longest = min(longest, self.max_step or np.inf)
+        settings = Settings(self.tolerance, longest, self.escape, exact_return=self.noise)
+        orbits = self.batch.orbits if self.batch else None
+        return Solver(blueprint, tuple(constants), settings, self.method, self.most_steps, orbits)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.model.states)
+
+    @property
+    def accuracy(self) -> float:
+        """Return the relative error to expect of one period."""
+        return self.tolerance if self.model.kind == "flow" else _MAP_ACCURACY
+
+    @property
+    def noise(self) -> float:
+        """Return the relative distance below which two points of an orbit are one."""
+        return _NOISE * self.accuracy
+
+    @cached_property
+    def populations(self) -> np.ndarray:
+        """Return which states are factors of their own equations, and so stay 0 once they are."""
+        equations = enumerate(self.model.equations)
+        return np.array([per_capita(rate, state(i)) is not None for i, rate in equations])
+
+    @cached_property
+    def switch_is_floor(self) -> np.ndarray:
+        """Return for each of a map's switches whether it turns at every whole number, or at 0."""
+        blueprint = self.solver.blueprint
+        switches = [] if blueprint.is_flow else blueprint.state_switches
+        return np.array([switch.op == "floor" for switch in switches], bool)
+
+    @property
+    def switch_count(self) -> int:
+        return len(self.switch_is_floor)
+
+    def durations(self, parameters: np.ndarray) -> np.ndarray:
+        """Return the model time of one period: for a map, its steps."""
+        return self.solver.periods(parameters)
+
+    def orbits(self, states: np.ndarray, parameters: np.ndarray) -> Orbits:
+        return Orbits.start(self.solver, np.asarray(states, float), parameters)
+
+    def advance(
+        self, states: np.ndarray, parameters: np.ndarray, periods: int | np.ndarray = 1
+    ) -> Image:
+        orbits = self.orbits(states, parameters)
+        leg = orbits.advance(periods)
+        return Image(orbits.states, orbits.status, leg.duration)
+
+    def trace(
+        self,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        records: int,
+        stride: int = 1,
+        pieces: int = 1,
+    ) -> Image:
+        """Return the state after every `stride` pieces, up to where an orbit stops."""
+        orbits = self.orbits(states, parameters)
+        leg = orbits.advance(records * stride, stride, pieces=pieces)
+        return Image(orbits.in_user_coordinates(leg.coordinates), orbits.status, leg.times)
+
+    def linearise(
+        self,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        free: tuple[int, ...] = (),
+        span: Span = ONE_PERIOD,
+    ) -> Linearisation:
+        """Return the images, and their derivatives by the state and the free parameters."""
+        count, n, columns = len(states), self.dimension, self.dimension + len(free)
+
+        def spread(values: Any, dimensions: int) -> Any:
+            return np.repeat(values, columns, axis=0) if np.ndim(values) == dimensions else values
+
+        directions = np.tile(np.eye(columns), (count, 1))[:, None]
+        span = Span(spread(span.count, 1), spread(span.first, 1), span.pieces)
+        jet = self.jet(spread(states, 2), spread(parameters, 2), directions, free, span)
+        terms = jet.terms.reshape(count, columns, 2, n)
+        status = jet.status.reshape(count, columns).max(axis=1)
+        terms[status != Status.RUNNING] = np.nan
+        jacobian = terms[:, :, 1].transpose(0, 2, 1)
+        return Linearisation(terms[:, 0, 0], jacobian, status, jet.times[::columns])
+
+    def jet(
+        self,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        directions: np.ndarray,
+        free: tuple[int, ...] = (),
+        span: Span = ONE_PERIOD,
+        sides: np.ndarray | None = None,
+    ) -> Jet:
+        """Return derivatives along `directions`, of the shape (..., order, n + len(free)).
+
+        The leading axes count the orbits, and all else is broadcast against them. `sides` holds a
+        map's switches at the first step; NaN lets one fall as it will.
+        """
+        *shape, order, _ = directions.shape
+        n, call = self.dimension, self._jet_call(order, tuple(free), span.pieces)
+        flat = np.empty((math.prod(shape), call.blank.itemsize // 8))
+        flat[...] = call.blank.view(float)
+        orbits = flat.view(call.blank.dtype)[:, 0]
+        rows = orbits.reshape(shape)
+        rows["parameters"], rows["first"], rows["count"] = parameters, span.first, span.count
+        terms = rows["terms"]
+        terms[..., 0, :] = states
+        for k in range(order):
+            terms[..., 1 << k, :] = directions[..., k, :n]
+        for k, j in enumerate(free if order else ()):
+            rows["directions"][..., call.variant.free.index(j)] = directions[..., n + k]
+        if sides is not None:
+            rows["sides"] = sides
+        if call.direct:
+            kernel, settings = call.direct
+            kernel(orbits, settings)
+        else:
+            self.solver.run(call.variant, orbits, call.settings)
+        status = rows["status"].astype(np.int8)
+        if np.count_nonzero(status):
+            terms[status != Status.RUNNING] = np.nan
+        terms = terms[..., : 1 << order, :]
+        return Jet(terms, status, rows["time"], rows["switches"], rows["sides"])
+
+    @cached_property
+    def _jet_calls(self) -> dict[tuple[int, tuple[int, ...], int], _JetCall]:
+        return {}
+
+    def _jet_call(self, order: int, free: tuple[int, ...], pieces: int) -> _JetCall:
+        if (call := self._jet_calls.get((order, free, pieces))) is None:
+            solver, batch, is_flow = self.solver, self.batch, self.model.kind == "flow"
+            variant = Variant(order=order, free=tuple(int(j) for j in free) if order else ())
+            if batch:  # a flow's bare images are too rare to be worth compiling for
+                variant = Variant(order=max(order, int(is_flow)), free=batch.free)
+            settings, direct = solver.settings._replace(pieces=pieces), None
+            if batch and not (is_flow and self.method == "auto"):
+                variant = replace(variant, implicit=is_flow and self.method == "implicit")
+                direct = solver.kernel(variant, batch.orbits), solver.buffer(variant, settings)
+            call = _JetCall(variant, settings, solver.rows(variant, 1), direct)
+            self._jet_calls[order, free, pieces] = call
+        return call

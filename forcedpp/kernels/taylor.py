@@ -1,0 +1,147 @@
+"""The Taylor method, for the long orbits of rational fields.
+
+The series is taken first, and the step is then as long as its last two terms allow, so hardly any
+is repeated. It needs one `exp` for each population where a Runge-Kutta step needs twelve.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+from forcedpp.kernels.elementary import polynomial, rough_exp, rough_log
+from forcedpp.kernels.field import Field
+from forcedpp.kernels.lanes import Lanes, Mask, any_of, summed
+from forcedpp.kernels.lowering import Values
+from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.program import Array, Position
+from forcedpp.kernels.rational import rational_field
+from forcedpp.kernels.recurrences import Recurrences
+from forcedpp.kernels.stepper import DERIVATIVE_SLACK, MOST_FACTOR, SMALLEST, Stepper
+from forcedpp.model.graph import TIME, Node
+
+# The cost of a period hardly changes from order 12 to 16, and the code is shorter at the low end.
+_ORDER = 13
+# Tangents may err more than the state, and so need fewer terms.
+_TANGENT_ORDER = _ORDER - 1
+# The last terms kept are this share of the tolerance. The error is then that of DOP853, or less.
+_SHARE = 0.5
+# A population that changes by more e-folds in a step may have been too small to show in the series
+# at its start. The rates at the end must then be those of the series.
+_LEAP = 4.0
+
+
+class Taylor(Stepper):
+    """Without walls, `start` and `end` hold the rates of the state alone."""
+
+    error_order = _ORDER
+
+    def __init__(self, pack: Pack, field: Field, values: Array, sizes: Sequence[Lanes]) -> None:
+        super().__init__(pack, field, values, sizes)
+        rational = rational_field(field.blueprint, field.variant.tangents)
+        assert rational
+        self.rational, self.n = rational, field.blueprint.dimension
+        outputs = len(self.roots) if field.walls else self.n
+        self.start, self.end = (self.program.array(outputs) for _ in range(2))
+        self.powers = self.program.array(self.n * _ORDER if field.variant.observe else 0)
+        self.ceiling = self.program.variable(math.inf)  # on the step after one that has failed
+        self.rates: dict[int, list[Lanes]] = {}  # the series, by their places in `increase`
+
+    def _integrands(self) -> dict[int, tuple[Node, int]]:
+        field, rational = self.field, self.rational
+        found = {i: (rate, _TANGENT_ORDER) for i, rate in enumerate(rational.rates)}
+        found |= {i: (rate, _ORDER) for i, rate in enumerate(rational.rates[: self.n])}
+        means = field.blueprint.states if field.variant.observe else []
+        found |= {i: (x, _ORDER) for i, x in enumerate(means, field.span("integrals")[0])}
+        return found | {field.span("trace")[0]: (each, _TANGENT_ORDER) for each in rational.trace}
+
+    def propose(self, symbols: Values, time: Lanes, foreseen: Lanes) -> Lanes:
+        n, integrands = self.n, self._integrands()
+        starts = self.evaluate(self.field.states, symbols, time, self.values) + [*self.values][n:]
+        known = {**symbols, TIME: time, **dict(zip(self.rational.variables, starts, strict=False))}
+        recurrences = Recurrences(self.program, self.rational, known)
+        recurrences.expand(dict(sorted(integrands.values(), key=lambda each: each[1])))
+        self.rates = {
+            i: [(c or time.like(0.0)).rounded() for c in recurrences.series[node][:count]]
+            for i, (node, count) in integrands.items()
+        }
+        self.start.assign(self.rates[i][0] for i in range(n))
+        logs = [*self._plain_bounds(symbols, time), *self._other_bounds(foreseen)]
+        longest = rough_exp(reduce(Lanes.at_most, logs) + math.log(_SHARE) / _ORDER)
+        return longest.at_most((MOST_FACTOR * foreseen).at_most(self.ceiling.now))
+
+    def _plain_bounds(self, symbols: Values, time: Lanes) -> list[Lanes]:
+        """Return logs of the steps that keep each state's error below its size or its change."""
+        bounds = []
+        for i, noise in self.noise_rates(symbols, time).items():
+            series = self.rates[i]
+            size = rough_log(self.tolerance * self.size_of(i))
+            change = rough_log((self.tolerance * abs(series[0])).at_least(noise))
+            for k in (_ORDER - 1, _ORDER):
+                term = rough_log(series[k - 1]) - math.log(k)
+                bounds.append(((size - term) * (1 / k)).at_least((change - term) * (1 / (k - 1))))
+        return bounds
+
+    def _other_bounds(self, foreseen: Lanes) -> list[Lanes]:
+        """Return the same for logarithms, tangents, and the integrals of populations."""
+        populations, (first, count) = self.populations, self.field.span("integrals")
+        terms: dict[int, list[Lanes]] = {}
+        tangents = [i for i in self.rates if i >= self.n and not first <= i < first + count]
+        for i in populations + tangents:
+            weight = 1 / (self.tolerance if i < self.n else DERIVATIVE_SLACK * self.tolerance)
+            for k in (len(self.rates[i]) - 1, len(self.rates[i])):
+                terms.setdefault(k, []).append(abs(self.rates[i][k - 1]) * (weight * (1 / k)))
+        for i in populations if count else ():
+            series = self.rates[first + i]
+            size = abs(self.pack["integral"][i] + foreseen * series[0]) + SMALLEST
+            terms[_ORDER].append(abs(series[-1]) / (size * (_ORDER * self.tolerance)))
+        return [rough_log(summed(each)) * (-1 / k) for k, each in terms.items()]
+
+    def attempt(self, symbols: Values, time: Lanes, step: Lanes) -> Lanes:
+        ratios = [(step * ((k + 1) / (k + 2))).rounded() for k in range(_ORDER - 1)]
+        self.increase.fill(0.0)
+        for i, series in self.rates.items():  # Horner's rule for the integral
+            total = series[-1]
+            for k in reversed(range(len(series) - 1)):
+                total = total.fused(ratios[k], series[k])
+            self.increase[i] = total * step
+        if self.field.walls:
+            self.start.assign(self.evaluate(self.roots, symbols, time, self.values))
+            self.end.assign(self.evaluate(self.roots, symbols, time + step, self._reached()))
+        elif self.needs_end:
+            self.end.assign(polynomial(step, self.rates[i]) for i in range(self.n))
+        # This is 0, or NaN where the series is not finite.
+        error = self.program.variable(summed(self.increase[i] for i in self.rates) * 0.0)
+        if self.populations:
+            leaps = any_of(abs(self.increase[i]) > _LEAP for i in self.populations)
+            with self.program.if_any(leaps):
+                error.set(error.now + self._defect(symbols, time, step), leaps)
+        return error.now
+
+    def _reached(self) -> Array:
+        return self.program.variables(x + self.increase[i] for i, x in enumerate(self.values))
+
+    def _defect(self, symbols: Values, time: Lanes, step: Lanes) -> Lanes:
+        """Return the squared error that the gap between field and series at the end implies."""
+        true = self.evaluate(self.field.velocity, symbols, time + step, self._reached())
+        errors = (
+            (rate - polynomial(step, series)) * (step * (weight * (1 / _ORDER)))
+            for rate, series, weight in zip(
+                true, self.rates.values(), self.state_weights(symbols, time, step), strict=False
+            )
+        )
+        return summed(error * error for error in errors)
+
+    def next_step(self, wanted: Lanes, step: Lanes, error: Lanes) -> Lanes:
+        failed: Mask = ~(error <= 1.0)
+        self.ceiling.set(failed.select(0.5 * step, math.inf))
+        return failed.select(0.5 * step, wanted)
+
+    def prepare_interpolant(self, symbols: Values, time: Lanes, step: Lanes) -> None:
+        power = step
+        for k in range(_ORDER):
+            for i in range(self.n):
+                self.powers[i * _ORDER + k] = self.rates[i][k] * (power * (1 / (k + 1)))
+            power = power * step
+
+    def interpolant(self, component: Position, step: Lanes) -> list[Lanes]:
+        return list(self.powers.view(component * _ORDER, _ORDER))

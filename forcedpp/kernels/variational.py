@@ -1,0 +1,103 @@
+"""The symbolic equations of what rides along with a state: tangent vectors and jets."""
+
+from collections.abc import Mapping, Sequence
+
+from forcedpp.kernels.blueprint import Blueprint
+from forcedpp.kernels.lanes import Lanes
+from forcedpp.kernels.layout import Variant
+from forcedpp.kernels.pack import Pack
+from forcedpp.model.derivatives import derivative, jacobian
+from forcedpp.model.graph import ONE, ZERO, Node, parameter, symbol, total, where
+
+Matrix = list[list[Node]]
+
+
+def coordinate(i: int) -> Node:
+    return symbol("coordinate", i)
+
+
+def sign(i: int) -> Node:
+    return symbol("sign", i)
+
+
+def fading(i: int) -> Node:
+    return symbol("fading", i)
+
+
+def tangent(j: int, i: int) -> Node:
+    return symbol("tangent", (j, i))
+
+
+def term(variable: Node, subset: int) -> Node:
+    """Return the symbol for a variable's derivative along the directions in a bit set."""
+    return symbol("term", (variable.value, subset)) if subset else variable
+
+
+def terms_of(variables: Sequence[Node], variant: Variant) -> list[Node]:
+    return [term(each, subset) for subset in range(variant.terms) for each in variables]
+
+
+def jets(roots: Sequence[Node], variables: Sequence[Node], variant: Variant) -> list[Node]:
+    """Return the roots and all their mixed derivatives, in the order of `terms_of`.
+
+    The variables have terms of their own; a free parameter moves along straight lines.
+    """
+    result = list(roots)
+    for direction in range(variant.order or 0):
+        bit = 1 << direction
+        moves = {term(v, subset): term(v, subset | bit) for v in variables for subset in range(bit)}
+        moves |= {parameter(j): term(parameter(j), bit) for j in variant.free}
+        result += derivative(result, moves)
+    return result
+
+
+def direction_symbols(pack: Pack) -> dict[Node, Lanes]:
+    order, free = pack.variant.order or 0, pack.variant.free
+    symbols = [term(parameter(j), 1 << direction) for direction in range(order) for j in free]
+    return dict(zip(symbols, pack["directions"], strict=True))
+
+
+def population_symbols(pack: Pack) -> dict[Node, Lanes]:
+    signs = {sign(i): value for i, value in enumerate(pack["sign"])}
+    return signs | {fading(i): value for i, value in enumerate(pack["fading"])}
+
+
+def tangent_units(blueprint: Blueprint) -> list[Node]:
+    """Return dx for each tangent component of 1.
+
+    A living population's tangent is dx/x, which stays in scale through the deepest trough. One that
+    is absent or dying has dx, so that its exponent is its rate of invasion and not 0.
+    """
+    pairs = enumerate(zip(blueprint.states, blueprint.logarithmic, strict=True))
+    return [where(fading(i), ONE, x) if is_log else ONE for i, (x, is_log) in pairs]
+
+
+def tangent_matrix(
+    blueprint: Blueprint, rates: Sequence[Node], fading_rows: Mapping[int, tuple[Node, Node, Node]]
+) -> Matrix:
+    """Return the matrix that advances tangents.
+
+    For each logarithmic state, `fading_rows` has the factor of its row and the addition to its
+    diagonal where it is fading, and the addition where it is not.
+    """
+    units = tangent_units(blueprint)
+    matrix = [
+        [entry * unit for entry, unit in zip(row, units, strict=True)]
+        for row in jacobian(rates, blueprint.states)
+    ]
+    for i, (factor, faded, living) in fading_rows.items():
+        matrix[i] = [where(fading(i), factor, ONE) * entry for entry in matrix[i]]
+        matrix[i][i] += where(fading(i), faded, living)
+    return matrix
+
+
+def tangent_images(matrix: Matrix, count: int) -> list[Node]:
+    return [
+        total(entry * tangent(j, i) for i, entry in enumerate(row) if entry is not ZERO)
+        for j in range(count)
+        for row in matrix
+    ]
+
+
+def tangent_symbols(dimension: int, count: int) -> list[Node]:
+    return [tangent(j, i) for j in range(count) for i in range(dimension)]
