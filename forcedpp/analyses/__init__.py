@@ -1,0 +1,1 @@
+"""The numerical analyses: arrays in, arrays out, each written against `kernels.system.System`."""

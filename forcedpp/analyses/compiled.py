@@ -1,0 +1,63 @@
+"""Numba functions that are cached beside the kernels.
+
+Numba's own cache raises where no folder can be written or a file is cut short, and runs whatever
+an altered file holds. In the kernels' cache each of these only costs a recompile.
+"""
+
+import hashlib
+import inspect
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from forcedpp.kernels.cache import cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile at the first call. It lets go of the GIL, and 1/0 is infinite, as in NumPy.
+
+    Only its own file is watched for changes, so what it calls must be in that file.
+    """
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = _Store(function)
+    return cast(Function, dispatcher)
+
+
+class _Missing(Exception):
+    pass
+
+
+def _missing() -> bytes:
+    raise _Missing
+
+
+class _Store(NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def _description(self, signature: Any, codegen: Any) -> str:
+        source = Path(inspect.getfile(self._function)).read_bytes() + Path(__file__).read_bytes()
+        compiler = (sys.version, numba.__version__, codegen.magic_tuple())
+        name = (self._function.__module__, self._function.__qualname__, str(signature))
+        return repr((hashlib.sha256(source).hexdigest(), compiler, name))
+
+    def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
+        target_context.refresh()
+        try:
+            stored = cached(self._description(sig, target_context.codegen()), _missing)
+        except _Missing:
+            return None
+        return CompileResult._rebuild(target_context, *pickle.loads(stored))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if not cres.library.has_dynamic_globals:  # those are addresses in this process
+            cached(self._description(sig, cres.codegen), lambda: dumps(cres._reduce()))

@@ -1,0 +1,1 @@
+"""Branches of cycles along one parameter, and curves of their bifurcations in two."""

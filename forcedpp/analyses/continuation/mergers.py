@@ -1,0 +1,55 @@
+"""Cycles that merge with a shorter one, or shrink to an equilibrium."""
+
+import numpy as np
+
+from forcedpp.analyses.continuation.algebra import norm
+from forcedpp.analyses.continuation.arcs import Path
+from forcedpp.analyses.continuation.chart import Chart
+from forcedpp.analyses.continuation.inspection import Inspection
+from forcedpp.analyses.continuation.kinds import Branch
+from forcedpp.analyses.continuation.records import End
+from forcedpp.analyses.continuation.shooting import Shooting
+
+# A shrinking cycle has a multiplier this near 1.
+_NEUTRAL = 0.3
+
+
+def spreads(shooting: Shooting, chart: Chart, values: np.ndarray) -> dict[int, np.ndarray]:
+    """Return, for each period that cycles could drop to, a vector that vanishes when they do."""
+    period, size = shooting.period, shooting.size
+    primes = [d for d in range(2, period + 1) if period % d == 0]
+    primes = [d for d in primes if all(d % e for e in primes if e < d)]
+    if not (primes or shooting.is_return_map):
+        return {}
+    states, stretch = values[:, :size], chart.stretch(values)[:, :size]
+    found = {}
+    for shorter in (period // prime for prime in primes):
+        later = shooting.later(shorter)
+        found[shorter] = (states - states[:, later]) / (stretch + stretch[:, later])
+    if shooting.is_return_map:
+        radians = shooting.durations(values)[:, None] / (2 * np.pi)
+        found[0] = shooting.velocities(values) * radians / stretch[:, : shooting.dimension]
+    return found
+
+
+def kept_spreads(shooting: Shooting, chart: Chart, steps: Path) -> np.ndarray:
+    """Return the least share of a spread that each step keeps; it is negative past a merger."""
+    kept = np.ones(len(steps) - 1)
+    for spread in spreads(shooting, chart, steps.values).values():
+        before = spread[:-1]
+        kept = np.fmin(kept, np.vecdot(spread[1:], before) / np.vecdot(before, before))
+    return kept
+
+
+def merger(defining: Branch, point: Path, below: float) -> End | None:
+    """Return how a cycle has merged, if one of its spreads is so small."""
+    shooting = defining.shooting
+    for period, spread in spreads(shooting, shooting.chart(point.values), point.values).items():
+        # Near a saddle a limit cycle is slow too, but no multiplier tends to 1 there.
+        if norm(spread)[0] < below and (period or _is_neutral(defining, point)):
+            return End.PERIOD_DROPS if period else End.SHRINKS
+    return None
+
+
+def _is_neutral(defining: Branch, point: Path) -> bool:
+    return bool(np.abs(Inspection(defining, point).multipliers - 1).min() < _NEUTRAL)

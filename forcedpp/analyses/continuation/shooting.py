@@ -1,0 +1,146 @@
+"""Multiple shooting: a cycle as the solution of F(x_j) = x_{j+1} at all its nodes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from forcedpp.analyses.continuation.chart import Chart
+from forcedpp.analyses.continuation.study import Study
+from forcedpp.kernels.system import Jet, Span
+from forcedpp.model.evaluation import evaluate
+
+# A change of all states by a factor e counts as this share of the window.
+_GAIN = 0.2
+# The knee of a population, and of any other state, as a share of its size.
+_POPULATION_KNEE, _KNEE = 0.05, 0.5
+# A population whose peak is below this share of its size is rounding noise round zero.
+_ABSENT = 1e-10
+# Samples in a period, to see whether a population that is low at the nodes peaks between them.
+_PEAK_SAMPLES = 8
+
+
+class Shooting:
+    """The cycles of one period. `sides` holds a map's switches, which makes the map smooth."""
+
+    def __init__(self, study: Study, period: int, sides: np.ndarray | None = None) -> None:
+        self.study, self.period, self.sides = study, period, sides
+        self.system = study.euler if study.euler and period == 0 else study.system
+        self.window = study.window
+        self.nodes = max(period * study.pieces, 1)
+        self.dimension = n = self.system.dimension
+        self.size = self.nodes * n
+        self.place = slice(self.size, self.size + self.window.dimension)
+        self.is_return_map = study.euler is not None and period > 0
+        self.span = Span(1, (np.arange(self.nodes) % study.pieces)[:, None], study.pieces)
+        self.axes = np.eye(n + self.window.dimension)
+        self.following = (np.arange(self.size) + n) % self.size
+
+    @cached_property
+    def pattern(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where a flattened Jacobian has the entries of the segments' blocks, and its -1s."""
+        n, rows = self.dimension, np.arange(self.size)[:, None]
+        columns = np.empty((self.size, len(self.axes)), int)
+        columns[:, :n] = rows - rows % n + np.arange(n)
+        columns[:, n:] = np.arange(self.size, self.place.stop)
+        starts = rows * self.place.stop
+        return (starts + columns).ravel(), starts[:, 0] + self.following
+
+    def holding(self, sides: np.ndarray | None) -> "Shooting":
+        return Shooting(self.study, self.period, sides)
+
+    @cached_property
+    def coarse(self) -> "Shooting":
+        return Shooting(self.study.coarse, self.period, self.sides)
+
+    @cached_property
+    def guiding(self) -> "Shooting":
+        return Shooting(self.study.guiding, self.period, self.sides)
+
+    def cycles(self, values: np.ndarray) -> np.ndarray:
+        return values[..., : self.size].reshape(*values.shape[:-1], self.nodes, self.dimension)
+
+    def parameters(self, values: np.ndarray) -> np.ndarray:
+        return self.window.parameters(values[..., self.place])
+
+    def later(self, periods: int | np.ndarray) -> np.ndarray:
+        """Return for each state at a node the position of the same, so many periods later."""
+        return (np.arange(self.size) + periods * self.study.pieces * self.dimension) % self.size
+
+    def shifted(self, values: np.ndarray, periods: int | np.ndarray) -> np.ndarray:
+        """Return the same cycles, each started so many periods later."""
+        shifted, rows = values.copy(), np.arange(len(values))[:, None]
+        shifted[:, : self.size] = values[rows, self.later(np.reshape(periods, (-1, 1)))]
+        return shifted
+
+    def chart(self, values: np.ndarray) -> Chart:
+        """Return a chart for each row, in which a population's knees follow its ups and downs."""
+        scales, populations = self.study.scales, self.system.populations
+        sizes = np.abs(self.cycles(values))
+        peaks = self._peaks(values)[:, None]
+        shape = np.divide(sizes, peaks, out=np.ones(sizes.shape), where=sizes > 0)
+        knees = scales * np.where(populations, _POPULATION_KNEE * shape, _KNEE)
+        return Chart(knees.reshape(len(values), self.size), _GAIN / np.sqrt(self.nodes))
+
+    def snapped(self, values: np.ndarray, below: float = _ABSENT) -> np.ndarray:
+        """Return the values with the populations that are all but absent set to zero."""
+        gone = self.system.populations & (self._peaks(values) < below * self.study.scales)
+        snapped = values.copy()
+        snapped[:, : self.size][np.tile(gone, self.nodes)] = 0
+        return snapped
+
+    def absent(self, values: np.ndarray) -> np.ndarray:
+        """Tell which of the states at the nodes belong to a population that is exactly zero."""
+        return np.tile(self.system.populations & ~self.cycles(values).any(axis=1), self.nodes)
+
+    def _peaks(self, values: np.ndarray) -> np.ndarray:
+        cycles = self.cycles(values)
+        peaks = np.abs(cycles).max(axis=1)
+        if self.system.model.kind == "flow" and not self.is_return_map:
+            low = (peaks > 0) & (peaks < _POPULATION_KNEE * self.study.scales)
+            if np.count_nonzero(low := low & self.system.populations):
+                rows = low.any(axis=1).nonzero()[0]
+                parameters, records = self.parameters(values[rows]), _PEAK_SAMPLES * self.period
+                path = self.system.trace(cycles[rows, 0], parameters, records, 1, _PEAK_SAMPLES)
+                peaks[rows] = np.fmax(peaks[rows], np.fmax.reduce(np.abs(path.states), axis=1))
+        return peaks
+
+    def jet(self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray) -> Jet:
+        """Return the jets along (B, nodes, lanes, order, states + varied) directions."""
+        states, parameters = self.cycles(values)[:, :, None], parameters[:, None, None]
+        free = self.window.free if directions.shape[-1] > self.dimension else ()
+        sides = None if self.sides is None else self.sides[:, None]
+        return self.system.jet(states, parameters, directions, free, self.span, sides)
+
+    def images(self, values: np.ndarray) -> Jet:
+        none = np.empty((len(values), self.nodes, 1, 0, self.dimension))
+        return self.jet(values, none, self.parameters(values))
+
+    def durations(self, values: np.ndarray) -> np.ndarray:
+        """Return the time that a limit cycle takes, and NaN for anything else."""
+        if not self.is_return_map:
+            return np.full(len(values), np.nan)
+        return self.images(values).times.sum(axis=(1, 2))
+
+    def velocities(self, values: np.ndarray) -> np.ndarray:
+        """Return a flow's right-hand side at the first node."""
+        first = self.cycles(values)[:, 0]
+        return evaluate(self.system.model.equations, self.parameters(values), first)
+
+    def natural_sides(self, values: np.ndarray) -> np.ndarray | None:
+        """Return the sides, (nodes, switches), on which one cycle lies."""
+        if not self.system.switch_count:
+            return None
+        return self.holding(None).images(values[None]).sides[0, :, 0]
+
+    def clearances(self, values: np.ndarray) -> np.ndarray:
+        """Return how far each switch is from leaving its held side, (B, 2, nodes · switches).
+
+        The middle axis is for leaving it downwards and upwards.
+        """
+        assert self.sides is not None
+        levels = self.images(values).switches.reshape(len(values), *self.sides.shape)
+        floor, on = self.system.switch_is_floor, self.sides > 0
+        down = np.where(floor, levels - self.sides, np.where(on, levels, np.inf))
+        up = np.where(floor, self.sides + 1 - levels, np.where(on, np.inf, -levels))
+        both = np.stack([down, up], axis=1).reshape(len(values), 2, -1)
+        return np.where(np.isnan(both), np.inf, both)

@@ -1,0 +1,60 @@
+"""All that a job needs to know: the maps, the window, the sizes of the states and the limits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from forcedpp.analyses.continuation.window import Window
+from forcedpp.kernels.system import System
+
+# The integrator's tolerance for seeds, which are corrected later.
+_COARSE_TOLERANCE = 1e-7
+# Newton's matrix sets only the rate of convergence. So its second derivatives may be this many
+# times as coarse as the residual, and as coarse as the second number at most.
+_GUIDING, _COARSEST_GUIDE = 1e3, 1e-5
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_period: int = 4
+    step: float = 0.025
+    max_points: int = 2000
+    max_curves: int = 200
+    max_steps: int | None = None  # of the integrator in one segment; by default measured
+
+
+@dataclass(frozen=True)
+class Study:
+    """A model over a window.
+
+    Cycles are those of `system`, which for an unforced flow x' = f(x) is a return map. Such a
+    flow's equilibria are the fixed points of `euler`, the map x + interval f(x): it needs no
+    integration, and its multipliers 1 + interval λ give the eigenvalues λ with no aliasing.
+    """
+
+    system: System
+    window: Window
+    scales: np.ndarray  # the size of each state
+    positive: np.ndarray  # the populations that are not followed below zero
+    limits: Limits
+    pieces: int = 1  # shooting segments in a period
+    euler: System | None = None
+    interval: float = 1.0
+    section: int = 0  # the state at whose maxima the return map is taken
+    bare: bool = False  # only places are wanted: no coefficients, ranges or small multipliers
+    rough: bool = False  # and only few digits of those
+
+    @cached_property
+    def coarse(self) -> "Study":
+        return self._no_finer_than(_COARSE_TOLERANCE)
+
+    @cached_property
+    def guiding(self) -> "Study":
+        tolerance = min(_GUIDING * self.system.accuracy, _COARSEST_GUIDE)
+        return self._no_finer_than(tolerance) if tolerance > _COARSE_TOLERANCE else self.coarse
+
+    def _no_finer_than(self, tolerance: float) -> "Study":
+        if self.system.accuracy >= tolerance or self.system.model.kind == "map":
+            return self
+        return replace(self, system=self.system.with_tolerance(tolerance))

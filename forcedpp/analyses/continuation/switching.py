@@ -1,0 +1,185 @@
+"""The branches and curves that issue from bifurcation points, and from the ends of curves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from forcedpp.analyses.continuation.algebra import norm
+from forcedpp.analyses.continuation.conditions import branching_equation
+from forcedpp.analyses.continuation.inspection import COMPLEX
+from forcedpp.analyses.continuation.linearisation import Linearised, linearise
+from forcedpp.analyses.continuation.mergers import spreads
+from forcedpp.analyses.continuation.normal_forms import Expansion
+from forcedpp.analyses.continuation.points import pair_kind, values_of
+from forcedpp.analyses.continuation.records import BRANCH_POINTS, Curve, End, Kind, Point, Seed
+from forcedpp.analyses.continuation.shooting import Shooting
+from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.multipliers import multipliers
+
+# Distances in the chart from a point to the seeds of what issues from it. A branch is regular
+# close to its origin; the defining system of a curve degenerates faster there.
+_BRANCH_OFFSETS = np.array([2e-3, 4e-4, 8e-5, 1.6e-5, 3e-6])
+_CURVE_OFFSETS = np.array([5e-3, 1.5e-2, 1.5e-3, 4e-4])
+_CROSSING_OFFSETS = np.array([1e-2, -1e-2, 1e-3, -1e-3])
+# A Neimark-Sacker curve is seeded this far in cos θ from the resonance at which it ends.
+_INSIDE = np.array([1e-3, 1e-5, 1e-7])
+# A located multiplier is this close to where it should be, even as one of a Jordan pair.
+_CRITICAL = 1e-3
+# The share of a direction below which its part in a population is rounding.
+_STRAY = 1e-7
+# Nothing is started from a point with more unstable multipliers than this. In a large model each
+# multiplier has its own flip, and the branches of all their combinations are past counting.
+_MOST_UNSTABLE = 2
+
+_THROUGH = {
+    Kind.RESONANCE_1: (Kind.FOLD,),
+    Kind.BOGDANOV_TAKENS: (Kind.FOLD,),
+    Kind.RESONANCE_2: (Kind.FLIP,),
+    Kind.FOLD_FLIP: (Kind.FOLD, Kind.FLIP),
+    Kind.FOLD_NEIMARK_SACKER: (Kind.FOLD,),
+    Kind.FOLD_HOPF: (Kind.FOLD,),
+    Kind.FLIP_NEIMARK_SACKER: (Kind.FLIP,),
+}
+_WITH_PAIRS = (
+    Kind.FOLD_NEIMARK_SACKER,
+    Kind.FLIP_NEIMARK_SACKER,
+    Kind.DOUBLE_NEIMARK_SACKER,
+    Kind.FOLD_HOPF,
+    Kind.DOUBLE_HOPF,
+)
+
+
+def offspring(study: Study, curve: Curve) -> list[Seed]:
+    issuing = _branches_from if curve.kind == Kind.BRANCH else _curves_from
+    points = (point for point in curve.points if is_near_stability(study, point))
+    seeds = [seed for point in points for seed in issuing(study, point, curve.kind)]
+    seeds += [seed for end in (0, -1) for seed in _beyond_end(study, curve, end)]
+    return [s for s in seeds if s.period <= max(study.limits.max_period, curve.period)]
+
+
+def is_near_stability(study: Study, point: Point) -> bool:
+    n = study.system.dimension
+    if point.attracting or n <= _MOST_UNSTABLE + 1:
+        return True
+    found = multipliers(linearised_at(study, point).blocks[0, :, :, :n], least=1.0)
+    unstable = (np.abs(found) if point.period else found.real) > 1 + _CRITICAL
+    return int(unstable.sum()) <= _MOST_UNSTABLE
+
+
+def curve_seed(study: Study, point: Point) -> Seed:
+    """Return the seed of the curve that a point of codimension one lies on."""
+    extras = [0.0] if point.kind in BRANCH_POINTS else []
+    if point.kind in (Kind.NEIMARK_SACKER, Kind.HOPF):
+        pair = np.exp(1j * point.angle) if point.period else 1 + 1j * point.angle * study.interval
+        extras = [pair_kind(Shooting(study, point.period)).unknown_for(pair)]
+    guess = values_of(point, *extras)[None]
+    return Seed(point.kind, point.period, guess, sides=point.sides, switch=point.switch)
+
+
+def linearised_at(study: Study, point: Point) -> Linearised:
+    shooting, values = Shooting(study, point.period), values_of(point)[None]
+    return linearise(shooting, values)
+
+
+def _branches_from(study: Study, point: Point, _: Kind) -> Iterator[Seed]:
+    if point.kind == Kind.FLIP and 2 * point.period <= study.limits.max_period:
+        yield _doubled(linearised_at(study, point), Kind.BRANCH, _BRANCH_OFFSETS)
+    elif point.kind == Kind.HOPF:
+        yield _born_cycle(linearised_at(study, point), point, Kind.BRANCH, _BRANCH_OFFSETS)
+    elif point.kind in BRANCH_POINTS:
+        yield from _crossing(linearised_at(study, point))
+
+
+def _curves_from(study: Study, point: Point, found_on: Kind) -> Iterator[Seed]:
+    if point.kind == Kind.BORDER_COLLISION:
+        yield curve_seed(study, point)
+        return
+    local, period, kind = linearised_at(study, point), point.period, point.kind
+    pairs = pair_kind(local.shooting)
+    for through in _THROUGH.get(kind, ()):
+        if through != found_on and not (through == Kind.FOLD and found_on in BRANCH_POINTS):
+            yield Seed(through, period, values_of(point)[None])
+    found = multipliers(local.blocks[0, :, :, : local.shooting.dimension])
+    off = np.abs(found.real - 1) if period == 0 else np.abs(np.abs(found) - 1)
+    turning = found[(off < COMPLEX) & (found.imag > _CRITICAL)] if kind in _WITH_PAIRS else []
+    for pair in turning:
+        yield Seed(pairs.kind, period, values_of(point, pairs.unknown_for(pair))[None])
+    for bound, inward in ((pairs.lowest, 1), (pairs.highest, -1)):
+        if bound and bound[1] == kind and found_on != pairs.kind:
+            guesses = np.array([values_of(point, bound[0] + inward * gap) for gap in _INSIDE])
+            yield Seed(pairs.kind, period, guesses, np.eye(guesses.shape[1])[-1])
+    if kind == Kind.GENERALIZED_FLIP:
+        yield _doubled(local, Kind.FOLD, _CURVE_OFFSETS)
+    elif kind == Kind.GENERALIZED_HOPF:
+        yield _born_cycle(local, point, Kind.FOLD, _CURVE_OFFSETS)
+    elif kind in (Kind.RESONANCE_2, Kind.FOLD_FLIP):
+        yield _doubled(local, Kind.NEIMARK_SACKER, _CURVE_OFFSETS, 1.0)
+    elif kind == Kind.FLIP_NEIMARK_SACKER:
+        for pair in turning:
+            yield _doubled(local, Kind.NEIMARK_SACKER, _CURVE_OFFSETS, (pair**2).real)
+
+
+def _issuing(
+    shooting: Shooting, kind: Kind, origin: np.ndarray, states: np.ndarray, offsets: np.ndarray
+) -> Seed:
+    """Return a seed that leaves `origin` by moving its states in a direction."""
+    across = np.zeros(len(origin))
+    across[: len(states)] = _cleaned(shooting, states)
+    across /= norm(across / shooting.chart(origin[None]).stretch(origin))
+    return Seed(kind, shooting.period, origin + offsets[:, None] * across, across, origin)
+
+
+def _cleaned(shooting: Shooting, states: np.ndarray) -> np.ndarray:
+    shares = np.abs(shooting.cycles(states)).max(axis=0) / shooting.study.scales
+    stray = shooting.system.populations & (shares < _STRAY * shares.max())
+    return np.where(np.tile(stray, shooting.nodes), 0, states)
+
+
+def _doubled(local: Linearised, kind: Kind, offsets: np.ndarray, *extras: float) -> Seed:
+    """Seed the cycle of twice the period, which alternates along the eigenvector of -1."""
+    shooting, map_ = local.shooting, Expansion(local)
+    q = map_.in_user_coordinates(map_.null_vectors(-1.0)[0])[0]
+    origin = np.concatenate([local.values[0, : shooting.size], local.values[0], extras])
+    twice = Shooting(shooting.study, 2 * shooting.period)
+    return _issuing(twice, kind, origin, np.append(q, -q), offsets)
+
+
+def _born_cycle(local: Linearised, point: Point, kind: Kind, offsets: np.ndarray) -> Seed:
+    """Seed the limit cycle of a Hopf point, where it meets the section."""
+    study, map_ = local.shooting.study, Expansion(local)
+    q = map_.in_user_coordinates(map_.null_vectors(1 + 1j * point.angle * study.interval)[0])[0]
+    crest = (q * np.exp(-1j * np.angle(q[study.section]))).real
+    return _issuing(Shooting(study, 1), kind, local.values[0], crest, offsets)
+
+
+def _crossing(local: Linearised) -> Iterator[Seed]:
+    """Seed both branches through a branch point; the one already known merges with its seed."""
+    shooting, origin = local.shooting, local.values[0]
+    basis, form = branching_equation(local)
+    strengths, axes = np.linalg.eigh(form)
+    weights = np.sqrt(np.abs(strengths[::-1]))
+    stretch = shooting.chart(local.values).stretch(origin)
+    for sign in (1, -1) if weights.any() else ():
+        direction = axes @ (weights * [1, sign]) @ basis
+        across = direction / norm(direction) * stretch
+        across[: shooting.size] = _cleaned(shooting, across[: shooting.size])
+        yield Seed(
+            Kind.BRANCH, shooting.period, origin + _CROSSING_OFFSETS[:, None] * across, across
+        )
+
+
+def _beyond_end(study: Study, curve: Curve, end: int) -> Iterator[Seed]:
+    """Seed what a curve has run into: a shorter cycle, an equilibrium, or a population's zero."""
+    shooting, values, reason = Shooting(study, curve.period), curve.values[end], curve.ends[end]
+    cycle, place = shooting.cycles(values), values[shooting.place]
+    if reason == End.DIES_OUT and curve.kind == Kind.BRANCH:
+        yield Seed(Kind.BRANCH, curve.period, shooting.snapped(values[None], _CRITICAL))
+    elif reason == End.SHRINKS and curve.kind == Kind.BRANCH:
+        yield Seed(Kind.BRANCH, 0, np.append(cycle[0], place)[None])
+    elif reason == End.PERIOD_DROPS:
+        found = spreads(shooting, shooting.chart(values[None]), values[None])
+        shorter = min(filter(None, found), key=lambda period: norm(found[period])[0])
+        mean = cycle.reshape(curve.period // shorter, -1).mean(axis=0)
+        kind = Kind.BRANCH if curve.kind == Kind.BRANCH else Kind.FLIP
+        if kind == Kind.BRANCH or 2 * shorter == curve.period:
+            yield Seed(kind, shorter, np.append(mean, place)[None])

@@ -1,0 +1,111 @@
+"""The multipliers of a cycle, from the Jacobians along it.
+
+The bare product of the Jacobians loses every multiplier that is far smaller than its norm. The
+periodic QR iteration does not: it carries an orthonormal frame round the cycle until the frame
+comes back in blocks, and then multiplies only the diagonal blocks of the triangular factors, each
+of which holds multipliers of like modulus.
+"""
+
+import sys
+from itertools import pairwise
+
+import numpy as np
+
+# The bare product is kept where this ratio of least multiplier to norm leaves twelve digits.
+_RESOLVED = 1e-4
+# A frame has come back in blocks once what lies below them is rounding.
+_SPLIT = 1e-14
+# Enough laps to split moduli that differ by a factor of 1.5; closer ones share a block unharmed.
+_MOST_LAPS = 80
+
+
+def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
+    """Return the eigenvalues of J[k-1] ... J[0], complex, by falling modulus.
+
+    `jacobians` has the shape (..., k, n, n) and the result (..., n). Of a complex pair, the one
+    above the real axis comes first. A cycle with a Jacobian that is not finite gets NaN. Small
+    multipliers are only as good as the factors: cut a strongly contracting period into pieces.
+    It saves time to name the `least` modulus whose digits matter.
+    """
+    directions, logarithms = _spectrum(jacobians, least)
+    with np.errstate(over="ignore"):
+        moduli = np.minimum(np.exp(logarithms), sys.float_info.max)
+    return directions * moduli
+
+
+def _spectrum(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the multipliers as points of the unit circle and logarithms of moduli."""
+    jacobians = np.asarray(jacobians, float)
+    *batch, k, n, _ = jacobians.shape
+    cycles = jacobians.reshape(-1, k, n, n)
+    finite = np.isfinite(cycles).all(axis=(1, 2, 3))
+    if not finite.all():
+        cycles = np.where(finite[:, None, None, None], cycles, np.eye(n))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        product, log_scale = _scaled_product(cycles)
+        values = np.linalg.eigvals(product).astype(complex)
+        logarithms = np.log(np.abs(values)) + log_scale[:, None]
+        smallest = np.maximum(logarithms.min(axis=1), np.log(least))
+        lost = (smallest < log_scale + np.log(_RESOLVED)).nonzero()[0]
+        if len(lost) and n > 1:
+            values[lost], logarithms[lost] = _periodic_qr(cycles[lost])
+        directions = np.where(values == 0, 1, values / np.abs(values))
+    logarithms[~finite] = np.nan
+    order = np.arange(len(cycles))[:, None], np.lexsort((-directions.imag, -logarithms))
+    return directions[order].reshape(*batch, n), logarithms[order].reshape(*batch, n)
+
+
+def _scaled_product(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each product with a largest entry of 1, and the logarithm of what was taken out."""
+    product = np.eye(cycles.shape[-1])
+    log_scale = np.zeros(len(cycles))
+    for step in range(cycles.shape[1]):
+        product = cycles[:, step] @ product
+        size = np.abs(product).max(axis=(1, 2))
+        size[size == 0] = 1
+        product /= size[:, None, None]
+        log_scale += np.log(size)
+    return product, log_scale
+
+
+def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    count, _, n, _ = cycles.shape
+    values, logarithms = np.empty((count, n), complex), np.empty((count, n))
+    # A frame in general position has its leading columns drawn to the largest multipliers.
+    generic = np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0]
+    frames = np.tile(generic, (count, 1, 1))
+    waiting = np.arange(count)
+    for lap in range(_MOST_LAPS):
+        returned, triangles = _lap(cycles[waiting], frames)
+        turns = frames.transpose(0, 2, 1) @ returned
+        cuts = np.stack([np.abs(turns[:, i:, :i]).max(axis=(1, 2)) for i in range(1, n)], 1)
+        cuts = cuts < _SPLIT
+        growth = np.log(np.abs(np.diagonal(triangles, axis1=2, axis2=3))).sum(axis=1)
+        done = (_blocks_are_even(growth, cuts) & (lap > 0)) | (lap == _MOST_LAPS - 1)
+        for pattern in np.unique(cuts[done], axis=0):
+            alike = done & (cuts == pattern).all(axis=1)
+            for low, high in pairwise([0, *(np.flatnonzero(pattern) + 1), n]):
+                block, rows = slice(low, high), waiting[alike]
+                product, log_scale = _scaled_product(triangles[alike][:, :, block, block])
+                found = np.linalg.eigvals(turns[alike][:, block, block] @ product)
+                values[rows, block] = found
+                logarithms[rows, block] = np.log(np.abs(found)) + log_scale[:, None]
+        waiting, frames = waiting[~done], returned[~done]
+        if not len(waiting):
+            break
+    return values, logarithms
+
+
+def _lap(cycles: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    triangles = np.empty_like(cycles)
+    for step in range(cycles.shape[1]):
+        frames, triangles[:, step] = np.linalg.qr(cycles[:, step] @ frames)
+    return frames, triangles
+
+
+def _blocks_are_even(growth: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """Tell for each cycle whether no block holds rates of growth too far apart to resolve."""
+    block = np.pad(np.cumsum(cuts, axis=1), ((0, 0), (1, 0)))
+    together = block[:, :, None] == block[:, None, :]
+    apart = growth[:, :, None] - growth[:, None, :] > -np.log(_RESOLVED)
+    return ~(together & apart).any(axis=(1, 2))

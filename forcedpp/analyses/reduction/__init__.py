@@ -1,0 +1,1 @@
+"""One-dimensional views of a model: its graph, and the map on an invariant curve."""

@@ -1,0 +1,1 @@
+"""State space at fixed parameters: cycles, attractors and basins, manifolds, box coverings."""

@@ -1,0 +1,1 @@
+"""Invariant manifolds of saddle cycles, and the images of curves."""

@@ -1,0 +1,88 @@
+"""A sweep over a grid, cut into tiles that are jobs. Each point starts afresh."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from math import prod
+
+import numpy as np
+
+from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.sweeping.judging import judge
+from forcedpp.analyses.sweeping.trial import batch_size
+from forcedpp.analyses.sweeping.verdicts import Schedule, Verdicts
+from forcedpp.kernels.system import System
+from forcedpp.model.definition import Axis, Model, points_on
+
+# A tile should be large, since its slowest orbits end alone in their packs. It is bounded by the
+# periods that take about a second, by the numbers that its records hold, and by its share of a
+# small sweep, which should still spread over the cores.
+_MOST_PERIODS = {"flow": 3_000_000, "map": 100_000_000}
+_FEWEST_TILES, _SMALLEST_TILE = 4, 64
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A rectangular part of the grid."""
+
+    origin: tuple[int, ...]
+    values: tuple[np.ndarray, ...]  # along each axis
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(values) for values in self.values)
+
+    def coordinates(self) -> np.ndarray:
+        """Return a row for each point; the last axis runs fastest."""
+        if not self.values:
+            return np.empty((1, 0))
+        mesh = np.meshgrid(*self.values, indexing="ij")
+        return np.stack([column.ravel() for column in mesh], axis=1)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What every job of a sweep needs. Its axes leave their values to the patches."""
+
+    system: System
+    axes: tuple[Axis, ...]
+    schedule: Schedule
+
+    def points(self, patch: Patch) -> tuple[np.ndarray, np.ndarray]:
+        return points_on(self.system.model, self.axes, patch.coordinates())
+
+
+def tile_size(model: Model, schedule: Schedule, points: int) -> int:
+    every = schedule.samples != "none"
+    by_memory = batch_size(len(model.states), schedule.exponents, schedule.keep, every)
+    by_time = _MOST_PERIODS[model.kind] // (schedule.transient + schedule.keep)
+    return max(1, min(by_memory, max(_SMALLEST_TILE, min(by_time, -(-points // _FEWEST_TILES)))))
+
+
+def patches(grid: tuple[np.ndarray, ...], size: int) -> tuple[Iterator[Patch], int]:
+    """Return patches of at most `size` points that cover the grid, and their number."""
+    sides: list[int] = []
+    for values in reversed(grid):
+        cuts = -(-len(values) // max(size // prod(sides), 1))
+        sides.insert(0, -(-len(values) // cuts))
+    corners = [range(0, len(values), side) for values, side in zip(grid, sides, strict=True)]
+
+    def patch(origin: tuple[int, ...]) -> Patch:
+        cuts = zip(grid, origin, sides, strict=True)
+        return Patch(origin, tuple(values[at : at + side] for values, at, side in cuts))
+
+    return map(patch, product(*corners)), prod(map(len, corners))
+
+
+def sweep_afresh(
+    sweep: Sweep, grid: tuple[np.ndarray, ...], runner: Runner
+) -> Iterator[tuple[Patch, Verdicts]]:
+    size = tile_size(sweep.system.model, sweep.schedule, prod(map(len, grid)))
+    jobs, count = patches(grid, size)
+    results = runner.map(partial(_judge_patch, sweep), jobs, "sweep", count)
+    return zip(patches(grid, size)[0], results, strict=True)
+
+
+def _judge_patch(sweep: Sweep, patch: Patch) -> Verdicts:
+    return judge(sweep.system, *sweep.points(patch), sweep.schedule)

@@ -1,0 +1,121 @@
+"""What is asked of an orbit, and what is found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from forcedpp.model.definition import Model
+
+# An unclear point may run this many times its own length further: enough to tell a multiplier of
+# 0.999 from 1 at the default lengths. A map's steps cost little.
+_EXTENSION = {"flow": 16, "map": 64}
+
+
+class Regime(IntEnum):
+    PERIODIC = 0
+    QUASI_PERIODIC = 1
+    CHAOTIC = 2
+    DIVERGED = 3
+    UNDECIDED = 4
+    FAILED = 5
+    EQUILIBRIUM = 6  # of an unforced flow
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Lengths are in periods of the map."""
+
+    transient: int = 500
+    keep: int = 200
+    extend: int | None = None
+    exponents: int = 1
+    samples: Literal["none", "strobe", "maxima"] = "none"
+    ranges: bool = True  # False leaves out ranges, means and rotation numbers where that saves work
+
+    def extension(self, model: Model) -> int:
+        usual = _EXTENSION[model.kind] * (self.transient + self.keep)
+        return usual if self.extend is None else self.extend
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """A row for each orbit. What could not be found is NaN."""
+
+    regime: np.ndarray
+    period: np.ndarray  # the least one; 0 unless periodic
+    duration: np.ndarray  # of the cycle, in model time
+    state: np.ndarray  # the last sample; on a stable cycle, polished by Newton's method
+    exponents: np.ndarray
+    errors: np.ndarray
+    rotation: np.ndarray
+    minimum: np.ndarray
+    mean: np.ndarray
+    maximum: np.ndarray
+    extinct: np.ndarray
+    status: np.ndarray  # why a diverged or failed orbit stopped
+    periods_run: np.ndarray
+    samples: np.ndarray  # (orbit, sample, state); maxima are padded with NaN
+
+    @classmethod
+    def undecided(cls, count: int, dimension: int, schedule: Schedule) -> Verdicts:
+        def blank(*shape: int) -> np.ndarray:
+            return np.full((count, *shape), np.nan)
+
+        return cls(
+            regime=np.full(count, Regime.UNDECIDED, np.int8),
+            period=np.zeros(count, np.int32),
+            duration=blank(),
+            state=blank(dimension),
+            exponents=blank(schedule.exponents),
+            errors=blank(schedule.exponents),
+            rotation=blank(),
+            minimum=blank(dimension),
+            mean=blank(dimension),
+            maximum=blank(dimension),
+            extinct=np.zeros((count, dimension), bool),
+            status=np.zeros(count, np.int8),
+            periods_run=np.zeros(count, np.int64),
+            samples=blank(0, dimension),
+        )
+
+    def __getitem__(self, rows: np.ndarray | slice) -> Verdicts:
+        return Verdicts(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
+
+    def enter(self, rows: np.ndarray, **columns: np.ndarray | float) -> None:
+        for name, values in columns.items():
+            getattr(self, name)[rows] = values
+
+    def with_samples(self, rows: np.ndarray, samples: np.ndarray) -> Verdicts:
+        """Return the verdicts with these rows' samples replaced, making room if need be."""
+        count, room, dimension = self.samples.shape
+        stored = self.samples
+        if samples.shape[1] > room:
+            stored = np.full((count, samples.shape[1], dimension), np.nan)
+            stored[:, :room] = self.samples
+        stored[rows] = np.nan
+        stored[rows, : samples.shape[1]] = samples
+        return replace(self, samples=stored)
+
+
+def kaplan_yorke(verdicts: Verdicts) -> np.ndarray:
+    """Return the Kaplan-Yorke dimension from whole spectra. An exponent within its error is 0."""
+    with np.errstate(all="ignore"):
+        exponents = verdicts.exponents
+        is_zero = np.isfinite(exponents) & (np.abs(exponents) <= verdicts.errors)
+        exponents = np.where(is_zero, 0.0, exponents)
+        sums = np.cumsum(exponents, axis=1)
+        whole, rows = (sums >= 0).sum(axis=1), np.arange(len(sums))
+        following = exponents[rows, np.minimum(whole, sums.shape[1] - 1)]
+        share = np.where(
+            (whole > 0) & (whole < sums.shape[1]), sums[rows, whole - 1] / -following, 0
+        )
+    is_known = ~np.isnan(exponents).any(axis=1) & (verdicts.regime != Regime.UNDECIDED)
+    return np.where(is_known, whole + share, np.nan)
