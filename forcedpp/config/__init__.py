@@ -1,0 +1,1 @@
+"""From what a user typed to a checked problem, with a line number for each mistake."""

@@ -1,0 +1,133 @@
+"""From a model's formulas to its graph: parameters that follow others, forcing, start, region."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from forcedpp.config.document import Document
+from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
+from forcedpp.config.spelling import quoted
+from forcedpp.config.statement import Statement, home
+from forcedpp.errors import InputError
+from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol
+
+
+class Builder:
+    """Holds a model in two readings: with its parameters as numbers, and as symbols."""
+
+    def __init__(self, statement: Statement, varied: Collection[str], document: Document) -> None:
+        self.statement, self.varied, self.document = statement, varied, document
+        glossary = statement.glossary
+        self._moving = {"t": TIME} | {name: state(i) for i, name in enumerate(statement.equations)}
+        self._numeric = Scope(glossary, self._moving)
+        self.values = {name: self.reading(given) for name, given in statement.parameters.items()}
+        named = {name: symbol("named", i) for i, name in enumerate(self.values)}
+        probe = Scope(glossary, self._moving | named)
+        self.independent = tuple(
+            name
+            for name, given in statement.parameters.items()
+            if name in varied or probe.term(given).node.op == "number"
+        )
+        symbols = {name: parameter(j) for j, name in enumerate(self.independent)}
+        self.scope = Scope(glossary, self._moving | symbols)
+        # A range may begin where a formula is singular, so only values that were typed must work.
+        self._is_complete = all(
+            document.has(*home(document, "parameters", name)) for name in self.values
+        )
+        for name, given in statement.parameters.items():
+            if self._is_complete or name in self.independent:
+                self.value(given)
+
+    def value(self, formula: Formula) -> float:
+        """Return a formula's value at the parameters as given."""
+        require_finite([term := self._steady(self._numeric, formula)])
+        return term.node.value
+
+    def reading(self, formula: Formula) -> float:
+        """Return the same value, which here may be infinite or NaN."""
+        return self._steady(self._numeric, formula).node.value
+
+    def steady(self, formula: Formula) -> Node:
+        """Return a formula in the parameters alone."""
+        require_finite([term := self._steady(self.scope, formula)])
+        if self._is_complete:
+            self.value(formula)
+        return term.node
+
+    def equations(self) -> list[Term]:
+        terms = [self.scope.term(given, forced=True) for given in self.statement.equations.values()]
+        require_finite(terms)
+        return terms
+
+    def check_unused_formulas(self) -> None:
+        """Find mistakes in formulas that the equations don't reach."""
+        statement, scope = self.statement, Scope(self.scope.glossary, self.scope.symbols)
+        for group in (statement.quantities, statement.forces):
+            for name, formula in group.items():
+                if name not in self.scope.used:
+                    scope.term(formula)
+        for formula in statement.functions.values():
+            scope.term(formula)
+
+    def mentioned(self) -> set[str]:
+        """Return the names that parameters, ranges and the region were worked out from."""
+        return self._numeric.used
+
+    def region(self) -> tuple[tuple[float, float], ...] | None:
+        given = self.statement.region
+        if not given:
+            return None
+        self._require_all("region", given)
+        region = []
+        for name in self.statement.equations:
+            low, high = map(self.value, given[name])
+            if low >= high:
+                cause = f"the region of {name} is empty: {low:g} is not below {high:g}."
+                raise InputError(cause, self.document.place(*home(self.document, "region", name)))
+            region.append((low, high))
+        return tuple(region)
+
+    def start(self) -> tuple[Node, ...]:
+        """Return the start. With none given, it lies off the region's centre and diagonal.
+
+        Those are often invariant, or critical points, where an orbit is not typical.
+        """
+        given, states = self.statement.start, self.statement.equations
+        if given:
+            self._require_all("start", {*given, *self.varied})
+        region = self.region() or [(0.0, 1.0)] * len(states)
+        return tuple(
+            self._start_of(given[name])
+            if name in given
+            else number(round(low + (high - low) * (0.3 + 0.1 * i / len(states)), 12))
+            for i, (name, (low, high)) in enumerate(zip(states, region, strict=True))
+        )
+
+    def _start_of(self, formula: Formula) -> Node:
+        """Return one start, in which another state means its start, as in S: 1 - E - I."""
+        known = {name: f for name, f in self.statement.start.items() if name not in self.varied}
+        glossary = replace(self.scope.glossary, values={**self.scope.glossary.values, **known})
+        for reading in [self._numeric] * self._is_complete + [self.scope]:
+            scope = Scope(glossary, {k: v for k, v in reading.symbols.items() if k not in known})
+            require_finite([term := self._steady(scope, formula)])
+        self.scope.used |= scope.used
+        return term.node
+
+    def _require_all(self, section: str, given: Collection[str]) -> None:
+        if missing := [name for name in self.statement.equations if name not in given]:
+            place = self.document.key_place(*home(self.document, section))
+            raise InputError(f"{section} has no value for {', '.join(missing)}.", place)
+
+    def _steady(self, scope: Scope, formula: Formula) -> Term:
+        term = scope.term(formula)
+        if term.node.op != "number":
+            moving = dependents([term.node], self._moving.values())
+            if term.node in moving:
+                culprit = next(
+                    step for step in term.trail(moving.__contains__) if step.part.kind == "name"
+                )
+                advice = ""
+                if formula in self.statement.parameters.values():
+                    advice = " A parameter is a constant: use force or define for what changes."
+                cause = f"{formula.subject} depends on {quoted(culprit.text)}, which changes."
+                raise InputError(cause + advice, culprit.place)
+        return term

@@ -1,0 +1,72 @@
+"""The model as it was read, for `fpp check`."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from forcedpp.config.building import Builder
+from forcedpp.config.language.scope import Formula
+from forcedpp.config.language.tokens import plain
+from forcedpp.config.schema import Config
+from forcedpp.config.spelling import counted
+from forcedpp.model.definition import Axis, Model
+
+
+def describe(
+    config: Config, builder: Builder, model: Model, axes: tuple[Axis, ...], notes: Iterable[str]
+) -> str:
+    statement = builder.statement
+    left = "d{}/dt" if model.kind == "flow" else "{}(t+1)"
+    functions = {f"{name}({', '.join(f.arguments)})": f for name, f in statement.functions.items()}
+    groups = {
+        "Equations": [
+            f"{left.format(name)} = {_text(f)}" for name, f in statement.equations.items()
+        ],
+        "Where": [f"{name} = {_text(f)}" for name, f in (statement.quantities | functions).items()],
+        "Forcing": [f"{name} -> {_text(f)}" for name, f in statement.forces.items()],
+        "Period": [_valued(period, builder.reading(period))]
+        if (period := statement.period)
+        else [],
+        "Parameters": [
+            f"{name} = {_valued(f, builder.values[name])}"
+            for name, f in statement.parameters.items()
+        ],
+        "Start": [
+            f"{name} = {_valued(statement.start.get(name), value)}"
+            for name, value in zip(
+                model.states, model.start_at(np.array(model.values)), strict=True
+            )
+        ],
+        "Region": [
+            f"{name} from {low:g} to {high:g}"
+            for name, (low, high) in zip(model.states, model.region or (), strict=False)
+        ],
+        "Vary": [_axis(axis) for axis in axes],
+        "Notes": list(notes),
+    }
+    forcing = "A forced" if statement.period else "An unforced"
+    lines = [f"{forcing} {model.kind} with {counted(len(model.states), 'state')}"]
+    if title := config.title or config.model.title:
+        lines.insert(0, title)
+    for heading, entries in groups.items():
+        lines += [f"{'' if i else heading:<12}{entry}" for i, entry in enumerate(entries)]
+    return "\n".join(lines)
+
+
+def _text(formula: Formula) -> str:
+    return " ".join(plain(formula.text).split())
+
+
+def _valued(formula: Formula | None, value: float) -> str:
+    if formula is None:
+        return f"{value:.10g}"
+    if all(part.kind in ("number", "negate") for part in formula.tree.parts()):
+        return _text(formula)
+    return f"{_text(formula)} = {value:.10g}"
+
+
+def _axis(axis: Axis) -> str:
+    name = axis.name if axis.target == "parameter" else f"the start of {axis.name}"
+    scale = ", on a log scale" if axis.logarithmic else ""
+    points = counted(len(axis.values), "point")
+    return f"{name} from {axis.low:g} to {axis.high:g}, {points}{scale}"

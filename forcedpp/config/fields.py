@@ -1,0 +1,87 @@
+"""The building blocks of the config's schema."""
+
+import math
+import re
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from forcedpp.config.language.scope import constant
+from forcedpp.config.language.tokens import NUMBER, plain
+from forcedpp.config.spelling import quoted
+
+_LITERAL = re.compile(rf"\s*[-+]?{NUMBER}\s*")
+
+
+class UnknownKey(ValueError):
+    """A key that a section does not have."""
+
+    def __init__(self, key: str, known: list[str]) -> None:
+        super().__init__(f"unknown key {quoted(key)}")
+        self.key, self.known = key, known
+
+
+def _expression(value: Any) -> float | str:
+    """Return a number as a float, however it was quoted, and anything else as its text."""
+    if value is None:
+        raise ValueError("has no value")
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise ValueError(f"must be a number or an expression, not {quoted(value)}")
+    if isinstance(value, str) and not _LITERAL.fullmatch(plain(value)):
+        return value
+    result = float(plain(str(value)))
+    if not math.isfinite(result):
+        raise ValueError(f"must be a finite number, not {quoted(value)}")
+    return result
+
+
+def _number(value: Any) -> float:
+    given = _expression(value)
+    return constant(given) if isinstance(given, str) else given
+
+
+# A number, or text in the model's names.
+Expression = Annotated[float | str, PlainValidator(_expression, json_schema_input_type=float | str)]
+# A number, or text that needs no names but pi: 0.5, "0.5" and 2*pi.
+Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+# A [low, high] for some of the states.
+Bounds = dict[str, tuple[Number, Number]]
+
+
+class Section(BaseModel):
+    """A mapping of the config. A field's docstring is its description in the JSON Schema."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        """Refuse an unknown key, and read a heading with nothing under it as all defaults."""
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.known_keys():
+                    raise UnknownKey(key, cls.known_keys())
+        return {} if data is None else data
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _counts(cls, value: Any, info: ValidationInfo) -> Any:
+        """Let a count be written 1e4 or 10^4, and never as true or false."""
+        annotation = cls.model_fields[info.field_name or ""].annotation
+        if annotation is not int and get_args(annotation) != (int, type(None)):
+            return value
+        if isinstance(value, bool):
+            raise ValueError(f"must be a whole number, not {quoted(value)}")
+        return _number(value) if isinstance(value, str) else value

@@ -1,0 +1,42 @@
+"""What to write in place of a name or a call that comes from another language, or from a paper."""
+
+import re
+
+from forcedpp.config.language.syntax import Syntax
+from forcedpp.config.spelling import suggestion
+
+_HABITS = {
+    "e": " For the exponential, write exp(...).",
+    "heav": " Did you mean 'heaviside'?",
+    "time": " Time is 't'.",
+    "n": " Give it a value under parameters. The steps of a map are counted by 't'.",
+    **dict.fromkeys(("ifelse", "where", "piecewise"), " Write if(condition, a, b)."),
+    **dict.fromkeys(("rand", "randn", "random", "normal"), " Noise is not supported."),
+}
+_LAGGED = re.compile(r" ?\( ?t ?-")
+
+
+def for_unknown_function(name: str, known: list[str]) -> str:
+    return _HABITS.get(name) or suggestion(name, known)
+
+
+def for_unknown_name(name: str, known: list[str]) -> str:
+    factors = set(known) - {"t"}  # 'at' and 'dt' are seldom products
+    for left in sorted(factors):
+        if name.startswith(left) and (right := name[len(left) :]) in factors:
+            return f" Did you mean {left}*{right}?"
+    return _HABITS.get(name) or suggestion(name, known)
+
+
+def for_called_value(call: Syntax, text: str) -> str:
+    if _LAGGED.match(text, call.start + len(call.text)):
+        return " Delays are not supported. In a map, give the last value a state of its own."
+    return f" Write {call.text}*(...) for a product, or {call.text} alone for its value."
+
+
+def for_argument_count(call: Syntax, text: str) -> str:
+    glued = any(
+        b.start == a.end + 1 and text[a.end - 1].isdigit() and text[b.start].isdigit()
+        for a, b in zip(call.args, call.args[1:], strict=False)
+    )
+    return " Is one of its commas a decimal comma? Write a point." if glued else ""

@@ -1,0 +1,14 @@
+"""How large an input may be. Each limit is far above real use, and keeps a refusal quick."""
+
+MOST_BYTES = 1_000_000  # of a config, a model file or an XPPAUT file
+MOST_LEVELS = 20  # of YAML nesting; the config needs five
+MOST_VALUES = 20_000  # in a YAML file, counting what each alias repeats
+MOST_BRACKETS = 100  # of nesting in one expression; the parser recurses on these
+MOST_OPERATIONS = 50_000  # in a model, with its functions written out
+MOST_STATES = 256  # the tangent equations grow with the square of this
+MOST_AXES = 8
+MOST_AXIS_POINTS = 10**7  # an axis is held in memory
+MOST_GRID_POINTS = 10**9
+MOST_MAP_PERIOD = 10**6  # steps in one forcing period of a map
+MOST_NAME_LENGTH = 100
+MOST_STARTS = 10**8  # of a search for cycles, or of a census

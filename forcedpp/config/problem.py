@@ -1,0 +1,125 @@
+"""A config with everything resolved and checked: what the tasks work from."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from forcedpp.config.axes import read_axes, unknown_axis
+from forcedpp.config.building import Builder
+from forcedpp.config.description import describe
+from forcedpp.config.document import Document, dotted
+from forcedpp.config.language.scope import Formula, require_finite
+from forcedpp.config.overrides import OPTION
+from forcedpp.config.periodicity import check_period, without_time
+from forcedpp.config.schema import ANALYSES, Config
+from forcedpp.config.settings import settings_of
+from forcedpp.config.spelling import nearest, suggestion
+from forcedpp.config.statement import gather, home
+from forcedpp.errors import InputError, Place, SettingError
+from forcedpp.model.definition import Axis, Model
+from forcedpp.model.graph import Node
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model, the axes to vary it along, and the settings of each analysis."""
+
+    model: Model
+    axes: tuple[Axis, ...]
+    config: Config = field(repr=False)
+    text: str = field(repr=False)  # the config as typed
+    files: tuple[Path, ...]  # those that were read: the config and the model
+    notes: tuple[str, ...]  # what is allowed but may not be meant
+    _builder: Builder = field(repr=False)
+
+    @property
+    def title(self) -> str | None:
+        return self.config.title or self.config.model.title
+
+    @property
+    def analyses(self) -> tuple[str, ...]:
+        """The analyses that have a section in the config, by their commands' names."""
+        return tuple(name for name in ANALYSES if self._builder.document.has(name))
+
+    @property
+    def parameter_values(self) -> dict[str, float]:
+        """The value of every parameter, also of those that follow others."""
+        return dict(self._builder.values)
+
+    def settings(self, analysis: str) -> dict[str, Any]:
+        """Return all that an analysis depends on, as a config that loads by itself."""
+        return settings_of(analysis, self.config, self._builder, self.model, self.axes)
+
+    def describe(self) -> str:
+        """Return the model as it was read, in lines of plain text."""
+        return describe(self.config, self._builder, self.model, self.axes, self.notes)
+
+    def expression(self, text: str | float, *key: str | int) -> Node:
+        """Return a further expression in the model's names. `key` is where the config has it."""
+        return self._expression(text, key, {})
+
+    def expression_in(self, symbols: dict[str, Node], text: str | float, *key: str | int) -> Node:
+        """Return an expression that has further names of its own, such as a curve's parameter."""
+        return self._expression(text, key, symbols)
+
+    def place(self, *key: str | int) -> Place:
+        """Return where a key's value was typed, or failing that the nearest key above it."""
+        document = self._builder.document
+        if key and not document.has(*key[:2]) and document.has("model", *key[:2]):
+            key = ("model", *key)
+        return document.place(*key)
+
+    def located(self, error: SettingError) -> InputError:
+        return InputError(error.cause, self.place(*error.key))
+
+    def _expression(self, text: str | float, key: tuple, symbols: dict[str, Node]) -> Node:
+        locate = partial(self._builder.document.inside, key)
+        formula = Formula(str(text), dotted(key) or "the expression", locate, tuple(symbols))
+        term = self._builder.scope.term(formula, forced=True, arguments=symbols)
+        require_finite([term])
+        return term.node
+
+
+def resolve(config: Config, document: Document, text: str, files: tuple[Path, ...]) -> Problem:
+    statement = gather(config, document)
+    builder = Builder(statement, config.vary, document)
+    axes = read_axes(config.vary, builder)
+    terms = builder.equations()
+    model = Model(
+        kind=config.model.kind,
+        states=tuple(statement.equations),
+        equations=tuple(term.node for term in terms),
+        parameters=builder.independent,
+        values=tuple(builder.values[name] for name in builder.independent),
+        start=builder.start(),
+        period=builder.steady(statement.period) if statement.period else None,
+        region=builder.region(),
+    )
+    builder.check_unused_formulas()
+    notes = [*document.notes, *_unused_parameters(config, builder)]
+    if statement.period:
+        check_period(model, axes, terms, statement.period)
+    else:
+        model = replace(model, equations=without_time(model, axes, terms))
+    if not statement.start:
+        notes.append("No start is given, so a default is used.")
+    return Problem(model, axes, config, text, files, tuple(notes), builder)
+
+
+def _unused_parameters(config: Config, builder: Builder) -> list[str]:
+    """Note each parameter that nothing uses, and refuse one that looks like a slip of the pen."""
+    notes, document = [], builder.document
+    used = [name for name in builder.values if name in builder.scope.used]
+    for name in builder.values:
+        if name in builder.scope.used:
+            continue
+        if name not in config.parameters and name not in config.model.parameters:
+            raise unknown_axis(name, builder)
+        place = document.key_place(*home(document, "parameters", name))
+        is_new = name not in config.model.parameters and name not in builder.mentioned()
+        if is_new and (place.file == OPTION or nearest(name, config.model.parameters)):
+            advice = suggestion(name, used, "parameters")
+            raise InputError(f"the model has no parameter '{name}'.{advice}", place)
+        notes.append(f"The equations don't depend on the parameter {name}.")
+    return notes

@@ -1,0 +1,1 @@
+"""The settings of each analysis, a module for each section of the config."""

@@ -1,0 +1,34 @@
+"""Settings of `fpp sweep`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from forcedpp.config.fields import Section
+
+MOST_PERIODS = 10**9
+MOST_SAMPLES = 10**7
+
+
+class SweepSection(Section):
+    """What is run at each point. Lengths count forcing periods, or the steps of an unforced map."""
+
+    transient: int = Field(500, ge=0, le=MOST_PERIODS)
+    """Periods dropped."""
+    first_transient: int | None = Field(None, ge=0, le=MOST_PERIODS)
+    """Periods dropped at the first point of a carried sweep, and after each restart."""
+    keep: int = Field(200, ge=1, le=MOST_SAMPLES)
+    """Periods sampled, and averaged over for exponents."""
+    extend: int | None = Field(None, ge=0, le=MOST_PERIODS)
+    """The most further periods for a point whose verdict is unclear: 16 times transient + keep,
+    or for a map 64 times."""
+    sample: Literal["strobe", "maxima"] = "strobe"
+    """The state once a period, or each state's own local maxima."""
+    store_samples: bool | None = None
+    """Whether the samples go into the file. By default they do where one parameter is varied."""
+    carry: Literal["none", "up", "down", "both"] = "none"
+    """Start each point where its neighbour along the first varied parameter ended."""
+    lyapunov: Literal["largest", "spectrum", "none"] = "largest"
+    """Which exponents to report."""
+    section: str | None = None
+    """For an unforced flow: sample where this expression rises through 0, and not at maxima."""

@@ -1,0 +1,16 @@
+"""Settings of `fpp tabulate`."""
+
+from pydantic import Field, PositiveInt
+
+from forcedpp.config.fields import Section
+
+
+class TabulateSection(Section):
+    """What is evaluated at each point of the grid in `vary`. A state means its start value."""
+
+    expressions: dict[str, str] = Field(default_factory=dict)
+    """Formulas in the model's names, each under the name of its column. Time is 0."""
+    iterates: list[PositiveInt] | None = Field(None, max_length=64)
+    """The state after each of these numbers of periods. By default 1, if there is no expression."""
+    schwarzian: bool = False
+    """Whether to add the Schwarzian derivative of a model with one state."""

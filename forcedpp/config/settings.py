@@ -1,0 +1,72 @@
+"""What each analysis depends on, so that a change elsewhere in the config does not undo it."""
+
+from typing import Any
+
+from forcedpp.config.building import Builder
+from forcedpp.config.language.tokens import respelt
+from forcedpp.config.schema import Config
+from forcedpp.model.definition import Axis, Model
+
+_ON_THE_GRID = ("sweep", "cycles", "attractors", "tabulate")
+_IN_THE_WINDOW = ("continue",)
+_WITHOUT_REGION = ("simulate", "sweep", "tabulate")
+
+
+def settings_of(
+    analysis: str, config: Config, builder: Builder, model: Model, axes: tuple[Axis, ...]
+) -> dict[str, Any]:
+    """Return a config with defaults filled in. The order of `equations` and `vary` matters."""
+    attribute, command = Config.section_key(analysis)
+    section = getattr(config, attribute)
+    settings: dict[str, Any] = {
+        "model": {
+            "kind": model.kind,
+            "define": _spelt(config.model.define),
+            "equations": _spelt(config.model.equations),
+        },
+        "parameters": _parameters(command, config, builder),
+        "force": _spelt(config.model.force | config.force),
+        "start": _start(config, model),
+    }
+    if builder.statement.period:
+        period = config.model.period if config.period is None else config.period
+        settings |= _spelt({"period": period})
+    if model.region and command not in _WITHOUT_REGION:
+        settings["region"] = dict(zip(model.states, map(list, model.region), strict=True))
+    if command in _ON_THE_GRID + _IN_THE_WINDOW:
+        gridded = command in _ON_THE_GRID
+        settings["vary"] = {axis.name: _range(axis, config, gridded) for axis in axes}
+    only = {"escape"} if model.kind == "map" else None
+    settings["solver"] = config.solver.model_dump(mode="json", include=only)
+    settings[command] = section.model_dump(mode="json", by_alias=True)
+    return settings
+
+
+def _parameters(command: str, config: Config, builder: Builder) -> dict[str, Any]:
+    given = _spelt(config.model.parameters | config.parameters)
+    parameters = {name: given.get(name, value) for name, value in builder.values.items()}
+    if command == "sweep":  # which never visits the value that a varied parameter is given
+        for name in builder.scope.used.intersection(config.vary):
+            parameters.pop(name, None)
+    return parameters
+
+
+def _start(config: Config, model: Model) -> dict[str, Any]:
+    given = _spelt(config.model.start | config.start)
+    pairs = zip(model.states, model.start, strict=True)
+    return {name: given.get(name, default.value) for name, default in pairs}
+
+
+def _range(axis: Axis, config: Config, gridded: bool) -> dict[str, Any]:
+    span = config.vary[axis.name]
+    if span.values:
+        return {"values": axis.values.tolist(), "scale": span.scale}
+    points = {"points": len(axis.values)} if gridded else {}
+    return {"from": axis.low, "to": axis.high, **points, "scale": span.scale}
+
+
+def _spelt(expressions: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: respelt(value) if isinstance(value, str) else value
+        for name, value in expressions.items()
+    }
