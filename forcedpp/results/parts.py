@@ -1,0 +1,58 @@
+"""What an analysis hands to the writer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+PENDING = "pending"  # the label of a grid point that an unfinished run has not reached
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of words, as small integer codes into `names`."""
+
+    codes: np.ndarray
+    names: tuple[str, ...]
+
+
+Column = np.ndarray | Labels  # of floats, integers, booleans or strings
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows to append to a table. Every column has one entry for each row.
+
+    `named` holds the columns that carry users' names: varied parameters (and varied starts), then
+    states. `own` holds the table's own. Where a name is in both, the writer keeps them distinct.
+    """
+
+    named: Mapping[str, Column]
+    own: Mapping[str, Column]
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A rectangular part of a table that lies on a grid. Columns have the shape of the part."""
+
+    axes: Mapping[str, np.ndarray]  # the whole grid under users' names; the same in every tile
+    origin: tuple[int, ...]
+    named: Mapping[str, Column]
+    own: Mapping[str, Column]
+    own_axes: Mapping[str, Column] = field(default_factory=dict)  # these come before `axes`
+
+
+@dataclass(frozen=True)
+class Part:
+    """One instalment of an analysis's output. A task yields these as its results arrive.
+
+    `summary` is plain JSON data, and `lines` is the same in words, for the closing summary and
+    `fpp show`. The latest part that has them stands. With `restart`, the tables named here replace
+    what earlier parts gave for them.
+    """
+
+    tables: Mapping[str, Rows | Tile] = field(default_factory=dict)
+    summary: Mapping[str, Any] | None = None
+    lines: tuple[str, ...] | None = None
+    restart: bool = False
