@@ -1,0 +1,1 @@
+"""Figures from a results file. Nothing here computes an orbit."""

@@ -1,0 +1,94 @@
+"""What a diagram is: its options, the tables it needs, and how it draws."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import TYPE_CHECKING, ClassVar, Self
+
+from forcedpp.config.spelling import unknown_choice
+from forcedpp.errors import InputError
+from forcedpp.plots.options import Colour, Names, Options
+
+if TYPE_CHECKING:
+    from forcedpp.plots.canvas import Canvas
+    from forcedpp.results.reading import Analysis
+
+
+class Depth(IntEnum):
+    """What lies over what. A natural picture has at most one background."""
+
+    BACKGROUND = 0
+    CLOUD = 1
+    LINES = 2
+    MARKS = 3
+
+
+class Diagram(Options):
+    """One layer of a picture. Its fields are its options, and its docstring is its help."""
+
+    name: ClassVar[str]
+    tables: ClassVar[tuple[str, ...]]
+    """It is drawn from the analysis that holds all of these."""
+    source: ClassVar[str]
+    """The command that writes those tables, such as `sweep`. A condition may follow a comma."""
+    depth: ClassVar[Depth] = Depth.LINES
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        """Return the names on the two or three axes, or raise `InputError` saying what is amiss.
+
+        Diagrams with the same names can lie on the same axes.
+        """
+        raise NotImplementedError
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        """Draw the data. Axis labels, limits, scales and the legend are the canvas's job."""
+        raise NotImplementedError
+
+    def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
+        """Return diagrams to go in strips under this one, on the same horizontal axis."""
+        return ()
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        """Return what `fpp plot RESULTS` shows of this kind, for an analysis with the tables.
+
+        Those whose `plane` raises `InputError` are left out.
+        """
+        return (cls(),)
+
+
+class Styled(Diagram):
+    """A diagram of lines or points, whose colours and legend entries the user may replace."""
+
+    colour: Colour | None = None
+    """One colour for the whole layer."""
+    label: str | None = None
+    """One legend entry for the whole layer; an empty text gives none."""
+
+    def entry(self, usual: str | None) -> str | None:
+        return usual if self.label is None else self.label
+
+
+class StateDiagram(Styled):
+    """A diagram in state space, in two dimensions or three."""
+
+    states: Names | None = None
+    """The two or three states on the axes. By default, the first three."""
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        states = tuple(self.states or analysis.states[:3])
+        for name in states:
+            choose(name, analysis.states, "state")
+        if len(states) not in (2, 3):
+            raise InputError(f"the diagram '{self.name}' needs two or three states")
+        return states
+
+
+def choose(name: str | None, names: Sequence[str], noun: str) -> str:
+    """Return `name` if it is among `names`, and the first of them if it is None."""
+    if name is None:
+        return names[0]
+    if name in names:
+        return name
+    raise InputError(unknown_choice(noun, name, names))

@@ -1,0 +1,138 @@
+"""Branches of cycles along one parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from forcedpp.plots import style
+from forcedpp.plots.diagram import choose
+from forcedpp.plots.diagrams.bifurcations import Bifurcations, cycles_of, strokes
+from forcedpp.plots.selection import points_of
+
+if TYPE_CHECKING:
+    from forcedpp.plots.canvas import Canvas
+    from forcedpp.results.reading import Analysis
+
+# Unstable branches may run off to infinity. The axis shows them this far beyond the stable ones,
+# in units of the range of those.
+OVERHANG = 0.6
+
+
+class Strands(NamedTuple):
+    """The lines to draw: one for each phase of each branch."""
+
+    where: np.ndarray
+    branches: np.ndarray
+    periods: np.ndarray
+    stable: np.ndarray
+    wanted: np.ndarray
+    phases: np.ndarray
+
+
+class Branches(Bifurcations):
+    """Branches of cycles, solid where stable and dashed where not, with their bifurcations."""
+
+    name = "branches"
+    tables = ("branches",)
+    source = "continue, with one varied parameter"
+
+    state: str | None = None
+    """The state on the vertical axis; by default the first."""
+
+    sample: Literal["strobe", "maximum", "range"] = "strobe"
+    """Each point of a cycle; the state's greatest value in time; or its least and its greatest."""
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        """Suit the file's sweep, so that the branches are drawn over its orbit diagram."""
+        results = analysis.results
+        if "sweep" in results and results["sweep"].settings["sweep"].get("sample") == "maxima":
+            return [cls(sample="maximum")]
+        return [cls()]
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        state = choose(self.state, analysis.states, "state")
+        return analysis.axes[0].name, f"maxima of {state}" if self.sample == "maximum" else state
+
+    def _strands(self, analysis: Analysis) -> Strands:
+        state, axis = choose(self.state, analysis.states, "state"), analysis.axes[0].name
+        # The strobe of an unforced flow is at the maxima of one state, and shows them all.
+        at_maxima = "time_period" in analysis.table("branches").columns and state == (
+            analysis.settings["continue"].get("maxima_of") or analysis.states[0]
+        )
+        if self.sample == "strobe" or (self.sample == "maximum" and at_maxima):
+            table = analysis.table("orbits")
+            rows, phases, heights = np.arange(table.shape[0]), table["phase"], table.named(state)
+        else:
+            table = analysis.table("branches")
+            ends = ("max",) if self.sample == "maximum" else ("max", "min")
+            phases, rows = np.divmod(np.arange(len(ends) * table.shape[0]), max(table.shape[0], 1))
+            heights = np.concatenate([table[f"{state}_{end}"] for end in ends])
+        branches = table["branch"][rows]
+        return Strands(
+            np.column_stack([table.named(axis)[rows], heights]),
+            branches,
+            table["period"][rows],
+            table["stable"][rows],
+            self.wanted(table, False)[rows],
+            phases,
+        )
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        strands, axis = self._strands(analysis), analysis.axes[0]
+        canvas.window(0, axis.low, axis.high)
+        where, branches, periods, stable, wanted, phases = strands
+        if not wanted.any():
+            canvas.remark("no branches")
+            return
+        linked = (np.diff(branches) == 0) & (np.diff(phases) == 0) & wanted[1:]
+        solid = stable[1:] | stable[:-1]
+        earlier = canvas.axes.dataLim.intervaly.copy()
+        for rank, period in enumerate(np.unique(periods)):
+            colour, own = self.colour or style.colour(rank), linked & (periods[1:] == period)
+            if own.any():
+                label = self.entry(cycles_of(period))
+                canvas.line(strokes(where, own & solid), colour, label, linewidth=1.4, zorder=3)
+            if (own & ~solid).any() and not self.attracting:
+                canvas.line(strokes(where, own & ~solid), colour, linestyle="--", linewidth=0.7)
+        if (linked & ~solid).any() and not self.attracting:
+            canvas.key("unstable", Line2D([], [], color=style.GREY, linestyle="--", linewidth=0.7))
+        shown = wanted & np.isfinite(where[:, 1])
+        height = _limit_height(canvas, where[shown, 1], where[shown & stable, 1], earlier)
+        if self.points:
+            points = analysis.table("points")
+            spans = np.array([axis.high - axis.low, height])
+            places = _on_strands(analysis, strands)
+            self.mark(canvas, points, places, self.wanted(points, True), spans)
+
+
+def _on_strands(analysis: Analysis, strands: Strands) -> list[np.ndarray]:
+    """Return where each bifurcation lies on each strand of its branch, the highest place first."""
+    points, table, names = analysis.table("points"), analysis.table("branches"), analysis.states
+    rows, found = (points_of(each, (analysis.axes[0].name, *names)) for each in (table, points))
+    sizes, places = np.abs(rows).max(axis=0, initial=0) + np.finfo(float).tiny, []
+    for point, branch in zip(found, points["branch"], strict=True):
+        own = rows[table["branch"] == branch]
+        row = np.abs((own - point) / sizes).max(axis=1).argmin()
+        where = strands.where[strands.branches == branch][row :: len(own)]
+        places.append(where[(-where[:, 1]).argsort()])
+    return places
+
+
+def _limit_height(
+    canvas: Canvas, every: np.ndarray, stable: np.ndarray, earlier: np.ndarray
+) -> float:
+    """Keep branches that run far out from flattening the rest, and return the axis's height."""
+    core = np.concatenate([stable, earlier[np.isfinite(earlier)]])
+    if not len(core) or np.ptp(core) == 0:
+        return float(np.ptp(every)) or 1.0
+    reach = OVERHANG * max(np.ptp(core), np.abs(core).max())
+    low = max(min(every.min(), core.min()), core.min() - reach)
+    high = min(max(every.max(), core.max()), core.max() + reach)
+    if (every.min() < low or every.max() > high) and not canvas.logarithmic[1]:
+        canvas.window(1, low - 0.03 * (high - low), high + 0.03 * (high - low))
+    return float(high - low)

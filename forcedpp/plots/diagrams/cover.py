@@ -1,0 +1,91 @@
+"""The boxes of a covering, by component."""
+
+import numpy as np
+from matplotlib.colors import to_rgba
+
+from forcedpp.errors import InputError
+from forcedpp.plots import style
+from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.diagram import Depth, Diagram, StateDiagram
+from forcedpp.plots.options import Integers
+from forcedpp.plots.selection import Own, rows_of
+from forcedpp.results.reading import Analysis
+
+SPECK = 0.02  # of the region: a component this small gets a mark, or it would not be seen
+FEW_BOXES = 200  # and so does each box of one with this few, such as a cycle
+FILLED_DEPTH = 9  # in a plane, boxes are drawn to scale up to this depth; after it they are dots
+MOST_NAMED = 12  # components in the legend; the rest are grey
+
+
+def colour_of(component: int) -> str:
+    return style.colour(component - 1) if component <= MOST_NAMED else style.GREY
+
+
+class Cover(StateDiagram):
+    """The boxes that cover the chain-recurrent set, with a colour for each component."""
+
+    name = "cover"
+    tables = ("boxes", "components")
+    source = "cover"
+    depth = Depth.CLOUD
+    components: Integers | None = None
+    """Only the components with these numbers."""
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> tuple["Cover", ...]:
+        return (cls(),) if len(analysis.table("components")) else ()
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        table, boxes = analysis.table("components"), analysis.table("boxes")
+        numbers, summary = table["component"].tolist(), analysis.summary
+        if set(self.components or ()) - set(numbers):
+            raise InputError(f"the components are numbered from 1 to {len(numbers)}")
+        low, high = np.array([summary["region"][name] for name in canvas.plane]).T
+        for number in self.components or numbers:
+            row = numbers.index(number)
+            colour, attracting = self.colour or colour_of(number), table["attracting"][row]
+            words = f"{number}, attracting" if attracting else str(number)
+            label = self.entry(words if number <= MOST_NAMED else None)
+            blocks = rows_of(boxes, canvas.plane, {Own("component"): number})
+            if len(canvas.plane) == 2 and summary["depth"] <= FILLED_DEPTH:
+                _fill(canvas, np.concatenate(list(blocks())), low, high, summary["depth"], colour)
+                canvas.key(label, colour)
+            else:
+                size = 3.0 if table["boxes"][row] <= FEW_BOXES else None
+                canvas.cloud(blocks, colour, label, size=size)
+            if table["extent"][row] <= SPECK and not canvas.frame.around:
+                middle = np.array([table.named(name)[row] for name in canvas.plane])
+                canvas.marks(middle, colour, markersize=6, clip_on=False)
+
+
+def _fill(
+    canvas: Canvas, centres: np.ndarray, low: np.ndarray, high: np.ndarray, depth: int, colour: str
+) -> None:
+    side = 1 << depth
+    image = np.zeros((side, side, 4), np.float32)
+    image[*((centres - low) / (high - low) * side).astype(int).T] = to_rgba(colour)
+    x, y = low[:, None] + (high - low)[:, None] * (np.arange(side) + 0.5) / side
+    canvas.cells(x, y, image, zorder=1)
+
+
+class CoverLine(Diagram):
+    """The covering of a model with one state: a row for each component."""
+
+    name = "cover-line"
+    tables = ("boxes", "components")
+    source = "cover"
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        if len(analysis.states) != 1:
+            raise InputError(f"the diagram '{self.name}' is for a model with one state")
+        return analysis.states[0], "component"
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        boxes, numbers = analysis.table("boxes"), analysis.table("components")["component"]
+        for number in numbers.tolist():
+            columns = (canvas.plane[0], Own("component"))
+            blocks = rows_of(boxes, columns, {Own("component"): number})
+            canvas.cloud(blocks, colour_of(number), size=5, marker="s")
+        canvas.window(0, *analysis.summary["region"][canvas.plane[0]])
+        canvas.window(1, 0.5, len(numbers) + 0.5)
+        canvas.whole_numbers_upwards()

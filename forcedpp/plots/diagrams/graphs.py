@@ -1,0 +1,141 @@
+"""Graphs and level sets of what `fpp tabulate` and `fpp reduce` have computed."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from forcedpp.errors import InputError
+from forcedpp.plots import style
+from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.diagram import Styled, choose
+from forcedpp.plots.options import Dashes, Integers, Names, Numbers
+from forcedpp.plots.selection import GridDiagram, Own, column_called, rows_of
+from forcedpp.plots.thinning import enveloped
+from forcedpp.results.reading import Analysis
+
+
+class Stroke(Styled):
+    """The look of a line."""
+
+    dashes: Dashes = "solid"
+    """The line's pattern: solid, dashed, dotted or dashdot."""
+
+
+class Tabulated(Stroke, GridDiagram):
+    """What the diagrams of `fpp tabulate` share."""
+
+    tables = ("tabulate",)
+    source = "tabulate"
+    grid: ClassVar[str] = "tabulate"
+
+    columns: Names | None = None
+    """The columns to show. By default, all but the Schwarzian derivative."""
+
+    def shown(self, analysis: Analysis) -> Sequence[str]:
+        headers = analysis.table("tabulate").columns[len(analysis.axes) :]
+        return self.columns or [header for header in headers if header != "schwarzian"]
+
+
+class Graph(Tabulated):
+    """Tabulated formulas or iterates against one varied name."""
+
+    name = "graph"
+
+    diagonal: bool | None = None
+    """Whether to draw the diagonal. By default it comes with iterates of the varied state."""
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        shown = self.shown(analysis)
+        return (*self.free(analysis, 1), shown[0] if len(shown) == 1 else "value")
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        return (cls(),) if len(analysis.axes) == 1 else ()
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        table, shown = analysis.table("tabulate"), self.shown(analysis)
+        (varied,), where = self.free(analysis, 1), self.cut(canvas, analysis, 1)
+        for header in shown:
+            line = enveloped(rows_of(table, (varied, column_called(table, header)), where))
+            label = self.entry(header if len(shown) > 1 else None)
+            colour = self.colour or canvas.next_colour()
+            canvas.line(line[np.argsort(line[:, 0])], colour, label, linestyle=self.dashes)
+        canvas.window(0, table.axes[varied].min(), table.axes[varied].max())
+        iterated = any(header.startswith(f"{varied}_iterate_") for header in shown)
+        if iterated if self.diagonal is None else self.diagonal:
+            canvas.diagonal()
+
+
+class Contours(Tabulated):
+    """Where tabulated formulas take given values, over two varied names."""
+
+    name = "contours"
+
+    levels: Numbers | None = None
+    """The values. By default, several that span the range, written on the lines."""
+    shade: bool = False
+    """Whether to tint where the value is above the first level."""
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        return self.free(analysis, 2)
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        sheet = self.sheet(canvas, analysis)
+        if min(len(sheet.x), len(sheet.y)) < 2:
+            raise InputError("contours need at least two values of each varied name")
+        across, up = np.argsort(sheet.x), np.argsort(sheet.y)
+        for header in self.shown(analysis):
+            values = sheet.numbers(column_called(sheet.table, header))[across][:, up]
+            surface = sheet.x[across], sheet.y[up], np.ma.masked_invalid(values.T)
+            colour = self.colour or canvas.next_colour()
+            look = {"colors": colour, "linestyles": self.dashes, "linewidths": 1.3}
+            lines = canvas.axes.contour(
+                *surface, levels=sorted({*(self.levels or ())}) or 7, **look
+            )
+            if not self.levels:
+                canvas.axes.clabel(lines, fontsize=8)
+            if self.shade:
+                levels = [(self.levels or (0,))[0], np.inf]
+                canvas.axes.contourf(*surface, levels=levels, colors=colour, alpha=0.12)
+            key = Line2D([], [], color=colour, linestyle=self.dashes)
+            canvas.key(self.entry(header), key)
+
+
+class ReducedMap(Stroke):
+    """Iterates of the map on an invariant curve. Dots are stable crossings of the diagonal."""
+
+    name = "reduced-map"
+    tables = ("expansion", "reduced")
+    source = "reduce"
+
+    iterates: Integers | None = None
+    """Which iterates. By default, all that were tabulated."""
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        offset = f"offset of {analysis.summary.get('state')}"
+        return offset, f"{offset} after iterating"
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        table = analysis.table("reduced")
+        stored = [n.removeprefix("iterate_") for n in table.own_names if n.startswith("iterate_")]
+        for count in [choose(str(k), stored, "iterate") for k in self.iterates or stored]:
+            line = enveloped(rows_of(table, (Own("offset"), Own(f"iterate_{count}"))))
+            colour = self.colour or canvas.next_colour()
+            label = self.entry(f"iterate {count}")
+            canvas.line(line, colour, label, linestyle=self.dashes)
+            canvas.window(0, line[0, 0], line[-1, 0])
+            crossings, slopes = _crossings(line)
+            canvas.marks(crossings[np.abs(slopes) < 1], style.BLACK, "stable")
+            canvas.marks(crossings[np.abs(slopes) >= 1], style.BLACK, "unstable", mfc="white")
+        canvas.diagonal()
+
+
+def _crossings(line: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return where a line crosses the diagonal, and its slopes there."""
+    gap = line[:, 1] - line[:, 0]
+    before = np.flatnonzero((gap[:-1] * gap[1:] < 0) | (gap[:-1] == 0) & (gap[1:] != 0))
+    steps = line[before + 1] - line[before]
+    share = gap[before] / (gap[before] - gap[before + 1])
+    return line[before] + share[:, None] * steps, steps[:, 1] / steps[:, 0]

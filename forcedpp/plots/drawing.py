@@ -1,0 +1,93 @@
+"""Draw from one results file: a named diagram, or whatever suits the file."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+from forcedpp.errors import InputError, Place
+from forcedpp.plots import style
+from forcedpp.plots.catalogue import analysis_for, diagram_named
+from forcedpp.plots.checking import checked, refuse_unknown
+from forcedpp.plots.diagram import Diagram
+from forcedpp.plots.natural import natural_stacks, other_diagrams
+from forcedpp.plots.options import Frame, Options
+from forcedpp.plots.page import Page, check_output, compose, write
+from forcedpp.plots.picture import Layer, Picture
+from forcedpp.results.reading import Results
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What went into a figure, what else the file offers, and what the user should know."""
+
+    shown: tuple[str, ...]
+    others: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def draw(results: Results, diagram: str | None = None, axes: Any = None, **options: Any) -> Any:
+    """Draw on the given matplotlib axes or on a new figure, and return the (first) axes.
+
+    Given axes take one picture: the named diagram or the first natural one, without strips.
+    """
+    pictures, page = _pictures(results, diagram, options)
+    if axes is not None:
+        return pictures[0].draw(axes).axes
+    with matplotlib.rc_context(style.RC):
+        return compose(pictures, page).axes[0]
+
+
+def save(
+    results: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    diagram: str | None = None,
+    **options: Any,
+) -> Saved:
+    """Write a figure of a results file as PNG, PDF or SVG."""
+    check_output(Path(output))
+    with Results(results) as opened:
+        pictures, page = _pictures(opened, diagram, options)
+        flaws = write(pictures, page, Path(output))
+        partial = [f"{run}. The figure shows what there is so far." for run in _unfinished(opened)]
+        stacks = [list(picture.layers) for picture in pictures]
+        everything = stacks + [list(strip.layers) for p in pictures for strip in p.strips]
+        return Saved(
+            tuple(" + ".join(dict.fromkeys(layer.diagram.name for layer in s)) for s in stacks),
+            tuple(other_diagrams(opened, everything)),
+            (*partial, *flaws),
+        )
+
+
+def _unfinished(results: Results) -> tuple[str, ...]:
+    analyses = [results[name] for name in results]
+    return tuple(f"{a.name} is unfinished ({a.progress})" for a in analyses if not a.complete)
+
+
+def _pictures(
+    results: Results, diagram: str | None, options: dict[str, Any]
+) -> tuple[list[Picture], Page]:
+    if diagram is None:
+        stacks = natural_stacks(results)
+    else:
+        kind = diagram_named(diagram)
+        stacks = [[Layer(kind(), analysis_for(kind, results))]]
+    if not stacks:
+        reason = "; ".join(_unfinished(results)) or "`fpp show` says what it holds"
+        raise InputError(f"there is nothing to plot in this file: {reason}.", Place(results.name))
+    layers = [layer for stack in stacks for layer in stack]
+    kinds: list[type[Options]] = [*(type(layer.diagram) for layer in layers), Frame, Page]
+    refuse_unknown(options, (name for kind in kinds for name in kind.model_fields))
+    frame = checked(Frame, options)
+    pictures = [
+        Picture([Layer(_with(layer.diagram, options), layer.analysis) for layer in stack], frame)
+        for stack in stacks
+    ]
+    return pictures, checked(Page, {"panels_across": 2 if len(pictures) <= 4 else 3} | options)
+
+
+def _with(diagram: Diagram, options: dict[str, Any]) -> Diagram:
+    given = {name: getattr(diagram, name) for name in diagram.model_fields_set}
+    return checked(type(diagram), given | options)

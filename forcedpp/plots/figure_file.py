@@ -1,0 +1,175 @@
+"""Read a figure file: panels of layers, each from a results file or from a config to be run."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from forcedpp.config.decoding import read_source
+from forcedpp.config.document import Document, Key, dotted
+from forcedpp.config.overrides import as_overrides
+from forcedpp.config.reading import read_yaml
+from forcedpp.errors import InputError, Place
+from forcedpp.plots.catalogue import analysis_for, diagram_named
+from forcedpp.plots.checking import Kind, checked, refuse_unknown
+from forcedpp.plots.diagram import Diagram
+from forcedpp.plots.labels import Label
+from forcedpp.plots.options import Frame
+from forcedpp.plots.page import Page
+from forcedpp.plots.picture import Layer, Picture
+from forcedpp.results.reading import Results
+
+ORIGIN_KEYS = ("config", "set", "results")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a layer's data come from: a results file, or (with a command) a config to run."""
+
+    path: Path
+    command: str | None = None
+    overrides: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    frame: Frame
+    layers: tuple[tuple[Diagram, Origin, Place], ...]
+    labels: tuple[tuple[Label, Place], ...]
+    in_draft: bool = True
+
+    def picture(self, opened: Callable[[Origin], Results], draft: bool = False) -> Picture:
+        """Return the panel with its data. A draft may lack the points that labels ask for."""
+        blank = draft and not self.in_draft
+        layers = [
+            Layer(diagram, analysis_for(type(diagram), opened(origin)), place, blank)
+            for diagram, origin, place in self.layers
+        ]
+        plane, labels = Picture(layers).plane, []
+        for label, place in self.labels:
+            try:
+                settled = label.settled([layer.analysis for layer in layers], plane)
+            except InputError as error:
+                raise InputError(error.cause, place) from None
+            if settled is not None:
+                labels.append(settled)
+            elif not draft:
+                raise InputError(f"no row of the table '{label.table}' matches this label", place)
+        return Picture(layers, self.frame, labels)
+
+
+@dataclass(frozen=True)
+class FigureFile:
+    page: Page
+    panels: tuple[Panel, ...]
+
+    @property
+    def origins(self) -> dict[Origin, Place]:
+        """Each origin once, with the first layer that asks for it."""
+        origins: dict[Origin, Place] = {}
+        for panel in self.panels:
+            for _, origin, place in panel.layers:
+                origins.setdefault(origin, place)
+        return origins
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A mapping of the file, as the full key of each entry, so that defaults keep their lines."""
+
+    document: Document
+    key: Key
+    keys: Mapping[str, Key]
+
+    @classmethod
+    def at(cls, document: Document, *key: str | int) -> Self:
+        if not isinstance(document.get(*key), dict):
+            what = dotted(key) or "a figure file"
+            raise InputError(f"{what} must hold 'key: value' entries.", document.place(*key))
+        return cls(document, key, {name: (*key, name) for name in document.get(*key)})
+
+    def __getitem__(self, name: str) -> Any:
+        return self.document.get(*self.keys[name])
+
+    def place(self, name: str = "") -> Place:
+        return self.document.place(*self.keys.get(name, self.key))
+
+    def over(self, defaults: "Entries") -> "Entries":
+        return Entries(self.document, self.key, {**defaults.keys, **self.keys})
+
+    def allow(self, known: Iterable[str]) -> None:
+        refuse_unknown(self.keys, known, lambda name: self.document.key_place(*self.keys[name]))
+
+    def options(self, kind: type[Kind]) -> Kind:
+        return checked(kind, {name: self[name] for name in self.keys}, self.place)
+
+    def items_of(self, name: str, required: bool = False) -> list["Entries"]:
+        if name not in self.keys and not required:
+            return []
+        if name not in self.keys or not isinstance(self[name], list) or not self[name]:
+            raise InputError(f"expected '{name}:' with a list of them.", self.place(name))
+        return [self.at(self.document, *self.keys[name], i) for i in range(len(self[name]))]
+
+    def text(self, name: str) -> str:
+        if name not in self.keys or not isinstance(self[name], str):
+            raise InputError(f"expected '{name}:' with a name.", self.place(name))
+        return self[name]
+
+
+def read_figure(path: Path) -> FigureFile:
+    """Return the figure that a file describes, or raise `InputError` at its first mistake."""
+    document = read_yaml(read_source(path))
+    top = Entries.at(document)
+    if "model" in top.keys:
+        cause = "this is a config, and not a figure file. Use `fpp run` on it, then `fpp plot`."
+        raise InputError(cause, Place(str(path)))
+    top.allow(["panels", "defaults", *Page.model_fields])
+    defaults = Entries(document, (), {})
+    if "defaults" in top.keys:
+        defaults = Entries.at(document, "defaults")
+    panels = [_panel(entries, defaults, path.parent) for entries in top.items_of("panels", True)]
+    return FigureFile(top.options(Page), tuple(panels))
+
+
+def _panel(own: Entries, defaults: Entries, folder: Path) -> Panel:
+    panel = own.over(defaults)
+    panel.allow(["layers", "labels", "states", "in_draft", *ORIGIN_KEYS, *Frame.model_fields])
+    layers = []
+    for layer in panel.items_of("layers", required=True):
+        try:
+            kind = diagram_named(layer.text("diagram"))
+        except InputError as error:
+            raise InputError(error.cause, layer.place("diagram")) from None
+        layer.allow(["diagram", *ORIGIN_KEYS, *kind.model_fields])
+        origin = _origin([defaults, own, layer], kind, folder)
+        shared = Entries(panel.document, (), {k: v for k, v in panel.keys.items() if k == "states"})
+        layers.append((layer.over(shared).options(kind), origin, layer.place("diagram")))
+    labels = defaults.items_of("labels") + own.items_of("labels")
+    for label in labels:
+        label.allow(Label.model_fields)
+    placed = tuple((label.options(Label), label.place("text")) for label in labels)
+    in_draft = panel["in_draft"] if "in_draft" in panel.keys else True
+    if not isinstance(in_draft, bool):
+        raise InputError("in_draft must be true or false.", panel.place("in_draft"))
+    return Panel(panel.options(Frame), tuple(layers), placed, in_draft)
+
+
+def _origin(levels: list[Entries], kind: type[Diagram], folder: Path) -> Origin:
+    """Return the innermost `config` or `results`, with the `set` of every level."""
+    level = next((one for one in levels[::-1] if {"config", "results"} & set(one.keys)), None)
+    if level is None or {"config", "results"} <= set(level.keys):
+        cause = "a layer needs either 'config' or 'results': its own, its panel's or the default."
+        raise InputError(cause, (level or levels[-1]).place())
+    if "results" in level.keys:
+        return Origin(folder / level.text("results"))
+    changes: dict[str, Any] = {}
+    for one in levels:
+        if "set" in one.keys:
+            entries = Entries.at(one.document, *one.keys["set"])
+            changes |= {name: entries[name] for name in entries.keys}
+    model = changes.get("model")
+    if isinstance(model, str) and Path(model).suffix:
+        changes["model"] = str(folder / model)
+    return Origin(
+        folder / level.text("config"), kind.source.partition(",")[0], as_overrides(changes)
+    )
