@@ -1,0 +1,75 @@
+"""What `fpp` may do because the process is its own: signals, threads and encodings."""
+
+import io
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+from forcedpp.engine.cores import ONE_THREAD
+from forcedpp.engine.interrupts import STOP_SIGNALS
+
+GRACE_SECONDS = 1.5  # for an orderly stop; the files are safe against a hard one as well
+
+
+class StopRequest(BaseException):
+    """Ctrl-C, or SIGTERM."""
+
+    message = "fpp: stopped."
+    made = False
+
+
+@contextmanager
+def own_process() -> Iterator[None]:
+    os.environ.update(ONE_THREAD)  # this process is one of the workers
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Python runs a handler only between its own instructions, and a kernel may run for minutes.
+    # The signal's number is written to this socket at once.
+    listener, alarm = socket.socketpair()
+    alarm.setblocking(False)
+    signal.set_wakeup_fd(alarm.fileno())
+    threading.Thread(target=_enforce_stop, args=(listener,), daemon=True).start()
+    for number in STOP_SIGNALS:
+        signal.signal(number, _request_stop)
+    try:
+        yield
+    finally:
+        signal.set_wakeup_fd(-1)
+        alarm.close()
+
+
+def exit_at_once(status: int) -> NoReturn:
+    """After a failure a job may still run in a thread, on a kernel that an orderly exit frees."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
+
+
+def use_utf8() -> None:
+    """Make standard output UTF-8 whatever the locale, for text that is meant for a file."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+
+
+def _request_stop(number: int, frame: object) -> None:
+    if not StopRequest.made:
+        StopRequest.made = True
+        raise StopRequest
+
+
+def _enforce_stop(listener: socket.socket) -> None:
+    with listener:
+        while received := listener.recv(1):
+            if received[0] in STOP_SIGNALS:
+                time.sleep(GRACE_SECONDS)
+                with suppress(OSError):
+                    os.write(2, f"{StopRequest.message}\n".encode())
+                os._exit(1)

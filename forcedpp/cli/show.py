@@ -1,0 +1,82 @@
+"""`fpp show`."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from forcedpp.cli.computing import DEFAULT_OUTPUT
+from forcedpp.tasks.registry import TASKS
+
+if TYPE_CHECKING:
+    from forcedpp.results.reading import Analysis, Results
+
+COMMANDS = {task.name: task.command for task in TASKS}
+
+
+@click.command(epilog="\b\nExample:\n  fpp show results.h5 --json")
+@click.argument("path", metavar="[RESULTS]", default=DEFAULT_OUTPUT, type=click.Path())
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with all the settings.")
+def show(path: str, as_json: bool) -> None:
+    """Sum up a results file, also while a run writes it."""
+    from forcedpp.results.reading import Results
+
+    with Results(path) as results:
+        if as_json:
+            click.echo(json.dumps(_finite(_record(results)), indent=2))
+        else:
+            click.echo("\n\n".join("\n".join(_lines(results[name])) for name in results))
+
+
+def _lines(analysis: "Analysis") -> list[str]:
+    command = COMMANDS.get(analysis.name, analysis.name)
+    state = "finished" if analysis.complete else f"unfinished ({analysis.progress})"
+    lines = [f"{analysis.kind} in {', '.join(analysis.states)}"]
+    for axis in analysis.axes if "vary" in analysis.settings else ():
+        scale = ", on a log scale" if axis.logarithmic else ""
+        lines.append(f"{axis.name} from {axis.low:g} to {axis.high:g}{scale}")
+    lines = ["; ".join(lines), *analysis.lines]
+    for name in analysis.tables:
+        table = analysis.table(name)
+        size = " x ".join(map(str, table.shape))
+        lines.append(f"table {name} ({size}): {', '.join(table.columns)}")
+    if not analysis.complete:
+        lines.append(f"If it is not still running, the same `fpp {command}` resumes it.")
+    return [f"{command}: {state}", *(f"  {line}" for line in lines)]
+
+
+def _record(results: "Results") -> dict[str, Any]:
+    return {
+        "file": results.name,
+        "format_version": results.format_version,
+        "analyses": {name: _analysis_record(results[name]) for name in results},
+    }
+
+
+def _analysis_record(analysis: "Analysis") -> dict[str, Any]:
+    tables = map(analysis.table, analysis.tables)
+    return {
+        "complete": analysis.complete,
+        "progress": asdict(analysis.progress),
+        "kind": analysis.kind,
+        "states": analysis.states,
+        "parameters": analysis.parameters,
+        "vary": [asdict(axis) for axis in analysis.axes],
+        "summary": analysis.summary,
+        "tables": {one.name: {"shape": one.shape, "columns": one.columns} for one in tables},
+        "settings": analysis.settings,
+        "versions": analysis.versions,
+    }
+
+
+def _finite(data: Any) -> Any:
+    """Return data that strict JSON can hold: null for NaN, and infinities as text."""
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    if isinstance(data, float) and not math.isfinite(data):
+        return None if math.isnan(data) else str(data)
+    return data

@@ -1,0 +1,201 @@
+"""`fpp continue`: branches along one varied parameter, or bifurcation curves in two."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from forcedpp.analyses.continuation.conservation import conserved_sum
+from forcedpp.analyses.continuation.exploration import Plan, explore
+from forcedpp.analyses.continuation.seeding import Sighting
+from forcedpp.analyses.continuation.study import Limits
+from forcedpp.analyses.continuation.window import Window
+from forcedpp.analyses.jobs import Runner
+from forcedpp.config.problem import Problem
+from forcedpp.config.sections.continuation import LONGEST_PERIOD, SeedSection
+from forcedpp.config.spelling import unknown_choice
+from forcedpp.errors import SettingError
+from forcedpp.kernels.system import System
+from forcedpp.results.parts import Part
+from forcedpp.results.reading import Analysis
+from forcedpp.tasks.continuation_estimate import estimate_of
+from forcedpp.tasks.continuation_report import report
+from forcedpp.tasks.continuation_tables import Selection, tables
+from forcedpp.tasks.estimates import Estimate
+from forcedpp.tasks.systems import system_of
+
+# By the number of varied parameters. Sixteen gives three Feigenbaum ratios.
+MAX_PERIOD = {1: 16, 2: 4}
+# A map's sweep costs little, and its periodic windows are found only if a point falls in them.
+GRID = {("flow", 1): 128, ("flow", 2): 24, ("map", 1): 2048, ("map", 2): 48}
+# Each recalled cycle costs two lines across a window of two parameters.
+MOST_RECALLED = {1: 2000, 2: 12}
+# Shooting solves dense systems of this many unknowns in about a second.
+MOST_UNKNOWNS = 4096
+# The sweep that seeds and checks is held in memory, and each cycle in it is a seed.
+MOST_CELLS = 250_000
+# How far rounding may put a seed outside the window.
+EDGE_SLACK = 1e-9
+
+
+def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None) -> Iterator[Part]:
+    plan = plan_of(problem, recalled or [])
+    settings, count = problem.config.continuation, 0
+    for findings in explore(plan, runner):
+        if len(findings.atlas.curves) > count:
+            count = len(findings.atlas.curves)
+            chosen = Selection.of(findings.atlas, settings, finished=False)
+            yield Part(tables(problem, chosen, None), restart=True)
+    chosen = Selection.of(findings.atlas, settings, finished=True)
+    summary, lines = report(problem, plan, findings, chosen)
+    yield Part(tables(problem, chosen, findings.check), summary, lines, restart=True)
+
+
+def estimate(problem: Problem) -> Estimate:
+    return estimate_of(plan_of(problem, []))
+
+
+def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
+    """Return the cycles that `fpp attractors` and `fpp cycles` have stored, if in the window."""
+    model, varied = problem.model, [axis.index for axis in problem.axes]
+    held = [j for j in range(len(model.parameters)) if j not in varied]
+    sightings = []
+    for name in ("attractors", "cycles"):
+        if name not in earlier or name not in earlier[name].tables:
+            continue
+        table, values = earlier[name].table(name), earlier[name].parameters
+        if not table.shape[0] or not set(model.parameters) <= set(values):
+            continue
+        columns = [
+            table.named(p) if p in table.user_names else np.full(table.shape, values[p])
+            for p in model.parameters
+        ]
+        states = np.column_stack([table.named(state) for state in model.states])
+        for period, state, row in zip(
+            table["period"], states, np.column_stack(columns), strict=True
+        ):
+            if period > 0 and np.allclose(
+                row[held], np.array(model.values)[held], rtol=1e-12, atol=0
+            ):
+                sightings.append(Sighting(int(period), state, row))
+    return sightings
+
+
+def plan_of(problem: Problem, recalled: list[Sighting]) -> Plan:
+    settings, model = problem.config.continuation, problem.model
+    window = _window(problem)
+    system = system_of(problem)
+    system = system.with_tolerance(min(system.tolerance, settings.tolerance))
+    _check_not_conserved(system, window)
+    asked = max(settings.periods, default=0)
+    if settings.max_period and asked > settings.max_period and not settings.seeds:
+        raise SettingError(
+            f"the period {asked} is asked for, but max_period is {settings.max_period}. Raise it",
+            "continue",
+            "max_period",
+        )
+    seeded = {seed.period for seed in settings.seeds}
+    searched = tuple(period for period in settings.periods if period not in seeded)
+    max_period = settings.max_period or max(searched, default=0) or MAX_PERIOD[window.dimension]
+    if not (settings.search or settings.seeds or recalled):
+        raise SettingError("with search: false, give at least one seed", "continue", "search")
+    longest = max(max_period, *seeded, 1)
+    if longest * settings.pieces * system.dimension > MOST_UNKNOWNS:
+        raise SettingError(
+            f"a cycle of period {longest} has more than {MOST_UNKNOWNS} unknowns, which is too "
+            "many. Ask for shorter periods",
+            "continue",
+        )
+    if (settings.grid or 1) ** window.dimension > MOST_CELLS:
+        cause = f"a grid of {settings.grid} points to an axis has more than {MOST_CELLS} cells"
+        raise SettingError(cause, "continue", "grid")
+    if settings.maxima_of and settings.maxima_of not in model.states:
+        raise _unknown("state", settings.maxima_of, model.states, "continue", "maxima_of")
+    limit = min(LONGEST_PERIOD, MOST_UNKNOWNS // system.dimension)
+    usable = [s for s in recalled if _is_inside(window, s.parameters) and s.period <= limit]
+    if settings.max_period or settings.periods:
+        usable = [sighting for sighting in usable if sighting.period <= max_period]
+    return Plan(
+        system,
+        window,
+        Limits(
+            max_period, settings.step, settings.max_points, settings.max_curves, settings.max_steps
+        ),
+        settings.grid or GRID[model.kind, window.dimension],
+        settings.starts,
+        settings.slices,
+        settings.pieces,
+        model.states.index(settings.maxima_of or model.states[0]),
+        settings.search,
+        searched,
+        tuple(_sighting(problem, window, seed, i) for i, seed in enumerate(settings.seeds)),
+        tuple(usable[:: 1 + len(usable) // MOST_RECALLED[window.dimension]]),
+    )
+
+
+def _window(problem: Problem) -> Window:
+    axes = problem.axes
+    if not axes:
+        example = (problem.model.parameters or ("p",))[0]
+        raise SettingError(
+            "continuation needs one or two varied parameters. "
+            f"Add, for example, vary: {{{example}: {{from: 0, to: 1}}}}",
+            "vary",
+        )
+    if len(axes) > 2:
+        raise SettingError(
+            f"continuation takes one or two varied parameters, not {len(axes)}. "
+            f"Hold one fixed, for example with --set vary.{axes[-1].name}=null",
+            "vary",
+        )
+    for axis in axes:
+        if axis.target != "parameter":
+            cause = f"'{axis.name}' is a start value, on which no cycle depends. Vary a parameter"
+            raise SettingError(cause, "vary", axis.name)
+        if axis.low == axis.high:
+            cause = f"continuation needs a range of '{axis.name}', not a single value"
+            raise SettingError(cause, "vary", axis.name)
+    return Window.of(problem.model, axes)
+
+
+def _check_not_conserved(system: System, window: Window) -> None:
+    weights = conserved_sum(system, window)
+    if weights is None:
+        return
+    terms = [(w, name) for w, name in zip(weights, system.model.states, strict=True) if w]
+    text = " + ".join(name if f"{w:.6g}" == "1" else f"{w:.6g}*{name}" for w, name in terms)
+    raise SettingError(
+        f"the quantity {text.replace('+ -', '- ')} is conserved, so one multiplier is always 1 and "
+        f"no cycle is isolated. Remove the equation for {terms[-1][1]}, and write {terms[-1][1]} "
+        "in terms of that constant wherever it is still needed",
+        "model",
+    )
+
+
+def _sighting(problem: Problem, window: Window, seed: SeedSection, index: int) -> Sighting:
+    model, key = problem.model, ("continue", "seeds", index)
+    varied = {axis.name: axis.index for axis in problem.axes}
+    parameters = window.base.copy()
+    for name, value in seed.at.items():
+        if name not in varied:
+            raise _unknown("varied parameter", name, tuple(varied), *key, "at", name)
+        parameters[varied[name]] = value
+    if not _is_inside(window, parameters):
+        where = ", ".join(f"{name} = {parameters[j]:g}" for name, j in varied.items())
+        cause = f"this seed lies at {where}, outside the window. Give its place with 'at'"
+        raise SettingError(cause, *key)
+    if seed.period == 0 and not model.is_unforced_flow:
+        raise SettingError("only an unforced flow has equilibria, of period 0", *key, "period")
+    state = model.start_at(parameters)
+    for name, value in seed.state.items():
+        if name not in model.states:
+            raise _unknown("state", name, model.states, *key, "state", name)
+        state[model.states.index(name)] = value
+    return Sighting(seed.period, state, parameters)
+
+
+def _is_inside(window: Window, parameters: np.ndarray) -> bool:
+    return bool((np.abs(window.places(parameters) - 0.5) <= 0.5 + EDGE_SLACK).all())
+
+
+def _unknown(noun: str, name: str, names: tuple[str, ...], *key: str | int) -> SettingError:
+    return SettingError(unknown_choice(noun, name, names), *key)

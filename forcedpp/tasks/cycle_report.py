@@ -1,0 +1,145 @@
+"""The tables and the summary of `fpp cycles`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forcedpp.analyses.statespace.cycle import Cycle
+from forcedpp.analyses.statespace.region import Region
+from forcedpp.analyses.statespace.search import Finding
+from forcedpp.config.problem import Problem
+from forcedpp.results.parts import Part, Rows
+from forcedpp.tasks.places import by_state, ranges_of
+
+MOST_LINES = 24
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cycle as the tables show it. A flow's equilibrium has eigenvalues, and the period 0."""
+
+    cycle: Cycle
+    spectrum: np.ndarray
+    moduli: np.ndarray
+    path: np.ndarray
+
+
+def period_part(
+    problem: Problem, region: Region, findings: list[Finding], entries: list[Entry]
+) -> Part:
+    """Return the rows of the last finding, with the summary of them all."""
+    *before, finding = findings
+    first = 1 + sum(len(earlier.cycles) for earlier in before)
+    tables = {
+        "cycles": _cycles(problem, finding, entries, first),
+        "cycle_points": _points(problem, finding, entries, first),
+        "cycle_search": Rows({}, {k: np.array([v]) for k, v in _record(finding).items()}),
+    }
+    return Part(tables, _summary(problem, region, findings), _lines(problem, region, findings))
+
+
+def _cycles(problem: Problem, finding: Finding, entries: list[Entry], first: int) -> Rows:
+    states, cycles = problem.model.states, [entry.cycle for entry in entries]
+    shape = (len(entries), len(states))
+    points = np.reshape([cycle.points[0] for cycle in cycles], shape)
+    spectra = np.reshape([entry.spectrum for entry in entries], shape)
+    moduli = np.reshape([entry.moduli for entry in entries], shape)
+    own = {
+        "period": np.full(len(cycles), finding.period),
+        "stable": np.array([cycle.stable for cycle in cycles], bool),
+    }
+    for name, values in (("modulus", moduli), ("real", spectra.real), ("imaginary", spectra.imag)):
+        own |= {f"{name}_{i + 1}": column for i, column in enumerate(values.T)}
+    own |= {
+        "cycle": first + np.arange(len(cycles)),
+        "kind": np.array([cycle.kind for cycle in cycles], str),
+        "unstable_dimension": np.array([cycle.unstable_dimension for cycle in cycles], int),
+        "isolated": np.array([cycle.isolated for cycle in cycles], bool),
+        "error": np.array([cycle.error for cycle in cycles]),
+        "hits": np.array(finding.hits, int),
+    }
+    if problem.model.is_unforced_flow:
+        own["time_period"] = np.array([cycle.duration for cycle in cycles])
+    return Rows(by_state(states, points), own)
+
+
+def _points(problem: Problem, finding: Finding, entries: list[Entry], first: int) -> Rows:
+    states, lengths = problem.model.states, np.array([len(e.path) for e in entries], int)
+    points = np.vstack([np.empty((0, len(states))), *(entry.path for entry in entries)])
+    own = {
+        "cycle": np.repeat(first + np.arange(len(entries)), lengths),
+        "period": np.full(len(points), finding.period),
+        "stable": np.repeat(np.array([entry.cycle.stable for entry in entries], bool), lengths),
+        "point": np.arange(len(points)) - np.repeat(np.cumsum(lengths) - lengths, lengths),
+    }
+    return Rows(by_state(states, points), own)
+
+
+def _record(finding: Finding) -> dict[str, float]:
+    return {
+        "period": finding.period,
+        "found": len(finding.cycles),
+        "starts": finding.starts,
+        "converged": sum(finding.hits),
+        "fewest_hits": min(finding.hits, default=0),
+        "missing": finding.missing,
+        "saturated": finding.saturated,
+    }
+
+
+def _summary(problem: Problem, region: Region, findings: list[Finding]) -> dict[str, object]:
+    return {
+        "region": ranges_of(problem.model.states, region),
+        "region_estimated": region.estimated,
+        "cycles": sum(len(finding.cycles) for finding in findings),
+        "saturated": all(finding.saturated for finding in findings),
+        "periods": [_record(finding) for finding in findings],
+    }
+
+
+def _lines(problem: Problem, region: Region, findings: list[Finding]) -> tuple[str, ...]:
+    total = sum(len(finding.cycles) for finding in findings)
+    lines = [f"{total} found in {region.describe(problem.model.states)}"]
+    if problem.axes:
+        values = problem.parameter_values
+        held = [f"{a.name} = {values[a.name]:g}" for a in problem.axes if a.target == "parameter"]
+        lines += [f"at {', '.join(held)}: `vary` does not apply to cycles"] * bool(held)
+    shown = [
+        finding
+        for finding in findings
+        if finding.cycles or not (finding.saturated and finding.period)
+    ]
+    lines += [_line(finding) for finding in shown[:MOST_LINES]]
+    if len(shown) > MOST_LINES:
+        lines.append(f"and {len(shown) - MOST_LINES} more periods: see the table cycle_search")
+    if empty := [f.period for f in findings if f.saturated and f.period and not f.cycles]:
+        lines.append(f"none of period {_listed(empty)}")
+    if open_periods := [finding.period for finding in findings if not finding.saturated]:
+        advice = "raise cycles.starts, or narrow the region"
+        lines.append(f"the list is probably incomplete at period {_listed(open_periods)}: {advice}")
+    else:
+        lines.append("the list looks whole: doubling the seeds found nothing new. It is no proof")
+    return tuple(lines)
+
+
+def _line(finding: Finding) -> str:
+    name = f"period {finding.period}" if finding.period else "equilibria"
+    kinds = [cycle.kind for cycle in finding.cycles]
+    counted = [
+        f"{kinds.count(kind)} {kind}{'s' * (kinds.count(kind) > 1 and kind != 'neutral')}"
+        for kind in ("sink", "saddle", "source", "neutral")
+        if kind in kinds
+    ]
+    line = f"{name}: {', '.join(counted) or 'none'}"
+    if kinds:
+        line += f"; the rarest reached by {min(finding.hits)} of {finding.starts} seeds"
+    if not finding.saturated and finding.missing >= 1:
+        line += f"; at least {finding.missing:.0f} more are likely"
+    if not all(cycle.isolated for cycle in finding.cycles):
+        line += "; one stands for a continuous family, as where a quantity is conserved"
+    return line
+
+
+def _listed(periods: list[int]) -> str:
+    more = f" and {len(periods) - MOST_LINES} more" * (len(periods) > MOST_LINES)
+    return ", ".join(map(str, periods[:MOST_LINES])) + more

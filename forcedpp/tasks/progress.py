@@ -1,0 +1,109 @@
+"""Progress on standard error: a bar on a terminal, and a plain line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from forcedpp.config.spelling import counted
+from forcedpp.results.layout import Progress
+
+BAR_AFTER_SECONDS = 0.5  # a shorter run ends before its bar could be read
+BAR_SECONDS = 0.1
+FIRST_LINE_SECONDS = 5.0
+LINE_SHARE = 0.25  # lines thin out as a run goes on, so that a night's log stays short
+LONGEST_SILENCE_SECONDS = 600.0
+
+
+class ProgressReport:
+    def __init__(self, command: str) -> None:
+        self._command = command
+        self._terminal = sys.stderr.isatty()
+        self._start = time.monotonic()
+        self._due = self._start + (BAR_AFTER_SECONDS if self._terminal else FIRST_LINE_SECONDS)
+        self._latest = Progress()
+        self._stage_start = (self._start, 0)
+        self._bar: Any = None
+
+    def resuming(self, jobs: int) -> None:
+        print(f"{self._command}: resuming, with {counted(jobs, 'job')} done", file=sys.stderr)
+
+    def advance(self, progress: Progress) -> None:
+        now, latest = time.monotonic(), self._latest
+        same_stage = (progress.label, progress.count) == (latest.label, latest.count)
+        if not same_stage or progress.done < latest.done:
+            self._stage_start = (now, progress.done)
+        self._latest = progress
+        if now < self._due:
+            return
+        left = self._time_left(progress, now)
+        if self._terminal:
+            self._draw(progress, left)
+            self._due = now + BAR_SECONDS
+        else:
+            line = self._headed(str(progress)) + (left and f", {left}")
+            print(line, file=sys.stderr, flush=True)
+            pause = max(FIRST_LINE_SECONDS, LINE_SHARE * (now - self._start))
+            self._due = now + min(pause, LONGEST_SILENCE_SECONDS)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def _headed(self, text: str) -> str:
+        return text if text.startswith(self._command) else f"{self._command}: {text}"
+
+    def _time_left(self, progress: Progress, now: float) -> str:
+        since, done_then = self._stage_start
+        if progress.count is None or progress.done <= done_then:
+            return ""
+        pace = (now - since) / (progress.done - done_then)
+        return f"{duration(pace * max(progress.count - progress.done, 0))} left"
+
+    def _draw(self, progress: Progress, left: str) -> None:
+        if self._bar is None:
+            self._bar = _start_bar()
+        self._bar.tasks[0].total = progress.count
+        self._bar.update(
+            self._bar.task_ids[0],
+            description=self._headed(progress.label),
+            completed=progress.done,
+            left=left,
+        )
+
+
+@contextmanager
+def reporting(command: str, wanted: bool) -> Iterator[ProgressReport | None]:
+    if not wanted:
+        yield None
+        return
+    with closing(ProgressReport(command)) as report:
+        yield report
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.{int(seconds < 10 * length)}f} {unit}"
+    return f"{seconds:.{int(seconds < 10)}f} s"
+
+
+def _start_bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(text_format_no_percentage="{task.completed} jobs"),
+        progress.TextColumn("{task.fields[left]}"),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("", left="")
+    bar.start()
+    console.show_cursor()  # a run that is killed could not bring it back
+    return bar

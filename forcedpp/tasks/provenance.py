@@ -1,0 +1,40 @@
+"""What is stored beside an analysis's tables."""
+
+import platform
+import sys
+
+from forcedpp import __version__
+from forcedpp.config.problem import Problem
+from forcedpp.results.layout import Range
+from forcedpp.results.writing import Provenance
+
+NUMERICAL_PACKAGES = ("numpy", "scipy", "llvmlite", "numba", "h5py")
+
+
+def provenance_of(problem: Problem, name: str) -> Provenance:
+    model = problem.model
+    return Provenance(
+        name=name,
+        settings=problem.settings(name),
+        config=problem.text,
+        kind=model.kind,
+        states=model.states,
+        parameters=dict(zip(model.parameters, model.values, strict=True)),
+        axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes],
+        versions=_versions(),
+    )
+
+
+def _versions() -> dict[str, str]:
+    versions = {"forcedpp": __version__, "python": platform.python_version()}
+    for name in NUMERICAL_PACKAGES:
+        versions[name] = _version(name)
+    return versions | {"platform": f"{sys.platform} {platform.machine()}"}
+
+
+def _version(package: str) -> str:
+    if package in sys.modules:
+        return sys.modules[package].__version__
+    from importlib.metadata import version
+
+    return version(package)

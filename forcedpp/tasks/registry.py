@@ -1,0 +1,62 @@
+"""The analyses there are. Each is the module of this package that bears its name.
+
+Such a module has `run(problem, runner)`, which yields parts and refuses bad settings before its
+first job or part. It may have `estimate(problem)`. It may have `recall(problem, earlier)`, whose
+result becomes a third argument of `run`: `earlier` maps names to the finished analyses of the same
+equations in the results file.
+"""
+
+import importlib
+from dataclasses import dataclass
+from types import ModuleType
+
+from forcedpp.errors import InputError
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str  # of its module, and of its group in the results file
+    command: str  # and the key of its section in the config
+    purpose: str
+    example: str
+
+    def module(self) -> ModuleType:
+        return importlib.import_module(f"forcedpp.tasks.{self.name}")
+
+
+# In the order of `fpp run`: continuation starts from what the two searches before it have found.
+TASKS = (
+    Task(
+        "simulate",
+        "simulate",
+        "One orbit: time series, strobe section and spectrum.",
+        "--set start.x=0.5",
+    ),
+    Task(
+        "sweep",
+        "sweep",
+        "An orbit diagram, chart or grid over what is varied.",
+        "--set sweep.transient=2000 -o long.h5",
+    ),
+    Task("cycles", "cycles", "Periodic orbits, stable or not.", "--set cycles.max_period=6"),
+    Task("attractors", "attractors", "Attractors and their basins.", "--set attractors.starts=500"),
+    Task(
+        "continuation",
+        "continue",
+        "Branches and their bifurcations, or bifurcation curves.",
+        "--curve flip --period 1",
+    ),
+    Task("manifolds", "manifolds", "Invariant manifolds and iterated curves.", "-o manifolds.h5"),
+    Task("cover", "cover", "Box coverings of invariant sets.", "-j 4"),
+    Task("reduction", "reduce", "A fixed point's invariant manifold as a series.", "-o series.h5"),
+    Task("tabulate", "tabulate", "Formulas and iterates over the varied grid.", "-o graph.h5"),
+)
+
+
+def task_named(name: str) -> Task:
+    """Return a task by its name or its command."""
+    for task in TASKS:
+        if name in (task.name, task.command):
+            return task
+    commands = ", ".join(task.command for task in TASKS)
+    raise InputError(f"there is no analysis {name!r}. There are: {commands}.")

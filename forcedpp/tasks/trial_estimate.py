@@ -1,0 +1,99 @@
+"""Estimating a run's cost from a small run of the same kind: fewer points, and shorter orbits."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from forcedpp.analyses.jobs import SerialRunner
+from forcedpp.config.problem import Problem
+from forcedpp.model.definition import Axis
+from forcedpp.results.parts import Tile
+from forcedpp.results.storing import stored_bytes
+from forcedpp.tasks.estimates import Estimate
+from forcedpp.tasks.registry import Task
+
+TRIED = ("simulate", "sweep", "tabulate")  # whose cost grows in line with points and periods
+
+# A small batch is dear for each point, since its slowest orbits end alone in their packs. So the
+# trial grows, as far as this time and this share of the points allow.
+TRIAL_SECONDS, TRIAL_SHARE = 2.0, 0.05
+FIRST_POINTS, LEAST_GROWTH = 64, 4
+MOST_PERIODS = 5000  # of an orbit in a trial; a longer one is taken to cost in proportion
+START_SECONDS = 1.0
+SECONDS_PER_BYTE = 1e-8  # to pass through the journal into the file
+PROCESS_BYTES = 1.2e8  # the interpreter with its libraries
+JOB_BYTES = 1.5e8  # the records of the largest job, and the writer's caches
+BYTES_PER_POINT = 5e4  # of a job that is smaller than that
+COPIES = 4  # of an axis or of a lone orbit's tables, on their way to the file
+EMPTY_FILE_BYTES = 5e4
+
+
+def estimate_by_trial(task: Task, problem: Problem) -> Estimate:
+    axes = () if task.name == "simulate" else problem.axes
+    short, time_scale, row_scale = _shortened(problem, task.name)
+    points, asked, total = _points(axes), FIRST_POINTS, 0.0
+    while True:
+        trial = replace(short, axes=_thinned(axes, asked))
+        scale = points / _points(trial.axes)
+        seconds, grid_bytes, row_bytes = _measure(task, trial)
+        if scale * seconds > total:  # dearer than the trial before, so it may have compiled
+            seconds, _, _ = _measure(task, trial)
+        total = scale * seconds
+        affordable = min(TRIAL_SECONDS / max(total, TRIAL_SECONDS), TRIAL_SHARE) * points
+        if affordable < LEAST_GROWTH * asked:
+            break
+        asked = int(affordable)
+    size = scale * (grid_bytes + row_scale * row_bytes)
+    held = sum(axis.values.nbytes for axis in axes) if axes else size
+    is_chain = task.name == "sweep" and len(axes) == 1 and problem.config.sweep.carry != "none"
+    return Estimate(
+        seconds=START_SECONDS + time_scale * total + SECONDS_PER_BYTE * size,
+        memory=PROCESS_BYTES + min(JOB_BYTES, BYTES_PER_POINT * points) + COPIES * held,
+        file_size=EMPTY_FILE_BYTES + size,
+        parallel=bool(axes) and not is_chain,
+        rough=False,
+    )
+
+
+def _measure(task: Task, problem: Problem) -> tuple[float, int, int]:
+    """Return the processor time of a run, and the bytes of its grids and of its lists."""
+    start, grid_bytes, row_bytes = time.thread_time(), 0, 0
+    for part in task.module().run(problem, SerialRunner()):
+        for table in part.tables.values():
+            if isinstance(table, Tile):
+                grid_bytes += stored_bytes(table)
+            else:
+                row_bytes += stored_bytes(table)
+    return time.thread_time() - start, grid_bytes, row_bytes
+
+
+def _shortened(problem: Problem, name: str) -> tuple[Problem, float, float]:
+    """Return the problem with short orbits, and the factors by which its time and rows shrink."""
+    if name == "tabulate":
+        return problem, 1.0, 1.0
+    section = getattr(problem.config, name)
+    factor = max(1.0, (section.transient + section.keep) / MOST_PERIODS)
+    lengths = {
+        key: math.ceil(length / factor)
+        for key in ("transient", "first_transient", "keep", "extend", "series")
+        if (length := getattr(section, key, None))
+    }
+    config = problem.config.model_copy(update={name: section.model_copy(update=lengths)})
+    return replace(problem, config=config), factor, section.keep / lengths["keep"]
+
+
+def _thinned(axes: tuple[Axis, ...], points: int) -> tuple[Axis, ...]:
+    """Return axes with about so many points in all, each from the middle of an equal share."""
+    thinned: dict[int, Axis] = {}
+    for position, axis in sorted(enumerate(axes), key=lambda pair: len(pair[1].values)):
+        room = points / _points(tuple(thinned.values()))
+        count = min(len(axis.values), max(1, round(room ** (1 / (len(axes) - len(thinned))))))
+        picks = (2 * np.arange(count) + 1) * len(axis.values) // (2 * count)
+        thinned[position] = replace(axis, values=axis.values[picks])
+    return tuple(thinned[position] for position in range(len(axes)))
+
+
+def _points(axes: tuple[Axis, ...]) -> int:
+    return math.prod(len(axis.values) for axis in axes)
