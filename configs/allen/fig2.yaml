@@ -1,0 +1,13 @@
+# Where a positive equilibrium exists without seasons (tinted). The paper leaves out Type 1.
+panel_size: [3.9, 3.6]
+defaults:
+  config: feasibility.yaml
+  xlabel: attack rate over death rate, γ/ν
+  ylabel: satiation level xm
+  legend: none
+  layers: [{diagram: contours, levels: 0, shade: true}]
+  labels: [{text: "positive\nequilibrium", at: [2.8, 2.5]}]
+panels:
+  - {title: (a) Type 1, set: {model: allen-type1}}
+  - {title: (b) Type 2, set: {model: allen-type2}}
+  - {title: (c) Type 3, set: {model: allen-type3}}

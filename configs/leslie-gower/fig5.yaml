@@ -1,0 +1,16 @@
+# Attractors along the route to chaos of Fig. 2. A dot marks each forcing period.
+heading: φ = 0
+panel_size: [4, 3.3]
+defaults:
+  config: attractor.yaml
+  set: {parameters.phi: 0}
+  xlabel: prey x
+  ylabel: predator y
+  layers:
+    - {diagram: phase, colour: blue, verdict: true}
+    - {diagram: strobe, colour: vermilion, size: 3}
+panels:
+  - {title: (a) w1 = 2, set: {parameters.w1: 2}}
+  - {title: (b) w1 = 2.7, set: {parameters.w1: 2.7}}
+  - {title: (c) w1 = 2.775, set: {parameters.w1: 2.775}}
+  - {title: (d) w1 = 3, set: {parameters.w1: 3}}

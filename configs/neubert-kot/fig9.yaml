@@ -1,0 +1,14 @@
+# The region in which X* is stable. It ends in a transcritical bifurcation (T), a subcritical flip
+# (SF) or a Hopf bifurcation (H). The colours, which the paper lacks, show what happens beyond.
+panel_size: [5.8, 4.8]
+panels:
+  - title: Map (29)
+    config: stability-parasitoid.yaml
+    layers:
+      - {diagram: chart, periods: "1, 2"}
+      - {diagram: curves, attracting: true, points: false}
+    labels:
+      - {text: X* is stable, at: [2, 1.6]}
+      - {text: T, at: [1, 1], offset: [8, 0]}
+      - {text: SF, at: [2.2, 3.65], offset: [8, -9]}
+      - {text: H, at: [3.16, 2], offset: [-8, -2]}

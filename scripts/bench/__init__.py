@@ -1,0 +1,1 @@
+"""The benchmark: each job is timed for forcedpp and for a peer in the same run."""

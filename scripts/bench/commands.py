@@ -1,0 +1,95 @@
+"""Whole commands, by the clock on the wall: start-up, the first compilation, and a second core."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from forcedpp.engine.cores import usable_cores
+from scripts.bench.report import Row
+
+FPP = ("-m", "forcedpp")
+CLICK, NUMBA = "import click", "import numba, h5py"
+CHART = Path(__file__).parents[2] / "configs" / "rinaldi" / "chart-v.yaml"
+
+TINY = """
+model: rosenzweig-macarthur
+parameters: {eps: 0.3}
+period: 1
+force: {K: K*(1 + eps*sin(2*pi*t))}
+vary: {eps: {from: 0, to: 0.5, points: 10}}
+"""
+THREE_LEVELS = """
+model:
+  kind: flow
+  parameters: {eps: 0.1}
+  period: 30
+  equations:
+    x: x*(1 + eps*sin(2*pi*t/30) - x) - 5*x*y/(1 + 3*x)
+    y: 5*x*y/(1 + 3*x) - 0.1*y*z/(1 + 2*y) - 0.4*y
+    z: 0.1*y*z/(1 + 2*y) - 0.01*z
+  start: {x: 0.8, y: 0.2, z: 9}
+vary: {eps: {from: 0, to: 0.2, points: 10}}
+sweep: {transient: 100, keep: 100}
+"""
+
+
+class Shell:
+    """Runs Python in a folder of its own, with a kernel cache of its own."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        # An installed package has its byte code, so a checkout is allowed to keep it too.
+        self._variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+
+    def seconds(self, *arguments: str, cache: str = "warm") -> float:
+        start = time.perf_counter()
+        subprocess.run(
+            [sys.executable, *arguments],
+            cwd=self.folder,
+            env=self._variables | {"FORCEDPP_CACHE": str(self.folder / cache)},
+            stdout=subprocess.DEVNULL,
+            check=True,
+        )
+        return time.perf_counter() - start
+
+    def sweep(self, config: str, *options: str, cache: str = "warm") -> float:
+        (self.folder / "results.h5").unlink(missing_ok=True)
+        return self.seconds(*FPP, "sweep", config, "--quiet", *options, cache=cache)
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        shell = Shell(Path(folder))
+        yield from _start_up(shell)
+        yield _two_cores(shell)
+
+
+def _start_up(shell: Shell) -> Iterator[Row]:
+    """Each figure is the least of several runs, taken in turn with the peer's."""
+    pairs = [(shell.seconds(*FPP, "--help"), shell.seconds("-c", CLICK)) for _ in range(7)]
+    yield Row("`fpp --help`", f"`{CLICK}`", *_least(pairs), target=1 / 3)
+    (shell.folder / "tiny.yaml").write_text(TINY)
+    pairs = [(shell.sweep("tiny.yaml"), shell.seconds("-c", NUMBA)) for _ in range(5)]
+    warm, imports = _least(pairs)
+    yield Row("A tiny sweep, cache warm", f"`{NUMBA}`", warm, imports, target=1 / 2.5)
+    (shell.folder / "new.yaml").write_text(THREE_LEVELS)
+    first = min(shell.sweep("new.yaml", cache=f"cold-{run}") for run in range(2))
+    job = "The first sweep of a new 3-equation model"
+    yield Row(job, f"`{NUMBA}`", first, imports, target=1 / 15)
+
+
+def _two_cores(shell: Shell) -> Row:
+    job, peer = "Rinaldi's 400×400 chart on two cores, whole command", "one core"
+    if usable_cores() < 2:
+        return Row.skipped(job, peer, "this process has one core")
+    shell.sweep(str(CHART), "--set", "vary.eps.points=30", "--set", "vary.b.points=30")
+    turns = [tuple(shell.sweep(str(CHART), "-j", jobs) for jobs in "21") for _ in range(2)]
+    return Row(job, peer, *_least([(two, one) for two, one in turns]), target=1.8)
+
+
+def _least(pairs: list[tuple[float, float]]) -> tuple[float, float]:
+    return min(ours for ours, _ in pairs), min(theirs for _, theirs in pairs)

@@ -1,0 +1,1 @@
+"""Checks of the five papers' numerical claims, which `make claims` turns into docs/claims.md."""

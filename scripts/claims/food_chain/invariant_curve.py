@@ -1,0 +1,66 @@
+"""The invariant curve, from its birth to its first doubling."""
+
+from functools import partial
+
+from scripts.claims.food_chain.attractors import PLOTTED, doubling, quasi_periodic
+from scripts.claims.food_chain.cycles import (
+    CHAIN,
+)
+from scripts.claims.paper import Claims
+from scripts.claims.runs import Rows, Runs, span
+from scripts.claims.verdicts import Finding, number, truth
+
+CLAIMS = Claims()
+
+POINT_LIKE = 0.02  # of the region: the extent of a component that holds only a fixed point
+
+
+def _birth(runs: Runs) -> Rows:
+    changes = {"vary.M0": span(2.9, 2.94), "continue.max_period": 1}
+    return runs(CHAIN, "continue", "points", changes).some(kind="neimark-sacker", attracting=True)
+
+
+@CLAIMS.add("E4 loses its stability in a Neimark–Sacker bifurcation.", "M0 ≈ 2.93")
+def birth(runs: Runs) -> Finding:
+    point = _birth(runs)
+    return Finding(
+        f"{point['M0'][0]:.7f}, {point['criticality'][0]}", number("2.93", point["M0"][0], PLOTTED)
+    )
+
+
+@CLAIMS.add("The curve at M0 = 2.935 (Fig. 4) is the one born there.")
+def lineage(runs: Runs) -> Finding:
+    changes = {
+        "vary.M0": span(2.905, 2.935, 151),
+        "sweep": {"carry": "down", "transient": 5000, "keep": 2000},
+    }
+    rows = runs(CHAIN, "sweep", "sweep", changes)
+    last = rows.some((rows["regime"] == "quasi-periodic") | (rows["period"] > 1)).nearest(M0=0)
+    ours = (
+        f"followed down, it lasts to M0 = {last['M0']:.4f}, where X still spans "
+        f"{last['X_max'] - last['X_min']:.2f}"
+    )
+    return Finding(ours, truth(last["M0"] >= _birth(runs)["M0"][0]))
+
+
+CLAIMS.add("The curve loses its stability to a doubled one.", "M0 ≈ 3.366")(
+    partial(doubling, "3.366", "up")
+)
+
+
+CLAIMS.add("The attractor at M0 = 3.4001 is quasi-periodic.", "exponent 6.4766e-6, taken as 0")(
+    partial(quasi_periodic, 3.4001)
+)
+
+
+@CLAIMS.add("What recurs there is that curve, an unstable curve and four unstable fixed points.")
+def recurrent_set(runs: Runs) -> Finding:
+    rows = runs("food-chain/attractor", "cover", "components", {"cover.depth": 10})
+    is_point = rows["extent"] < POINT_LIKE
+    counts = [
+        int(rows["attracting"].sum()),
+        int((~is_point & ~rows["attracting"]).sum()),
+        int(is_point.sum()),
+    ]
+    ours = "components of the covering: {} attracting, {} large and not attracting, {} point-like"
+    return Finding(ours.format(*counts), truth(counts == [1, 1, 4]))

@@ -1,0 +1,84 @@
+"""The six mechanisms, and the named points of their diagrams."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from scripts.claims.runs import Rows, Runs
+
+# Each mechanism's parameter, and its window. Raising d or b calms the unforced system.
+MECHANISMS = {
+    "i": ("K", 0.6, 3),
+    "ii": ("K", 0.6, 3),
+    "iii": ("e", 0.7, 3),
+    "iv": ("d", 1.5, 9),
+    "v": ("b", 0.1, 0.85),
+    "vi": ("a", 9, 36),
+}
+INVERTED = ("iv", "v")
+FAR_K = 8  # how far C and D are looked for, where Fig. 2 does not reach them
+SAME_PLACE = 1e-3  # in ε, and relative in p0
+
+
+def table_of(
+    runs: Runs,
+    mechanism: str,
+    command: str,
+    table: str,
+    changes: dict | None = None,
+    **parameters: float,
+) -> Rows:
+    """Return a table with the mechanism's parameter under the name p0 too."""
+    rows = runs(f"rinaldi/mechanism-{mechanism}", command, table, changes, **parameters)
+    name = MECHANISMS[mechanism][0]
+    return Rows(table, {**rows.columns, "p0": rows[name]}) if name in rows.columns else rows
+
+
+def root_of(runs: Runs, mechanism: str, label: str) -> dict:
+    return table_of(runs, mechanism, "continue", "roots").some(label=label).nearest(eps=0)
+
+
+def _far_ends(runs: Runs, mechanism: str, kind: str, label: str, point_kind: str) -> Rows:
+    """Return the points of a kind at which the curves from a root on the axis ε = 0 end."""
+    ends, points = (table_of(runs, mechanism, "continue", table) for table in ("ends", "points"))
+    rooted = ends["curve"][_among(ends, [root_of(runs, mechanism, label)]) & (ends["kind"] == kind)]
+    ends = ends.where(np.isin(ends["curve"], rooted))
+    places = [{"eps": eps, "p0": p0} for eps, p0 in ends.points("eps", "p0")]
+    return points.where(_among(points, places), kind=point_kind, period=1)
+
+
+def _among(rows: Rows, places: Iterable[dict]) -> np.ndarray:
+    found = np.zeros(len(rows), bool)
+    for place in places:
+        gaps = np.hypot(rows["eps"] - place["eps"], rows["p0"] / place["p0"] - 1)
+        found |= gaps < SAME_PLACE
+    return found
+
+
+def point_a(runs: Runs, mechanism: str) -> Rows:
+    return _far_ends(runs, mechanism, "neimark-sacker", "H", "resonance-1:2")
+
+
+def point_b(runs: Runs, mechanism: str) -> Rows:
+    return _far_ends(runs, mechanism, "fold", "T2", "generalized-flip").where(attracting=True)
+
+
+def on_h2(kind: str, runs: Runs, mechanism: str) -> Rows:
+    """Return points of period 2 on a Neimark-Sacker curve that begins on a fold curve from T2."""
+    changes = {"vary.K.to": FAR_K} if MECHANISMS[mechanism][0] == "K" else None
+    ends, points, curves = (
+        table_of(runs, mechanism, "continue", t, changes) for t in ("ends", "points", "curves")
+    )
+    folds = ends["curve"][_among(ends, [root_of(runs, mechanism, "T2")]) & (ends["kind"] == "fold")]
+    on_folds = curves.where(np.isin(curves["curve"], folds)).points("eps", "p0")
+    c = points.where(
+        _among(points, ({"eps": eps, "p0": p0} for eps, p0 in on_folds)),
+        kind="resonance-1:1",
+        period=2,
+    )
+    ends = ends.where(kind="neimark-sacker", period=2)
+    h2 = ends["curve"][_among(ends, ({"eps": eps, "p0": p0} for eps, p0 in c.points("eps", "p0")))]
+    places = ends.where(np.isin(ends["curve"], h2)).points("eps", "p0")
+    return points.where(
+        _among(points, ({"eps": eps, "p0": p0} for eps, p0 in places)), kind=kind, period=2
+    )
