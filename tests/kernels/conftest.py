@@ -1,0 +1,10 @@
+import pytest
+
+from forcedpp.kernels import solver
+
+
+@pytest.fixture(params=["taylor", "dop853"])
+def either_method(request, monkeypatch):
+    """Run a test of a rational flow as it is, and again by the method of all other flows."""
+    if request.param == "dop853":
+        monkeypatch.setattr(solver, "_usual", lambda blueprint, variant: variant)

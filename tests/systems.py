@@ -1,0 +1,27 @@
+"""Short ways to state a test's model."""
+
+import numpy as np
+
+from forcedpp.config.loading import load
+from forcedpp.kernels.system import System
+
+
+def system_from(config, tolerance=1e-9, **options):
+    """Return the system, and its start and parameters as batches of one."""
+    model = load(config).model
+    parameters = np.array([model.values], float)
+    return System(model, tolerance, **options), model.start_at(parameters), parameters
+
+
+def inline(kind, equations, start, parameters=None, **rest):
+    model = {"kind": kind, "equations": equations, "start": start, "parameters": parameters or {}}
+    return {"model": model, **rest}
+
+
+def rinaldi(forced="K", eps=0.7, **parameters):
+    return {
+        "model": "rosenzweig-macarthur",
+        "parameters": {"eps": eps, **parameters},
+        "period": 1,
+        "force": {forced: f"{forced}*(1 + eps*sin(2*pi*t))"},
+    }
