@@ -22,8 +22,6 @@ class BundledModel:
     title: str
     kind: str
     states: tuple[str, ...]
-    parameters: tuple[str, ...]
-    source: str
 
 
 def model_paths() -> dict[str, Path]:
@@ -34,8 +32,7 @@ def models() -> list[BundledModel]:
     found = []
     for name, path in model_paths().items():
         data = _read(path)
-        names = tuple(data["equations"]), tuple(data["parameters"])
-        found.append(BundledModel(name, data["title"], data["kind"], *names, data["source"]))
+        found.append(BundledModel(name, data["title"], data["kind"], tuple(data["equations"])))
     return found
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from forcedpp.config.building import Builder
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import plain
-from forcedpp.config.schema import Config
 from forcedpp.config.spelling import counted
 from forcedpp.model.definition import Axis, Model
 
 
 def describe(
-    config: Config, builder: Builder, model: Model, axes: tuple[Axis, ...], notes: Iterable[str]
+    title: str | None, builder: Builder, model: Model, axes: tuple[Axis, ...], notes: Iterable[str]
 ) -> str:
     statement = builder.statement
     left = "d{}/dt" if model.kind == "flow" else "{}(t+1)"
@@ -46,7 +45,7 @@ def describe(
     }
     forcing = "A forced" if statement.period else "An unforced"
     lines = [f"{forcing} {model.kind} with {counted(len(model.states), 'state')}"]
-    if title := config.title or config.model.title:
+    if title:
         lines.insert(0, title)
     for heading, entries in groups.items():
         lines += [f"{'' if i else heading:<12}{entry}" for i, entry in enumerate(entries)]

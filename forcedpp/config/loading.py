@@ -47,7 +47,7 @@ def _load(source: str | Path | Mapping[str, Any], overrides: Sequence[str]) -> P
     for change in changes:
         if change.key != ("model",):
             change.apply(document)
-    return resolve(validate(document, Config), document, text, tuple(files))
+    return resolve(validate(document), document, text, tuple(files))
 
 
 def _read_file(path: Path, asked_at: Place | None = None) -> tuple[Document, str]:

@@ -62,8 +62,6 @@ def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period
     if TIME not in walk(model.equations):
         return
     for row, length in enumerate(lengths):
-        if not (np.isfinite(length) and length > 0):
-            continue
         with np.errstate(all="ignore"):
             failing = Trial(model, parameters[row], starts[row], length).failing(timed)
         for term in terms:

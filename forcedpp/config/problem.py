@@ -53,15 +53,19 @@ class Problem:
 
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""
-        return describe(self.config, self._builder, self.model, self.axes, self.notes)
+        return describe(self.title, self._builder, self.model, self.axes, self.notes)
 
     def expression(self, text: str | float, *key: str | int) -> Node:
         """Return a further expression in the model's names. `key` is where the config has it."""
-        return self._expression(text, key, {})
+        return self.expression_in({}, text, *key)
 
     def expression_in(self, symbols: dict[str, Node], text: str | float, *key: str | int) -> Node:
         """Return an expression that has further names of its own, such as a curve's parameter."""
-        return self._expression(text, key, symbols)
+        locate = partial(self._builder.document.inside, key)
+        formula = Formula(str(text), dotted(key) or "the expression", locate, tuple(symbols))
+        term = self._builder.scope.term(formula, forced=True, arguments=symbols)
+        require_finite([term])
+        return term.node
 
     def place(self, *key: str | int) -> Place:
         """Return where a key's value was typed, or failing that the nearest key above it."""
@@ -72,13 +76,6 @@ class Problem:
 
     def located(self, error: SettingError) -> InputError:
         return InputError(error.cause, self.place(*error.key))
-
-    def _expression(self, text: str | float, key: tuple, symbols: dict[str, Node]) -> Node:
-        locate = partial(self._builder.document.inside, key)
-        formula = Formula(str(text), dotted(key) or "the expression", locate, tuple(symbols))
-        term = self._builder.scope.term(formula, forced=True, arguments=symbols)
-        require_finite([term])
-        return term.node
 
 
 def resolve(config: Config, document: Document, text: str, files: tuple[Path, ...]) -> Problem:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from forcedpp.config.document import Document, Key, dotted
 from forcedpp.config.fields import UnknownKey
@@ -13,8 +13,6 @@ from forcedpp.config.schema import ANALYSES, Config, ModelSection
 from forcedpp.config.spelling import nearest, quoted, suggestion
 from forcedpp.config.yaml_mistakes import COLON_NOT_EQUALS
 from forcedpp.errors import InputError
-
-_Schema = TypeVar("_Schema", bound=BaseModel)
 
 _MUST_BE = {
     "int": "a whole number",
@@ -47,17 +45,17 @@ _OTHER_WORDS = {
 }
 
 
-def validate(document: Document, schema: type[_Schema]) -> _Schema:
-    """Return the document as an instance of any pydantic model, or raise `InputError`."""
+def validate(document: Document) -> Config:
+    """Return the document as a config, or raise `InputError`."""
     try:
-        return schema.model_validate(document.data)
+        return Config.model_validate(document.data)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     # A union fails once for each of its members, and the deepest failure is the telling one.
     keys = [_key(document.data, error["loc"]) for error in errors]
     rivals = [i for i, key in enumerate(keys) if key[: len(keys[0])] == keys[0]]
     first = max(rivals, key=lambda i: len(keys[i])) if errors[0]["type"] != "missing" else 0
-    raise _explain(document, keys[first], errors[first], schema is Config)
+    raise _explain(document, keys[first], errors[first])
 
 
 def _key(data: Any, location: tuple[str | int, ...]) -> Key:
@@ -71,14 +69,11 @@ def _key(data: Any, location: tuple[str | int, ...]) -> Key:
     return tuple(key)
 
 
-def _explain(document: Document, key: Key, error: Mapping[str, Any], is_config: bool) -> InputError:
+def _explain(document: Document, key: Key, error: Mapping[str, Any]) -> InputError:
     raised = error.get("ctx", {}).get("error")
-    name = dotted(key) or ("the config" if is_config else "the file")
-    if error["type"] == "extra_forbidden":
-        return InputError(f"unknown key {quoted(key[-1])}.", document.key_place(*key))
+    name = dotted(key) or "the config"
     if isinstance(raised, UnknownKey):
-        advice = _advice(document, key, raised) if is_config else ""
-        advice = advice or suggestion(raised.key, raised.known, "keys here")
+        advice = _advice(document, key, raised) or suggestion(raised.key, raised.known, "keys here")
         cause = f"{raised}{f' in {name}' if key else ''}.{advice}"
         return InputError(cause, document.key_place(*key, raised.key))
     if isinstance(raised, ExpressionError):

@@ -9,7 +9,6 @@ from forcedpp.config.decoding import read_source
 from forcedpp.config.overrides import read_override
 from forcedpp.config.periodicity import MissingPeriod
 from forcedpp.config.problem import resolve
-from forcedpp.config.schema import Config
 from forcedpp.config.validation import validate
 from forcedpp.config.xppaut.translation import translate
 from forcedpp.errors import InputError
@@ -27,7 +26,7 @@ def import_ode(path: str | Path, period: str | None = None) -> str:
     if period is not None:
         read_override(f"model.period={period}").apply(document)
     try:
-        problem = resolve(validate(document, Config), document, source.text, ())
+        problem = resolve(validate(document), document, source.text, ())
     except MissingPeriod as error:
         raise InputError(f"{error.cause} `fpp import` takes it as --period.", error.place) from None
     writer, body = YAML(pure=True), io.StringIO()

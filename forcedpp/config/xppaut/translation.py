@@ -9,7 +9,6 @@ from forcedpp.config.language.scope import Formula, Scope
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_STATES
 from forcedpp.config.reading import scalar
-from forcedpp.config.schema import Config
 from forcedpp.config.spelling import suggestion
 from forcedpp.config.statement import gather
 from forcedpp.config.validation import validate
@@ -36,7 +35,7 @@ def translate(source: Source) -> Document:
     """
     translation = _Translation(source)
     document = translation.document
-    builder = Builder(gather(validate(document, Config), document), translation.names, document)
+    builder = Builder(gather(validate(document), document), translation.names, document)
     equations = [term.node for term in builder.equations()]
     values = [builder.values[name] for name in builder.independent]
     translation.check_divisors(builder.scope, values)
