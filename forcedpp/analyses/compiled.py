@@ -17,7 +17,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from forcedpp.kernels.cache import cached
+from forcedpp.kernels.cache import load, store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,14 +32,6 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-class _Missing(Exception):
-    pass
-
-
-def _missing() -> bytes:
-    raise _Missing
-
-
 class _Store(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -52,12 +44,11 @@ class _Store(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
         target_context.refresh()
-        try:
-            stored = cached(self._description(sig, target_context.codegen()), _missing)
-        except _Missing:
+        stored = load(self._description(sig, target_context.codegen()))
+        if stored is None:
             return None
         return CompileResult._rebuild(target_context, *pickle.loads(stored))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if not cres.library.has_dynamic_globals:  # those are addresses in this process
-            cached(self._description(sig, cres.codegen), lambda: dumps(cres._reduce()))
+            store(self._description(sig, cres.codegen), dumps(cres._reduce()))

@@ -28,22 +28,39 @@ def _generator_digest() -> bytes:
 
 
 def cached(description: str, compile_code: Callable[[], bytes]) -> bytes:
-    """Return the code that fits the description and this processor, compiling it if need be.
+    """Return the code that fits the description and this processor, compiling it if need be."""
+    code = load(description)
+    if code is None:
+        code = compile_code()
+        store(description, code)
+    return code
+
+
+def load(description: str) -> bytes | None:
+    """Return the stored code, if there is any that can be trusted.
 
     A file begins with a digest of its key and its code, so that one which is cut short, altered or
-    under another's name is not run. Files appear by an atomic rename, so runs may share a folder.
+    under another's name is not run.
     """
-    key = hashlib.sha256(_generator_digest() + f"{processor()}{description}".encode()).digest()
-    path = cache_folder() / f"{key.hex()[:40]}.kernel"
+    key, path = _entry(description)
     with suppress(OSError):
         stored = path.read_bytes()
         seal, code = stored[: len(key)], stored[len(key) :]
         if seal == hashlib.sha256(key + code).digest():
             return code
-    code = compile_code()
+    return None
+
+
+def store(description: str, code: bytes) -> None:
+    """Files appear by an atomic rename, so runs may share a folder."""
+    key, path = _entry(description)
     with suppress(OSError):
         _write(path, hashlib.sha256(key + code).digest() + code)
-    return code
+
+
+def _entry(description: str) -> tuple[bytes, Path]:
+    key = hashlib.sha256(_generator_digest() + f"{processor()}{description}".encode()).digest()
+    return key, cache_folder() / f"{key.hex()[:40]}.kernel"
 
 
 def _write(path: Path, content: bytes) -> None:
