@@ -106,14 +106,18 @@ class Field:
         bends = derivative(derivative(self.distances, {TIME: ONE}), {TIME: ONE})
         return [k for k, bend in enumerate(bends) if bend is not ZERO]
 
+    def follows_liouville(self, tangents: int) -> bool:
+        """Return whether the trace gives the frame's volume. A wall changes the volume too."""
+        return tangents == self.blueprint.dimension and not self.walls
+
     @cached_property
     def outputs(self) -> dict[str, list[Node]]:
         """Return all that is evaluated at a stage, by name, in the order in which it is stored."""
         tangents = self.variant.tangents
         matrix = self.tangent_matrix if tangents else []
         approaches = self.along_flow(self.distances)
-        needs_trace = self.variant.implicit or (self.variant.taylor and not self.walls)
-        has_trace = needs_trace and tangents == self.blueprint.dimension
+        by_volume = self.variant.taylor and self.follows_liouville(tangents)
+        has_trace = by_volume or (self.variant.implicit and tangents == self.blueprint.dimension)
         outputs = {
             "rates": self.jets(self.velocity) + variational.tangent_images(matrix, tangents),
             # A wall that swings in time is integrated too, so that no step is too long to see it.
@@ -140,12 +144,14 @@ class Field:
 
 def _with_reciprocals(roots: Sequence[Node]) -> list[Node]:
     """Write a/b as a (1/b): derivatives share the 1/b, and a constant one leaves the loop."""
+    moving = dependents(roots, (n for n in walk(roots) if n.op == "symbol" and _moves(n)))
 
     def rule(node: Node, args: list[Node]) -> Node:
-        return args[0] * (1 / args[1]) if node.op == "divide" else rebuild(node, args)
+        if node.op == "divide" and node in moving:
+            return args[0] * (1 / args[1])
+        return rebuild(node, args)
 
-    moving = dependents(roots, (n for n in walk(roots) if n.op == "symbol" and _moves(n)))
-    return transform(roots, lambda n, args: rule(n, args) if n in moving else rebuild(n, args))
+    return transform(roots, rule)
 
 
 def _moves(variable: Node) -> bool:

@@ -3,8 +3,6 @@
 import math
 from functools import reduce
 
-import numpy as np
-
 from forcedpp.kernels import variational
 from forcedpp.kernels.dop853 import DormandPrince
 from forcedpp.kernels.elementary import log
@@ -154,7 +152,7 @@ class Integration:
         for i in self.program.each(values.size):
             values[i] = accepted.select(values[i] + stepper.increase[i], values[i])
         if self.recorder:
-            for i in np.flatnonzero(self.pack.blueprint.logarithmic).tolist():
+            for i in stepper.populations:
                 top = self.pack["top"].view(i, 1)
                 top.set(top.now.at_least(values[i]), accepted)
         self.time.set(self.time.now + step, accepted)

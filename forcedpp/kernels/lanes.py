@@ -71,9 +71,6 @@ class Bits:
     def __rsub__(self, other: int) -> Bits:
         return Bits(self.builder, self.builder.sub(uniform(self.value.type, other), self.value))
 
-    def __and__(self, other: Bits | int) -> Bits:
-        return self._with(self.builder.and_, other)
-
     def __or__(self, other: Bits | int) -> Bits:
         return self._with(self.builder.or_, other)
 

@@ -70,7 +70,7 @@ def rational_field(blueprint: Blueprint, tangents: int) -> RationalField | None:
         roots += derivative(growths, {x: x if x in populations else ONE})
     roots = with_few_products(roots, dependents(roots, [*states, *waves, TIME]))
     matrix = [roots[n + i :: n] for i in range(n)]
-    by_volume = tangents == n and not field.walls  # a wall changes the volume too
+    by_volume = field.follows_liouville(tangents)
     found = RationalField(
         roots[:n] + variational.tangent_images(matrix, tangents - by_volume),
         states + variational.tangent_symbols(n, tangents - by_volume),

@@ -1,17 +1,25 @@
 """Common factors: cancelling a removable 0/0, and finding the states that are populations."""
 
+from collections.abc import Callable
+
 from forcedpp.model.graph import ONE, ZERO, Node, apply, number, rebuild, walk, where
 from forcedpp.model.series import FAMILIES, quotient
 
 # Shared subexpressions can give a small graph astronomically many factors.
 _MOST_FACTORS = 200
 
+_Rule = Callable[[Node, Node, dict[Node, Node]], Node | None]
+
 
 def divide_out(expression: Node, factor: Node) -> Node | None:
     """Return expression/factor in a form that is finite where the factor is 0, or None."""
+    return _divided_by(_divide_node, expression, factor)
+
+
+def _divided_by(rule: _Rule, expression: Node, factor: Node) -> Node | None:
     divided: dict[Node, Node] = {factor: ONE, ZERO: ZERO}
     for node in walk([expression]):
-        if node not in divided and (result := _divide_node(node, factor, divided)):
+        if node not in divided and (result := rule(node, factor, divided)):
             divided[node] = result
     return divided.get(expression)
 
@@ -64,17 +72,12 @@ def per_capita(rate: Node, population: Node) -> Node | None:
     exponent is a number above 1. The quotient is still exact if the limit is not positive, but
     then it is infinite at x = 0.
     """
-    divided: dict[Node, Node] = {population: ONE, ZERO: ZERO}
-    for node in walk([rate]):
-        if node in divided:
-            continue
-        result = _divide_node(node, population, divided) or _divide_curve(node, population, divided)
-        if result:
-            divided[node] = result
-    return divided.get(rate)
+    return _divided_by(_divide_rate, rate, population)
 
 
-def _divide_curve(node: Node, population: Node, divided: dict[Node, Node]) -> Node | None:
+def _divide_rate(node: Node, population: Node, divided: dict[Node, Node]) -> Node | None:
+    if result := _divide_node(node, population, divided):
+        return result
     if node.op == "power":
         base, exponent = node.args
         if base in divided and exponent.op == "number" and exponent.value > 1:

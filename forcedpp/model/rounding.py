@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from forcedpp.model.derivatives import slope_of
 from forcedpp.model.graph import ZERO, Node, apply, walk, where
 
-_CURVES = ("exp", "expm1", "log", "log1p", "sin", "cos", "atan", "tanh")
+_CURVES = ("exp", "expm1", "log", "log1p", "atan", "tanh")
 
 
 def rounding_scales(roots: Sequence[Node]) -> list[Node]:
