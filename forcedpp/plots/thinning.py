@@ -50,6 +50,17 @@ class Lattice:
         return np.exp(centres) if self.logarithmic[axis] else centres
 
 
+def remembered(blocks: Blocks) -> Blocks:
+    """Return the same points, read just once if they are few."""
+    kept, count = [], 0
+    for block in blocks():
+        count += len(block)
+        if count > FEW_POINTS:
+            return blocks
+        kept.append(block)
+    return lambda: kept
+
+
 def extent(blocks: Blocks, dimension: int) -> tuple[int, np.ndarray, np.ndarray]:
     """Return the number of points, and their least and greatest coordinates."""
     count, low, high = 0, np.full(dimension, np.inf), np.full(dimension, -np.inf)

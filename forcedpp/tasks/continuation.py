@@ -70,13 +70,10 @@ def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
             for p in model.parameters
         ]
         states = np.column_stack([table.named(state) for state in model.states])
-        for period, state, row in zip(
-            table["period"], states, np.column_stack(columns), strict=True
-        ):
-            if period > 0 and np.allclose(
-                row[held], np.array(model.values)[held], rtol=1e-12, atol=0
-            ):
-                sightings.append(Sighting(int(period), state, row))
+        rows, periods = np.column_stack(columns), table["period"]
+        same = np.isclose(rows[:, held], np.array(model.values)[held], rtol=1e-12, atol=0)
+        for i in np.flatnonzero((periods > 0) & same.all(axis=1)):
+            sightings.append(Sighting(int(periods[i]), states[i], rows[i]))
     return sightings
 
 

@@ -14,7 +14,7 @@ from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.selection import Own, rows_of
-from forcedpp.plots.thinning import FEW_POINTS, Blocks, enveloped, extent
+from forcedpp.plots.thinning import FEW_POINTS, Blocks, enveloped, extent, remembered
 from forcedpp.results.reading import Analysis
 
 MOST_KEYS = 8  # a legend of more orbits than this helps nobody
@@ -90,7 +90,7 @@ class Series(OrbitChoice, Styled):
         )
         for where, orbit in self.chosen(canvas, analysis):
             for state in states:
-                rows = rows_of(table, (Own("t"), state), where)
+                rows = remembered(rows_of(table, (Own("t"), state), where))
                 words = ", ".join(filter(None, [state if len(states) > 1 else None, orbit]))
                 label = self.entry(words)
                 colour = self.colour or canvas.next_colour()
@@ -134,7 +134,7 @@ class Phase(OrbitChoice, StateDiagram):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         plane = self.plane(analysis)
         for where, orbit in self.chosen(canvas, analysis):
-            rows = rows_of(analysis.table("series"), plane, where)
+            rows = remembered(rows_of(analysis.table("series"), plane, where))
             colour = self.colour or canvas.next_colour()
             label = self.entry(orbit)
             count = extent(rows, len(plane))[0]
@@ -171,7 +171,7 @@ class Strobe(OrbitChoice, StateDiagram):
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         for where, orbit in self.chosen(canvas, analysis):
-            rows = rows_of(analysis.table("strobe"), self.plane(analysis), where)
+            rows = remembered(rows_of(analysis.table("strobe"), self.plane(analysis), where))
             if orbit in canvas.entries:  # its path has that entry, in another colour
                 orbit = f"{orbit}, strobe"
             label = self.entry(orbit)

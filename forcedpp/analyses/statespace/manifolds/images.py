@@ -106,8 +106,9 @@ class CurveMap:
 
     def _within_limits(self, curve: Curve, length: float) -> Curve:
         # Refining only lengthens a curve, so what lies beyond a limit now stays beyond it.
-        end = int(np.searchsorted(self.resolution.arc(curve.points), length)) + 1
-        most = self.resolution.max_points
+        most, end = self.resolution.max_points, len(curve.points) + 1
+        if length < np.inf:
+            end = int(np.searchsorted(self.resolution.arc(curve.points), length)) + 1
         if len(curve.points) <= min(end, most):
             return curve
         return replace(curve.only(slice(min(end, most))), cut="length" if end <= most else "points")
