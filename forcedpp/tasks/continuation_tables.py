@@ -14,6 +14,7 @@ from forcedpp.analyses.continuation.study import Study
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.results.parts import Rows
+from forcedpp.tasks.places import by_state
 
 # The sign of the coefficient at which what is born is stable.
 SUPERCRITICAL = {Kind.FLIP: 1, Kind.NEIMARK_SACKER: -1, Kind.HOPF: -1, Kind.PITCHFORK: -1}
@@ -77,11 +78,13 @@ def _rows(
     states: np.ndarray,
     own: Mapping[str, np.ndarray],
 ) -> Rows:
-    varied = study.window.varied(np.reshape(places, (-1, study.window.dimension)))
-    named = dict(zip((axis.name for axis in problem.axes), varied.T, strict=True))
-    states = np.reshape(states, (-1, study.system.dimension))
-    named |= dict(zip(problem.model.states, states.T, strict=True))
+    named = _by_axis(problem, study, places) | by_state(problem.model.states, states)
     return Rows(named, {k: v for k, v in own.items() if study.euler or k != "time_period"})
+
+
+def _by_axis(problem: Problem, study: Study, places: np.ndarray) -> dict[str, np.ndarray]:
+    varied = study.window.varied(np.reshape(places, (-1, study.window.dimension)))
+    return dict(zip((axis.name for axis in problem.axes), varied.T, strict=True))
 
 
 def _joined(parts: Sequence[np.ndarray], *shape: int, kind: type = float) -> np.ndarray:
@@ -196,9 +199,9 @@ def _ends(problem: Problem, chosen: Selection) -> Rows:
 
 def _unexplained(problem: Problem, study: Study, check: Check) -> Rows:
     both = check.unexplained + check.coexisting
-    varied = study.window.varied(np.reshape([boundary.middle for boundary in both], (-1, 2)))
+    middles = np.array([boundary.middle for boundary in both])
     own = {
         "period": np.array([boundary.period for boundary in both], int),
         "coexisting": np.arange(len(both)) >= len(check.unexplained),
     }
-    return Rows(dict(zip((axis.name for axis in problem.axes), varied.T, strict=True)), own)
+    return Rows(_by_axis(problem, study, middles), own)

@@ -86,9 +86,10 @@ def _two_cores(shell: Shell) -> Row:
     job, peer = "Rinaldi's 400×400 chart on two cores, whole command", "one core"
     if usable_cores() < 2:
         return Row.skipped(job, peer, "this process has one core")
-    shell.sweep(str(CHART), "--set", "vary.eps.points=30", "--set", "vary.b.points=30")
-    turns = [tuple(shell.sweep(str(CHART), "-j", jobs) for jobs in "21") for _ in range(2)]
-    return Row(job, peer, *_least([(two, one) for two, one in turns]), target=1.8)
+    chart = str(CHART)
+    shell.sweep(chart, "--set", "vary.eps.points=30", "--set", "vary.b.points=30")
+    pairs = [(shell.sweep(chart, "-j", "2"), shell.sweep(chart, "-j", "1")) for _ in range(2)]
+    return Row(job, peer, *_least(pairs), target=1.8)
 
 
 def _least(pairs: list[tuple[float, float]]) -> tuple[float, float]:

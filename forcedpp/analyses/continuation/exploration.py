@@ -14,7 +14,14 @@ from forcedpp.analyses.continuation.preparation import (
     surveyed,
 )
 from forcedpp.analyses.continuation.records import Seed
-from forcedpp.analyses.continuation.seeding import Line, Sighting, branch_seeds, cross, scattered
+from forcedpp.analyses.continuation.seeding import (
+    Line,
+    Sighting,
+    branch_seeds,
+    cross,
+    scattered,
+    sighted,
+)
 from forcedpp.analyses.continuation.self_check import (
     Check,
     boundaries,
@@ -97,7 +104,7 @@ def _branches(
     findings.failed_seeds = [index for index, sound in enumerate(settled) if not sound]
     stages = [given + branch_seeds(study, plan.recalled)]
     if seen:
-        stages[0] += branch_seeds(study, _sighted(study, seen, np.arange(len(seen.places))))
+        stages[0] += branch_seeds(study, sighted(study, seen, np.arange(len(seen.places))))
         longest = min(SEARCHED_PERIOD, plan.limits.max_period)
         blind = scattered(study.window, region, _searched(plan, study, longest), _GUESSES)
         stages.append(branch_seeds(study, blind))
@@ -162,14 +169,8 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey) -> list[Line]
             window = study.window.line(through, axis)
             rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
             blind = scattered(window, region, _searched(plan, study, 1), _GUESSES_ON_A_LINE)
-            lines.append(Line(study, window, _sighted(study, seen, rows) + blind))
+            lines.append(Line(study, window, sighted(study, seen, rows) + blind))
     return lines
-
-
-def _sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
-    rows = rows[seen.settled[rows] & (seen.periods[rows] <= study.limits.max_period)]
-    parameters = study.window.parameters(seen.places[rows])
-    return list(map(Sighting, seen.periods[rows].tolist(), seen.states[rows], parameters))
 
 
 def _searched(plan: Plan, study: Study, longest: int) -> list[int]:

@@ -8,13 +8,11 @@ from forcedpp.analyses.continuation.effort import batched, sparing, steps_allowe
 from forcedpp.analyses.continuation.study import Limits, Study
 from forcedpp.analyses.continuation.survey import Survey, grid_places
 from forcedpp.analyses.continuation.window import Window
-from forcedpp.analyses.statespace.autonomous import natural_interval
+from forcedpp.analyses.statespace.autonomous import jacobians, natural_interval
 from forcedpp.analyses.statespace.region import Region, region_of
 from forcedpp.analyses.sweeping.verdicts import Regime
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
-from forcedpp.model.derivatives import jacobian
-from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import state
 
 # Places along each axis at which a model's sizes and rates are sampled.
@@ -121,12 +119,8 @@ def _interval(system: System, window: Window, region: Region) -> float:
 
     It is taken from the geometric mean of the rates, which is the frequency at a planar Hopf point.
     """
-    n = system.dimension
     parameters = window.parameters(grid_places(_SAMPLES, window.dimension))
-    entries = [
-        e for row in jacobian(system.model.equations, [state(i) for i in range(n)]) for e in row
-    ]
-    matrices = evaluate(entries, parameters, region.scatter(len(parameters))).reshape(-1, n, n)
+    matrices = jacobians(system, parameters, region.scatter(len(parameters)))
     rates = np.abs(np.linalg.eigvals(matrices[np.isfinite(matrices).all(axis=(1, 2))]))
     rates = np.median(np.sort(rates), axis=0) if len(rates) else np.zeros(1)
     rates = rates[rates > _NO_RATE * rates.max()]

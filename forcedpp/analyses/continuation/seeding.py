@@ -10,6 +10,7 @@ from forcedpp.analyses.continuation.atlas import Atlas
 from forcedpp.analyses.continuation.records import Kind, Point, Seed
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.continuation.survey import Survey
 from forcedpp.analyses.continuation.switching import curve_seed, is_near_stability
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import SerialRunner
@@ -34,6 +35,13 @@ class Sighting:
     state: np.ndarray
     parameters: np.ndarray
     box: np.ndarray | None = None  # as in a seed
+
+
+def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
+    """Return the cycles that the survey has settled on in these cells."""
+    rows = rows[seen.settled[rows] & (seen.periods[rows] <= study.limits.max_period)]
+    parameters = study.window.parameters(seen.places[rows])
+    return list(map(Sighting, seen.periods[rows].tolist(), seen.states[rows], parameters))
 
 
 def branch_seeds(study: Study, sightings: Iterable[Sighting], careful: bool = False) -> list[Seed]:

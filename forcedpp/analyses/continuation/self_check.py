@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.algebra import norm
 from forcedpp.analyses.continuation.records import Curve
-from forcedpp.analyses.continuation.seeding import Line, Sighting
+from forcedpp.analyses.continuation.seeding import Line, sighted
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
 from forcedpp.analyses.continuation.survey import Survey
@@ -91,11 +91,5 @@ def line_across(study: Study, seen: Survey, boundary: Boundary) -> Line:
     window = study.window.line(inside, axis).between(
         middle - boundary.reach, middle + boundary.reach
     )
-    sightings = [
-        Sighting(
-            int(seen.periods[cell]), seen.states[cell], study.window.parameters(seen.places[cell])
-        )
-        for cell in (boundary.inside, boundary.outside)
-        if seen.settled[cell] and seen.periods[cell] <= study.limits.max_period
-    ]
+    sightings = sighted(study, seen, np.array([boundary.inside, boundary.outside]))
     return Line(study, window, sightings, short=True)

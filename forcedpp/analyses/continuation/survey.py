@@ -11,6 +11,7 @@ import numpy as np
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.statespace.region import Region
+from forcedpp.analyses.sweeping.judging import stroboscope
 from forcedpp.analyses.sweeping.verdicts import Regime
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
@@ -102,7 +103,7 @@ def _sweep(job: _Job) -> Survey:
     count, system = len(job.places), job.system
     regimes, periods = np.full(count, Regime.UNDECIDED, np.int8), np.zeros(count, int)
     seen = Survey(job.places, regimes, periods, np.zeros(count, bool), *np.array([job.starts] * 2))
-    timed = system if system.section is None else system.with_interval(system.interval)
+    timed = stroboscope(system)
     with np.errstate(all="ignore"):
         _watch(job, timed, seen, np.arange(count), job.max_period if timed is system else 1)
         pieces = _PEAK_PIECES if system.model.kind == "flow" else 1

@@ -45,12 +45,18 @@ def at_rest(
     return (np.abs(rates) * system.interval <= AT_REST * sizes).all(axis=-1)
 
 
-def eigenvalues(system: System, parameters: np.ndarray, point: np.ndarray) -> np.ndarray:
-    """Return the eigenvalues of an equilibrium, by falling real part."""
+def jacobians(system: System, parameters: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return the Jacobian of the equations at a point, or at each of several."""
     n = system.dimension
     rows = jacobian(system.model.equations, [state(i) for i in range(n)])
-    matrix = evaluate([entry for row in rows for entry in row], parameters, point).reshape(n, n)
+    entries = evaluate([entry for row in rows for entry in row], parameters, points)
+    return entries.reshape(*entries.shape[:-1], n, n)
+
+
+def eigenvalues(system: System, parameters: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """Return the eigenvalues of an equilibrium, by falling real part."""
+    matrix = jacobians(system, parameters, point)
     if not np.isfinite(matrix).all():
-        return np.full(n, np.nan, complex)
+        return np.full(system.dimension, np.nan, complex)
     values = np.linalg.eigvals(matrix).astype(complex)
     return values[np.lexsort((-values.imag, -values.real))]

@@ -1,7 +1,7 @@
 """The chart of regimes and periods over two parameters."""
 
 import numpy as np
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.patches import Patch
 
 from forcedpp.plots import style
@@ -49,10 +49,10 @@ class Chart(SweepDiagram):
         fade = canvas.overlaid if self.fade is None else self.fade
         for label, colour, where in self._classes(sheet):
             if where.any():
-                rgb = to_rgba_array(colour)[0, :3]
+                rgb = np.array(to_rgb(colour))
                 rgb = 1 - FADED * (1 - rgb) if fade else rgb
                 image[where] = np.round(255 * rgb)
-                canvas.key(label, "#{:02x}{:02x}{:02x}".format(*np.round(255 * rgb).astype(int)))
+                canvas.key(label, to_hex(tuple(rgb)))
         canvas.cells(sheet.x, sheet.y, image)
         canvas.haloes = True
         if self.extinction:

@@ -9,6 +9,7 @@ from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram
 from forcedpp.plots.options import Integers
 from forcedpp.plots.selection import Own, rows_of
+from forcedpp.plots.thinning import Lattice
 from forcedpp.results.reading import Analysis
 
 SPECK = 0.02  # of the region: a component this small gets a mark, or it would not be seen
@@ -61,11 +62,10 @@ class Cover(StateDiagram):
 def _fill(
     canvas: Canvas, centres: np.ndarray, low: np.ndarray, high: np.ndarray, depth: int, colour: str
 ) -> None:
-    side = 1 << depth
-    image = np.zeros((side, side, 4), np.float32)
-    image[*((centres - low) / (high - low) * side).astype(int).T] = to_rgba(colour)
-    x, y = low[:, None] + (high - low)[:, None] * (np.arange(side) + 0.5) / side
-    canvas.cells(x, y, image, zorder=1)
+    lattice = Lattice(low, high, (1 << depth, 1 << depth), (False, False))
+    image = np.zeros((*lattice.shape, 4), np.float32)
+    image.reshape(-1, 4)[lattice.cells(centres)] = to_rgba(colour)
+    canvas.cells(lattice.centres(0), lattice.centres(1), image, zorder=1)
 
 
 class CoverLine(Diagram):

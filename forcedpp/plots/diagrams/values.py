@@ -22,6 +22,10 @@ class Profile(SweepDiagram, Styled):
 
     tables = ("sweep",)
 
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        return (cls(),) if len(analysis.axes) == 1 and "samples" not in analysis.tables else ()
+
     def trace(
         self, canvas: Canvas, analysis: Analysis, columns: dict[str, str | Own]
     ) -> list[np.ndarray]:
@@ -75,10 +79,6 @@ class Exponents(Profile):
         floor = np.column_stack([fallen, np.full(len(fallen), low)])
         canvas.marks(floor, style.BLACK, marker="v", markersize=3, clip_on=False)
 
-    @classmethod
-    def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        return (cls(),) if len(analysis.axes) == 1 and "samples" not in analysis.tables else ()
-
 
 class Values(Profile):
     """Any numeric columns of the sweep along one parameter."""
@@ -95,10 +95,6 @@ class Values(Profile):
         ranges = [f"{analysis.states[0]}_{end}" for end in ("min", "mean", "max")]
         table = analysis.table("sweep")
         self.trace(canvas, analysis, {c: column_called(table, c) for c in self.columns or ranges})
-
-    @classmethod
-    def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        return (cls(),) if len(analysis.axes) == 1 and "samples" not in analysis.tables else ()
 
 
 def _scale(values: np.ndarray) -> tuple[float, float]:

@@ -1,7 +1,5 @@
 """The six mechanisms, and the named points of their diagrams."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from scripts.claims.runs import Rows, Runs
@@ -41,17 +39,24 @@ def root_of(runs: Runs, mechanism: str, label: str) -> dict:
 def _far_ends(runs: Runs, mechanism: str, kind: str, label: str, point_kind: str) -> Rows:
     """Return the points of a kind at which the curves from a root on the axis ε = 0 end."""
     ends, points = (table_of(runs, mechanism, "continue", table) for table in ("ends", "points"))
-    rooted = ends["curve"][_among(ends, [root_of(runs, mechanism, label)]) & (ends["kind"] == kind)]
-    ends = ends.where(np.isin(ends["curve"], rooted))
-    places = [{"eps": eps, "p0": p0} for eps, p0 in ends.points("eps", "p0")]
-    return points.where(_among(points, places), kind=point_kind, period=1)
+    ends = ends.where(np.isin(ends["curve"], _rooted(runs, mechanism, ends, kind, label)))
+    return points.where(_among(points, ends), kind=point_kind, period=1)
 
 
-def _among(rows: Rows, places: Iterable[dict]) -> np.ndarray:
+def _rooted(runs: Runs, mechanism: str, ends: Rows, kind: str, label: str) -> np.ndarray:
+    """Return the numbers of the curves of a kind that have an end at a root."""
+    root = root_of(runs, mechanism, label)
+    return ends["curve"][_at(ends, root["eps"], root["p0"]) & (ends["kind"] == kind)]
+
+
+def _at(rows: Rows, eps: float, p0: float) -> np.ndarray:
+    return np.hypot(rows["eps"] - eps, rows["p0"] / p0 - 1) < SAME_PLACE
+
+
+def _among(rows: Rows, places: Rows) -> np.ndarray:
     found = np.zeros(len(rows), bool)
-    for place in places:
-        gaps = np.hypot(rows["eps"] - place["eps"], rows["p0"] / place["p0"] - 1)
-        found |= gaps < SAME_PLACE
+    for eps, p0 in places.points("eps", "p0"):
+        found |= _at(rows, eps, p0)
     return found
 
 
@@ -69,16 +74,8 @@ def on_h2(kind: str, runs: Runs, mechanism: str) -> Rows:
     ends, points, curves = (
         table_of(runs, mechanism, "continue", t, changes) for t in ("ends", "points", "curves")
     )
-    folds = ends["curve"][_among(ends, [root_of(runs, mechanism, "T2")]) & (ends["kind"] == "fold")]
-    on_folds = curves.where(np.isin(curves["curve"], folds)).points("eps", "p0")
-    c = points.where(
-        _among(points, ({"eps": eps, "p0": p0} for eps, p0 in on_folds)),
-        kind="resonance-1:1",
-        period=2,
-    )
+    folds = curves.where(np.isin(curves["curve"], _rooted(runs, mechanism, ends, "fold", "T2")))
+    c = points.where(_among(points, folds), kind="resonance-1:1", period=2)
     ends = ends.where(kind="neimark-sacker", period=2)
-    h2 = ends["curve"][_among(ends, ({"eps": eps, "p0": p0} for eps, p0 in c.points("eps", "p0")))]
-    places = ends.where(np.isin(ends["curve"], h2)).points("eps", "p0")
-    return points.where(
-        _among(points, ({"eps": eps, "p0": p0} for eps, p0 in places)), kind=kind, period=2
-    )
+    h2 = ends.where(np.isin(ends["curve"], ends["curve"][_among(ends, c)]))
+    return points.where(_among(points, h2), kind=kind, period=2)
