@@ -11,7 +11,10 @@ import numpy as np
 import pytest
 
 from forcedpp.cli import main
+from forcedpp.engine import crew
+from forcedpp.engine.pools import ProcessPool
 from forcedpp.tasks.registry import TASKS
+from tests.engine.paced import hands_when_ready
 
 COMPUTING = {task.command for task in TASKS} | {"run"}
 
@@ -54,6 +57,23 @@ def exported(fpp):
         return {name: parsed([row[i] for row in rows]) for i, name in enumerate(header)}
 
     return read
+
+
+@pytest.fixture
+def eager_pool(monkeypatch):
+    """Start workers even for a run too short to pay for them, and require that they get a job."""
+    submitted = []
+
+    def submit(pool, work, job, submit=ProcessPool.submit):
+        submitted.append(job)
+        return submit(pool, work, job)
+
+    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(crew, "POOL_START_SECONDS", -1)
+    monkeypatch.setattr(ProcessPool, "hands", hands_when_ready)
+    monkeypatch.setattr(ProcessPool, "submit", submit)
+    yield
+    assert submitted, "no job reached a worker"
 
 
 def parsed(cells):

@@ -11,11 +11,7 @@ from forcedpp.plots.diagrams.attractors import colour_of
 from forcedpp.plots.diagrams.basins import tint_of
 from forcedpp.plots.diagrams.coexistence import COUNT_COLOURS
 from tests.systems import inline
-from tests.tasks.coexisting import food_chain
-
-FOLDS = inline(
-    "map", {"x": "x + 0.1*(p + q*x - x^3)"}, {"x": 1}, {"p": 0, "q": 1}, region={"x": [-2, 2]}
-)
+from tests.tasks.coexisting import FOLDS, food_chain
 
 
 def drawn(analysis, diagram, projection=None, **options):

@@ -131,6 +131,11 @@ RINGS = inline(
     region={"x": [-1.2, 1.2], "y": [-1.2, 1.2]},
 )
 
+# Fixed points at p + x - x^3 = 0: two are stable where |p| < 0.3849, and the third divides them.
+FOLDS = inline(
+    "map", {"x": "x + 0.1*(p + q*x - x^3)"}, {"x": 1}, {"p": 0, "q": 1}, region={"x": [-2, 2]}
+)
+
 
 def food_chain(m0, m2):
     return {"model": "food-chain", "parameters": {"M0": m0, "M2": m2}}
@@ -142,3 +147,10 @@ def computed(analysis, config, settings):
 
 def points_of(analysis, table):
     return np.column_stack([table.named(name) for name in analysis.states])
+
+
+def row_through(analysis, noun, point):
+    """Return the row of the one cycle or attractor that has this point, to 1e-8."""
+    members = analysis.table(f"{noun}_points")
+    (near,) = np.flatnonzero(np.abs(points_of(analysis, members) - point).max(axis=1) < 1e-8)
+    return members[noun][near] - 1

@@ -8,12 +8,17 @@ from forcedpp.analyses.statespace.region import Region
 from forcedpp.analyses.statespace.shooting import polish
 from forcedpp.tasks.attractors import estimate
 from tests.systems import inline, rinaldi, system_from
-from tests.tasks.coexisting import FOOD_CHAIN, RINALDI, RINGS, computed, food_chain, points_of
-
-# Fixed points at p + x - x^3 = 0: two are stable where |p| < 0.3849, and the third divides them.
-FOLDS = inline(
-    "map", {"x": "x + 0.1*(p + q*x - x^3)"}, {"x": 1}, {"p": 0, "q": 1}, region={"x": [-2, 2]}
+from tests.tasks.coexisting import (
+    FOLDS,
+    FOOD_CHAIN,
+    RINALDI,
+    RINGS,
+    computed,
+    food_chain,
+    points_of,
+    row_through,
 )
+
 PREDATOR = {
     "model": "neubert-kot-logistic",
     "parameters": {"r": 2.3, "c": 1.1},
@@ -29,12 +34,6 @@ def logistic(r, **rest):
     return {"model": "logistic", "parameters": {"r": r}, **rest}
 
 
-def row_through(analysis, point):
-    members = analysis.table("attractor_points")
-    (near,) = np.flatnonzero(np.abs(points_of(analysis, members) - point).max(axis=1) < 1e-8)
-    return members["attractor"][near] - 1
-
-
 def spectrum(table, row, count):
     return [table[f"lyapunov_{i}"][row] for i in range(1, count + 1)]
 
@@ -47,7 +46,7 @@ def test_the_food_chain_has_the_papers_stable_cycles(at):
     assert len(table) == len(stable)
     assert table["basin_fraction"].sum() == pytest.approx(1)
     for period, point, values in stable:
-        row = row_through(found, point)
+        row = row_through(found, "attractor", point)
         assert (table["regime"][row], table["period"][row]) == ("periodic", period)
         moduli = np.exp(period * np.array(spectrum(table, row, 3)))
         assert moduli == pytest.approx(np.abs(values), rel=1e-8, abs=0)
@@ -85,7 +84,7 @@ def test_rinaldis_periods_coexist(at):
     periods = found.table("attractors")["period"]
     assert len(periods) == 2
     for period, point in RINALDI[at].items():
-        assert periods[row_through(found, point)] == period
+        assert periods[row_through(found, "attractor", point)] == period
 
 
 def test_a_forced_flow_has_a_torus_beside_a_cycle():
@@ -235,7 +234,7 @@ def test_its_cycles_seed_a_continuation(tmp_path):
     assert points.named("r")[points["kind"] == "fold"] == pytest.approx([1 + np.sqrt(8)])
 
 
-def test_two_workers_give_the_bits_of_one():
+def test_two_workers_give_the_bits_of_one(eager_pool):
     config = {"model": "henon", "parameters": {"a": 1.08}, "attractors": {"extend": 8000}}
     one, two = (forcedpp.attractors(config, jobs=jobs) for jobs in (1, 2))
     assert len(one.table("attractors")) == 2

@@ -6,7 +6,15 @@ from scipy.integrate import solve_ivp
 
 import forcedpp
 from tests.systems import inline, rinaldi
-from tests.tasks.coexisting import FOOD_CHAIN, RINALDI, RINGS, computed, food_chain, points_of
+from tests.tasks.coexisting import (
+    FOOD_CHAIN,
+    RINALDI,
+    RINGS,
+    computed,
+    food_chain,
+    points_of,
+    row_through,
+)
 
 
 def search(config, **settings):
@@ -16,13 +24,6 @@ def search(config, **settings):
 def multipliers(table, row, count):
     parts = [(table[f"real_{i}"][row], table[f"imaginary_{i}"][row]) for i in range(1, count + 1)]
     return np.sort_complex([complex(*part) for part in parts])
-
-
-def row_through(analysis, point):
-    """Return the row of the one cycle that has this point, to 1e-8."""
-    members = analysis.table("cycle_points")
-    (near,) = np.flatnonzero(np.abs(points_of(analysis, members) - point).max(axis=1) < 1e-8)
-    return members["cycle"][near] - 1
 
 
 def test_the_full_logistic_map_has_every_binary_necklace_up_to_period_12():
@@ -58,7 +59,7 @@ def test_the_food_chain_has_the_papers_cycles_and_no_others(at):
     table = found.table("cycles")
     assert len(table) == len(known)
     for period, point, values in known:
-        row = row_through(found, point)
+        row = row_through(found, "cycle", point)
         assert table["period"][row] == period
         assert table["stable"][row] == (np.abs(values).max() < 1)
         assert multipliers(table, row, 3) == pytest.approx(np.sort_complex(values), rel=1e-8, abs=0)
@@ -84,7 +85,7 @@ def test_rinaldis_coexisting_cycles_have_scipys_multipliers(at):
     table = found.table("cycles")
     assert sorted(table["period"][table["stable"]]) == list(RINALDI[at])
     for period, point in RINALDI[at].items():
-        row = row_through(found, point)
+        row = row_through(found, "cycle", point)
         matrix = monodromy_by_scipy(points_of(found, table)[row], period, *at)
         expected = np.sort_complex(np.linalg.eigvals(matrix))
         assert multipliers(table, row, 2) == pytest.approx(expected, abs=1e-8)
@@ -133,7 +134,7 @@ def test_only_cycles_through_the_region_are_listed():
     assert table.named("x") == pytest.approx([(np.sqrt(0.49 + 5.6) - 0.7) / 2.8])
 
 
-def test_two_workers_give_the_bits_of_one():
+def test_two_workers_give_the_bits_of_one(eager_pool):
     config = {"model": "henon", "cycles": {"periods": [7, 8]}}
     one, two = (forcedpp.cycles(config, jobs=jobs).table("cycles") for jobs in (1, 2))
     assert one.named("x").tobytes() == two.named("x").tobytes()

@@ -95,7 +95,7 @@ def test_cycles_in_the_results_file_are_seeds(fpp, exported):
     assert points["r"][points["kind"] == "fold"] == approx([3.738172375], abs=1e-9)
 
 
-def test_two_workers_give_the_same_bits(fpp):
+def test_two_workers_give_the_same_bits(fpp, eager_pool):
     fpp("continue -o one.h5", config=HENON)
     fpp("continue -o two.h5 -j 2")
     assert fpp("export one.h5 curves").out == fpp("export two.h5 curves").out
