@@ -16,6 +16,8 @@ from forcedpp.engine.interrupts import STOP_SIGNALS
 
 GRACE_SECONDS = 1.5  # for an orderly stop; the files are safe against a hard one as well
 
+_exiting = threading.Lock()  # the main thread and `_enforce_stop` may both come to the exit
+
 
 class StopRequest(BaseException):
     """Ctrl-C, or SIGTERM."""
@@ -50,7 +52,7 @@ def exit_at_once(status: int) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
-    os._exit(status)
+    _exit(status)
 
 
 def use_utf8() -> None:
@@ -70,6 +72,17 @@ def _enforce_stop(listener: socket.socket) -> None:
         while received := listener.recv(1):
             if received[0] in STOP_SIGNALS:
                 time.sleep(GRACE_SECONDS)
-                with suppress(OSError):
-                    os.write(2, f"{StopRequest.message}\n".encode())
-                os._exit(1)
+                _exit(1, f"{StopRequest.message}\n")
+
+
+def _exit(status: int, last_words: str = "") -> NoReturn:
+    StopRequest.made = True  # a signal from here on has nothing left to stop
+    _exiting.acquire()
+    try:
+        with suppress(OSError):
+            os.write(2, last_words.encode())
+        # A command that has not loaded the pools has no workers.
+        if (pools := sys.modules.get("forcedpp.engine.pools")) is not None:
+            pools.abandon_pools()
+    finally:
+        os._exit(status)

@@ -7,6 +7,7 @@ many results lie unread, and gives up a whole call when one worker dies.
 import logging
 import os
 import signal
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
@@ -15,13 +16,18 @@ from typing import Any, Protocol
 
 from forcedpp import __version__
 from forcedpp.engine.cores import ONE_THREAD
+from forcedpp.engine.interrupts import uninterrupted
 from forcedpp.engine.worker import perform, prepare, serve
 from forcedpp.errors import InputError, RunError
 
 NOTICE_SECONDS = 1.0  # for joblib to notice a dead worker by itself
+FEEDER_SECONDS = 1.0  # for the thread that sends jobs to end; it has only to be woken
+HANDOVER_SECONDS = 0.2  # that an exit waits for a start or a close; a stop has two seconds in all
 CONNECT_SECONDS = 10
 HEADCOUNT_SECONDS = 2.0  # a cluster's workers come and go as its batch jobs do
 CLIENT_LOGS = ("distributed.client", "distributed.batched")  # tracebacks of a lost scheduler
+
+_semaphores_in_hand = threading.RLock()  # held while those of a pool are made or removed
 
 
 class WorkerLostError(Exception):
@@ -46,20 +52,26 @@ class ProcessPool:
     def __init__(self, workers: int, first_work: bytes) -> None:
         self._workers = workers
         self._death_seen: float | None = None
-        with _children_deaf_to_interrupts():
-            self._executor = self._start()
-            self._greeting = self._executor.submit(prepare, first_work)
+        self._executor: Any = None
+        try:
+            with _in_one_piece(), _children_deaf_to_interrupts():
+                self._executor = self._start()
+                self._greeting = self._executor.submit(prepare, first_work)
+        except BaseException:
+            self.close()  # since no caller has the pool yet
+            raise
 
     def hands(self) -> int:
         self._free_if_stuck()
         return self._workers if self._greeting.done() else 0
 
     def submit(self, pickled_work: bytes, job: object) -> Future[bytes]:
-        with _children_deaf_to_interrupts():
-            try:
+        try:
+            with _in_one_piece(), _children_deaf_to_interrupts():
                 return self._executor.submit(perform, __version__, pickled_work, job)
-            except BrokenExecutor:
-                self.close()
+        except BrokenExecutor:
+            self.close()
+            with _in_one_piece(), _children_deaf_to_interrupts():
                 self._executor = self._start()
                 return self._executor.submit(perform, __version__, pickled_work, job)
 
@@ -70,7 +82,18 @@ class ProcessPool:
             raise WorkerLostError from error
 
     def close(self) -> None:
+        """End the workers, and remove the pool's named semaphores before returning.
+
+        A semaphore goes with the last reference to it, in whichever thread drops that. So its
+        owners are held here until the executor's threads have ended.
+        """
+        if self._executor is None:
+            return
+        owners = dict(vars(self._executor)), list(self._executor._processes.values())
         self._executor.shutdown(wait=True, kill_workers=True)
+        _end_feeder(owners[0].get("_call_queue"))
+        with _in_one_piece():
+            del owners
 
     def _free_if_stuck(self) -> None:
         """Make the executor see the death of a worker that had sent half of a result.
@@ -169,6 +192,40 @@ class _Parcel:
 
     def __call__(self) -> bytes:
         return perform(*self._arguments)
+
+
+def abandon_pools() -> None:
+    """Kill all workers and remove their semaphores, from any thread, just before `os._exit`.
+
+    That skips the finalizers of multiprocessing, and the resource tracker would report a leak.
+    """
+    from multiprocessing import active_children, util
+
+    _semaphores_in_hand.acquire(timeout=HANDOVER_SECONDS)  # for good, so that no pool starts
+    # A worker that is still starting would print a traceback if it missed a semaphore.
+    workers = active_children()
+    for worker in workers:
+        if worker.pid is not None:
+            with suppress(OSError):
+                os.kill(worker.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+    getattr(util, "_run_finalizers", lambda priority: None)(0)
+
+
+def _end_feeder(queue: Any) -> None:
+    """Wait for the thread that writes jobs to the workers' pipe, which the executor does not.
+
+    If the pipe is full, that write ends only when the last reader closes: the one in this process.
+    """
+    if (feeder := getattr(queue, "_thread", None)) is not None:
+        queue._reader.close()
+        feeder.join(FEEDER_SECONDS)
+
+
+@contextmanager
+def _in_one_piece() -> Iterator[None]:
+    """Let no stop, orderly or hard, leave a semaphore half made or half removed."""
+    with uninterrupted(), _semaphores_in_hand:
+        yield
 
 
 @contextmanager

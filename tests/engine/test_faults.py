@@ -9,10 +9,12 @@ from pathlib import Path
 import h5py
 import pytest
 
+from tests.engine import stalled
 from tests.engine.runs import (
     CHART,
     FPP,
     PACED,
+    PATIENCE_SECONDS,
     bits,
     has_tables,
     have_ended,
@@ -51,6 +53,16 @@ def test_a_chart_outlasts_one_signal_after_another(fpp, launch, unbroken_chart):
         assert "unfinished" in fpp("show").out
     assert "resuming" in launch(PACED, "sweep", "-j", 1).communicate()[1]
     assert bits("results.h5") == unbroken_chart
+
+
+@pytest.mark.parametrize("moment", stalled.MOMENTS)
+def test_a_stop_leaves_no_semaphore_behind(launch, moment):
+    Path("config.yaml").write_text(CHART)
+    run = launch(stalled.__file__, moment, "sweep", "-q", "-j", 2)
+    # The pipes close only when the workers have ended, and the process that warns of leaks too.
+    output, errors = run.communicate(timeout=PATIENCE_SECONDS)
+    assert run.returncode == 1 and errors.startswith("fpp: stopped"), errors
+    assert len(errors.splitlines()) == 1 and not output, errors + output
 
 
 def test_a_run_goes_on_beside_readers_a_rival_and_a_killed_worker(fpp, launch, unbroken_chart):
