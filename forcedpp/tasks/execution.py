@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -107,7 +108,13 @@ def _run(
     reporter: Reporter | None,
 ) -> Outcome:
     unfinished = _unfinished_run(provenance, earlier)
-    run_id = unfinished or os.urandom(8).hex()
+    if unfinished and (version := unfinished.versions.get("forcedpp")) != __version__:
+        # Its journal holds the classes and the results of that version's algorithms.
+        unfinished = None
+        if reporter is not None:
+            notice = f"the unfinished run is from forcedpp {version}, so it is computed again"
+            print(f"{task.command}: {notice}", file=sys.stderr)
+    run_id = unfinished.run_id if unfinished else os.urandom(8).hex()
     module = task.module()
     with ExitStack() as stack:
         crew = stack.enter_context(closing(Crew(options.jobs, options.scheduler)))
@@ -187,10 +194,10 @@ def _refusal(cause: str, changed: list[str], remedy: str, output: Path) -> Input
     return InputError(f"{cause}:\n{listed}{advice}", Place(str(output)))
 
 
-def _unfinished_run(provenance: Provenance, earlier: Results | None) -> str | None:
+def _unfinished_run(provenance: Provenance, earlier: Results | None) -> Analysis | None:
     """Return the run to go on with; with --overwrite too, so that the same command resumes."""
     stored = _stored(provenance, earlier)
-    return None if stored is None or stored.complete else stored.run_id
+    return None if stored is None or stored.complete else stored
 
 
 def _stored(provenance: Provenance, earlier: Results | None) -> Analysis | None:
