@@ -1,0 +1,9 @@
+model:
+  kind: flow
+  parameters: {mu: 0.05, c: 0}
+  equations: {x: y, y: (mu - c)*y - x + x^2 - x*y}
+  start: {x: 0.3, y: 0}
+  region: {x: [-0.6, 1.2], y: [-0.6, 0.6]}
+vary: {mu: {from: -0.1, to: 0.05, points: 2}, c: {from: 0, to: 0.02, points: 2}}
+sweep: {transient: 100, keep: 50}
+continue: {curves: [hopf], max_period: 1, grid: 4, starts: 1, slices: 1, step: 0.2}
