@@ -1,6 +1,7 @@
 #!/bin/sh
 # Install forcedpp into a clean environment outside the checkout, and run a new user's first steps:
-# from a wheel built from the work tree, and then from the last commit, by a local git URL.
+# from a wheel built from the work tree, then from the last commit, by a local git URL, and then from
+# the wheel with the oldest version of each dependency that pyproject.toml allows.
 set -eu
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -9,9 +10,33 @@ trap 'rm -rf "$scratch"' EXIT
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 export FORCEDPP_CACHE="$scratch/kernels"
 
-"${PYTHON:-python3}" -m venv "$scratch/env"
-bin=$scratch/env/bin
-[ -d "$bin" ] || bin=$scratch/env/Scripts
+new_environment() {
+    "$1" -m venv "$scratch/$2"
+    bin=$scratch/$2/bin
+    [ -d "$bin" ] || bin=$scratch/$2/Scripts
+}
+
+# The oldest NumPy, SciPy and h5py have no wheels for a later Python than 3.12.
+old_python() {
+    for python in "${PYTHON:-python3}" python3.11 python3.12; do
+        if "$python" -c 'import sys; sys.exit(sys.version_info >= (3, 13))' 2> /dev/null; then
+            echo "$python"
+            return
+        fi
+    done
+}
+
+oldest_versions() {
+    "$bin/python" - "$checkout/pyproject.toml" << 'END'
+import sys, tomllib
+
+with open(sys.argv[1], "rb") as file:
+    for requirement in tomllib.load(file)["project"]["dependencies"]:
+        if ">=" not in requirement:
+            sys.exit(f"pyproject.toml gives no oldest version of {requirement}.")
+        print(requirement.replace(">=", "=="))
+END
+}
 
 pip() {
     "$bin/python" -m pip --quiet --disable-pip-version-check "$@"
@@ -36,6 +61,7 @@ first_steps() {
 }
 
 cd "$scratch"
+new_environment "${PYTHON:-python3}" newest
 pip wheel --no-deps --wheel-dir wheels "$checkout"
 pip install --no-compile wheels/forcedpp-*.whl
 first_steps "a wheel"
@@ -44,3 +70,15 @@ pip uninstall --yes forcedpp
 pip install --no-compile --no-deps "git+$("$bin/python" -c \
     'import pathlib, sys; print(pathlib.Path(sys.argv[1]).as_uri())' "$checkout")"
 first_steps git
+
+cd "$scratch"
+python=$(old_python)
+if [ -z "$python" ]; then
+    echo "The oldest dependencies are NOT checked: that needs python3.11 or python3.12."
+    exit
+fi
+new_environment "$python" oldest
+oldest_versions > oldest.txt
+pip install --no-compile --only-binary :all: --requirement oldest.txt wheels/forcedpp-*.whl
+export FORCEDPP_CACHE="$scratch/old kernels"
+first_steps "a wheel, with the oldest dependencies"
