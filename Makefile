@@ -17,7 +17,7 @@ help:
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
-	@echo "make claims    check the papers' numerical claims"
+	@echo "make claims    check the papers' numerical claims (claims-check: against docs/claims.md)"
 
 $(ENV): pyproject.toml
 	test -x $(PYTHON) || $(BASE_PYTHON) -m venv $(VENV)

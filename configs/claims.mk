@@ -9,11 +9,21 @@ CLAIM_FRAME := $(addprefix scripts/claims/,__main__.py page.py paper.py runs.py 
 # Further options of the checks, such as -j 1.
 CLAIM_OPTIONS ?=
 
-.PHONY: claims claims-draft
+.PHONY: claims claims-draft claims-check
 claims: docs/claims.md
 
 # Every check on runs that are cut short, for CI.
 claims-draft: figures/drafts/claims.md
+
+# Whether the code still gives the page. A kept run is reused whatever code made it, so these runs
+# start from an empty folder of their own. CLAIMED=allen checks one paper.
+claims-check: | $(ENV)
+	rm -rf $(CLAIMED:%=figures/check/%)
+	for paper in $(CLAIMED); do \
+		$(PYTHON) -m scripts.claims check $$paper figures/check/$$paper/claims.json \
+			$(CLAIM_OPTIONS) || exit; \
+	done
+	$(PYTHON) -m scripts.claims compare docs/claims.md $(CLAIMED:%=figures/check/%/claims.json)
 
 docs/claims.md: $(CLAIMS)
 figures/drafts/claims.md: $(CLAIM_DRAFTS)

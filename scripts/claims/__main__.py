@@ -1,4 +1,7 @@
-"""`check` writes one paper's rows beside its runs, and `page` joins those of several papers."""
+"""`check` writes one paper's rows beside its runs, and `page` joins those of several papers.
+
+`compare` holds such rows against a page that stands.
+"""
 
 import json
 from importlib import import_module
@@ -7,6 +10,7 @@ from pathlib import Path
 import click
 
 from forcedpp.errors import InputError
+from scripts.claims.comparison import differences, rows_on
 from scripts.claims.page import page
 from scripts.claims.paper import Paper
 from scripts.claims.runs import Runs
@@ -46,6 +50,23 @@ def write(output: Path, checks: tuple[Path, ...]) -> None:
     found = [json.loads(path.read_text(encoding="utf-8")) for path in checks]
     text = page([(paper_named(one["paper"]), one["rows"]) for one in found])
     output.write_text(text, encoding="utf-8")
+
+
+@main.command()
+@click.argument("standing", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("checks", type=click.Path(exists=True, path_type=Path), nargs=-1, required=True)
+def compare(standing: Path, checks: tuple[Path, ...]) -> None:
+    text, differing = standing.read_text(encoding="utf-8"), 0
+    for path in checks:
+        found = json.loads(path.read_text(encoding="utf-8"))
+        title = paper_named(found["paper"]).title
+        listed = list(differences(rows_on(text, title), found["rows"]))
+        click.echo(f"{title}: {len(found['rows'])} checked, {len(listed)} unlike {standing}")
+        for difference in listed:
+            click.echo(f"  {difference}")
+        differing += len(listed)
+    if differing:
+        raise SystemExit(1)
 
 
 if __name__ == "__main__":
