@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.sweeping.judging import judge, stroboscope
-from forcedpp.analyses.sweeping.unforced import sections
-from forcedpp.analyses.sweeping.verdicts import Schedule, Verdicts
+from forcedpp.analyses.classification.classify import classify, stroboscope
+from forcedpp.analyses.classification.unforced import sections
+from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
@@ -39,7 +39,7 @@ def simulate(
     start: np.ndarray,
 ) -> Simulation:
     """Both paths begin where the transient ends, and stop where the orbit diverges or fails."""
-    verdicts = judge(system, start[None], parameters, schedule)
+    verdicts = classify(system, start[None], parameters, schedule)
     orbit = stroboscope(system).orbits(start[None], parameters)
     period = float(system.durations(parameters))
     orbit.advance(schedule.transient)

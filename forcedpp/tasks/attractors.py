@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.basins import Slice, paint
-from forcedpp.analyses.statespace.census import Fate
-from forcedpp.analyses.statespace.matching import track
-from forcedpp.analyses.statespace.survey import (
+from forcedpp.analyses.attractors.basins import Slice, paint
+from forcedpp.analyses.attractors.census import Fate
+from forcedpp.analyses.attractors.matching import track
+from forcedpp.analyses.attractors.survey import (
     POINTS_PER_JOB,
     Survey,
     Visit,
@@ -20,7 +19,8 @@ from forcedpp.analyses.statespace.survey import (
     survey_line,
     survey_point,
 )
-from forcedpp.analyses.statespace.tally import Tally, ranked
+from forcedpp.analyses.attractors.tally import Tally, ranked
+from forcedpp.analyses.jobs import Runner
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
 from forcedpp.model.definition import Axis, Model, points_on

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.statespace.census import Fate
-from forcedpp.analyses.statespace.tally import Attractor, Tally, basin_error
-from forcedpp.analyses.sweeping.verdicts import Regime
+from forcedpp.analyses.attractors.census import Fate
+from forcedpp.analyses.attractors.tally import Attractor, Tally, basin_error
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels, Rows
 from forcedpp.tasks.places import by_state

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.statespace.autonomous import sampling_interval
-from forcedpp.analyses.statespace.basins import Slice, cell_centres
-from forcedpp.analyses.statespace.census import Patience
-from forcedpp.analyses.statespace.region import SCOUTS, checked_region
-from forcedpp.analyses.statespace.survey import Survey
+from forcedpp.analyses.attractors.basins import Slice, cell_centres
+from forcedpp.analyses.attractors.census import TimeLimits
+from forcedpp.analyses.attractors.survey import Survey
+from forcedpp.analyses.phase_space.flows import sampling_interval
+from forcedpp.analyses.phase_space.region import SCOUTS, checked_region
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.solver import SolverSection
 from forcedpp.errors import SettingError
@@ -86,7 +86,7 @@ def survey_of(problem: Problem, axes: tuple[Axis, ...]) -> Survey:
         system,
         region,
         starts,
-        Patience(settings.transient, settings.transient + extend),
+        TimeLimits(settings.transient, settings.transient + extend),
         settings.seed,
         settings.spacing == "log",
         settings.samples or SAMPLES[min(len(axes), 2)],

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.cascades import Cascade, cascades
 from forcedpp.analyses.continuation.conservation import always_neutral
 from forcedpp.analyses.continuation.exploration import SEARCHED_PERIOD, Findings, Plan
 from forcedpp.analyses.continuation.records import Curve, End, Kind, Point
 from forcedpp.analyses.continuation.self_check import Check
 from forcedpp.analyses.continuation.shooting import Shooting
-from forcedpp.analyses.sweeping.verdicts import Regime
 from forcedpp.config.problem import Problem
 from forcedpp.tasks.continuation_tables import Selection, criticality
 

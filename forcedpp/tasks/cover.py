@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forcedpp.analyses.jobs import Runner, SerialRunner
-from forcedpp.analyses.statespace.boxes import deepest
-from forcedpp.analyses.statespace.cover.enclosures import BoxMap
-from forcedpp.analyses.statespace.cover.morse import morse_graph
-from forcedpp.analyses.statespace.cover.subdivision import (
+from forcedpp.analyses.cover.enclosures import BoxMap
+from forcedpp.analyses.cover.morse import morse_graph
+from forcedpp.analyses.cover.subdivision import (
     BASE_BYTES,
     Covering,
     Subdivider,
     TooLarge,
     whole,
 )
+from forcedpp.analyses.jobs import Runner, SerialRunner
+from forcedpp.analyses.phase_space.boxes import deepest
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
 from forcedpp.errors import SettingError

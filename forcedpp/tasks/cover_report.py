@@ -7,8 +7,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from forcedpp.analyses.statespace.cover.morse import MorseGraph
-from forcedpp.analyses.statespace.cover.subdivision import (
+from forcedpp.analyses.cover.morse import MorseGraph
+from forcedpp.analyses.cover.subdivision import (
     MOST_COMPONENTS,
     Covering,
 )

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.statespace.cycle import Cycle
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.statespace.search import Finding
+from forcedpp.analyses.cycles.cycle import Cycle
+from forcedpp.analyses.cycles.search import Finding
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.places import by_state, ranges_of

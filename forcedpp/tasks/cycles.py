@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.classification.classify import stroboscope
+from forcedpp.analyses.cycles.cycle import Cycle
+from forcedpp.analyses.cycles.limit_cycles import LimitCycle, limit_cycle_of, return_map
+from forcedpp.analyses.cycles.search import Finding, find_cycles
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.autonomous import eigenvalues, natural_interval, shortest_interval
-from forcedpp.analyses.statespace.cycle import Cycle
-from forcedpp.analyses.statespace.loops import Loop, loop_of, return_map
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.statespace.search import Finding, find_cycles
-from forcedpp.analyses.sweeping.judging import stroboscope
+from forcedpp.analyses.phase_space.flows import eigenvalues, natural_interval, shortest_interval
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part
@@ -68,7 +68,9 @@ def _search(
         yield replace(finding, period=0, cycles=tuple(entry.cycle for entry in entries)), entries
     returning = return_map(system, parameters, section, region)
     for finding in find(returning, settings.wanted if system.dimension > 1 else []):
-        loops = [loop_of(returning, parameters, cycle, region.width) for cycle in finding.cycles]
+        loops = [
+            limit_cycle_of(returning, parameters, cycle, region.width) for cycle in finding.cycles
+        ]
         yield replace(finding, cycles=tuple(loop.cycle for loop in loops)), [*map(_loop, loops)]
 
 
@@ -81,7 +83,7 @@ def _at_rest(system: System, parameters: np.ndarray, cycle: Cycle) -> Entry:
         return Entry(replace(cycle, duration=0.0), values, np.exp(values.real), cycle.points)
 
 
-def _loop(loop: Loop) -> Entry:
+def _loop(loop: LimitCycle) -> Entry:
     cycle, path = loop.cycle, loop.path
     spectrum = np.append(cycle.multipliers, complex(np.nan, np.nan))
     return Entry(cycle, spectrum, np.abs(spectrum), np.vstack([path, path[:1]]))

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.statespace.autonomous import eigenvalues
-from forcedpp.analyses.statespace.census import Census, Fate
-from forcedpp.analyses.statespace.cycle import Cycle
-from forcedpp.analyses.statespace.limit_set import LimitSet
-from forcedpp.analyses.statespace.manifolds.crossings import Crossings
-from forcedpp.analyses.statespace.manifolds.images import CurveMap, Iterates
-from forcedpp.analyses.statespace.manifolds.polylines import joined
-from forcedpp.analyses.statespace.manifolds.saddles import Branch
-from forcedpp.analyses.statespace.manifolds.stable_sets import (
+from forcedpp.analyses.attractors.census import Census, Fate
+from forcedpp.analyses.attractors.limit_set import LimitSet
+from forcedpp.analyses.classification.verdicts import Regime
+from forcedpp.analyses.cycles.cycle import Cycle
+from forcedpp.analyses.manifolds.crossings import Crossings
+from forcedpp.analyses.manifolds.images import CurveMap, Iterates
+from forcedpp.analyses.manifolds.polylines import joined
+from forcedpp.analyses.manifolds.saddles import Branch
+from forcedpp.analyses.manifolds.stable_sets import (
     StableSet,
     StableSetJob,
     periods_to_close_in,
 )
-from forcedpp.analyses.sweeping.verdicts import Regime
+from forcedpp.analyses.phase_space.flows import eigenvalues
 from forcedpp.config.spelling import counted
 from forcedpp.results.parts import Column, Labels, Part, Rows
 from forcedpp.tasks.places import by_state, ranges_of, spelt_point

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from forcedpp.analyses.cycles.cycle import NEUTRAL_BAND, Cycle
+from forcedpp.analyses.cycles.search import default_starts, find_cycles
+from forcedpp.analyses.cycles.shooting import polish
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.boxes import Grid, deepest
-from forcedpp.analyses.statespace.cycle import NEUTRAL_BAND, Cycle
-from forcedpp.analyses.statespace.manifolds.images import Curve, CurveMap, Iteration
-from forcedpp.analyses.statespace.manifolds.stable_sets import StableSetJob, periods_to_close_in
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.statespace.search import default_starts, find_cycles
-from forcedpp.analyses.statespace.shooting import polish
+from forcedpp.analyses.manifolds.images import Curve, CurveMap, Iteration
+from forcedpp.analyses.manifolds.stable_sets import StableSetJob, periods_to_close_in
+from forcedpp.analyses.phase_space.boxes import Grid, deepest
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import CurveEntry, StableSetEntry
 from forcedpp.config.spelling import suggestion

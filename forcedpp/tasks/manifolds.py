@@ -5,16 +5,16 @@ from itertools import product
 
 import numpy as np
 
+from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.cycle import Cycle
-from forcedpp.analyses.statespace.manifolds import equilibria
-from forcedpp.analyses.statespace.manifolds.crossings import CrossingJob, crossings
-from forcedpp.analyses.statespace.manifolds.fates import FateJob, fates_of
-from forcedpp.analyses.statespace.manifolds.images import CurveMap, iterate_curve
-from forcedpp.analyses.statespace.manifolds.polylines import Resolution, joined
-from forcedpp.analyses.statespace.manifolds.stable import StableJob, stable_branches
-from forcedpp.analyses.statespace.manifolds.stable_sets import cover_stable_set
-from forcedpp.analyses.statespace.manifolds.unstable import UnstableJob, unstable_side
+from forcedpp.analyses.manifolds import equilibria
+from forcedpp.analyses.manifolds.crossings import CrossingJob, crossings
+from forcedpp.analyses.manifolds.fates import FateJob, fates_of
+from forcedpp.analyses.manifolds.images import CurveMap, iterate_curve
+from forcedpp.analyses.manifolds.polylines import Resolution, joined
+from forcedpp.analyses.manifolds.stable import StableJob, stable_branches
+from forcedpp.analyses.manifolds.stable_sets import cover_stable_set
+from forcedpp.analyses.manifolds.unstable import UnstableJob, unstable_side
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import ManifoldsSection
 from forcedpp.results.parts import Part

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from forcedpp.analyses.statespace.region import Region, checked_region, region_of
+from forcedpp.analyses.phase_space.region import Region, checked_region, region_of
 from forcedpp.config.spelling import suggestion
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forcedpp.analyses.cycles.shooting import polish
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.reduction.graphs import iterates
 from forcedpp.analyses.reduction.series import Expansion, NoSeries, expand, reduced_map
-from forcedpp.analyses.statespace.shooting import polish
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import suggestion
 from forcedpp.errors import SettingError

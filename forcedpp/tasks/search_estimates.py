@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forcedpp.analyses.statespace.basins import Slice
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.statespace.search import FIRST_ROUND
-from forcedpp.analyses.statespace.survey import Survey
-from forcedpp.analyses.statespace.trials import TRIAL_ORBITS
+from forcedpp.analyses.attractors.basins import Slice
+from forcedpp.analyses.attractors.perturbation import TRIAL_ORBITS
+from forcedpp.analyses.attractors.survey import Survey
+from forcedpp.analyses.cycles.search import FIRST_ROUND
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 
@@ -36,11 +36,11 @@ def cycles_cost(
 def census_cost(
     survey: Survey, parameters: np.ndarray, points: int, grid: Slice | None
 ) -> Estimate:
-    system, patience = survey.system, survey.patience
+    system, limits = survey.system, survey.limits
     kind, n, cells = system.model.kind, system.dimension, math.prod(grid.shape) if grid else 0
     period = _seconds_per_period(system, parameters, survey.region)
-    start = TRANSIENTS[kind] * patience.transient * period + SECONDS_PER_START
-    point = SECONDS_PER_POINT + 3 * n * TRIAL_ORBITS[kind] * patience.horizon * period
+    start = TRANSIENTS[kind] * limits.transient * period + SECONDS_PER_START
+    point = SECONDS_PER_POINT + 3 * n * TRIAL_ORBITS[kind] * limits.horizon * period
     seconds = LEAST_SECONDS + (points * survey.starts + cells) * start + points * point
     size = LEAST_FILE_SIZE + 5 * cells + 8 * points * (20 + (n + 2) * survey.samples)
     return Estimate(seconds, LEAST_MEMORY, size)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts, kaplan_yorke
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.simulation import Path, graph_of, simulate
-from forcedpp.analyses.sweeping.verdicts import Regime, Schedule, Verdicts, kaplan_yorke
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.sweep import MOST_SAMPLES
 from forcedpp.errors import SettingError

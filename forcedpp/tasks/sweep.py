@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.sweeping.carrying import Direction, sweep_carried
 from forcedpp.analyses.sweeping.grid import Patch, Sweep, sweep_afresh
 from forcedpp.analyses.sweeping.hysteresis import Lines
-from forcedpp.analyses.sweeping.verdicts import Schedule, Verdicts
 from forcedpp.config.problem import Problem
 from forcedpp.errors import SettingError
 from forcedpp.results.parts import Column, Labels, Part, Rows, Tile

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.sweeping.verdicts import Regime, Verdicts
+from forcedpp.analyses.classification.verdicts import Regime, Verdicts
 from forcedpp.kernels.status import Status
 from forcedpp.tasks.verdict_columns import FAILURES
 

@@ -1,6 +1,6 @@
 """Verdicts as the columns of a table, and as words. `fpp sweep` and `fpp simulate` share these."""
 
-from forcedpp.analyses.sweeping.verdicts import Regime, Verdicts, kaplan_yorke
+from forcedpp.analyses.classification.verdicts import Regime, Verdicts, kaplan_yorke
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import forcedpp
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.statespace.shooting import polish
+from forcedpp.analyses.cycles.shooting import polish
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.tasks.attractors import estimate
 from tests.systems import inline, rinaldi, system_from
 from tests.tasks.coexisting import (

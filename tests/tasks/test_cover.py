@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import forcedpp
-from forcedpp.analyses.statespace.cover import subdivision
+from forcedpp.analyses.cover import subdivision
 
 
 def cover(equations, region, kind="map", period=None, **section):

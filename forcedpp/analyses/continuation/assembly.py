@@ -13,7 +13,7 @@ from forcedpp.analyses.continuation.records import Curve, End, Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
 from forcedpp.analyses.continuation.walking import Piece
-from forcedpp.analyses.multipliers import multipliers
+from forcedpp.analyses.cycles.periodic_qr import multipliers
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import Span
 

@@ -34,7 +34,7 @@ from forcedpp.analyses.continuation.survey import Survey, grid_places, survey
 from forcedpp.analyses.continuation.unforced_limit import Limit, forcing_axes, roots_of
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.region import Region
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
 
 # Along one parameter, starts other than the model's own are tried at no more places than this.

@@ -10,7 +10,7 @@ from forcedpp.analyses.continuation.kinds import Branch, Flip, Fold
 from forcedpp.analyses.continuation.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.normal_forms import Coefficient, Expansion
 from forcedpp.analyses.continuation.records import Kind
-from forcedpp.analyses.multipliers import multipliers
+from forcedpp.analyses.cycles.periodic_qr import multipliers
 
 # The noise of a multiplier is this many times the map's, and at least what Newton's method leaves.
 _MAGNIFIED, _LEAST_NOISE = 300, 1e-11

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.effort import batched, sparing, steps_allowed
 from forcedpp.analyses.continuation.study import Limits, Study
 from forcedpp.analyses.continuation.survey import Survey, grid_places
 from forcedpp.analyses.continuation.window import Window
-from forcedpp.analyses.statespace.autonomous import jacobians, natural_interval
-from forcedpp.analyses.statespace.region import Region, region_of
-from forcedpp.analyses.sweeping.verdicts import Regime
+from forcedpp.analyses.phase_space.flows import jacobians, natural_interval
+from forcedpp.analyses.phase_space.region import Region, region_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.graph import state

@@ -14,7 +14,7 @@ from forcedpp.analyses.continuation.survey import Survey
 from forcedpp.analyses.continuation.switching import curve_seed, is_near_stability
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import SerialRunner
-from forcedpp.analyses.statespace.region import Region
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.model.evaluation import evaluate
 
 # A seed that fails may sit on a bifurcation, so it is also tried this far to each side.

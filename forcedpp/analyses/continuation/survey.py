@@ -8,11 +8,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from forcedpp.analyses.classification.classify import stroboscope
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.statespace.region import Region
-from forcedpp.analyses.sweeping.judging import stroboscope
-from forcedpp.analyses.sweeping.verdicts import Regime
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 

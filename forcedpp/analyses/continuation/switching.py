@@ -14,7 +14,7 @@ from forcedpp.analyses.continuation.points import pair_kind, values_of
 from forcedpp.analyses.continuation.records import BRANCH_POINTS, Curve, End, Kind, Point, Seed
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
-from forcedpp.analyses.multipliers import multipliers
+from forcedpp.analyses.cycles.periodic_qr import multipliers
 
 # Distances in the chart from a point to the seeds of what issues from it. A branch is regular
 # close to its origin; the defining system of a curve degenerates faster there.

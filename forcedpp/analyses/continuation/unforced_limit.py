@@ -21,7 +21,7 @@ from forcedpp.analyses.continuation.survey import grid_places
 from forcedpp.analyses.continuation.switching import is_near_stability
 from forcedpp.analyses.continuation.tongues import PHASES, edge_seeds
 from forcedpp.analyses.jobs import SerialRunner
-from forcedpp.analyses.statespace.region import Region
+from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import Span
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import TIME, ZERO, parameter, substitute, walk

@@ -14,12 +14,12 @@ from typing import Literal
 
 import numpy as np
 
+from forcedpp.analyses.classification.classifier import ALIGNMENT
+from forcedpp.analyses.classification.classify import classify_orbits, stroboscope
+from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.sweeping.coasting import Coast
 from forcedpp.analyses.sweeping.grid import Patch, Sweep, patches, tile_size
-from forcedpp.analyses.sweeping.judging import judge_orbits, stroboscope
-from forcedpp.analyses.sweeping.trial import ALIGNMENT
-from forcedpp.analyses.sweeping.verdicts import Verdicts
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 
@@ -92,4 +92,4 @@ def _carry(sweep: Sweep, first_transient: int, stretch: Stretch) -> tuple[Verdic
         links[link] = chain.rows
         coast.advance(np.full(len(chain), aligning + schedule.keep))
     rest = replace(schedule, transient=aligning, extend=schedule.extension(sweep.system.model))
-    return judge_orbits(sweep.system, every, starts, rest), chain.rows.view(float)
+    return classify_orbits(sweep.system, every, starts, rest), chain.rows.view(float)

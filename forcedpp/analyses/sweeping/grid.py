@@ -8,10 +8,10 @@ from math import prod
 
 import numpy as np
 
+from forcedpp.analyses.classification.classifier import batch_size
+from forcedpp.analyses.classification.classify import classify
+from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.sweeping.judging import judge
-from forcedpp.analyses.sweeping.trial import batch_size
-from forcedpp.analyses.sweeping.verdicts import Schedule, Verdicts
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, Model, points_on
 
@@ -80,9 +80,9 @@ def sweep_afresh(
 ) -> Iterator[tuple[Patch, Verdicts]]:
     size = tile_size(sweep.system.model, sweep.schedule, prod(map(len, grid)))
     jobs, count = patches(grid, size)
-    results = runner.map(partial(_judge_patch, sweep), jobs, "sweep", count)
+    results = runner.map(partial(_classify_patch, sweep), jobs, "sweep", count)
     return zip(patches(grid, size)[0], results, strict=True)
 
 
-def _judge_patch(sweep: Sweep, patch: Patch) -> Verdicts:
-    return judge(sweep.system, *sweep.points(patch), sweep.schedule)
+def _classify_patch(sweep: Sweep, patch: Patch) -> Verdicts:
+    return classify(sweep.system, *sweep.points(patch), sweep.schedule)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forcedpp.analyses.sweeping.verdicts import Regime, Verdicts
+from forcedpp.analyses.classification.verdicts import Regime, Verdicts
 
 # Two cycles differ if their ranges or means do by this share of the state's size along the line.
 _CYCLES_APART = 1e-5

@@ -1,0 +1,1 @@
+"""Coexisting attractors, their basins, and how they continue along parameters."""

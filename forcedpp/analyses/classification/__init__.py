@@ -1,0 +1,1 @@
+"""The verdict on an orbit: what it settles on, at a chosen effort."""

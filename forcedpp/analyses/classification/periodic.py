@@ -1,0 +1,48 @@
+"""The exponents, ranges and samples of orbits that have settled on cycles."""
+
+import numpy as np
+
+from forcedpp.analyses.classification.rotation import cycle_rotation
+from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
+from forcedpp.analyses.cycles.capture import Cycles, refine
+from forcedpp.analyses.cycles.exponents import cycle_exponents
+from forcedpp.analyses.phase_space.envelope import GONE, Envelope
+from forcedpp.kernels.system import System
+
+
+def describe_cycles(
+    verdicts: Verdicts,
+    rows: np.ndarray,
+    system: System,
+    parameters: np.ndarray,
+    cycles: Cycles,
+    envelope: Envelope,
+    schedule: Schedule,
+) -> Verdicts:
+    """Fill in the rows. The samples have the phase that the orbit would have had on schedule."""
+    rough, cycles, period = cycles, refine(system, parameters, cycles), cycles.period
+    orbits = system.orbits(cycles.state, parameters)
+    orbits.advance((schedule.transient - verdicts.periods_run[rows]) % period)
+    exponents, errors = cycle_exponents(system, orbits.copy(), cycles, rough, schedule.exponents)
+    verdicts.enter(rows, regime=Regime.PERIODIC, period=period, duration=cycles.duration)
+    verdicts.enter(rows, exponents=exponents, errors=errors)
+    size = np.abs(cycles.state)
+    if schedule.ranges:
+        extent = orbits.copy().observe(period, tangents=schedule.exponents)[1]
+        verdicts.enter(rows, minimum=extent.minimum, mean=extent.mean, maximum=extent.maximum)
+        verdicts.enter(rows, rotation=cycle_rotation(orbits, period))
+        size = np.maximum(-extent.minimum, extent.maximum)
+    can_die = system.populations | ~envelope.was_negative
+    is_gone = np.where(orbits.logarithmic, cycles.state == 0, size <= GONE * envelope.peak)
+    verdicts.enter(rows, extinct=can_die & is_gone)
+    if schedule.samples == "maxima":
+        extent = orbits.copy().observe(schedule.keep, 1, schedule.exponents, maxima=True)[1]
+        verdicts = verdicts.with_samples(rows, extent.maxima)
+    elif schedule.samples == "strobe":
+        lap = orbits.copy().advance(np.minimum(period, schedule.keep), 1).coordinates
+        phases = np.arange(schedule.keep) % period[:, None]
+        samples = np.take_along_axis(orbits.in_user_coordinates(lap), phases[..., None], axis=1)
+        verdicts = verdicts.with_samples(rows, samples)
+    orbits.advance((schedule.keep - 1) % period + 1)
+    verdicts.enter(rows, state=orbits.states)
+    return verdicts

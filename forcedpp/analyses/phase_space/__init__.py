@@ -1,0 +1,1 @@
+"""What all analyses take from a model's state space: scales, distance, faces and sections."""

@@ -1,1 +1,0 @@
-"""State space at fixed parameters: cycles, attractors and basins, manifolds, box coverings."""

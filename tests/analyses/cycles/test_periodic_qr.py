@@ -1,0 +1,41 @@
+import numpy as np
+from scipy.linalg import block_diag
+
+from forcedpp.analyses.cycles.periodic_qr import multipliers
+
+
+def disguised(block, count, seed=1):
+    """Factors whose product is similar to block^count."""
+    rng = np.random.default_rng(seed)
+    n = len(block)
+    frames = [np.linalg.qr(rng.normal(size=(n, n)))[0] for _ in range(count)]
+    return np.array([frames[(j + 1) % count] @ block @ frames[j].T for j in range(count)])
+
+
+def rotation(modulus, angle):
+    return modulus * np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+def test_tiny_multipliers_and_complex_pairs_keep_their_digits():
+    block = block_diag([[-1.1]], rotation(0.9, 0.3), rotation(0.1, 0.05), [[0.01]])
+    block[0, 1:] = 0.3
+    pair, small = 0.9 * np.exp(0.3j), 0.1 * np.exp(0.05j)
+    expected = np.array([-1.1, pair.conjugate(), pair, small, small.conjugate(), 0.01]) ** 37
+    np.testing.assert_allclose(multipliers(disguised(block, 37)), expected, rtol=1e-10)
+
+
+def test_a_modulus_beyond_the_floats_leaves_the_others_exact():
+    found = multipliers(disguised(np.diag([50.0, 0.5]), 400))
+    np.testing.assert_allclose(found, [np.finfo(float).max, 0.5**400], rtol=1e-10)
+
+
+def test_a_batch_may_mix_easy_hard_singular_and_undefined_cycles():
+    diagonals = ([0.9, -0.8], [2, 1e-3], [0.5, 0], [np.nan, 1])
+    found = multipliers(np.array([[np.diag(d)] * 9 for d in diagonals]))
+    np.testing.assert_allclose(found[:3], np.array(diagonals[:3]) ** 9, rtol=1e-11, atol=1e-100)
+    assert np.isnan(found[3]).all()
+
+
+def test_one_dimension_and_a_superstable_cycle():
+    assert multipliers(np.array([[[2.0]], [[0.0]]])) == 0
+    np.testing.assert_allclose(multipliers(np.array([[[2.0]], [[-3.0]]])), [-6])
