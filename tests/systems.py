@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forcedpp.analyses.phase_space.scales import measured
 from forcedpp.config.loading import load
 from forcedpp.kernels.system import System
 
@@ -11,6 +12,12 @@ def system_from(config, tolerance=1e-9, **options):
     model = load(config).model
     parameters = np.array([model.values], float)
     return System(model, tolerance, **options), model.start_at(parameters), parameters
+
+
+def measured_from(config):
+    """Return the same, with the system as the analyses get it."""
+    system, starts, parameters = system_from(config)
+    return measured(system, starts, parameters), starts, parameters
 
 
 def inline(kind, equations, start, parameters=None, **rest):

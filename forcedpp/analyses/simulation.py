@@ -1,20 +1,22 @@
-"""One orbit as it runs, with no early stop: its time series and its section."""
+"""One orbit as it runs, with no early stop. Its row, its series and its section are that orbit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.classify import classify, stroboscope
-from forcedpp.analyses.classification.unforced import sections
+from forcedpp.analyses.classification.totals import classify_whole
+from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
-from forcedpp.kernels.orbits import Orbits
+from forcedpp.analyses.phase_space.sections import return_maps, stroboscope
+from forcedpp.kernels.orbits import Extent, Leg, Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 
 _GRAPH_POINTS = 1001
 _GRAPH_MARGIN = 0.1
-# An unforced flow's returns are collected this many at a time, until its time is up.
-_RETURNS = 256
+# Returns to a section are sought from points of the orbit this many of its time scales apart, for
+# so many solver steps each. Two that are closer than the last figure's share of that time are one.
+_RESTART, _RETURN_STEPS, _SAME_RETURN = 6.0, 200_000, 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,33 @@ class Simulation:
     strobe: Path
 
 
+class _Recorder:
+    """Runs the `keep` periods, the first `series` of them in so many pieces each."""
+
+    def __init__(self, keep: int, series: int, pieces: int, dimension: int) -> None:
+        self.keep, self.series, self.pieces = keep, series, pieces
+        self.fine = self.strobe = np.empty((0, dimension))  # both begin with the first state
+
+    def __call__(self, orbits: Orbits, tangents: int) -> tuple[Leg, Extent]:
+        first, pieces, early = orbits.states, self.pieces, min(self.series, self.keep)
+        leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces)
+        records = [leg.coordinates]
+        if self.series > early:
+            beyond = orbits.copy().advance((self.series - early) * pieces, 1, pieces=pieces)
+            records.append(beyond.coordinates)
+        self.fine = np.vstack([first, *(orbits.in_user_coordinates(each)[0] for each in records)])
+        leg = leg.thinned(pieces)
+        if self.keep > early:
+            rest, more = orbits.observe(self.keep - early, 1, tangents)
+            share = early / self.keep
+            mean = share * extent.mean + (1 - share) * more.mean
+            low, high = np.fmin(extent.minimum, more.minimum), np.fmax(extent.maximum, more.maximum)
+            leg, extent = leg.followed_by(rest), Extent(low, mean, high, extent.maxima)
+        self.strobe = np.vstack([first, orbits.in_user_coordinates(leg.coordinates)[0]])
+        low, high = np.fmin(extent.minimum, first), np.fmax(extent.maximum, first)
+        return leg, replace(extent, minimum=low, maximum=high)
+
+
 def simulate(
     system: System,
     schedule: Schedule,
@@ -39,27 +68,22 @@ def simulate(
     start: np.ndarray,
 ) -> Simulation:
     """Both paths begin where the transient ends, and stop where the orbit diverges or fails."""
-    verdicts = classify(system, start[None], parameters, schedule)
-    orbit = stroboscope(system).orbits(start[None], parameters)
     period = float(system.durations(parameters))
-    orbit.advance(schedule.transient)
-    begin = schedule.transient * period
     pieces = resolution if system.model.kind == "flow" else round(period)
-    rest = _path(orbit.copy(), series_periods * pieces, pieces)
-    times = begin + period * np.arange(len(rest.times) + 1) / pieces
-    series = _finite(times, np.concatenate([orbit.states, rest.states]))
-    if system.model.is_unforced_flow:
-        strobe = _returns(system, verdicts, orbit, schedule.keep * period)
-        return Simulation(verdicts, series, Path(begin + strobe.times, strobe.states))
-    states = _path(orbit, schedule.keep).states
-    return Simulation(
-        verdicts, series, Path(begin + period * np.arange(1, len(states) + 1), states)
+    recorder = _Recorder(schedule.keep, series_periods, pieces, system.dimension)
+    orbit, literal = (
+        stroboscope(system).orbits(start[None], parameters),
+        replace(schedule, literal=True),
     )
-
-
-def _path(orbit: Orbits, records: int, pieces: int = 1) -> Path:
-    leg = orbit.advance(records, 1, pieces=pieces)
-    return _finite(leg.times[0], orbit.in_user_coordinates(leg.coordinates)[0])
+    verdicts = classify_whole(system, orbit, start[None], literal, recorder)
+    begin = schedule.transient * period
+    series = _finite(begin + period * np.arange(len(recorder.fine)) / pieces, recorder.fine)
+    strobe = _finite(begin + period * np.arange(len(recorder.strobe)), recorder.strobe)
+    if not system.model.is_unforced_flow:
+        return Simulation(verdicts, series, Path(strobe.times[1:], strobe.states[1:]))
+    if not is_moving(system, verdicts, np.zeros(system.dimension))[0]:
+        strobe = Path(strobe.times[:0], strobe.states[:0])
+    return Simulation(verdicts, series, _returns(system, parameters, strobe))
 
 
 def _finite(times: np.ndarray, states: np.ndarray) -> Path:
@@ -67,17 +91,27 @@ def _finite(times: np.ndarray, states: np.ndarray) -> Path:
     return Path(times[reached], states[reached])
 
 
-def _returns(system: System, verdicts: Verdicts, orbit: Orbits, duration: float) -> Path:
-    times, states = [np.empty(0)], [np.empty((0, system.dimension))]
-    for returns, rows in sections(system, verdicts, np.abs(verdicts.maximum)):
-        orbit, elapsed = returns.orbits(orbit.states, orbit.parameters), 0.0
-        while len(rows) and elapsed < duration and orbit.status[0] == Status.RUNNING:
-            path = _path(orbit, _RETURNS)
-            in_time = elapsed + path.times <= duration
-            times.append(elapsed + path.times[in_time])
-            states.append(path.states[in_time])
-            elapsed += path.times.max(initial=0.0)
-    return Path(np.concatenate(times), np.concatenate(states))
+def _returns(system: System, parameters: np.ndarray, path: Path) -> Path:
+    """Return where a path meets the section. Short runs from its own points stay with it in chaos.
+
+    Each goes to the first return past the next run's start, since that run may miss one just ahead.
+    """
+    stride = max(int(_RESTART * system.time_scale / system.interval), 1)
+    times, states = [path.times[:0]], [path.states[:0]]
+    for returns, _ in return_maps(system, path.states[:1], parameters[None], for_samples=True):
+        orbits, now = returns.orbits(path.states[::stride], parameters), path.times[::stride]
+        orbits.allow_steps(_RETURN_STEPS)
+        until = np.minimum(now + stride * system.interval, path.times[-1])
+        while len(orbits):
+            now = now + orbits.advance(1).duration
+            found = (orbits.status == Status.RUNNING) & (now <= path.times[-1])
+            times.append(now[found])
+            states.append(orbits.states[found])
+            going = found & (now <= until)
+            orbits, now, until = orbits[going], now[going], until[going]
+    order = np.argsort(moments := np.concatenate(times))
+    order = order[np.diff(moments[order], prepend=-np.inf) > _SAME_RETURN * system.time_scale]
+    return Path(moments[order], np.concatenate(states)[order])
 
 
 def graph_of(system: System, parameters: np.ndarray, visited: np.ndarray) -> np.ndarray:

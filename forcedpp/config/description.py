@@ -9,6 +9,7 @@ from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import plain
 from forcedpp.config.spelling import counted
 from forcedpp.model.definition import Axis, Model
+from forcedpp.model.dependence import passive_states
 
 
 def describe(
@@ -40,6 +41,10 @@ def describe(
             f"{name} from {low:g} to {high:g}"
             for name, (low, high) in zip(model.states, model.region or (), strict=False)
         ],
+        "Angles": [
+            f"{model.states[a.index]}, with a turn of {a.length:.10g}" for a in model.angles
+        ],
+        "Passive": [model.states[i] for i in passive_states(model)],
         "Vary": [_axis(axis) for axis in axes],
         "Notes": list(notes),
     }

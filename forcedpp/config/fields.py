@@ -5,9 +5,11 @@ import re
 from typing import Annotated, Any, get_args
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    PlainSerializer,
     PlainValidator,
     ValidationInfo,
     field_validator,
@@ -43,6 +45,16 @@ def _expression(value: Any) -> float | str:
     return result
 
 
+def _length(value: Any) -> float:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a whole number, not {quoted(value)}")
+    return _number(value)
+
+
+def _whole_if_so(value: float) -> float:
+    return int(value) if value % 1 == 0 else value
+
+
 def _number(value: Any) -> float:
     given = _expression(value)
     return constant(given) if isinstance(given, str) else given
@@ -52,6 +64,13 @@ def _number(value: Any) -> float:
 Expression = Annotated[float | str, PlainValidator(_expression, json_schema_input_type=float | str)]
 # A number, or text that needs no names but pi: 0.5, "0.5" and 2*pi.
 Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+# A whole number of periods; for an unforced flow, any span of its time.
+Length = Annotated[
+    float,
+    BeforeValidator(_length, json_schema_input_type=float | str),
+    AfterValidator(_whole_if_so),
+    PlainSerializer(_whole_if_so, return_type=int | float),
+]
 # A [low, high] for some of the states.
 Bounds = dict[str, tuple[Number, Number]]
 

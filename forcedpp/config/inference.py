@@ -10,11 +10,11 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from forcedpp.model.angles import WAVES
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import ONE, TIME, Node, dependents, parameter, walk
 
-WAVES = {"sin": 2 * math.pi, "cos": 2 * math.pi, "floor": 1.0}  # each with its own period
 _SIGNS = {"add": " + ", "subtract": " - ", "multiply": "*", "divide": "/", "power": "^"}
 _LARGEST_DENOMINATOR = 1000  # of a ratio that counts as rational
 _LARGEST_RATE = 60  # nodes; a frequency written at greater length is not worth quoting

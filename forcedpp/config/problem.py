@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from forcedpp.config.angles import angled
 from forcedpp.config.axes import read_axes, unknown_axis
 from forcedpp.config.building import Builder
 from forcedpp.config.description import describe
@@ -99,9 +100,19 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         check_period(model, axes, terms, statement.period)
     else:
         model = replace(model, equations=without_time(model, axes, terms))
+    _check_whole_lengths(config, model, document)
+    model = angled(model, axes, builder)
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(model, axes, config, text, files, tuple(notes), builder)
+
+
+def _check_whole_lengths(config: Config, model: Model, document: Document) -> None:
+    for name in () if model.is_unforced_flow else ("simulate", "sweep"):
+        for key, value in getattr(config, name):
+            if isinstance(value, float):
+                cause = f"{name}.{key} must be a whole number of periods, not {value:g}."
+                raise InputError(cause, document.place(name, key))
 
 
 def _unused_parameters(config: Config, builder: Builder) -> list[str]:

@@ -10,7 +10,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from forcedpp.config.inference import WAVES
+from forcedpp.model.angles import WAVES
 from forcedpp.model.definition import Model
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, substitute, walk

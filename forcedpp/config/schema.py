@@ -58,6 +58,8 @@ class Circumstances(Section):
     """The value of each state at t = 0."""
     region: Annotated[dict[str, Interval], _MayBeEmpty] = {}
     """[low, high] for each state: where searches look. Estimated from orbits if left out."""
+    angles: Expressions = {}
+    """States on a circle, each with the length of a turn, or `none`. Inferred if left out."""
 
 
 class ModelSection(Circumstances):

@@ -10,6 +10,7 @@ from forcedpp.model.definition import Axis, Model
 _ON_THE_GRID = ("sweep", "cycles", "attractors", "tabulate")
 _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
+TIMED_LENGTHS = ("transient", "keep")
 
 
 def settings_of(
@@ -31,6 +32,8 @@ def settings_of(
     if builder.statement.period:
         period = config.model.period if config.period is None else config.period
         settings |= _spelt({"period": period})
+    if angles := config.model.angles | config.angles:
+        settings["angles"] = _spelt(angles)
     if model.region and command not in _WITHOUT_REGION:
         settings["region"] = dict(zip(model.states, map(list, model.region), strict=True))
     if command in _ON_THE_GRID + _IN_THE_WINDOW:
@@ -38,7 +41,10 @@ def settings_of(
         settings["vary"] = {axis.name: _range(axis, config, gridded) for axis in axes}
     only = {"escape"} if model.kind == "map" else None
     settings["solver"] = config.solver.model_dump(mode="json", include=only)
-    settings[command] = section.model_dump(mode="json", by_alias=True)
+    # An unforced flow's lengths default to multiples of its time scale, which no number here says.
+    is_timed = model.is_unforced_flow and command in ("simulate", "sweep")
+    unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else None
+    settings[command] = section.model_dump(mode="json", by_alias=True, exclude=unset)
     return settings
 
 

@@ -12,7 +12,7 @@ from forcedpp.config.schema import Config
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
 
-UNFORCED = "none"  # as a period, it takes the model's own away
+NONE = "none"  # as a period or as the turn of an angle, it takes the model's own away
 
 _SIGNATURE = re.compile(r"([^()]*)\(([^()]*)\)")
 _DECORATED_STATE = re.compile(
@@ -32,6 +32,7 @@ class Statement:
     start: dict[str, Formula]
     region: dict[str, tuple[Formula, Formula]]
     period: Formula | None
+    angles: dict[str, Formula]
 
     @property
     def glossary(self) -> Glossary:
@@ -47,7 +48,7 @@ def formula_at(
 
 
 def home(document: Document, *key: str | int) -> Key:
-    """Return the key under which a parameter, period, force, start or region takes effect."""
+    """Return the key under which a parameter, or another of the circumstances, takes effect."""
     return key if document.has(*key[:2]) else ("model", *key)
 
 
@@ -73,8 +74,12 @@ def gather(config: Config, document: Document) -> Statement:
     names.require("force", forces, parameters, "parameter")
     names.require("start", start, equations, "state")
     names.require("region", region, equations, "state")
+    angles = _merged(config, document, "angles", "the turn of")
+    names.require("angles", angles, equations, "state")
     period = _period(config, document)
-    return Statement(equations, parameters, quantities, functions, forces, start, region, period)
+    return Statement(
+        equations, parameters, quantities, functions, forces, start, region, period, angles
+    )
 
 
 def _merged(config: Config, document: Document, section: str, subject: str) -> dict[str, Formula]:
@@ -101,7 +106,7 @@ def _period(config: Config, document: Document) -> Formula | None:
     value, key = (
         (config.period, ("period",)) if beside else (config.model.period, ("model", "period"))
     )
-    if value is None or value == UNFORCED:
+    if value is None or value == NONE:
         return None
     return formula_at(document, key, value, "the period")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,6 @@ from forcedpp.model.graph import (
     Node,
     dependents,
     listing,
-    number,
     state,
     substitute,
     symbol,
@@ -38,7 +38,23 @@ class Blueprint:
     growths: tuple[Node | None, ...]
     period: Node
     section: Node | None
+    # The constants begin with the interval, each state's unit and turn, and each parameter's unit.
     constant_count: int
+    angles: tuple[int, ...] = ()
+    is_scaled: bool = False  # some state's unit is not 1
+
+    def unit(self, i: int) -> Node:
+        return constant(1 + i)
+
+    def turn(self, i: int) -> Node:
+        return constant(1 + self.dimension + i)
+
+    def parameter_unit(self, j: int) -> Node:
+        return constant(1 + 2 * self.dimension + j)
+
+    def tangent_unit(self, i: int) -> Node:
+        """Return the unit of a tangent's component, which costs nothing where all are 1."""
+        return self.unit(i) if self.is_scaled else ONE
 
     @property
     def dimension(self) -> int:
@@ -66,18 +82,23 @@ class Blueprint:
     def description(self) -> str:
         roots = [*self.equations, *self.rates, self.period, self.section or ZERO]
         shape = (self.is_flow, self.parameter_count, self.logarithmic, self.section is None)
-        return repr((shape, listing(roots)))
+        return repr((shape, self.angles, listing(roots)))
 
 
 def constant(index: int) -> Node:
     return symbol("constant", index)
 
 
-def draw_up(model: Model, interval: float, section: Node | None) -> tuple[Blueprint, list[float]]:
-    """Return the model's blueprint, and the numbers that were taken out of it."""
+def draw_up(
+    model: Model, interval: float, section: Node | None, units: Sequence[float]
+) -> tuple[Blueprint, list[float]]:
+    """Return the model's blueprint, and the numbers that were taken out of it.
+
+    `units` are those of the states, and then those of the parameters.
+    """
     is_flow, size = model.kind == "flow", len(model.states)
-    period = model.period or number(interval if is_flow else 1)
-    growths = [per_capita(rate, state(i)) for i, rate in enumerate(model.equations)]
+    period = model.period or (constant(0) if is_flow else ONE)
+    growths = per_capita_rates(model)
     if not is_flow:  # only a factor exp(a) is known to keep the state's sign
         growths = [g.args[0] if g and g.op == "exp" else None for g in growths]
     roots = [*model.equations, *(growth or ZERO for growth in growths)]
@@ -85,7 +106,8 @@ def draw_up(model: Model, interval: float, section: Node | None) -> tuple[Bluepr
         roots = [period * root for root in substitute(roots, {TIME: period * TIME})]
     roots += [period, section or ZERO]
     numbers = [node for node in walk(roots) if node.op == "number" and node not in (ZERO, ONE)]
-    roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers)})
+    leading = [interval, *units[:size], *model.turns.tolist(), *units[size:]]
+    roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers, len(leading))})
     blueprint = Blueprint(
         is_flow=is_flow,
         parameter_count=len(model.parameters),
@@ -93,6 +115,14 @@ def draw_up(model: Model, interval: float, section: Node | None) -> tuple[Bluepr
         growths=tuple(growth and roots[size + i] for i, growth in enumerate(growths)),
         period=roots[-2],
         section=section and roots[-1],
-        constant_count=len(numbers),
+        constant_count=len(leading) + len(numbers),
+        angles=tuple(angle.index for angle in model.angles),
+        is_scaled=any(unit != 1 for unit in units[:size]),
     )
-    return blueprint, [node.value for node in numbers]
+    return blueprint, leading + [node.value for node in numbers]
+
+
+def per_capita_rates(model: Model) -> list[Node | None]:
+    """Return the equation over its state, for each that is a factor of it and is no angle."""
+    pairs = enumerate(zip(model.equations, model.turns, strict=True))
+    return [None if turn else per_capita(rate, state(i)) for i, (rate, turn) in pairs]

@@ -90,7 +90,10 @@ def tangents_after(field: Field) -> list[Node]:
     jumps = [new - old for new, old in zip(_beyond(field, field.base), field.base, strict=True)]
     for i, x in enumerate(blueprint.states):
         if blueprint.logarithmic[i]:
-            jumps[i] *= where(variational.fading(i), x, ONE)
+            faded = variational.in_tangent_unit(blueprint, i, x)
+            jumps[i] *= where(variational.fading(i), faded, ONE)
+        else:
+            jumps[i] = variational.in_tangent_unit(blueprint, i, jumps[i])
     units = variational.tangent_units(blueprint)
     result = []
     for j in range(field.variant.tangents):

@@ -71,7 +71,7 @@ class Integration:
         return []
 
     def _load_jets(self) -> list[Lanes]:
-        """Start the jets, and return the size of each direction."""
+        """Start the jets, and return the size of each direction in the model's units."""
         pack, blueprint = self.pack, self.pack.blueprint
         n, free = blueprint.dimension, len(pack.variant.free)
         self.fixed |= variational.direction_symbols(pack)
@@ -83,7 +83,13 @@ class Integration:
             [*pack["terms"].view(n << d, n), *pack["directions"].view(d * free, free)]
             for d in range(pack.variant.order or 0)
         ]
-        return [reduce(Lanes.at_least, map(abs, direction)) for direction in directions]
+        units = [*map(blueprint.unit, range(n)), *map(blueprint.parameter_unit, pack.variant.free)]
+        return [
+            reduce(
+                Lanes.at_least, (abs(d) / pack.symbols[u] for d, u in zip(each, units, strict=True))
+            )
+            for each in directions
+        ]
 
     def _symbols(self) -> dict[Node, Lanes]:
         return self.fixed | self.walls.symbols()
@@ -191,6 +197,9 @@ class Integration:
         self.tries.set(self.tries.now + 1)
         pack["steps"].set(pack["steps"].now + 1, active)
         self.status.set(Status.EXHAUSTED, active & (self.tries.now > pack["budget"].now))
+        if self.recorder:
+            is_spent = pack["steps"].now > pack["allowance"].now
+            self.status.set(Status.OVER_BUDGET, active & is_spent)
         stuck = active & ~(self.step.now > _SHORTEST_STEP * self.time.now.at_least(1.0))
         with self.program.if_any(stuck):
             soaring = any_of(
@@ -201,11 +210,13 @@ class Integration:
             self.status.set(blows_up.select(Status.DIVERGED, Status.UNDEFINED), stuck)
         escape = pack.setting("escape")
         largest_log = log(escape) if self.recorder else _LARGEST_LOG
-        escaped = any_of(
+        escaped = [
             self.values[i] > largest_log if is_log else abs(self.values[i]) > escape
             for i, is_log in enumerate(logarithmic)
-        )
-        self.status.set(Status.DIVERGED, active & escaped)
+            if i not in pack.blueprint.angles
+        ]
+        if escaped:
+            self.status.set(Status.DIVERGED, active & any_of(escaped))
 
     def _arrive(self, arrived: Mask) -> None:
         """End a piece of the period, or a return to the section."""

@@ -132,7 +132,8 @@ class _Step:
         self.frame.orthogonalise()
         self.states.assign(self._states())
         for i, x in enumerate(self.states):
-            self.size.set(self.size.now.at_least(abs(x)))
+            if i not in blueprint.angles:
+                self.size.set(self.size.now.at_least(abs(x)))
             self.taint.set(self.taint.now + x * 0.0)
             if self.observed:
                 low, high, integral = self.observed.values()

@@ -22,7 +22,8 @@ _FEW = 2
 
 class Kernel:
     def __init__(self, blueprint: Blueprint, variant: Variant, width: int) -> None:
-        description = f"{blueprint.description}{variant}{width}"
+        is_scaled = blueprint.is_scaled and variant.tangents > 0
+        description = f"{blueprint.description}{is_scaled}{variant}{width}"
         code = cached(description, lambda: compile_object(source(blueprint, variant, width)))
         self._code = LoadedCode(code)
         self.width = width

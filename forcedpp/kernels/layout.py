@@ -12,6 +12,11 @@ import numpy as np
 
 from forcedpp.kernels.blueprint import Blueprint
 
+# A size below this counts as 0; it leaves room to divide by.
+SMALLEST = 1e-290
+# In the control of errors, a jet's term counts as at least this share of its directions' size.
+SMALLEST_TERM = 1e-3
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -57,6 +62,7 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "step": (),  # the step to try next, in periods
             "budget": (),  # the most steps that one piece may take
             "steps": (),  # steps tried, added to
+            "allowance": (),  # the most that a long orbit's `steps` may reach
             "effort": (),  # the caller's note of the method that this orbit needs
         }
     if variant.order is not None:

@@ -29,6 +29,7 @@ _INSTRUCTIONS: dict[str, Callable[..., Lanes]] = {
     "strong_product": lambda a, b: a.equals(0.0).select(0.0, a * b),
     "step": lambda a: (a > 0.0).select(1.0, 0.0),
     "floor": Lanes.floor,
+    "turns": Lanes.floor,
     "less": lambda a, b: (a < b).select(1.0, 0.0),
     "magnitude": abs,
     "frozen": lambda a: a,

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from forcedpp.kernels.layout import Variant
+from forcedpp.kernels.layout import SMALLEST, Variant
 from forcedpp.kernels.solver import Effort, Solver, user_states
 from forcedpp.kernels.status import Status
 
 # The fields that belong to the orbit, and not to one call.
 _LASTING = ("parameters", "status", "state", "sign", "fading", "weight")
-_LASTING_OF_FLOWS = ("step", "budget", "effort")
+_LASTING_OF_FLOWS = ("step", "budget", "effort", "allowance")
 _PLAIN = Variant()
 
 
@@ -30,6 +30,25 @@ class Leg:
     lag: np.ndarray  # the periods that it took
     steps: np.ndarray  # tried by the solver
     top: np.ndarray  # each logarithmic coordinate's highest along a flow; otherwise -inf
+
+    def thinned(self, stride: int) -> Leg:
+        names = ("coordinates", "growth", "times")
+        return replace(self, **{n: getattr(self, n)[:, stride - 1 :: stride] for n in names})
+
+    def followed_by(self, later: Leg) -> Leg:
+        """Return both as one. The closest return is that within the longer."""
+        longer = max(self, later, key=lambda leg: leg.times.shape[1])
+        return Leg(
+            np.hstack([self.coordinates, later.coordinates]),
+            np.hstack([self.growth, self.total_growth[:, None] + later.growth]),
+            np.hstack([self.times, self.duration[:, None] + later.times]),
+            self.duration + later.duration,
+            self.total_growth + later.total_growth,
+            longer.closest,
+            longer.lag,
+            self.steps + later.steps,
+            np.maximum(self.top, later.top),
+        )
 
 
 @dataclass(frozen=True)
@@ -104,6 +123,16 @@ class Orbits:
         signs = self.rows["sign"] if coordinates.ndim == 2 else self.rows["sign"][:, None]
         return user_states(self.solver.blueprint, coordinates, signs)
 
+    def allow_steps(self, steps: float) -> None:
+        """Give each orbit of a flow so many more solver steps, after which it stops."""
+        if self.solver.blueprint.is_flow:
+            self.rows["allowance"] = steps
+
+    def weigh_against(self, sizes: np.ndarray, ignored: np.ndarray | bool = False) -> None:
+        """Measure returns against these sizes, and in each logarithm that is not `ignored`."""
+        plain = 1 / np.maximum(sizes, SMALLEST)
+        self.rows["weight"] = np.where(self.logarithmic, np.logical_not(ignored), plain)
+
     def set_fading(self, fading: np.ndarray) -> None:
         """Say which logarithmic states are dying out; see `variational.tangent_units`."""
         fading = self.logarithmic & (fading | (self.rows["sign"] == 0))
@@ -119,13 +148,18 @@ class Orbits:
         return self._run(Variant(tangents), count, stride, pieces, 0)[0]
 
     def observe(
-        self, count: int | np.ndarray, stride: int = 0, tangents: int = 0, maxima: bool = False
+        self,
+        count: int | np.ndarray,
+        stride: int = 0,
+        tangents: int = 0,
+        maxima: bool = False,
+        pieces: int = 1,
     ) -> tuple[Leg, Extent]:
-        """Advance by whole periods, and find each state's extent on the way."""
+        """Advance likewise, and find each state's extent on the way."""
         variant, before = Variant(tangents, observe=True), self.copy()
         room = 2 * int(np.max(count, initial=1)) + 2 if maxima else 0
         while True:
-            leg, rows, peaks = self._run(variant, count, stride, 1, room)
+            leg, rows, peaks = self._run(variant, count, stride, pieces, room)
             most = int(rows["peaks"][rows["status"] == Status.RUNNING].max(initial=0))
             if not maxima or most <= room:
                 break
@@ -164,6 +198,8 @@ class Orbits:
             pieces=pieces, stride=stride, records=records, maxima=room
         )
         output = solver.run(variant, rows, settings)
+        if is_flow:
+            rows["allowance"] -= rows["steps"]
         for name in lasting:
             self.rows[name] = rows[name]
         self.frames = rows["frame"].copy() if variant.tangents else None

@@ -66,8 +66,12 @@ def rational_field(blueprint: Blueprint, tangents: int) -> RationalField | None:
         rate * apply("magnitude", variational.sign(i)) if states[i] in populations else rate
         for i, rate in enumerate(growths)
     ]
-    for x in states if tangents else ():
-        roots += derivative(growths, {x: x if x in populations else ONE})
+    for j, x in enumerate(states if tangents else ()):
+        column = derivative(growths, {x: x if x in populations else blueprint.tangent_unit(j)})
+        roots += [
+            entry if states[i] in populations else variational.in_tangent_unit(blueprint, i, entry)
+            for i, entry in enumerate(column)
+        ]
     roots = with_few_products(roots, dependents(roots, [*states, *waves, TIME]))
     matrix = [roots[n + i :: n] for i in range(n)]
     by_volume = field.follows_liouville(tangents)

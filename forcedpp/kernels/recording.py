@@ -26,8 +26,11 @@ class Recorder:
         self.to_beat, self.lag = program.variable(math.inf), program.variable(0.0)
 
     def watch(self, periods: Lanes, where: Mask | None = None) -> None:
-        offsets = zip(self.state, self.anchor, self.weights, strict=True)
-        distance = summed(abs(now - then) * weight for now, then, weight in offsets)
+        offsets = [now - then for now, then in zip(self.state, self.anchor, strict=True)]
+        for i in self.pack.blueprint.angles:
+            turn = self.pack.symbols[self.pack.blueprint.turn(i)]
+            offsets[i] -= turn * (offsets[i] * (1 / turn) + 0.5).floor()
+        distance = summed(abs(d) * weight for d, weight in zip(offsets, self.weights, strict=True))
         closer = (distance < self.to_beat.now) & (self.to_beat.now > _CLOSER * self.exact)
         closer = closer if where is None else closer & where
         self.to_beat.set(_CLOSER * distance, closer)

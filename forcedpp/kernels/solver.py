@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forcedpp.kernels.blueprint import Blueprint, constant
 from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
@@ -56,7 +57,7 @@ class Solver:
             effort = {"auto": Effort.EXPLICIT, "explicit": Effort.PATIENT}.get(self.method)
             rows["effort"] = Effort.IMPLICIT if effort is None else effort
             rows["budget"] = _SUSPICIOUS_STEPS if self.method == "auto" else self._budget
-            rows["step"] = _FIRST_STEP
+            rows["step"], rows["allowance"] = _FIRST_STEP, np.inf
         if variant.order is not None:
             rows["sides"] = np.nan
         return rows
@@ -69,8 +70,14 @@ class Solver:
     def _constants(self) -> dict[Node, float]:
         return {constant(k): value for k, value in enumerate(self.constants)}
 
+    def evaluate(
+        self, roots: list[Node], parameters: np.ndarray, states: ArrayLike = ()
+    ) -> np.ndarray:
+        """Return the values of expressions of the blueprint as a period begins."""
+        return evaluate(roots, parameters, states, 0.0, self._constants)
+
     def periods(self, parameters: np.ndarray) -> np.ndarray:
-        return evaluate([self.blueprint.period], parameters, others=self._constants)[..., 0]
+        return self.evaluate([self.blueprint.period], parameters)[..., 0]
 
     def kernel(self, variant: Variant, orbits: int) -> Kernel:
         width = pack_width(self.blueprint, variant, self.batch or orbits)
@@ -154,7 +161,7 @@ class Solver:
             if variant.order is not None
             else user_states(self.blueprint, rows["state"], rows["sign"])
         )
-        matrices = evaluate(self._jacobian, rows["parameters"], states, 0.0, self._constants)
+        matrices = self.evaluate(self._jacobian, rows["parameters"], states)
         matrices = np.nan_to_num(matrices.reshape(-1, n, n), nan=0.0, posinf=0.0, neginf=0.0)
         return -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"] > _STIFF_DECAY
 

@@ -10,3 +10,4 @@ class Status(IntEnum):
     EXHAUSTED = 3  # one period took more steps than allowed
     SLIDING = 4  # it slides along a jump of the right-hand side
     NO_RETURN = 5  # it did not come back to the section
+    OVER_BUDGET = 6  # the whole orbit took more steps than allowed

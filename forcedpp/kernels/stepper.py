@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from forcedpp.kernels.elementary import rough_exp, rough_log
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.lanes import Lanes, summed
+from forcedpp.kernels.layout import SMALLEST, SMALLEST_TERM
 from forcedpp.kernels.lowering import Values, lower
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Position
@@ -15,14 +16,11 @@ from forcedpp.model.rounding import rounding_scales
 # The step controller: a margin below the predicted step, and bounds on its change.
 _SAFETY, _LEAST_FACTOR, MOST_FACTOR = 0.77, 0.2, 6.0
 # Error control is relative, so that a state may be as small as it likes. It can't ask for more than
-# rounding gives, and a state that is exactly 0 is given this size.
+# rounding gives, and a state that is exactly 0 is given this share of its unit.
 _ROUNDING = 2e-15
 _SIZE_OF_ZERO = 1e-6
-SMALLEST = 1e-290
 # Tangents and jets may err this much more than the state; they rarely set the step.
 DERIVATIVE_SLACK = 10.0
-# A jet's term counts as at least this share of its directions' size.
-_SMALLEST_TERM = 1e-3
 # A wall only has to be seen, since its crossing is located by its own values.
 _WALL_TOLERANCE = 1e-6
 
@@ -46,6 +44,11 @@ class Stepper(ABC):
         self.needs_end = bool(field.walls) or field.variant.observe
         self.tolerance = pack.setting("tolerance")
         self.populations = [i for i, is_log in enumerate(field.blueprint.logarithmic) if is_log]
+        # A jet's terms are compared in the states' units; those of a logarithm have none.
+        self.term_weights = self.program.variables(
+            1.0 if is_log else 1 / pack.symbols[field.blueprint.unit(i)]
+            for i, is_log in enumerate(field.blueprint.logarithmic if sizes else ())
+        )
 
     def propose(self, symbols: Values, time: Lanes, foreseen: Lanes) -> Lanes:
         """Return the longest step to try, given what `next_step` foresaw."""
@@ -99,31 +102,34 @@ class Stepper(ABC):
             summed(_square(error[i] * weight) for i, weight in weights.items()) for error in errors
         )
 
-        def include(first: int, count: int, weight: Lanes) -> None:
-            for i in self.program.each(first + count, first):
-                totals.assign(
-                    t + _square(e[i] * weight) for t, e in zip(totals, errors, strict=True)
-                )
+        def include(i: Position, weight: Lanes) -> None:
+            totals.assign(t + _square(e[i] * weight) for t, e in zip(totals, errors, strict=True))
 
         slack = DERIVATIVE_SLACK * self.tolerance
         for subset in range(1, variant.terms):
-            include(subset * n, n, 1 / (slack * self._term_size(subset)))
+            weight = 1 / (slack * self._term_size(subset))
+            for k in self.program.each(n):
+                include(k + subset * n, weight * self.term_weights[k])
         if not variant.implicit:  # a stiff tangent dies within the step, and is measured otherwise
-            include(n, variant.tangents * n, 1 / slack)
+            for k in self.program.each((variant.tangents + 1) * n, n):
+                include(k, 1 / slack)
         return [total * (1 / n) for total in totals]
 
     def state_weights(self, symbols: Values, time: Lanes, step: Lanes) -> list[Lanes]:
         """Return 1 over the error that each coordinate may make in the step just tried."""
         weights = [1 / self.tolerance] * self.field.blueprint.dimension
         for i, noise in self.noise_rates(symbols, time).items():
-            size = self.size_of(i).at_least(abs(self.values[i] + self.increase[i]))
+            size = self.size_of(i, self.values[i] + self.increase[i])
             weights[i] = 1 / (self.tolerance * size).at_least(step * noise)
         return weights
 
-    def size_of(self, i: int) -> Lanes:
-        return (
-            self.values[i].equals(0.0).select(_SIZE_OF_ZERO, SMALLEST).at_least(abs(self.values[i]))
-        )
+    def size_of(self, i: int, reached: Lanes | None = None) -> Lanes:
+        """Return what a state's error is relative to. An angle's turns don't add to that."""
+        blueprint, symbols, value = self.field.blueprint, self.pack.symbols, self.values[i]
+        of_zero = _SIZE_OF_ZERO * symbols[blueprint.unit(i)]
+        size = value.equals(0.0).select(of_zero, SMALLEST).at_least(abs(value))
+        size = size if reached is None else size.at_least(abs(reached))
+        return size.at_most(symbols[blueprint.turn(i)]) if i in blueprint.angles else size
 
     def noise_rates(self, symbols: Values, time: Lanes) -> dict[int, Lanes]:
         """Return what rounding leaves open of the rate of each state that is no logarithm."""
@@ -134,13 +140,14 @@ class Stepper(ABC):
 
     def _term_size(self, subset: int) -> Lanes:
         n = self.field.blueprint.dimension
-        least = self.program.lanes(_SMALLEST_TERM)
+        least = self.program.lanes(SMALLEST_TERM)
         for direction, size in enumerate(self.direction_sizes):
             least = least * size if subset >> direction & 1 else least
         largest = self.program.variable(least + SMALLEST)
-        for i in self.program.each((subset + 1) * n, subset * n):
+        for k in self.program.each(n):
+            i = k + subset * n
             size = abs(self.values[i]).at_least(abs(self.values[i] + self.increase[i]))
-            largest.set(largest.now.at_least(size))
+            largest.set(largest.now.at_least(size * self.term_weights[k]))
         return largest.now
 
 

@@ -13,16 +13,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from forcedpp.kernels.blueprint import draw_up
+from forcedpp.kernels.blueprint import draw_up, per_capita_rates
 from forcedpp.kernels.kernel import Kernel
 from forcedpp.kernels.layout import Settings, Variant
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.solver import Method, Solver
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
-from forcedpp.model.factors import per_capita
-from forcedpp.model.graph import Node, state
+from forcedpp.model.graph import Node
+from forcedpp.model.rounding import rounding_scales
 
 # What rounding leaves of one step of a map, with room for a few dozen operations.
 _MAP_ACCURACY = 1e-14
@@ -30,6 +31,9 @@ _MAP_ACCURACY = 1e-14
 _NOISE = 30.0
 # Steps span at most this share of a forcing period, so that none straddles a whole season.
 _LONGEST_STEP = 0.5
+# A unit is the power of this that is nearest to a size. Any within a factor of 32 serves, and most
+# models then have units of 1, which cost nothing.
+_UNIT_RADIX = 1024.0
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,18 @@ class Batch:
 
 
 @dataclass(frozen=True)
+class Scales:
+    """What `analyses.phase_space.scales` measures of a model. Without it, all sizes count as 1."""
+
+    sizes: tuple[float, ...]  # of the states on their attractors
+    parameter_sizes: tuple[float, ...]
+    time: float  # an unforced flow's own: the time of a radian of its oscillation, or of its decay
+    amounts: tuple[bool, ...]  # the states that can't turn negative
+    mortal: tuple[bool, ...]  # those that belong to a group which stays 0 once it is
+    section: int = 0  # an unforced flow's own, as `analyses.phase_space.sections` numbers them
+
+
+@dataclass(frozen=True)
 class _JetCall:
     """What all jets of one order share."""
 
@@ -113,6 +129,7 @@ class System:
     section: Node | None = None
     most_steps: int | None = None  # in one piece of a period, before an orbit is given up
     batch: Batch | None = None
+    scales: Scales | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -133,7 +150,12 @@ class System:
 
     @cached_property
     def solver(self) -> Solver:
-        blueprint, constants = draw_up(self.model, self.interval, self.section)
+        scales = self.scales
+        others = _nearest_units(
+            scales.parameter_sizes if scales else np.ones(len(self.model.values))
+        )
+        units = [*self.units.tolist(), *others.tolist()]
+        blueprint, constants = draw_up(self.model, self.interval, self.section, units)
         longest = _LONGEST_STEP if self.model.period else np.inf
         longest = min(longest, self.max_step or np.inf)
         settings = Settings(self.tolerance, longest, self.escape, exact_return=self.noise)
@@ -155,10 +177,39 @@ class System:
         return _NOISE * self.accuracy
 
     @cached_property
-    def populations(self) -> np.ndarray:
+    def sizes(self) -> np.ndarray:
+        return np.array(self.scales.sizes) if self.scales else np.ones(self.dimension)
+
+    @cached_property
+    def units(self) -> np.ndarray:
+        """Return the round sizes in which the kernels compare tangents and derivatives."""
+        return _nearest_units(self.sizes)
+
+    @property
+    def time_scale(self) -> float:
+        return self.scales.time if self.scales else 1.0
+
+    @cached_property
+    def factors(self) -> np.ndarray:
         """Return which states are factors of their own equations, and so stay 0 once they are."""
-        equations = enumerate(self.model.equations)
-        return np.array([per_capita(rate, state(i)) is not None for i, rate in equations])
+        return np.array([rate is not None for rate in per_capita_rates(self.model)])
+
+    @cached_property
+    def mortal(self) -> np.ndarray:
+        """Return which states may die out: alone, or as a group, as E and I do."""
+        return np.array(self.scales.mortal) if self.scales else self.factors
+
+    @cached_property
+    def amounts(self) -> np.ndarray:
+        return np.array(self.scales.amounts) if self.scales else self.factors
+
+    @cached_property
+    def populations(self) -> np.ndarray:
+        """Return the states that are measured against themselves, however small they get.
+
+        In a map, a member of a group may be 0 at one step and not at the next.
+        """
+        return self.mortal if self.model.kind == "flow" else self.factors
 
     @cached_property
     def switch_is_floor(self) -> np.ndarray:
@@ -170,6 +221,12 @@ class System:
     @property
     def switch_count(self) -> int:
         return len(self.switch_is_floor)
+
+    def switch_sizes(self, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        """Return the size of the terms that each of a map's switches compares, near a state."""
+        arguments = [switch.args[0] for switch in self.solver.blueprint.state_switches]
+        sizes = self.solver.evaluate(rounding_scales(arguments), parameters, states)
+        return np.where(self.switch_is_floor | ~(np.isfinite(sizes) & (sizes > 0)), 1.0, sizes)
 
     def durations(self, parameters: np.ndarray) -> np.ndarray:
         """Return the model time of one period: for a map, its steps."""
@@ -192,9 +249,11 @@ class System:
         records: int,
         stride: int = 1,
         pieces: int = 1,
+        first: int | np.ndarray = 0,
     ) -> Image:
-        """Return the state after every `stride` pieces, up to where an orbit stops."""
+        """Return the state after every `stride` pieces from the `first`, until an orbit stops."""
         orbits = self.orbits(states, parameters)
+        orbits.rows["first"] = first
         leg = orbits.advance(records * stride, stride, pieces=pieces)
         return Image(orbits.in_user_coordinates(leg.coordinates), orbits.status, leg.times)
 
@@ -204,6 +263,7 @@ class System:
         parameters: np.ndarray,
         free: tuple[int, ...] = (),
         span: Span = ONE_PERIOD,
+        sides: np.ndarray | None = None,
     ) -> Linearisation:
         """Return the images, and their derivatives by the state and the free parameters."""
         count, n, columns = len(states), self.dimension, self.dimension + len(free)
@@ -213,7 +273,8 @@ class System:
 
         directions = np.tile(np.eye(columns), (count, 1))[:, None]
         span = Span(spread(span.count, 1), spread(span.first, 1), span.pieces)
-        jet = self.jet(spread(states, 2), spread(parameters, 2), directions, free, span)
+        states, parameters, sides = (spread(each, 2) for each in (states, parameters, sides))
+        jet = self.jet(states, parameters, directions, free, span, sides)
         terms = jet.terms.reshape(count, columns, 2, n)
         status = jet.status.reshape(count, columns).max(axis=1)
         terms[status != Status.RUNNING] = np.nan
@@ -277,3 +338,7 @@ class System:
             call = _JetCall(variant, settings, solver.rows(variant, 1), direct)
             self._jet_calls[order, free, pieces] = call
         return call
+
+
+def _nearest_units(sizes: ArrayLike) -> np.ndarray:
+    return _UNIT_RADIX ** np.round(np.log(sizes) / math.log(_UNIT_RADIX))

@@ -11,12 +11,13 @@ from functools import reduce
 from forcedpp.kernels.elementary import polynomial, rough_exp, rough_log
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.lanes import Lanes, Mask, any_of, summed
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Position
 from forcedpp.kernels.rational import rational_field
 from forcedpp.kernels.recurrences import Recurrences
-from forcedpp.kernels.stepper import DERIVATIVE_SLACK, MOST_FACTOR, SMALLEST, Stepper
+from forcedpp.kernels.stepper import DERIVATIVE_SLACK, MOST_FACTOR, Stepper
 from forcedpp.model.graph import TIME, Node
 
 # The cost of a period hardly changes from order 12 to 16, and the code is shorter at the low end.

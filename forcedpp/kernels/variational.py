@@ -66,10 +66,17 @@ def tangent_units(blueprint: Blueprint) -> list[Node]:
     """Return dx for each tangent component of 1.
 
     A living population's tangent is dx/x, which stays in scale through the deepest trough. One that
-    is absent or dying has dx, so that its exponent is its rate of invasion and not 0.
+    is absent or dying has dx in its unit, as any other state has, so that its exponent is its rate
+    of invasion and not 0.
     """
-    pairs = enumerate(zip(blueprint.states, blueprint.logarithmic, strict=True))
-    return [where(fading(i), ONE, x) if is_log else ONE for i, (x, is_log) in pairs]
+    units = map(blueprint.tangent_unit, range(blueprint.dimension))
+    columns = enumerate(zip(blueprint.states, blueprint.logarithmic, units, strict=True))
+    return [where(fading(i), unit, x) if is_log else unit for i, (x, is_log, unit) in columns]
+
+
+def in_tangent_unit(blueprint: Blueprint, i: int, change: Node) -> Node:
+    """Return a change of a state that is no living population as a tangent's component."""
+    return change * (1 / blueprint.tangent_unit(i))
 
 
 def tangent_matrix(
@@ -85,8 +92,13 @@ def tangent_matrix(
         [entry * unit for entry, unit in zip(row, units, strict=True)]
         for row in jacobian(rates, blueprint.states)
     ]
-    for i, (factor, faded, living) in fading_rows.items():
-        matrix[i] = [where(fading(i), factor, ONE) * entry for entry in matrix[i]]
+    for i, row in enumerate(matrix):
+        if i not in fading_rows:
+            matrix[i] = [in_tangent_unit(blueprint, i, entry) for entry in row]
+            continue
+        factor, faded, living = fading_rows[i]
+        factor = where(fading(i), in_tangent_unit(blueprint, i, factor), ONE)
+        matrix[i] = [factor * entry for entry in row]
         matrix[i][i] += where(fading(i), faded, living)
     return matrix
 

@@ -10,6 +10,16 @@ from forcedpp.model.graph import Node
 
 
 @dataclass(frozen=True)
+class Angle:
+    """A state on a circle. One turn runs from `low` over `length`."""
+
+    index: int
+    length: float
+    low: float
+    is_wrapped: bool  # its own equation keeps it within that turn
+
+
+@dataclass(frozen=True)
 class Model:
     """Equations in the symbols `state(i)`, `parameter(j)` and `TIME`, with the forcing applied.
 
@@ -25,6 +35,13 @@ class Model:
     start: tuple[Node, ...]
     period: Node | None = None  # None where nothing is forced
     region: tuple[tuple[float, float], ...] | None = None
+    angles: tuple[Angle, ...] = ()
+
+    @property
+    def turns(self) -> np.ndarray:
+        """The length of each state's turn, and 0 for one that is no angle."""
+        lengths = {angle.index: angle.length for angle in self.angles}
+        return np.array([lengths.get(i, 0.0) for i in range(len(self.states))])
 
     @property
     def is_unforced_flow(self) -> bool:
@@ -46,6 +63,34 @@ class Axis:
     high: float
     values: np.ndarray  # the grid in the user's order
     logarithmic: bool = False
+
+
+def points_across(
+    model: Model, axes: tuple[Axis, ...], count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return starts and parameters at so many places spread over the axes, or at the only one.
+
+    The places follow from the ends of the axes alone, and keep off those, which may be singular.
+    """
+    shares = even_shares(count if axes else 1, len(axes), 0, 0)
+    columns = [
+        a.low * (a.high / a.low) ** share if a.logarithmic else a.low + (a.high - a.low) * share
+        for a, share in zip(axes, shares.T, strict=True)
+    ]
+    return points_on(model, axes, np.reshape(columns, shares.shape[::-1]).T)
+
+
+def even_shares(count: int, dimension: int, first: int, seed: int) -> np.ndarray:
+    """Return Kronecker's points of the unit cube: multiples of an irrational vector, shifted.
+
+    Unlike Sobol points they avoid the dyadic fractions, where maps have their special orbits.
+    """
+    ratio = 2.0
+    for _ in range(64):  # to the root of r^(n+1) = r + 1, which is the golden ratio for n = 1
+        ratio = (1 + ratio) ** (1 / (dimension + 1))
+    stride = ratio ** -np.arange(1.0, dimension + 1)
+    shift = np.random.default_rng(seed).random(dimension)
+    return (shift + np.arange(first, first + count)[:, None] * stride) % 1
 
 
 def points_on(

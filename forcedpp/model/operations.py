@@ -28,6 +28,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "floor": np.floor,
     # A comparison that joins two formulas for one smooth function, and so is no switch.
     "less": lambda a, b: 1.0 * (a < b),
+    # The whole turns of an angle. Both sides of its jump are one point, so it is no switch either.
+    "turns": np.floor,
     # For sizes, which are never differentiated.
     "magnitude": np.abs,
     # Its argument, with a derivative of zero.

@@ -13,31 +13,44 @@ from forcedpp.analyses.attractors.census import Fate
 from forcedpp.analyses.attractors.matching import track
 from forcedpp.analyses.attractors.survey import (
     POINTS_PER_JOB,
+    ParameterJob,
     Survey,
-    Visit,
-    pay_visits,
     survey_line,
     survey_point,
+    take_censuses,
 )
 from forcedpp.analyses.attractors.tally import Tally, ranked
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
+from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, Model, points_on
 from forcedpp.results.parts import Labels, Part, Rows, Tile
 from forcedpp.tasks import census_report as report
+from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.census_settings import slice_of, survey_of, varied_parameters
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.places import ranges_of
 from forcedpp.tasks.search_estimates import census_cost
+from forcedpp.tasks.systems import system_of
 
 # Indexed by -fate, with every attractor at 0.
 FATE_NAMES = ("attractor", *(fate.name.lower() for fate in Fate))
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
+    problem, reduction = _active(problem)
+    yield from completed(_parts(problem, reduction.active, runner), reduction)
+
+
+def _active(problem: Problem) -> tuple[Problem, Reduction]:
+    return without_passive(problem, system_of(problem, varied_parameters(problem)))
+
+
+def _parts(problem: Problem, system: System, runner: Runner) -> Iterator[Part]:
     axes = varied_parameters(problem)
-    survey = survey_of(problem, axes)
+    survey = survey_of(problem, system, axes)
     grid = slice_of(problem, survey, axes)
     if not axes:
         yield from _at_one_point(problem.model, survey, grid, runner)
@@ -61,8 +74,9 @@ def _thinning(problem: Problem, axes: tuple[Axis, ...]) -> list[str]:
 
 
 def estimate(problem: Problem) -> Estimate:
+    problem, reduction = _active(problem)
     model, axes = problem.model, varied_parameters(problem)
-    survey = survey_of(problem, axes)
+    survey = survey_of(problem, reduction.active, axes)
     middle = np.array([[axis.values[len(axis.values) // 2] for axis in axes]])
     points = math.prod(len(axis.values) for axis in axes)
     grid = slice_of(problem, survey, axes)
@@ -150,7 +164,7 @@ def _along(problem: Problem, survey: Survey, axis: Axis, runner: Runner) -> Iter
 
 
 def _branches(model: Model, survey: Survey, axis: Axis, tallies: list[Tally], limit: float) -> Part:
-    numbers = track([tally.attractors for tally in tallies], survey.region.width, limit)
+    numbers = track([tally.attractors for tally in tallies], survey.metric, limit)
     varied = {axis.name: axis.values[: len(tallies)]}
     rows = report.census_rows(model, varied, tallies, numbers, survey.samples)
     history: dict[int, list[tuple[float, str]]] = {}
@@ -184,10 +198,10 @@ def _over(model: Model, survey: Survey, axes: tuple[Axis, ...], runner: Runner) 
         return np.column_stack([*others, last])
 
     jobs = (
-        [Visit(survey, row) for row in points_on(model, axes, coordinates(origin))[1]]
+        [ParameterJob(survey, row) for row in points_on(model, axes, coordinates(origin))[1]]
         for origin in product(*firsts)
     )
-    results = runner.map(pay_visits, jobs, "attractors", math.prod(map(len, firsts)))
+    results = runner.map(take_censuses, jobs, "attractors", math.prod(map(len, firsts)))
     grid, totals = {axis.name: axis.values for axis in axes}, report.Totals()
     for origin, tallies in zip(product(*firsts), results, strict=True):
         totals.add(tallies)

@@ -7,14 +7,14 @@ import numpy as np
 from forcedpp.analyses.attractors.basins import Slice, cell_centres
 from forcedpp.analyses.attractors.census import TimeLimits
 from forcedpp.analyses.attractors.survey import Survey
-from forcedpp.analyses.phase_space.flows import sampling_interval
 from forcedpp.analyses.phase_space.region import SCOUTS, checked_region
+from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.config.problem import Problem
-from forcedpp.config.sections.solver import SolverSection
 from forcedpp.errors import SettingError
+from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_on
 from forcedpp.tasks.places import check_states, ranges_of, search_region
-from forcedpp.tasks.systems import system_of
+from forcedpp.tasks.systems import has_default_escape
 
 # By the number of varied parameters: none, one, more.
 STARTS = (1000, 200, 40)
@@ -53,9 +53,8 @@ def varied_parameters(problem: Problem) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def survey_of(problem: Problem, axes: tuple[Axis, ...]) -> Survey:
+def survey_of(problem: Problem, system: System, axes: tuple[Axis, ...]) -> Survey:
     model, settings = problem.model, problem.config.attractors
-    system = system_of(problem)
     random = np.random.default_rng(0)
     sample = (
         np.array([random.choice(axis.values, SCOUTS) for axis in axes]).reshape(len(axes), SCOUTS).T
@@ -66,15 +65,13 @@ def survey_of(problem: Problem, axes: tuple[Axis, ...]) -> Survey:
         cause = "log spacing needs a range above 0, such as attractors.region: "
         raise SettingError(f"{cause}{{{model.states[0]}: [1e-6, 1]}}", "attractors", "spacing")
     if model.is_unforced_flow:
-        interval = settings.interval or sampling_interval(system, np.median(parameters, 0), region)
-        system = system.with_interval(interval)
+        system = (
+            system.with_interval(settings.interval) if settings.interval else at_own_pace(system)
+        )
     elif settings.interval is not None:
         cause = "an interval is only for unforced flows: this model is sampled once a period"
         raise SettingError(cause, "attractors", "interval")
-    if (
-        model.kind == "flow"
-        and problem.config.solver.escape == SolverSection.model_fields["escape"].default
-    ):
+    if model.kind == "flow" and has_default_escape(problem):
         sizes = np.abs([region.low, region.high, *model.start_at(parameters)])
         system = replace(system, escape=min(FAR * float(sizes.max()), system.escape))
     starts = settings.starts or STARTS[min(len(axes), 2)]

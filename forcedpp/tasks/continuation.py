@@ -1,6 +1,7 @@
 """`fpp continue`: branches along one varied parameter, or bifurcation curves in two."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from forcedpp.analyses.continuation.seeding import Sighting
 from forcedpp.analyses.continuation.study import Limits
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.analyses.phase_space.sections import own_section, return_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.continuation import LONGEST_PERIOD, SeedSection
 from forcedpp.config.spelling import unknown_choice
@@ -17,6 +20,7 @@ from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part
 from forcedpp.results.reading import Analysis
+from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.continuation_estimate import estimate_of
 from forcedpp.tasks.continuation_report import report
 from forcedpp.tasks.continuation_tables import Selection, tables
@@ -38,7 +42,20 @@ EDGE_SLACK = 1e-9
 
 
 def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None) -> Iterator[Part]:
-    plan = plan_of(problem, recalled or [])
+    problem, reduction = _active(problem)
+    sightings = [replace(each, state=each.state[reduction.kept]) for each in recalled or []]
+    plan = _plan(problem, reduction.active, sightings)
+    if problem.config.continuation.maxima_of:
+        reduction = replace(reduction, active=return_map(reduction.active, plan.section))
+    yield from completed(_parts(problem, plan, runner), reduction)
+
+
+def _active(problem: Problem) -> tuple[Problem, Reduction]:
+    _window(problem)
+    return without_passive(problem, system_of(problem, problem.axes))
+
+
+def _parts(problem: Problem, plan: Plan, runner: Runner) -> Iterator[Part]:
     settings, count = problem.config.continuation, 0
     for findings in explore(plan, runner):
         if len(findings.atlas.curves) > count:
@@ -51,7 +68,7 @@ def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None
 
 
 def estimate(problem: Problem) -> Estimate:
-    return estimate_of(plan_of(problem, []))
+    return estimate_of(plan_of(problem))
 
 
 def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
@@ -59,7 +76,7 @@ def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
     model, varied = problem.model, [axis.index for axis in problem.axes]
     held = [j for j in range(len(model.parameters)) if j not in varied]
     sightings = []
-    for name in ("attractors", "cycles"):
+    for name in ("attractors", "cycles") if model.parameters else ():
         if name not in earlier or name not in earlier[name].tables:
             continue
         table, values = earlier[name].table(name), earlier[name].parameters
@@ -77,10 +94,14 @@ def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
     return sightings
 
 
-def plan_of(problem: Problem, recalled: list[Sighting]) -> Plan:
+def plan_of(problem: Problem) -> Plan:
+    problem, reduction = _active(problem)
+    return _plan(problem, reduction.active, [])
+
+
+def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     settings, model = problem.config.continuation, problem.model
     window = _window(problem)
-    system = system_of(problem)
     system = system.with_tolerance(min(system.tolerance, settings.tolerance))
     _check_not_conserved(system, window)
     asked = max(settings.periods, default=0)
@@ -121,7 +142,7 @@ def plan_of(problem: Problem, recalled: list[Sighting]) -> Plan:
         settings.starts,
         settings.slices,
         settings.pieces,
-        model.states.index(settings.maxima_of or model.states[0]),
+        model.states.index(settings.maxima_of) if settings.maxima_of else own_section(system),
         settings.search,
         searched,
         tuple(_sighting(problem, window, seed, i) for i, seed in enumerate(settings.seeds)),

@@ -2,9 +2,11 @@
 
 import time
 
+from forcedpp.analyses.classification.screening import LEGS
 from forcedpp.analyses.continuation.exploration import Plan
 from forcedpp.analyses.continuation.preparation import surveyed
-from forcedpp.analyses.continuation.survey import LEGS, grid_places
+from forcedpp.analyses.continuation.survey import grid_places
+from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, Estimate
 
 START_SECONDS, PROCESS_BYTES = 1.5, 2e8
@@ -34,7 +36,7 @@ def estimate_of(plan: Plan) -> Estimate:
 
 
 def _period_seconds(plan: Plan) -> float:
-    system = surveyed(plan.system, plan.window)
+    system = surveyed(at_own_pace(plan.system), plan.window)
     parameters = plan.window.parameters(grid_places(8, plan.window.dimension))
     orbits = system.orbits(system.model.start_at(parameters), parameters)
     orbits.advance(1)

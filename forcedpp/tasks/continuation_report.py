@@ -14,7 +14,8 @@ from forcedpp.analyses.continuation.records import Curve, End, Kind, Point
 from forcedpp.analyses.continuation.self_check import Check
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.config.problem import Problem
-from forcedpp.tasks.continuation_tables import Selection, criticality
+from forcedpp.config.spelling import counted
+from forcedpp.tasks.continuation_tables import Selection, criticality, is_feasible
 
 # The rest of a list is in the tables.
 MOST_LISTED = 30
@@ -42,6 +43,7 @@ def report(
     summary: dict[str, Any] = {
         "branches" if study.window.dimension == 1 else "curves": len(chosen.curves),
         "points": dict(Counter(str(point.kind) for point, _ in chosen.points)),
+        "unconfirmed": sum(len(curve.unconfirmed) for curve in chosen.curves),
         "max_period": plan.limits.max_period,
         "failed_seeds": findings.failed_seeds,
         "cascades": [
@@ -51,7 +53,7 @@ def report(
     words = Words(problem, chosen)
     lines = [*words.curves(), *words.points(), *words.roots()]
     lines += [line for chain in chains[:MOST_ENDS] for line in words.cascade(chain)]
-    lines += words.ends()
+    lines += [*words.ends(), *words.unconfirmed()]
     if not chosen.curves:
         lines = [_why_nothing(plan, findings, chosen)]
     elif (
@@ -142,7 +144,14 @@ class Words:
 
     def points(self) -> Iterator[str]:
         points = [point for point, _ in self.chosen.points]
-        points.sort(key=lambda point: (not point.attracting, point.period, *point.place))
+        points.sort(
+            key=lambda point: (
+                not is_feasible(self.study, point),
+                not point.attracting,
+                point.period,
+                *point.place,
+            )
+        )
         if points:
             yield f"{len(points)} bifurcation point{'s' * (len(points) > 1)}:"
         yield from (f"  {self._point(point)}" for point in points[:MOST_LISTED])
@@ -159,7 +168,9 @@ class Words:
             notes.append(f"normal-form signs (C1, D1) = ({', '.join(signs)})")
         elif word := criticality(point.kind, point.coefficient):
             notes.append(f"{word}, coefficient {point.coefficient:.6g}")
-        if not point.attracting:
+        if not is_feasible(self.study, point):
+            notes.append("not feasible: a population is negative")
+        elif not point.attracting:
             notes.append("no attractor involved")
         if point.error > DOUBTFUL:
             notes.append(f"located only to {point.error:.0e} of the window")
@@ -192,6 +203,14 @@ class Words:
         yield from early[:MOST_ENDS]
         if len(early) > MOST_ENDS:
             yield f"{len(early) - MOST_ENDS} more such ends are in the table 'ends'."
+
+    def unconfirmed(self) -> Iterator[str]:
+        if points := [point for curve in self.chosen.curves for point in curve.unconfirmed]:
+            first = self.where(points[0].place, 6)
+            yield (
+                f"Not listed: {counted(len(points), 'sign change')} of a test function that a"
+                f" second calculation did not confirm, the first at {first}."
+            )
 
     def _end(self, number: int, curve: Curve, end: int) -> str:
         place, reason = curve.values[end, Shooting(self.study, curve.period).place], curve.ends[end]

@@ -11,6 +11,8 @@ from forcedpp.analyses.continuation.records import Curve, Kind, Point
 from forcedpp.analyses.continuation.self_check import Check
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.phase_space.faces import feasible
+from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.results.parts import Rows
@@ -91,6 +93,14 @@ def _joined(parts: Sequence[np.ndarray], *shape: int, kind: type = float) -> np.
     return np.concatenate([np.empty((0, *shape), kind), *parts])
 
 
+def is_feasible(study: Study, point: Point) -> bool:
+    return bool(feasible(study.system, point.cycle, study.scales))
+
+
+def _feasible_rows(study: Study, curve: Curve) -> np.ndarray:
+    return feasible(study.system, Shooting(study, curve.period).cycles(curve.values), study.scales)
+
+
 def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """Return the places, first states and common columns of all the points of all the curves."""
     study, curves, n = chosen.study, chosen.curves, chosen.study.system.dimension
@@ -104,6 +114,7 @@ def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndar
         "coefficient": _joined([curve.coefficients for curve in curves]),
         "angle": _joined([curve.angles for curve in curves]),
         "time_period": _joined([curve.durations for curve in curves]),
+        "feasible": _joined([_feasible_rows(study, curve) for curve in curves], kind=bool),
     }
     states = _joined([curve.values[:, :n] for curve in curves], n)
     return _joined(places, study.window.dimension), states, own
@@ -121,19 +132,37 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
     ranges = _joined([curve.ranges for curve in chosen.curves], 2, study.system.dimension)
     for name, (low, high) in zip(problem.model.states, ranges.T, strict=True):
         own[f"{name}_min"], own[f"{name}_max"] = low, high
-    found = _joined([c.multipliers for c in chosen.curves], study.system.dimension, kind=complex)
-    at_rest = own["period"] == 0
+    n, at_rest = study.system.dimension, (own["period"] == 0)[:, None]
+    found = _joined([curve.multipliers for curve in chosen.curves], n, kind=complex)
+    errors = _joined([curve.multiplier_errors for curve in chosen.curves], n)
     # A return map's last multiplier is the 0 that stands for the direction of the flow.
-    for rank, values in enumerate(found.T[: -1 if study.euler else None], 1):
-        own[f"modulus_{rank}"] = np.where(at_rest, np.nan, np.abs(values))
-        own[f"argument_{rank}"] = np.where(at_rest, np.nan, np.angle(values + 0.0))
+    of_cycles = np.s_[:, : -1 if study.euler else None]
+    spectra = {"modulus_{}": np.abs(found), "argument_{}": np.angle(found + 0.0)}
+    own |= _ranked(
+        {name: np.where(at_rest, np.nan, values)[of_cycles] for name, values in spectra.items()}
+    )
+    blurs = {"modulus_{}_error": np.where(at_rest, np.nan, errors)[of_cycles]}
     if study.euler:
-        rates = (
-            np.sort(np.where(at_rest[:, None], found - 1, np.nan * 1j))[:, ::-1] / study.interval
+        order = found.argsort(axis=1)[:, ::-1]
+        rates, errors = (
+            np.where(at_rest, np.take_along_axis(values, order, 1), np.nan * 1j) / study.interval
+            for values in (found - 1, errors)
         )
-        for rank, values in enumerate(rates.T, 1):
-            own[f"real_{rank}"], own[f"imaginary_{rank}"] = values.real, values.imag
+        own |= _ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
+        blurs["real_{}_error"] = errors.real
+    own |= _ranked(blurs) | {"feasible": common["feasible"]}
     return _rows(problem, study, places, states, own)
+
+
+def _ranked(spectra: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return a column of each array for each rank, under its header with that rank filled in."""
+    ranks = range(max(values.shape[1] for values in spectra.values()))
+    return {
+        header.format(rank + 1): values[:, rank]
+        for rank in ranks
+        for header, values in spectra.items()
+        if rank < values.shape[1]
+    }
 
 
 def _orbits(problem: Problem, chosen: Selection) -> Rows:
@@ -160,7 +189,7 @@ def _at_points(
     problem: Problem, study: Study, points: Sequence[Point], own: Mapping[str, np.ndarray]
 ) -> Rows:
     places, states = np.array([p.place for p in points]), np.array([p.cycle[0] for p in points])
-    return _rows(problem, study, places, states, own)
+    return _rows(problem, study, places, wrapped(states, problem.model) if points else states, own)
 
 
 def _points(problem: Problem, chosen: Selection) -> Rows:
@@ -175,6 +204,7 @@ def _points(problem: Problem, chosen: Selection) -> Rows:
         "angle": np.array([point.angle for point in points], float),
         "time_period": np.array([point.duration for point in points], float),
         chosen.noun: np.array([number for _, number in chosen.points], int),
+        "feasible": np.array([is_feasible(chosen.study, point) for point in points], bool),
     }
     return _at_points(problem, chosen.study, points, own)
 

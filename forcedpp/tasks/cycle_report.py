@@ -20,7 +20,9 @@ class Entry:
 
     cycle: Cycle
     spectrum: np.ndarray
+    errors: np.ndarray
     moduli: np.ndarray
+    modulus_errors: np.ndarray
     path: np.ndarray
 
 
@@ -60,6 +62,11 @@ def _cycles(problem: Problem, finding: Finding, entries: list[Entry], first: int
     }
     if problem.model.is_unforced_flow:
         own["time_period"] = np.array([cycle.duration for cycle in cycles])
+    errors = {"modulus": [e.modulus_errors for e in entries], "real": [e.errors for e in entries]}
+    for name, rows in errors.items():
+        own |= {
+            f"{name}_{i}_error": column for i, column in enumerate(np.reshape(rows, shape).T, 1)
+        }
     return Rows(by_state(states, points), own)
 
 

@@ -5,47 +5,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.classify import stroboscope
 from forcedpp.analyses.cycles.cycle import Cycle
-from forcedpp.analyses.cycles.limit_cycles import LimitCycle, limit_cycle_of, return_map
-from forcedpp.analyses.cycles.search import Finding, find_cycles
+from forcedpp.analyses.cycles.floquet import eigenvalues
+from forcedpp.analyses.cycles.limit_cycles import impatient, path_of
+from forcedpp.analyses.cycles.periodic_qr import bounded_exp
+from forcedpp.analyses.cycles.search import Finding, find_cycles, nearly_linear
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.phase_space.flows import eigenvalues, natural_interval, shortest_interval
+from forcedpp.analyses.phase_space.metric import Metric
+from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.scales import at_own_pace
+from forcedpp.analyses.phase_space.sections import return_map
 from forcedpp.config.problem import Problem
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part
+from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.cycle_report import Entry, period_part
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.places import search_region
 from forcedpp.tasks.search_estimates import cycles_cost
-from forcedpp.tasks.systems import sectioned_system
-
-# An equilibrium's kind is that of the map over this many of its shortest time scales. So an
-# eigenvalue is neutral if its real part is below 1e-9 of the largest.
-JUDGED_TIME = 100.0
+from forcedpp.tasks.systems import system_of
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
-    system, parameters, region = _plan(problem)
-    findings: list[Finding] = []
-    for finding, entries in _search(problem, system, parameters, region, runner):
-        findings.append(finding)
-        yield period_part(problem, region, findings, entries)
+    problem, reduction, parameters, region = _plan(problem)
+
+    def parts() -> Iterator[Part]:
+        findings: list[Finding] = []
+        for finding, entries in _search(problem, reduction.active, parameters, region, runner):
+            findings.append(finding)
+            yield period_part(problem, region, findings, entries)
+
+    yield from completed(parts(), reduction)
 
 
 def estimate(problem: Problem) -> Estimate:
-    system, parameters, region = _plan(problem)
-    if problem.model.is_unforced_flow:  # a return takes a few natural intervals
-        system = system.with_interval(4 * natural_interval(system, parameters, region))
+    problem, reduction, parameters, region = _plan(problem)
+    system = reduction.active
+    if problem.model.is_unforced_flow:
+        system = system.with_interval(2 * np.pi * system.time_scale)
     return cycles_cost(system, parameters, region, problem.config.cycles.wanted)
 
 
-def _plan(problem: Problem) -> tuple[System, np.ndarray, Region]:
-    settings, parameters = problem.config.cycles, np.array(problem.model.values, float)
-    system = sectioned_system(problem, settings.section, "cycles")
-    region = search_region(stroboscope(system), parameters, settings.region, "cycles")
-    return system, parameters, region
+def _plan(problem: Problem) -> tuple[Problem, Reduction, np.ndarray, Region]:
+    problem, reduction = without_passive(problem, system_of(problem, (), "cycles"))
+    parameters, ranges = np.array(problem.model.values, float), problem.config.cycles.region
+    return (
+        problem,
+        reduction,
+        parameters,
+        search_region(reduction.active, parameters, ranges, "cycles"),
+    )
 
 
 def _search(
@@ -59,31 +69,32 @@ def _search(
 
     if not problem.model.is_unforced_flow:
         for finding in find(system, settings.wanted):
-            yield finding, [Entry(c, c.multipliers, c.moduli, c.points) for c in finding.cycles]
+            yield finding, [_entry(cycle, cycle.points) for cycle in finding.cycles]
         return
-    section = system.section or -problem.model.equations[0]
-    brief = system.with_interval(shortest_interval(system, parameters, region))
-    for finding in find(brief, [1]):
-        entries = [_at_rest(system, parameters, cycle) for cycle in finding.cycles]
-        yield replace(finding, period=0, cycles=tuple(entry.cycle for entry in entries)), entries
-    returning = return_map(system, parameters, section, region)
-    for finding in find(returning, settings.wanted if system.dimension > 1 else []):
-        loops = [
-            limit_cycle_of(returning, parameters, cycle, region.width) for cycle in finding.cycles
-        ]
-        yield replace(finding, cycles=tuple(loop.cycle for loop in loops)), [*map(_loop, loops)]
+    for finding in find(nearly_linear(system, parameters, region), [1]):
+        entries = [_at_rest(system, parameters, cycle, region) for cycle in finding.cycles]
+        yield replace(finding, period=0), entries
+    if system.dimension == 1 and not problem.model.angles:
+        return
+    returning = return_map(replace(at_own_pace(system), section=system.section))
+    returning = impatient(returning, parameters, region)
+    for finding in find(returning, settings.wanted):
+        paths = [(cycle, path_of(returning, parameters, cycle)) for cycle in finding.cycles]
+        yield finding, [_entry(cycle, np.vstack([path, path[:1]])) for cycle, path in paths]
 
 
-def _at_rest(system: System, parameters: np.ndarray, cycle: Cycle) -> Entry:
-    values = eigenvalues(system, parameters, cycle.points[0])
-    if np.isfinite(values).all():
-        time = JUDGED_TIME / (np.abs(values).max() or 1.0)
-        cycle = replace(cycle, multipliers=np.exp(time * values))
-    with np.errstate(over="ignore"):
-        return Entry(replace(cycle, duration=0.0), values, np.exp(values.real), cycle.points)
+def _entry(cycle: Cycle, path: np.ndarray) -> Entry:
+    """A limit cycle has one multiplier fewer than the columns that there are."""
+    missing = np.full(path.shape[1] - len(cycle.moduli), np.nan)
+    errors = np.append(cycle.spectrum.errors, missing)
+    values, moduli = np.append(cycle.multipliers, missing * 1j), np.append(cycle.moduli, missing)
+    return Entry(cycle, values, errors, moduli, errors, path)
 
 
-def _loop(loop: LimitCycle) -> Entry:
-    cycle, path = loop.cycle, loop.path
-    spectrum = np.append(cycle.multipliers, complex(np.nan, np.nan))
-    return Entry(cycle, spectrum, np.abs(spectrum), np.vstack([path, path[:1]]))
+def _at_rest(system: System, parameters: np.ndarray, cycle: Cycle, region: Region) -> Entry:
+    metric, error = Metric.of(system, region.width), np.array([cycle.error])
+    (values,), (errors,) = eigenvalues(system, parameters, cycle.points, error, metric)
+    moduli = bounded_exp(values.real)
+    with np.errstate(all="ignore"):
+        blur = moduli * np.expm1(errors)
+    return Entry(replace(cycle, duration=0.0), values, errors, moduli, blur, cycle.points)

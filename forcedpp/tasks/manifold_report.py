@@ -10,6 +10,7 @@ from forcedpp.analyses.attractors.census import Census, Fate
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.cycles.cycle import Cycle
+from forcedpp.analyses.cycles.floquet import eigenvalues
 from forcedpp.analyses.manifolds.crossings import Crossings
 from forcedpp.analyses.manifolds.images import CurveMap, Iterates
 from forcedpp.analyses.manifolds.polylines import joined
@@ -19,7 +20,7 @@ from forcedpp.analyses.manifolds.stable_sets import (
     StableSetJob,
     periods_to_close_in,
 )
-from forcedpp.analyses.phase_space.flows import eigenvalues
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.config.spelling import counted
 from forcedpp.results.parts import Column, Labels, Part, Rows
 from forcedpp.tasks.places import by_state, ranges_of, spelt_point
@@ -69,7 +70,10 @@ class Report:
             what, spectrum, values = f"period {cycle.period}", "multipliers", cycle.multipliers
             if self.unforced:
                 what, spectrum = "equilibrium", "eigenvalues"
-                values = eigenvalues(self.mapping.system, self.mapping.parameters, cycle.points[0])
+                system, error = self.mapping.system, np.array([cycle.error])
+                values = eigenvalues(
+                    system, self.mapping.parameters, cycle.points, error, Metric.of(system)
+                )[0][0]
             listed = ", ".join(f"{m if m.imag else m.real:.5g}" for m in values)
             self._about[name] = [
                 f"{name}: {what} at {self._place(cycle.points[0])}; {spectrum} {listed}"
@@ -208,9 +212,7 @@ class Report:
     def _place(self, point: np.ndarray) -> str:
         """Spell a point, without what is only rounding. A population may truly be that small."""
         noise = np.abs(point) < np.finfo(float).eps * self.resolution.region.width
-        return spelt_point(
-            self.states, np.where(noise & ~self.mapping.system.populations, 0, point)
-        )
+        return spelt_point(self.states, np.where(noise & ~self.mapping.system.factors, 0, point))
 
     def _rows(self, points: Any, own: dict[str, Any]) -> Rows:
         columns = {k: v if isinstance(v, Labels) else np.asarray(v) for k, v in own.items()}

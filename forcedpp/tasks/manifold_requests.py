@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forcedpp.analyses.cycles.cycle import NEUTRAL_BAND, Cycle
+from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.cycles.search import default_starts, find_cycles
 from forcedpp.analyses.cycles.shooting import polish
 from forcedpp.analyses.jobs import Runner
@@ -65,7 +65,7 @@ def searched_periods(problem: Problem) -> list[int]:
 
 
 def is_saddle(cycle: Cycle) -> bool:
-    hyperbolic = bool((np.abs(cycle.moduli - 1) > NEUTRAL_BAND).all())
+    hyperbolic = bool(cycle.spectrum.sides.all())
     return cycle.kind == "saddle" and cycle.isolated and hyperbolic
 
 
@@ -101,7 +101,7 @@ def _listed_saddle(problem: Problem, mapping: CurveMap, position: int) -> Cycle:
     guess = np.array([in_order(entry.near, states, *key, "near")])
     width = mapping.resolution.region.width
     # Newton's method keeps a population positive, so a saddle on an axis needs a guess on it.
-    small = mapping.system.populations & (np.abs(guess) < FURTHEST_GUESS * width)
+    small = mapping.system.factors & (np.abs(guess) < FURTHEST_GUESS * width)
     guesses = np.unique(np.r_[guess, guess * ~small, guess * ~np.diag(small[0])], axis=0)
     found = polish(mapping.system, mapping.parameters, guesses, entry.period, width)
 

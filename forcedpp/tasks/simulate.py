@@ -1,23 +1,35 @@
 """`fpp simulate`: the tables `simulate`, `series`, `strobe` and, in one dimension, `graph`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts, kaplan_yorke
+from forcedpp.analyses.classification.verdicts import (
+    REPEATING,
+    Regime,
+    Schedule,
+    Verdicts,
+    kaplan_yorke,
+)
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.simulation import Path, graph_of, simulate
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.sweep import MOST_SAMPLES
 from forcedpp.errors import SettingError
 from forcedpp.kernels.status import Status
+from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Part, Rows
+from forcedpp.tasks.lengths import lengths_of
 from forcedpp.tasks.places import by_state, check_states
-from forcedpp.tasks.systems import sectioned_system
-from forcedpp.tasks.verdict_columns import FAILURES, verdict_columns
+from forcedpp.tasks.remarks import per, remarks
+from forcedpp.tasks.systems import system_of
+from forcedpp.tasks.verdict_columns import FAILURES, absence, verdict_columns
 
 # More periods than this make a time series an unreadable band.
 _SERIES = {"flow": 100, "map": 100_000}
@@ -27,12 +39,13 @@ _GRAPH_REACH = 100.0
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     model, settings = problem.model, problem.config.simulate
-    system = sectioned_system(problem, settings.section, "simulate")
+    lengths = lengths_of(system_of(problem, (), "simulate"), settings, "simulate")
+    system, reduction = lengths.system, Reduction.of(lengths.system)
     parameters = np.array(model.values, float)
     starts = _starts(problem, parameters)
-    schedule = Schedule(settings.transient, settings.keep, settings.extend, len(model.states))
+    schedule = replace(lengths.schedule, exponents=len(model.states))
     is_flow = model.kind == "flow"
-    series = settings.series or min(settings.keep, _SERIES[model.kind])
+    series = lengths.counts.get("series") or min(schedule.keep, _SERIES[model.kind])
     points = series * (settings.resolution if is_flow else float(system.durations(parameters)))
     if points > 2 * MOST_SAMPLES:
         cause = f"the time series would have {points:,.0f} points; lower 'series' or 'resolution'"
@@ -42,12 +55,12 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     lines: list[str] = []
     visited = [starts]
     for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
-        orbits.append(_summary(model, found.verdicts))
+        orbits.append(_summary(reduction, found.verdicts))
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
-        lines += [prefix + line for line in _lines(model, found.verdicts)]
+        lines += [prefix + line for line in _lines(reduction, found.verdicts, schedule)]
         own = {
             "orbit": np.array([number]),
-            **verdict_columns(model, found.verdicts, len(model.states)),
+            **verdict_columns(reduction, found.verdicts, len(model.states)),
         }
         tables = {
             "simulate": Rows(by_state(model.states, found.verdicts.state), own),
@@ -55,11 +68,11 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
             "strobe": _rows(model, number, found.strobe),
         }
         if len(model.states) == 1:
-            reach = _GRAPH_REACH * max(np.abs(starts).max(), 1.0)
+            reach = _GRAPH_REACH * max(np.abs(starts).max(), system.units[0])
             escapes = found.verdicts.regime[0] == Regime.DIVERGED
             states = found.strobe.states
             visited.append(states[np.abs(states[:, 0]) < reach] if escapes else states)
-        yield Part(tables, {"orbits": list(orbits)}, tuple(lines))
+        yield Part(tables, {"orbits": list(orbits)}, (*lines, *remarks(reduction)))
     if len(model.states) == 1 and not model.is_unforced_flow:
         graph = graph_of(system, parameters, np.concatenate(visited))
         yield Part({"graph": Rows(by_state(model.states, graph[:, :1]), {"image": graph[:, 1]})})
@@ -80,32 +93,56 @@ def _rows(model: Model, orbit: int, path: Path) -> Rows:
     return Rows(by_state(model.states, path.states), own)
 
 
-def _summary(model: Model, verdicts: Verdicts) -> dict[str, Any]:
+def _summary(reduction: Reduction, verdicts: Verdicts) -> dict[str, Any]:
+    names = reduction.whole.model.states
     return {
         "regime": Regime(verdicts.regime[0]).label,
         "period": int(verdicts.period[0]),
         "lyapunov": verdicts.exponents[0].tolist(),
         "lyapunov_error": verdicts.errors[0].tolist(),
-        "extinct": [
-            name for name, gone in zip(model.states, verdicts.extinct[0], strict=True) if gone
-        ],
+        "extinct": list(compress(names, verdicts.extinct[0])),
+        "absent": list(compress(names, verdicts.absent[0])),
+        "gain": {names[i]: float(verdicts.gain[0, i]) for i in reduction.passive},
     }
 
 
-def _lines(model: Model, verdicts: Verdicts) -> list[str]:
-    regime = Regime(verdicts.regime[0])
-    if regime in (Regime.DIVERGED, Regime.FAILED):
+def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iterator[str]:
+    system, regime = reduction.whole, Regime(verdicts.regime[0])
+    model, count = system.model, len(reduction.kept)
+    if verdicts.status[0] != Status.RUNNING:
         cause = FAILURES.get(Status(verdicts.status[0]), "it left every bound")
-        return [f"{regime.label} within {verdicts.periods_run[0]:,} periods: {cause}"]
-    verdict = regime.label
-    if regime is Regime.PERIODIC:
-        verdict += f", period {verdicts.period[0]}"
-        verdict += f" ({verdicts.duration[0]:.9g} time units)" if model.kind == "flow" else ""
-    elif np.isfinite(verdicts.rotation[0]):
-        verdict += f", rotation number {verdicts.rotation[0]:.6g}"
-    elif regime is Regime.CHAOTIC:
-        verdict += f", Kaplan-Yorke dimension {kaplan_yorke(verdicts)[0]:.3f}"
-    pairs = zip(verdicts.exponents[0], verdicts.errors[0], strict=True)
-    spectrum = ", ".join(f"{value:.6g} ± {error:.1g}" for value, error in pairs)
-    extinct = [f"{name} dies out" for name in _summary(model, verdicts)["extinct"]]
-    return [verdict, f"Lyapunov exponents: {spectrum}", *extinct]
+        yield f"{regime.label} within {_span(system, verdicts.periods_run[0])}: {cause}"
+        return
+    repels = regime in REPEATING and verdicts.exponents[0, 0] > verdicts.errors[0, 0]
+    yield regime.label + _details(model, verdicts, count) + ", unstable" * bool(repels)
+    pairs = zip(verdicts.exponents[0, :count], verdicts.errors[0, :count], strict=True)
+    yield "Lyapunov exponents: " + ", ".join(f"{value:.6g} ± {error:.1g}" for value, error in pairs)
+    for i, name in enumerate(model.states):
+        if verdicts.extinct[0, i]:
+            yield absence(name) if verdicts.absent[0, i] else f"{name} dies out"
+        if i in reduction.passive:
+            yield f"{name} gains {verdicts.gain[0, i]:.9g} {per(reduction)}"
+    if verdicts.begin[0] > schedule.transient:
+        yield (
+            f"The verdict is that of a later stretch, after {_span(system, verdicts.begin[0])}."
+            f" Ranges, series and strobe are of the {_span(system, schedule.keep)} that were kept"
+        )
+
+
+def _span(system: System, count: float) -> str:
+    if system.model.is_unforced_flow:
+        return f"{count * system.interval:,.10g} time units"
+    return f"{count:,.0f} periods"
+
+
+def _details(model: Model, verdicts: Verdicts, exponents: int) -> str:
+    if verdicts.regime[0] == Regime.PERIODIC:
+        details = f", period {verdicts.period[0]}"
+        details += f" ({verdicts.duration[0]:.9g} time units)" if model.kind == "flow" else ""
+        turns = [(model.states[a.index], verdicts.winding[0, a.index]) for a in model.angles]
+        return details + "".join(f", winding {k:g} of {name}" for name, k in turns if k)
+    if np.isfinite(verdicts.rotation[0]):
+        return f", rotation number {verdicts.rotation[0]:.6g}"
+    if verdicts.regime[0] == Regime.CHAOTIC:
+        return f", Kaplan-Yorke dimension {kaplan_yorke(verdicts, exponents)[0]:.3f}"
+    return ""

@@ -5,17 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
+from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.sweeping.carrying import Direction, sweep_carried
 from forcedpp.analyses.sweeping.grid import Patch, Sweep, sweep_afresh
 from forcedpp.analyses.sweeping.hysteresis import Lines
 from forcedpp.config.problem import Problem
 from forcedpp.errors import SettingError
 from forcedpp.results.parts import Column, Labels, Part, Rows, Tile
+from forcedpp.tasks.lengths import lengths_of
 from forcedpp.tasks.places import by_state
+from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.sweep_report import Tally
-from forcedpp.tasks.systems import sectioned_system
+from forcedpp.tasks.systems import system_of
 from forcedpp.tasks.verdict_columns import verdict_columns
 
 _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
@@ -26,29 +29,32 @@ _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
-    sweep, settings = plan(problem), problem.config.sweep
+    (sweep, first), settings = plan(problem), problem.config.sweep
+    reduction = Reduction.of(sweep.system)
+    said = tuple(remarks(reduction))
     grid = tuple(axis.values for axis in problem.axes)
-    tally = Tally(problem.model.states, problem.axes[0].name, settings.carry == "both")
+    tally = Tally(
+        problem.model.states, problem.axes[0].name, settings.carry == "both", sweep.schedule
+    )
 
     def part(tables: Mapping[str, Rows | Tile]) -> Part:
-        return Part(tables, tally.summary(), tally.lines())
+        return Part(tables, tally.summary(), tally.lines() + said)
 
     if settings.carry == "none":
         for patch, verdicts in sweep_afresh(sweep, grid, runner):
             tally.add(verdicts)
-            yield part(_tables(problem, patch, "none", verdicts))
+            yield part(_tables(problem, reduction, patch, "none", verdicts))
         return
-    first = settings.transient if settings.first_transient is None else settings.first_transient
     bundles: dict[tuple[int, ...], Lines] = {}
     for stretch, verdicts in sweep_carried(sweep, grid, _DIRECTIONS[settings.carry], first, runner):
         patch, is_down = stretch.patch, stretch.direction == "down"
         tally.add(verdicts)
-        tables = _tables(problem, patch, stretch.direction, verdicts)
+        tables = _tables(problem, reduction, patch, stretch.direction, verdicts)
         if settings.carry == "both":
             across = Patch(patch.origin[1:], patch.values[1:])
             if across.origin not in bundles:
-                shape = len(grid[0]), len(across.coordinates()), len(problem.model.states)
-                bundles[across.origin] = Lines(*shape)
+                lines = len(across.coordinates())
+                bundles[across.origin] = Lines(len(grid[0]), lines, problem.model)
             bundles[across.origin].enter(is_down, patch.origin[0], verdicts)
             if stretch.is_last and is_down:
                 tables["hysteresis"] = _hysteresis(
@@ -57,8 +63,8 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
         yield part(tables)
 
 
-def plan(problem: Problem) -> Sweep:
-    """Return the sweep that the config asks for, or say what is wrong with it."""
+def plan(problem: Problem) -> tuple[Sweep, int]:
+    """Return the sweep that the config asks for and its first transient, or say what is wrong."""
     settings, axes = problem.config.sweep, problem.axes
     if not axes:
         example = next(iter(problem.model.parameters), problem.model.states[0])
@@ -72,15 +78,16 @@ def plan(problem: Problem) -> Sweep:
     elif settings.first_transient is not None:
         cause = "'first_transient' is for carried sweeps. Set 'carry', or use 'transient'."
         raise SettingError(cause, "sweep", "first_transient")
-    schedule = Schedule(
-        settings.transient,
-        settings.keep,
-        settings.extend,
+    lengths = lengths_of(system_of(problem, axes, "sweep"), settings, "sweep")
+    schedule = replace(
+        lengths.schedule,
+        literal=settings.transient == 0,
         exponents=len(problem.model.states) if settings.lyapunov == "spectrum" else 1,
         samples=settings.sample if _stores_samples(problem) else "none",
     )
     bare_axes = tuple(replace(axis, values=axis.values[:0]) for axis in axes)
-    return Sweep(sectioned_system(problem, settings.section, "sweep"), bare_axes, schedule)
+    first = lengths.counts.get("first_transient", schedule.transient)
+    return Sweep(lengths.system, bare_axes, schedule), first
 
 
 def _stores_samples(problem: Problem) -> bool:
@@ -99,10 +106,15 @@ def _check_carry(problem: Problem) -> None:
         raise SettingError(cause, "vary", first.name)
 
 
-def _tables(problem: Problem, patch: Patch, way: str, verdicts: Verdicts) -> dict[str, Rows | Tile]:
+def _tables(
+    problem: Problem, reduction: Reduction, patch: Patch, way: str, verdicts: Verdicts
+) -> dict[str, Rows | Tile]:
     model, settings = problem.model, problem.config.sweep
     exponents = 0 if settings.lyapunov == "none" else verdicts.exponents.shape[1]
-    own, named = verdict_columns(model, verdicts, exponents), by_state(model.states, verdicts.state)
+    own, named = (
+        verdict_columns(reduction, verdicts, exponents),
+        by_state(model.states, verdicts.state),
+    )
     origin, shape, own_axes = patch.origin, patch.shape, {}
     if settings.carry == "both":
         origin, shape = (int(way == "down"), *origin), (1, *shape)

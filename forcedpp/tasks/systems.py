@@ -1,27 +1,43 @@
 """The map that a problem's analyses run on."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from forcedpp.analyses.phase_space.scales import FARTHEST, SCOUTS, measured
 from forcedpp.config.problem import Problem
+from forcedpp.config.sections.solver import SolverSection
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Axis, points_across
 from forcedpp.model.pulses import longest_step
 
 
-def system_of(problem: Problem) -> System:
+def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | None = None) -> System:
+    """Return the system with its scales over these axes, and with an analysis's own section."""
     model, solver = problem.model, problem.config.solver
-    return System(
+    system = System(
         model,
         solver.tolerance,
         max_step=longest_step(model, problem.axes, solver.max_step),
-        escape=solver.escape,
         method=solver.method,
     )
+    if analysis and (section := getattr(problem.config, analysis).section) is not None:
+        if not model.is_unforced_flow:
+            cause = "'section' is for unforced flows; this model is sampled once a period"
+            raise SettingError(cause, analysis, "section")
+        system = system.with_section(problem.expression(section, analysis, "section"))
+    starts, parameters = points_across(model, axes, SCOUTS)
+    system = measured(system, starts, parameters)
+    if has_default_escape(problem):
+        return replace(system, escape=min(solver.escape * float(system.units.max()), FARTHEST))
+    if len(beyond := np.flatnonzero((np.abs(starts) > solver.escape).all(axis=0))):
+        cause = (
+            f"{model.states[beyond[0]]} starts beyond solver.escape, {solver.escape:g}. Raise that"
+        )
+        raise SettingError(cause, "solver", "escape")
+    return replace(system, escape=solver.escape)
 
 
-def sectioned_system(problem: Problem, section: str | None, analysis: str) -> System:
-    """Return the system, with the section that an analysis's settings name for an unforced flow."""
-    if section is None:
-        return system_of(problem)
-    if not problem.model.is_unforced_flow:
-        cause = "'section' is for unforced flows; this model is sampled once a period"
-        raise SettingError(cause, analysis, "section")
-    return system_of(problem).with_section(problem.expression(section, analysis, "section"))
+def has_default_escape(problem: Problem) -> bool:
+    return bool(problem.config.solver.escape == SolverSection.model_fields["escape"].default)

@@ -74,7 +74,9 @@ def _shortened(problem: Problem, name: str) -> tuple[Problem, float, float]:
     if name == "tabulate":
         return problem, 1.0, 1.0
     section = getattr(problem.config, name)
-    factor = max(1.0, (section.transient + section.keep) / MOST_PERIODS)
+    factor = (section.transient + section.keep) / MOST_PERIODS
+    if factor <= 1:
+        return problem, 1.0, 1.0
     lengths = {
         key: math.ceil(length / factor)
         for key in ("transient", "first_transient", "keep", "extend", "series")

@@ -1,6 +1,9 @@
 """Verdicts as the columns of a table, and as words. `fpp sweep` and `fpp simulate` share these."""
 
+import numpy as np
+
 from forcedpp.analyses.classification.verdicts import Regime, Verdicts, kaplan_yorke
+from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels
@@ -12,11 +15,13 @@ FAILURES = {
     Status.EXHAUSTED: "one period took too many steps; try a larger solver.tolerance",
     Status.SLIDING: "the orbit slides along a jump of the equations; smooth the jump, as with tanh",
     Status.NO_RETURN: "the orbit did not return to the section",
+    Status.OVER_BUDGET: "the orbit used up its solver steps; raise `budget` to give it more",
 }
 _STOPS = tuple("" if status is Status.RUNNING else status.name.lower() for status in Status)
 
 
-def verdict_columns(model: Model, verdicts: Verdicts, exponents: int) -> dict[str, Column]:
+def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) -> dict[str, Column]:
+    system, model = reduction.whole, reduction.whole.model
     columns: dict[str, Column] = {
         "regime": Labels(verdicts.regime, REGIMES),
         "period": verdicts.period,
@@ -28,7 +33,7 @@ def verdict_columns(model: Model, verdicts: Verdicts, exponents: int) -> dict[st
     for k in range(exponents):
         columns[f"lyapunov_{k + 1}_error"] = verdicts.errors[:, k]
     if exponents == len(model.states):
-        columns["kaplan_yorke"] = kaplan_yorke(verdicts)
+        columns["kaplan_yorke"] = kaplan_yorke(verdicts, len(reduction.kept))
     columns["rotation_number"] = verdicts.rotation
     for i, name in enumerate(model.states):
         columns[f"{name}_min"] = verdicts.minimum[:, i]
@@ -37,4 +42,20 @@ def verdict_columns(model: Model, verdicts: Verdicts, exponents: int) -> dict[st
         columns[f"{name}_extinct"] = verdicts.extinct[:, i]
     columns["periods_run"] = verdicts.periods_run
     columns["stopped"] = Labels(verdicts.status, _STOPS)
-    return columns
+    columns["verdict_from"] = verdicts.begin * (system.interval if model.is_unforced_flow else 1)
+    columns |= {
+        f"{model.states[i]}_absent": verdicts.absent[:, i] for i in range(len(model.states))
+    }
+    columns |= {f"{model.states[i]}_gain": verdicts.gain[:, i] for i in reduction.passive}
+    return columns | winding_columns(model, verdicts.winding[:, model.turns > 0])
+
+
+def winding_columns(model: Model, turns: np.ndarray) -> dict[str, Column]:
+    """`winding` is that of the first angle. Where there are several, each has a column too."""
+    names = [f"{model.states[angle.index]}_winding" for angle in model.angles]
+    columns: dict[str, Column] = dict(zip(names, turns.T, strict=True))
+    return {"winding": turns[:, 0], **(columns if len(names) > 1 else {})} if names else {}
+
+
+def absence(name: str) -> str:
+    return f"{name} is 0 from the start, and so stays 0: give it a start above 0 to see it live"

@@ -75,7 +75,7 @@ def rows() -> Iterator[Row]:
     if not is_installed():
         yield Row.skipped("Bifurcation curves", PEER, "auto-07p or gfortran is not installed")
         return
-    plan = plan_of(load(CONFIG), [])
+    plan = plan_of(load(CONFIG))
     plan = replace(plan, system=plan.system.with_tolerance(PANEL_TOLERANCE))
     atlas = _unaided(plan)
     with tempfile.TemporaryDirectory() as folder:

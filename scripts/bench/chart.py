@@ -54,8 +54,8 @@ def rows() -> Iterator[Row]:
     starts = np.tile(problem.model.start_at(np.array(problem.model.values)), (len(b), 1))
 
     def peer() -> None:
-        states = plain.strobe(b, starts, settings.transient, eps[:, None])[:, -1]
-        samples.append(_average(variational, b, eps, states, settings.keep))
+        states = plain.strobe(b, starts, int(settings.transient), eps[:, None])[:, -1]
+        samples.append(_average(variational, b, eps, states, int(settings.keep)))
 
     theirs = cpu_seconds(peer) * periods.size / len(b)
     found = _periods(samples[0])

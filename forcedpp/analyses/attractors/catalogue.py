@@ -7,6 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.attractors.limit_set import LOOSE, THIN, LimitSet, Neighbourhood
 from forcedpp.analyses.classification.verdicts import Regime
+from forcedpp.analyses.phase_space.metric import Metric
 
 NOWHERE = -1
 # Two clouds are one set if this share of each lies in the other's neighbourhood. A curve covers
@@ -20,17 +21,15 @@ LONG_CYCLE, ON_CURVE = 256, 0.8
 
 
 class Catalogue:
-    def __init__(
-        self, populations: np.ndarray, scale: np.ndarray, sets: Iterable[LimitSet] = ()
-    ) -> None:
-        self.populations, self.scale = populations, scale
+    def __init__(self, metric: Metric, sets: Iterable[LimitSet] = ()) -> None:
+        self.metric = metric
         self.sets: list[LimitSet] = []
         self._neighbourhoods: list[Neighbourhood] = []
         for found in sets:
             self._append(found, self.neighbourhood_of(found))
 
     def neighbourhood_of(self, found: LimitSet) -> Neighbourhood:
-        return Neighbourhood(found.points, self.populations, self.scale, cloud=not found.period)
+        return Neighbourhood(found.points, self.metric, cloud=not found.period)
 
     def add(self, found: LimitSet, neighbourhood: Neighbourhood | None = None) -> int:
         """Return the set's number, which is a new one unless the set is known."""

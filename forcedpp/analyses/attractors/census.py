@@ -16,6 +16,7 @@ from forcedpp.analyses.attractors.ensemble import Fate as Fate
 from forcedpp.analyses.attractors.ensemble import TimeLimits as TimeLimits
 from forcedpp.analyses.attractors.identification import Identifier
 from forcedpp.analyses.attractors.limit_set import LimitSet
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 
 # The starts of an audit, and the waits that it tries, in transients. The last is its own.
@@ -42,7 +43,7 @@ def take_census(
     known: Sequence[LimitSet] = (),
 ) -> Census:
     """Follow each start to its limit set. The `known` sets keep their numbers."""
-    catalogue = Catalogue(system.populations, scale, known)
+    catalogue = Catalogue(Metric.of(system, scale), known)
     identifier = Identifier(system, parameters, catalogue, limits.horizon)
     ensemble = Ensemble(identifier, starts).follow(limits)
     clouds = [number for number in catalogue.clouds() if number >= len(known)]

@@ -14,10 +14,9 @@ import numpy as np
 from forcedpp.analyses.attractors.catalogue import NOWHERE
 from forcedpp.analyses.attractors.identification import Doubt, Identifier, Outcome
 from forcedpp.analyses.attractors.limit_set import LOOSE
-from forcedpp.analyses.attractors.perturbation import REPEATING
 from forcedpp.analyses.classification.classify import classify
-from forcedpp.analyses.classification.verdicts import Schedule
-from forcedpp.analyses.phase_space.metric import circumferences, wrapped
+from forcedpp.analyses.classification.verdicts import REPEATING, Schedule
+from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.kernels.status import Status
 
 # The orbits examined at a time, and the periods over which `classify` looks for a cycle in them.
@@ -67,7 +66,6 @@ class Ensemble:
         self.identifier, self.catalogue = identifier, identifier.catalogue
         self.system, self.parameters = identifier.system, identifier.parameters
         self.states = np.asarray(starts, float)
-        self.circles = circumferences(self.system, self.parameters)
         self.active = np.arange(len(starts))
         self.fates = np.full(len(starts), Fate.UNDECIDED, np.int32)
         self.time = self.periods_run = 0
@@ -91,7 +89,7 @@ class Ensemble:
         image = self.system.advance(self.states, self.parameters, time - self.time)
         period = float(self.system.durations(self.parameters[None])[0])
         self.periods_run += round(float(np.nansum(image.times)) / period)
-        self.states, self.time = wrapped(image.states, self.circles), time
+        self.states, self.time = wrapped(image.states, self.system.model), time
         fates = np.where(image.status == Status.DIVERGED, Fate.DIVERGED, Fate.FAILED)
         running = np.flatnonzero(image.status == Status.RUNNING)
         fates[running] = self._look(self.states.take(running, axis=0))

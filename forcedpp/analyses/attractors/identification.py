@@ -10,9 +10,11 @@ from forcedpp.analyses.attractors.limit_set import LOOSE, THIN, LimitSet, Neighb
 from forcedpp.analyses.attractors.perturbation import Perturbation, draws_in
 from forcedpp.analyses.classification.verdicts import Regime, Verdicts
 from forcedpp.analyses.cycles.cycle import ERROR_MARGIN, Cycle, from_largest
-from forcedpp.analyses.cycles.limit_cycles import cycle_through, limit_cycle_of, maxima_map
+from forcedpp.analyses.cycles.limit_cycles import cycle_through, path_of
 from forcedpp.analyses.cycles.shooting import polish
-from forcedpp.analyses.phase_space.flows import eigenvalues
+from forcedpp.analyses.phase_space.faces import on_face
+from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.analyses.phase_space.sections import return_maps
 from forcedpp.kernels.system import System
 
 # The points of a cloud; fewer in many dimensions, where each holds a matrix.
@@ -39,9 +41,6 @@ DYING = 1e-9
 LAST_POINTS = 256
 # An orbit that stretches by more e-folds than this between close returns is only passing a cycle.
 PASSING = 5.0
-# Of a longer cycle, only multipliers above this modulus are sought; the kernel's tangents give the
-# other exponents over so many laps, at a thousandth of the cost.
-LONGEST_RESOLVED, LEADING, TANGENT_LAPS = 200, 1e-5, 8
 
 
 class Doubt(Enum):
@@ -83,7 +82,7 @@ class Identifier:
     def orbit(self, state: np.ndarray, length: int) -> Outcome:
         """Examine any orbit, by following it for at least `length` periods."""
         length = max(length // 2, self._cloud_size)
-        orbit = self.system.trace(state[None], self.parameters, 2 * length).states[0]
+        orbit = self._trace(state, 2 * length)
         if not np.isfinite(orbit).all():
             return Outcome(doubt=Doubt.LEAKING)
         end, dying = orbit[-1:].copy(), self._dying(orbit[:length], orbit[length:])
@@ -97,6 +96,10 @@ class Identifier:
         if outcome.doubt or self._attracts(outcome) or not end[0, dying].any():
             return outcome
         return Outcome(doubt=Doubt.UNSETTLED)
+
+    def _trace(self, state: np.ndarray, length: int) -> np.ndarray:
+        orbit = self.system.trace(state[None], self.parameters, length).states[0]
+        return wrapped(orbit, self.system.model)
 
     @property
     def _cloud_size(self) -> int:
@@ -112,29 +115,17 @@ class Identifier:
         return self._attracts(outcome) or self.catalogue.locate(end)[0] == outcome.number
 
     def _cycle(self, state: np.ndarray, period: int) -> Outcome:
-        scale, least = self.catalogue.scale, float(period > LONGEST_RESOLVED)
-        cycle = polish(self.system, self.parameters, state[None], period, scale, least)[0]
+        cycle = polish(
+            self.system, self.parameters, state[None], period, self.catalogue.metric.scale
+        )[0]
         if cycle is None:
             return Outcome(doubt=Doubt.UNSETTLED)
         if cycle.kind == "neutral":
             return Outcome(doubt=Doubt.NEUTRAL)
-        exponents = self._exponents(cycle, LEADING if least else np.finfo(float).tiny)
-        points, errors = from_largest(cycle.points), np.zeros_like(exponents)
+        points, (exponents, errors) = from_largest(cycle.points), cycle.exponents
         regime = Regime.EQUILIBRIUM if self.system.model.is_unforced_flow else Regime.PERIODIC
         found = LimitSet(regime, points, self._reach(cycle), exponents, errors, cycle.stable)
         return Outcome(self.catalogue.add(replace(found, period=cycle.period)))
-
-    def _exponents(self, cycle: Cycle, least: float) -> np.ndarray:
-        if self.system.model.is_unforced_flow:
-            return eigenvalues(self.system, self.parameters, cycle.points[0]).real
-        with np.errstate(divide="ignore"):
-            logarithms = np.log(cycle.moduli)
-        if (lost := cycle.moduli < least).any() and cycle.period > 1:
-            orbits = self.system.orbits(cycle.points[:1], self.parameters)
-            for laps in (1, TANGENT_LAPS):  # the first only turns the tangents into place
-                leg = orbits.advance(laps * cycle.period, tangents=self.system.dimension)
-            logarithms[lost] = -np.sort(-leg.total_growth[0])[lost] / TANGENT_LAPS
-        return logarithms / cycle.duration
 
     def _reach(self, cycle: Cycle) -> float:
         noise = NOISE_REACH * self.system.accuracy
@@ -145,32 +136,33 @@ class Identifier:
         return min(reach, WIDEST_REACH)
 
     def _loop(self, state: np.ndarray, extents: np.ndarray) -> Outcome:
-        scale = self.catalogue.scale
-        returning, extent = maxima_map(self.system, extents / scale), (extents / scale).max()
-        cycle = cycle_through(returning, self.parameters, state, extent, scale)
+        scale = self.catalogue.metric.scale
+        ((returning, _),) = return_maps(self.system, state[None], self.parameters[None])
+        cycle = cycle_through(
+            returning, self.parameters, state, min((extents / scale).max(), 1), scale
+        )
         if cycle is None:
             return Outcome(doubt=Doubt.UNSETTLED)
         if cycle.kind == "neutral":
             return Outcome(doubt=Doubt.NEUTRAL)
         cycle = replace(cycle, points=from_largest(cycle.points))
-        loop = limit_cycle_of(returning, self.parameters, cycle, scale, self._cloud_size)
-        with np.errstate(divide="ignore"):
-            exponents = -np.sort(-np.r_[0.0, np.log(loop.cycle.moduli) / cycle.duration])
-        errors = np.zeros_like(exponents)
-        found = LimitSet(Regime.PERIODIC, loop.path, THIN, exponents, errors, cycle.stable)
+        path = path_of(returning, self.parameters, cycle, self._cloud_size)
+        exponents, errors = (np.append(each, 0.0) for each in cycle.exponents)
+        order = np.argsort(-exponents)
+        found = LimitSet(Regime.PERIODIC, path, THIN, exponents[order], errors[order], cycle.stable)
         found = replace(found, turns=cycle.period, duration=cycle.duration)
         return Outcome(self.catalogue.add(found))
 
     def _dying(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         before, after = np.abs(earlier).max(axis=0), np.abs(later).max(axis=0)
-        falling = (after < DYING * self.catalogue.scale) & (after < before / 10)
-        return self.system.populations & (falling | (after < np.finfo(float).tiny))
+        falling = (after < DYING * self.catalogue.metric.scale) & (after < before / 10)
+        dying = self.system.populations & (falling | (after < np.finfo(float).tiny))
+        return on_face(self.system, self.parameters, later[-1:], dying[None])[0]
 
     def _repeat(self, orbit: np.ndarray) -> int:
         """Return after how many periods the end of the orbit nearly repeats, or 0."""
-        sizes = np.where(self.system.populations, np.abs(orbit[-1]), self.catalogue.scale)
-        back = orbit[: -len(orbit) // 2 - 1 : -1]
-        gaps = (np.abs(back[1:] - back[0]) / np.where(sizes > 0, sizes, 1)).max(axis=1)
+        metric, back = self.catalogue.metric, orbit[: -len(orbit) // 2 - 1 : -1]
+        gaps = (np.abs(metric.offsets(back[1:], back[0])) / metric.sizes(back[0])).max(axis=1)
         close = gaps <= CLOSE_RETURN * min(gaps.max(), 1) + NOISE_REACH * self.system.accuracy
         if self.system.model.is_unforced_flow:  # its other cycles have no whole number of intervals
             return int(close[0])
@@ -188,8 +180,7 @@ class Identifier:
     def _aperiodic(self, earlier: np.ndarray, later: np.ndarray) -> Outcome:
         if (known := self.catalogue.locate_orbits(later[None, -LAST_POINTS:])[0]) != NOWHERE:
             return Outcome(int(known))
-        populations, scale = self.catalogue.populations, self.catalogue.scale
-        neighbourhood = Neighbourhood(self._sample(earlier), populations, scale, cloud=True)
+        neighbourhood = Neighbourhood(self._sample(earlier), self.catalogue.metric, cloud=True)
         points, unknown = self._sample(later), np.full(self.system.dimension, np.nan)
         for thickness in THICKNESSES:
             if neighbourhood.coverage(points, thickness) >= RECURRENT_SHARE:
@@ -240,7 +231,7 @@ class Identifier:
         trial = Perturbation.run(self.system, self.parameters, neighbourhood, keep, keep)
         if trial.departed().any():
             return self._leak(found, trial)
-        orbit = self.system.trace(trial.ends[:1], self.parameters, length).states[0]
+        orbit = self._trace(trial.ends[0], length)
         orbit[:, neighbourhood.chart.absent] = 0
         if not np.isfinite(orbit).all():
             return self._leak(found, trial)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from forcedpp.analyses.classification.verdicts import Regime
+from forcedpp.analyses.phase_space.metric import Metric, nearest_turn
 
 # The neighbours that give the local shape of a cloud: enough to span a torus of three frequencies.
 NEIGHBOURS = 8
@@ -46,13 +47,24 @@ class LimitSet:
     wait: int = 0  # the periods before which an orbit by a cloud may still be passing
 
 
+def search_tree(points: np.ndarray, turns: np.ndarray) -> cKDTree:
+    """Return a tree of points in which each coordinate that has a turn is periodic."""
+    if not turns.any():
+        return cKDTree(points, balanced_tree=False)
+    lengths = np.where(turns > 0, turns, 1.0)
+    inside = np.where(turns > 0, points % lengths % lengths, points)  # -1e-17 % 1 is 1
+    return cKDTree(inside, balanced_tree=False, boxsize=turns)
+
+
 class LocalCoordinates:
     """Coordinates around a set: logarithms of its populations, and otherwise widths of the region.
 
     A population of 1e-20 is then as far from one of 1e-10 as that is from 1.
     """
 
-    def __init__(self, points: np.ndarray, populations: np.ndarray, scale: np.ndarray) -> None:
+    def __init__(self, points: np.ndarray, metric: Metric) -> None:
+        populations, scale = metric.populations, metric.scale
+        self.turns = metric.turns / scale
         self.absent = populations & (points == 0).all(axis=0)
         self.logarithmic = populations & (points > 0).all(axis=0)
         self.scale = np.array(scale, float)
@@ -78,14 +90,12 @@ class Neighbourhood:
     leave out another set that runs beside it.
     """
 
-    def __init__(
-        self, points: np.ndarray, populations: np.ndarray, scale: np.ndarray, cloud: bool
-    ) -> None:
-        self.chart = LocalCoordinates(points, populations, scale)
+    def __init__(self, points: np.ndarray, metric: Metric, cloud: bool) -> None:
+        self.chart = LocalCoordinates(points, metric)
         if cloud:
             self.chart.scale[self.chart.absent] *= ABSENCE_MARGIN
         self.centres = self.chart(points)
-        self._tree = cKDTree(self.centres, balanced_tree=False)
+        self._tree = search_tree(self.centres, self.chart.turns)
         self._precisions: dict[float, np.ndarray] = {}
 
     def distances(self, states: np.ndarray, bound: float = np.inf) -> np.ndarray:
@@ -98,7 +108,7 @@ class Neighbourhood:
         distances, nearest = self._tree.query(coordinates, distance_upper_bound=self._widest)
         near = np.flatnonzero(np.isfinite(distances))
         near = near[self.spacings[nearest[near]] <= self._sparse]
-        offsets = coordinates[near] - self.centres[nearest[near]]
+        offsets = nearest_turn(coordinates[near] - self.centres[nearest[near]], 0, self.chart.turns)
         precisions = self._precision(thickness)[nearest[near]]
         depths = np.full(len(states), np.inf)
         depths[near] = np.sqrt(np.einsum("bi,bij,bj->b", offsets, precisions, offsets)) / SPREAD
@@ -111,7 +121,7 @@ class Neighbourhood:
     @cached_property
     def _offsets(self) -> np.ndarray:
         neighbours = self._tree.query(self.centres, NEIGHBOURS + 1)[1][:, 1:]
-        return self.centres[neighbours] - self.centres[:, None]
+        return nearest_turn(self.centres[neighbours] - self.centres[:, None], 0, self.chart.turns)
 
     @cached_property
     def spacings(self) -> np.ndarray:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial import cKDTree
 
+from forcedpp.analyses.attractors.limit_set import search_tree
 from forcedpp.analyses.attractors.tally import Attractor
+from forcedpp.analyses.phase_space.metric import Metric
 
 # Of two candidates about equally near, the one of the same regime and period wins by this factor.
 KINSHIP = 0.5
@@ -15,7 +16,7 @@ KINSHIP = 0.5
 SHORT_CYCLE = 32
 
 
-def distance(first: Attractor, second: Attractor, scale: np.ndarray) -> float:
+def distance(first: Attractor, second: Attractor, metric: Metric) -> float:
     """Return the modified Hausdorff distance: the larger mean distance from one set to the other.
 
     It stays small through a period doubling, and where a curve locks into a cycle.
@@ -23,17 +24,18 @@ def distance(first: Attractor, second: Attractor, scale: np.ndarray) -> float:
     shorter, longer = sorted((first.period, second.period))
     if shorter and longer <= SHORT_CYCLE and longer % shorter:
         return np.inf
-    a, b = first.points / scale, second.points / scale
-    return max(float(cKDTree(q).query(p)[0].mean()) for p, q in ((a, b), (b, a)))
+    a, b = first.points / metric.scale, second.points / metric.scale
+    turns = metric.turns / metric.scale
+    return max(float(search_tree(q, turns).query(p)[0].mean()) for p, q in ((a, b), (b, a)))
 
 
 def pairs(
-    before: Sequence[Attractor], after: Sequence[Attractor], scale: np.ndarray, limit: float
+    before: Sequence[Attractor], after: Sequence[Attractor], metric: Metric, limit: float
 ) -> dict[int, int]:
     """Return for each attractor `after` that has one its partner `before`, at least total cost."""
     if not before or not after:
         return {}
-    gaps = np.array([[distance(a, b, scale) for a in before] for b in after])
+    gaps = np.array([[distance(a, b, metric) for a in before] for b in after])
     alike = np.array(
         [[(a.regime, a.period) == (b.regime, b.period) for a in before] for b in after]
     )
@@ -42,7 +44,7 @@ def pairs(
     return {int(i): int(j) for i, j in zip(rows, columns, strict=True) if gaps[i, j] <= limit}
 
 
-def track(found: Sequence[Sequence[Attractor]], scale: np.ndarray, limit: float) -> list[list[int]]:
+def track(found: Sequence[Sequence[Attractor]], metric: Metric, limit: float) -> list[list[int]]:
     """Number the attractors at successive values from 1, so that one keeps its number throughout.
 
     One that has vanished is remembered as it was last seen, and can return after any gap.
@@ -55,7 +57,7 @@ def track(found: Sequence[Sequence[Attractor]], scale: np.ndarray, limit: float)
         for candidates in (present, [number for number in last_seen if number not in present]):
             free = [i for i in range(len(attractors)) if i not in given]
             before = [last_seen[number] for number in candidates]
-            matched = pairs(before, [attractors[i] for i in free], scale, limit)
+            matched = pairs(before, [attractors[i] for i in free], metric, limit)
             given |= {free[i]: candidates[j] for i, j in matched.items()}
         for i, attractor in enumerate(attractors):
             last_seen[given.setdefault(i, len(last_seen) + 1)] = attractor

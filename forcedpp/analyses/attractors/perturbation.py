@@ -6,7 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.attractors.limit_set import LOOSE, THIN, LimitSet, Neighbourhood
 from forcedpp.analyses.classification.classify import classify
-from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
+from forcedpp.analyses.classification.verdicts import REPEATING, Regime, Schedule, Verdicts
 from forcedpp.kernels.system import System
 
 # The orbits of a trial, their distance from the cloud, and their share of absent populations.
@@ -25,7 +25,6 @@ NO_STRETCH = 3.0
 # Chaos that is too fitful to show in each orbit shows in their mean, as more e-folds than shear
 # gives, and as this many standard errors.
 STRETCH, SIGNIFICANT = 15.0, 5.0
-REPEATING = (Regime.PERIODIC, Regime.EQUILIBRIUM)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.attractors.matching import pairs
 from forcedpp.analyses.attractors.tally import Tally, count_fates, tally
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
 
@@ -33,6 +34,10 @@ class Survey:
     logarithmic: bool = False
     samples: int = 4096
 
+    @property
+    def metric(self) -> Metric:
+        return Metric.of(self.system, self.region.width)
+
     def scatter(self, count: int, first: int = 0) -> np.ndarray:
         return self.region.scatter(count, first, self.seed, self.logarithmic)
 
@@ -54,12 +59,12 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Visit:
+class ParameterJob:
     """A parameter point, with further starts that don't count towards the basin fractions."""
 
     survey: Survey
     parameters: np.ndarray
-    guests: tuple[np.ndarray, ...] = ()
+    seeds: tuple[np.ndarray, ...] = ()
 
 
 class Pool:
@@ -67,7 +72,7 @@ class Pool:
 
     def __init__(self, survey: Survey, parameters: np.ndarray) -> None:
         self.survey, self.parameters = survey, parameters
-        self.catalogue = Catalogue(survey.system.populations, survey.region.width)
+        self.catalogue = Catalogue(survey.metric)
         self.counts = np.zeros(len(Fate), int)
         self.doubts: set[str] = set()
 
@@ -114,13 +119,13 @@ def follow_share(share: Share) -> Census:
     return share.survey.follow(share.parameters, starts, share.known)
 
 
-def pay_visits(visits: Sequence[Visit]) -> list[Tally]:
-    """Take a whole census at each point. The model's own start is a guest at every one."""
+def take_censuses(jobs_at: Sequence[ParameterJob]) -> list[Tally]:
+    """Take a whole census at each point. The model's start is also tried at each."""
     tallies = []
-    for visit in visits:
-        survey, parameters = visit.survey, visit.parameters
+    for job in jobs_at:
+        survey, parameters = job.survey, job.parameters
         starts = [survey.scatter(survey.starts), survey.system.model.start_at(parameters)]
-        census = survey.follow(parameters, np.vstack([*starts, *visit.guests]))
+        census = survey.follow(parameters, np.vstack([*starts, *job.seeds]))
         counts, width = count_fates(census, survey.starts), survey.region.width
         tallies.append(
             tally(
@@ -138,39 +143,39 @@ def survey_line(
     Where an attractor has no partner at a neighbouring value, one of its points is started there
     too. So a branch is followed on after its basin has become too small for the starts to hit.
     """
-    visits = [Visit(survey, row) for row in parameters]
+    jobs_at = [ParameterJob(survey, row) for row in parameters]
     size = POINTS_PER_JOB[survey.system.model.kind]
-    jobs = [visits[i : i + size] for i in range(0, len(visits), size)]
+    jobs = [jobs_at[i : i + size] for i in range(0, len(jobs_at), size)]
     tallies: list[Tally] = []
-    for found in runner.map(pay_visits, jobs, "attractors"):
+    for found in runner.map(take_censuses, jobs, "attractors"):
         tallies += found
         yield tallies
     changed = list(range(len(tallies)))
-    while guests := _guests(tallies, changed, survey.region.width, limit):
-        for i, points in guests.items():
-            visits[i] = replace(visits[i], guests=(*visits[i].guests, *points))
+    while seeds := _neighbours_seeds(tallies, changed, survey.metric, limit):
+        for i, points in seeds.items():
+            jobs_at[i] = replace(jobs_at[i], seeds=(*jobs_at[i].seeds, *points))
         changed = []
-        results = runner.map(pay_visits, [[visits[i]] for i in guests], "following")
-        for i, (found_again,) in zip(guests, results, strict=True):
+        results = runner.map(take_censuses, [[jobs_at[i]] for i in seeds], "following")
+        for i, (found_again,) in zip(seeds, results, strict=True):
             if len(found_again.attractors) > len(tallies[i].attractors):
                 tallies[i] = found_again
                 changed.append(i)
         yield tallies
 
 
-def _guests(
-    tallies: Sequence[Tally], sources: Sequence[int], scale: np.ndarray, limit: float
+def _neighbours_seeds(
+    tallies: Sequence[Tally], sources: Sequence[int], metric: Metric, limit: float
 ) -> dict[int, list[np.ndarray]]:
     """Return for each value the points of its neighbours' attractors that it has no partner for."""
-    guests: dict[int, list[np.ndarray]] = {}
+    seeds: dict[int, list[np.ndarray]] = {}
     for source in sources:
         own = tallies[source].attractors
         for target in (source - 1, source + 1):
             if 0 <= target < len(tallies):
                 theirs = tallies[target].attractors
-                partners = pairs(theirs, own, scale, limit).items()
+                partners = pairs(theirs, own, metric, limit).items()
                 # A partner of another period may be a neighbour, and no continuation.
                 matched = [i for i, j in partners if own[i].period == theirs[j].period]
                 if alone := [a.points[0] for i, a in enumerate(own) if i not in matched]:
-                    guests.setdefault(target, []).extend(alone)
-    return guests
+                    seeds.setdefault(target, []).extend(alone)
+    return seeds

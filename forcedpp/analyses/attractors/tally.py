@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forcedpp.analyses.attractors.catalogue import SAME_DURATION
 from forcedpp.analyses.attractors.census import Census, Fate
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.classification.verdicts import Regime
-from forcedpp.analyses.cycles.limit_cycles import maxima_map
+from forcedpp.analyses.phase_space.envelope import GONE
+from forcedpp.analyses.phase_space.faces import on_face
+from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.analyses.phase_space.sections import return_maps
 from forcedpp.kernels.system import System
 
-# A state that is no factor of its own equation never reaches 0 exactly: below this share of its
-# range, all along an attractor, it is gone.
-GONE = 1e-11
 # The points of an aperiodic attractor that are kept in any case, to recognise it at the next value.
 FEWEST_POINTS = 64
 # Enough for the orbit diagram of an unforced flow.
@@ -88,7 +89,9 @@ def describe(
     scale: np.ndarray,
     samples: int,
 ) -> Attractor:
-    surviving = np.abs(found.points).max(axis=0) > np.where(system.populations, 0, GONE * scale)
+    gone = np.abs(found.points).max(axis=0) <= np.where(system.populations, 0, GONE * scale)
+    gone &= system.mortal & system.amounts
+    surviving = ~on_face(system, parameters, found.points[:1], gone[None])[0]
     count = max(samples, FEWEST_POINTS)
     if found.turns:
         points = found.points[:: max(len(found.points) // max(count, count * found.turns // 2), 1)]
@@ -109,6 +112,13 @@ def describe(
         return attractor
     if found.period:
         return replace(attractor, period=0, returns=points)
-    returning = maxima_map(system, np.ptp(found.points, axis=0) / scale)
-    returns = returning.trace(points[1:2], parameters, found.turns or min(samples, MOST_RETURNS))
-    return replace(attractor, returns=returns.states[0][np.isfinite(returns.states[0]).all(axis=1)])
+    ((returning, _),) = return_maps(system, points[1:2], parameters[None], for_samples=True)
+    returns = returning.trace(
+        points[1:2], parameters, MOST_RETURNS if found.turns else min(samples, MOST_RETURNS)
+    )
+    found_in_time = np.isfinite(returns.states[0]).all(axis=1)
+    if found.turns:
+        found_in_time &= (
+            returns.times[0] < returns.times[0, 0] + (1 - SAME_DURATION) * found.duration
+        )
+    return replace(attractor, returns=wrapped(returns.states[0][found_in_time], system.model))

@@ -1,4 +1,7 @@
-"""What one window of an orbit that has not settled says about it.
+"""The Lyapunov and Birkhoff tests: what one window of an orbit that has not settled says about it.
+
+In: the window's records. Out: each orbit's log stretches with their errors, and two flags. The
+tests read the records only through sums, maxima and weighted sums over fixed parts of the window.
 
 Chaos needs sustained and significant stretching. Quasi-periodicity needs an exponent of zero and
 steady averages; these use the smooth weights of Das, Saiki, Sander and Yorke, with which averages
@@ -9,15 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.kernels.orbits import Leg, Orbits
-from forcedpp.kernels.system import System
+from forcedpp.kernels.orbits import Leg
 
 _BATCHES = 8
 # The stated error of a plain average, in standard errors of its batches: 98% for eight of them.
 _STANDARD_ERRORS = 3.0
-# The implicit method integrates a stiff direction's exponent by the trapezoid rule.
-_STIFF_SHARE = 1e-2
-
 # Chaos must stretch by this many e-folds. Shear and passing transients give a dozen at most.
 _CHAOTIC_STRETCH = 25.0
 # An orbit whose size rises batch after batch by this factor in all is escaping, and not chaotic.
@@ -53,16 +52,8 @@ def birkhoff_weights(count: int) -> np.ndarray:
     return weights / weights.sum()
 
 
-def solver_error(
-    system: System, orbits: Orbits, growth: np.ndarray, periods: np.ndarray | int
-) -> np.ndarray:
-    """Return what the solver's own error leaves open of a log stretch over so many periods."""
-    share = np.where(orbits.is_implicit[:, None] & (growth < -periods), _STIFF_SHARE, system.noise)
-    return system.noise * periods + share * np.abs(growth)
-
-
-def weigh(leg: Leg, periods: int, stride: int, living: np.ndarray) -> Evidence:
-    """Judge a leg with a record every `stride` periods. Only `living` states need be steady."""
+def evidence_of(leg: Leg, periods: int, stride: int, living: np.ndarray) -> Evidence:
+    """Test a leg with a record every `stride` periods. Only `living` states need be steady."""
     count, records = leg.growth.shape[:2]
     stretch, is_torus = leg.total_growth.copy(), np.zeros(count, bool)
     if records < _BATCHES:
@@ -76,7 +67,7 @@ def weigh(leg: Leg, periods: int, stride: int, living: np.ndarray) -> Evidence:
         error[np.isneginf(stretch)] = 0.0
         rows, top = np.arange(count), np.argmax(np.nan_to_num(stretch, nan=-np.inf), axis=1)
         chaotic = _is_chaotic(stretch[rows, top], error[rows, top], batches[rows, :, top])
-        chaotic[chaotic] = ~_is_escaping(leg.coordinates[chaotic], bounds, living[chaotic])
+        chaotic[chaotic] = ~_is_drifting(leg.coordinates[chaotic], bounds, living[chaotic])
         if periods >= SHORTEST_TORUS_WINDOW:
             rows = np.flatnonzero(~chaotic & (leg.lag > _EARLY_RETURN * periods))
             means, gaps = _smooth_rates(np.diff(leg.growth[rows], axis=1, prepend=0.0) / stride)
@@ -104,10 +95,13 @@ def _is_chaotic(stretch: np.ndarray, error: np.ndarray, batches: np.ndarray) -> 
     return (stretch > _CHAOTIC_STRETCH) & (stretch > error) & still_stretching
 
 
-def _is_escaping(points: np.ndarray, bounds: np.ndarray, living: np.ndarray) -> np.ndarray:
+def _is_drifting(points: np.ndarray, bounds: np.ndarray, living: np.ndarray) -> np.ndarray:
+    """Tell the orbits that don't recur: they escape, or creep towards a saddle."""
     sizes = np.maximum.reduceat(np.abs(points), bounds[:-1], axis=1)
-    rising = (np.diff(sizes, axis=1) > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
-    return (rising & living).any(axis=1)
+    changes = np.diff(sizes, axis=1)
+    escapes = (changes > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
+    is_monotone = (changes >= 0).all(axis=1) | (changes <= 0).all(axis=1)
+    return (escapes & living).any(axis=1) | (is_monotone | ~living).all(axis=1)
 
 
 def _average(values: np.ndarray) -> np.ndarray:

@@ -1,16 +1,28 @@
-"""Running a batch of orbits until each has a verdict, or its time is up."""
+"""Running a batch of orbits until each has a verdict, or its time is up.
 
-from collections.abc import Iterator
+An orbit goes through legs. After each, the same steps follow for every orbit alike: its envelope is
+updated, a close return is tried as a cycle, and a window with tangents is tested for chaos and for
+a torus. What carries over from leg to leg is of a fixed size for each orbit.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.aperiodic import SHORTEST_TORUS_WINDOW, solver_error, weigh
+from forcedpp.analyses.classification.aperiodic import SHORTEST_TORUS_WINDOW, evidence_of
 from forcedpp.analyses.classification.periodic import describe_cycles
 from forcedpp.analyses.classification.rotation import curve_rotation
-from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
+from forcedpp.analyses.classification.sensitivity import (
+    can_be_chaotic,
+    is_confined,
+    parts_from_twin,
+)
+from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
 from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle, spectral_radius
+from forcedpp.analyses.cycles.exponents import solver_error
 from forcedpp.analyses.phase_space.envelope import Envelope
+from forcedpp.analyses.phase_space.metric import observables, wrapped
 from forcedpp.kernels.orbits import Extent, Leg, Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
@@ -33,6 +45,9 @@ _NO_STRETCH = 3.0
 # A sample this near a cycle is drawn on it.
 _ON_CYCLE = 1e-7
 
+# Runs the `keep` periods with so many tangents and a record for each, and may note more on the way.
+Stretch = Callable[[Orbits, int], tuple[Leg, Extent]]
+
 
 def _stride(periods: int, records: int) -> int:
     """Return a stride for at least so many records: 1 or a prime, so that few cycles alias."""
@@ -52,10 +67,15 @@ class Classifier:
     """`orbits`, `envelope` and `rows` hold the orbits that have no verdict yet."""
 
     def __init__(
-        self, system: System, orbits: Orbits, envelope: Envelope, schedule: Schedule
+        self,
+        system: System,
+        orbits: Orbits,
+        envelope: Envelope,
+        schedule: Schedule,
+        stretch: Stretch | None = None,
     ) -> None:
         count, n = len(orbits), system.dimension
-        self.system, self.schedule = system, schedule
+        self.system, self.schedule, self.stretch = system, schedule, stretch
         self.orbits, self.parameters, self.rows = orbits, orbits.parameters.copy(), np.arange(count)
         self.envelope, self.final_envelope = (
             envelope[self.rows],
@@ -64,9 +84,12 @@ class Classifier:
         self.verdicts = Verdicts.undecided(count, n, schedule)
         self.cycles = Cycles.none(count, n)
         self.elapsed = 0
+        self.named: Verdicts | None = None  # what a literal schedule's own periods showed
 
-    def run(self) -> Verdicts:
+    def run(self, extends: bool = True) -> Verdicts:
         schedule = self.schedule
+        # One orbit that is asked for by itself holds up no other.
+        self.orbits.allow_steps(np.inf if self.stretch else schedule.steps_allowed)
         aligning = min(ALIGNMENT, schedule.transient)
         for periods in self._legs(schedule.transient - aligning):
             self._drop(periods)
@@ -74,7 +97,9 @@ class Classifier:
             self._drop(aligning, schedule.exponents)
         if len(self.rows):
             self._window(schedule.keep, is_first=True)
-        extension = schedule.extension(self.system.model)
+        if self.stretch:
+            self.orbits.allow_steps(schedule.steps_allowed)
+        extension = schedule.extension(self.system.model) if extends else 0
         self._extend(extension, max(schedule.keep, SHORTEST_TORUS_WINDOW))
         rows = np.flatnonzero(self.cycles.period)
         if not len(rows):
@@ -105,25 +130,36 @@ class Classifier:
 
     def _drop(self, periods: int, tangents: int = 0) -> None:
         """Run a leg of the transient."""
-        self.envelope.apply(self.orbits)
+        self._prepare()
         leg = self.orbits.advance(periods, _stride(periods, _ENVELOPE_RECORDS), tangents)
         self.elapsed += periods
-        self.envelope.read(self.orbits, leg)
-        self._close(self._settle(leg, leg.closest < _CLOSE_RETURN, accept_exact=False))
+        self.envelope.read(self.system, self.orbits, leg, periods)
+        tried = (leg.closest < _CLOSE_RETURN) & (not self.schedule.literal)
+        self._close(self._settle(leg, tried, accept_exact=False))
+
+    def _prepare(self) -> None:
+        if self.system.model.angles and not self.stretch:  # whole turns would only cost digits
+            self.orbits.rows["state"] = wrapped(self.orbits.rows["state"], self.system.model)
+        self.envelope.apply(self.system, self.orbits)
 
     def _window(self, periods: int, is_first: bool) -> None:
         """Run a leg with tangents, and decide what it allows. The first is the one sampled."""
         orbits, envelope, verdicts, rows = self.orbits, self.envelope, self.verdicts, self.rows
-        envelope.apply(orbits)
+        self._prepare()
         was_fading, stride = envelope.fading, _stride(periods, _WINDOW_RECORDS)
         if is_first:
-            leg, extent = self._sample(orbits, rows, stride)
+            leg, extent = self._sample(orbits, rows, stride, self.stretch)
+            verdicts = self.verdicts
+            if self.schedule.literal:
+                self.named = verdicts[np.arange(len(verdicts.regime))]
         else:
             leg, extent = orbits.advance(periods, stride, self.schedule.exponents), None
+            verdicts.enter(rows, begin=self.elapsed)
         self.elapsed += periods
-        envelope.read(orbits, leg, extent)
-        extinct = envelope.gone & (self.system.populations | ~envelope.was_negative)
-        evidence = weigh(leg, periods, stride, ~envelope.gone)
+        envelope.read(self.system, orbits, leg, periods, extent)
+        extinct = envelope.extinct(self.system, orbits.states, orbits.parameters, envelope.gone)
+        seamless = replace(leg, coordinates=observables(leg.coordinates, self.system.model.turns))
+        evidence = evidence_of(seamless, periods, stride, ~envelope.gone)
         # Until a fading state is gone, it is open whether it counts in the exponents.
         is_open = ((was_fading | envelope.fading) & ~envelope.gone).any(axis=1)
         is_open |= (orbits.logarithmic & envelope.gone & (orbits.rows["fading"] == 0)).any(axis=1)
@@ -139,41 +175,47 @@ class Classifier:
         settled = self._settle(
             leg, (rough & ~torus) | close | (leg.closest <= self.system.noise), True
         )
-        chaotic, torus = chaotic & ~settled, torus & ~settled
+        going = ~settled & (orbits.status == Status.RUNNING)
+        chaotic, torus = chaotic & going & can_be_chaotic(self.system), torus & going
+        if chaotic.any() and (confined := chaotic & is_confined(orbits)).any():
+            chaotic[confined] = parts_from_twin(self.system, orbits[confined], periods, stride)
         verdicts.enter(rows[chaotic], regime=Regime.CHAOTIC, extinct=extinct[chaotic])
         verdicts.enter(rows[torus], regime=Regime.QUASI_PERIODIC, extinct=extinct[torus])
         if self.schedule.ranges and torus.any():
             points = leg.coordinates[torus] if stride == 1 else None
-            verdicts.enter(rows[torus], rotation=curve_rotation(orbits[torus], points))
+            verdicts.enter(rows[torus], rotation=curve_rotation(self.system, orbits[torus], points))
         # The first window may have shown a transient, unless it was chaotic already.
         stale = torus | (chaotic & (~was_stretching | extinct.any(axis=1)))
         if not is_first and stale.any():
             self._sample(orbits[stale], rows[stale], 0)
-        self._close(settled | chaotic | torus)
+        self._close(settled | chaotic | torus, keeps_ranges=not is_first)
 
-    def _sample(self, orbits: Orbits, rows: np.ndarray, stride: int) -> tuple[Leg, Extent | None]:
+    def _sample(
+        self, orbits: Orbits, rows: np.ndarray, stride: int, stretch: Stretch | None = None
+    ) -> tuple[Leg, Extent | None]:
         """Run `keep` periods, and enter their samples and ranges."""
         schedule, extent = self.schedule, None
-        every = 1 if schedule.samples == "strobe" else stride
-        if schedule.ranges or schedule.samples == "maxima":
-            leg, extent = orbits.observe(
-                schedule.keep, every, schedule.exponents, schedule.samples == "maxima"
-            )
-            self.verdicts.enter(
-                rows, minimum=extent.minimum, mean=extent.mean, maximum=extent.maximum
-            )
+        every = 1 if stretch or schedule.samples == "strobe" else stride
+        if stretch:
+            leg, extent = stretch(orbits, schedule.exponents)
+        elif schedule.ranges or schedule.samples == "maxima":
+            maxima = schedule.samples == "maxima"
+            leg, extent = orbits.observe(schedule.keep, every, schedule.exponents, maxima)
         else:
             leg = orbits.advance(schedule.keep, every, schedule.exponents)
         self.verdicts.enter(rows, state=orbits.states)
+        if extent:
+            self.verdicts.enter(
+                rows, minimum=extent.minimum, mean=extent.mean, maximum=extent.maximum
+            )
+            stopped = rows[orbits.status != Status.RUNNING]
+            self.verdicts.enter(stopped, minimum=np.nan, mean=np.nan, maximum=np.nan)
         if extent and schedule.samples == "maxima":
             self.verdicts = self.verdicts.with_samples(rows, extent.maxima)
         elif schedule.samples == "strobe":
             samples = orbits.in_user_coordinates(leg.coordinates)
             self.verdicts = self.verdicts.with_samples(rows, samples)
-        if stride > every:
-            thinned = np.s_[:, stride - 1 :: stride]
-            leg = replace(leg, coordinates=leg.coordinates[thinned], growth=leg.growth[thinned])
-        return leg, extent
+        return leg.thinned(stride) if stride > every else leg, extent
 
     def _settle(self, leg: Leg, tried: np.ndarray, accept_exact: bool) -> np.ndarray:
         """Return which orbits are on cycles, and note those."""
@@ -181,16 +223,22 @@ class Classifier:
         settled = tried & (orbits.status == Status.RUNNING)
         if not settled.any():
             return settled
-        fading = envelope.fading & orbits.logarithmic
-        every = Candidates(
-            self.system, orbits.states, orbits.parameters, envelope.scale(orbits), fading
+        states = wrapped(orbits.states, self.system.model)
+        fading = (
+            envelope.fading
+            & self.system.populations
+            & (orbits.logarithmic | ~envelope.was_negative)
         )
+        scale = envelope.scale(self.system, states)
+        every = Candidates(self.system, states, orbits.parameters, scale, fading)
         candidates = every[settled]
         # A population too small for a double seems to repeat exactly, even while it invades.
         sunk = orbits.logarithmic & (orbits.states == 0) & (orbits.rows["sign"] != 0)
         cycles = settle(candidates, leg.lag[settled], accept_exact & ~sunk.any(axis=1)[settled])
         found = cycles.period > 0
-        if schedule.extend == 0:  # then the cycle may stand only for samples that lie on it
+        if (
+            schedule.extend == 0 and not schedule.literal
+        ):  # then the cycle may stand only for samples that lie on it
             laps = max(schedule.transient - self.elapsed, 0) / np.maximum(cycles.period, 1)
             distance = (np.abs(cycles.state - candidates.states) / candidates.scale).max(axis=1)
             found &= distance * spectral_radius(cycles.monodromy) ** laps <= _ON_CYCLE
@@ -198,17 +246,22 @@ class Classifier:
         self.cycles.enter(self.rows[settled], cycles[found])
         return settled
 
-    def _close(self, decided: np.ndarray) -> None:
+    def _close(self, decided: np.ndarray, keeps_ranges: bool = False) -> None:
         """Take the decided orbits out, with those that have stopped."""
         status, verdicts = self.orbits.status, self.verdicts
         stopped = status != Status.RUNNING
         closed = decided | stopped
         if not closed.any():
             return
-        regime = np.where(status[stopped] == Status.DIVERGED, Regime.DIVERGED, Regime.FAILED)
-        unknown = ("state", "exponents", "errors", "minimum", "mean", "maximum", "samples")
-        verdicts.enter(self.rows[stopped], regime=regime, status=status[stopped])
-        verdicts.enter(self.rows[stopped], **dict.fromkeys(unknown, np.nan))
+        is_spent = np.isin(status, OUT_OF_STEPS)
+        regime = np.where(status == Status.DIVERGED, Regime.DIVERGED, Regime.FAILED)
+        regime[is_spent] = Regime.UNDECIDED
+        verdicts.enter(self.rows[stopped], regime=regime[stopped], status=status[stopped])
+        verdicts.enter(self.rows[stopped], exponents=np.nan, errors=np.nan)
+        lost = self.rows[stopped & ~(is_spent & keeps_ranges)]
+        verdicts.enter(
+            lost, **dict.fromkeys(("state", "minimum", "mean", "maximum", "samples"), np.nan)
+        )
         verdicts.enter(self.rows[closed], periods_run=self.elapsed)
         self.final_envelope.peak[self.rows] = self.envelope.peak
         self.final_envelope.was_negative[self.rows] = self.envelope.was_negative

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.classifier import Classifier
+from forcedpp.analyses.classification.classifier import Classifier, Stretch
 from forcedpp.analyses.classification.unforced import classify_unforced
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.phase_space.envelope import Envelope
+from forcedpp.analyses.phase_space.faces import absent_from
+from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
 
@@ -18,33 +21,39 @@ def classify(
     """Run each orbit until its regime is clear, or for as long as the schedule allows.
 
     For an unforced flow the lengths count the system's intervals. Its section, if it has one, is
-    where cycles are counted and samples taken; the default is the maxima of a state that varies.
+    where cycles are counted and samples taken.
     """
     return classify_orbits(system, stroboscope(system).orbits(starts, parameters), starts, schedule)
 
 
 def classify_orbits(
-    system: System, orbits: Orbits, starts: np.ndarray, schedule: Schedule
+    system: System,
+    orbits: Orbits,
+    starts: np.ndarray,
+    schedule: Schedule,
+    stretch: Stretch | None = None,
 ) -> Verdicts:
-    """Judge orbits of `stroboscope(system)` that are under way; `starts` sets their scale."""
-    if system.model.is_unforced_flow:
-        return classify_unforced(system, orbits, Envelope.of(starts), schedule)
-    if system.model.kind == "map" and schedule.samples == "maxima":
-        verdicts = Classifier(
-            system, orbits, Envelope.of(starts), replace(schedule, samples="strobe")
-        ).run()
-        return replace(verdicts, samples=_maxima_of(verdicts))
-    return Classifier(system, orbits, Envelope.of(starts), schedule).run()
+    """Classify orbits of `stroboscope(system)` that are under way from these starts."""
+    model, envelope = system.model, Envelope.of(starts)
+    absent = absent_from(system, orbits.parameters, starts) & (orbits.states == 0)
+    if model.is_unforced_flow:
+        verdicts = classify_unforced(system, orbits, envelope, schedule, stretch)
+    else:
+        by_strobe = model.kind == "map" and schedule.samples == "maxima"
+        schedule = replace(schedule, samples="strobe") if by_strobe else schedule
+        classifier = Classifier(system, orbits, envelope, schedule, stretch)
+        verdicts = classifier.run().describing(classifier.named)
+        if by_strobe:
+            verdicts = replace(verdicts, samples=_maxima_of(wrapped(verdicts.samples, model)))
+    verdicts = replace(verdicts, absent=absent, extinct=verdicts.extinct | absent)
+    if stretch:
+        return verdicts
+    state, samples = (wrapped(each, model) for each in (verdicts.state, verdicts.samples))
+    return replace(verdicts, state=state, samples=samples)
 
 
-def stroboscope(system: System) -> System:
-    """Return the map over a fixed time."""
-    return system if system.section is None else system.with_interval(system.interval)
-
-
-def _maxima_of(verdicts: Verdicts) -> np.ndarray:
+def _maxima_of(samples: np.ndarray) -> np.ndarray:
     """Return the samples of a map that no neighbour exceeds, moved to the front."""
-    samples = verdicts.samples
     inner = samples[:, 1:-1]
     maxima = np.where((inner >= samples[:, :-2]) & (inner >= samples[:, 2:]), inner, np.nan)
     return np.take_along_axis(maxima, np.argsort(np.isnan(maxima), axis=1, kind="stable"), axis=1)

@@ -7,6 +7,8 @@ from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
 from forcedpp.analyses.cycles.capture import Cycles, refine
 from forcedpp.analyses.cycles.exponents import cycle_exponents
 from forcedpp.analyses.phase_space.envelope import GONE, Envelope
+from forcedpp.analyses.phase_space.laps import windings
+from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.kernels.system import System
 
 
@@ -21,20 +23,23 @@ def describe_cycles(
 ) -> Verdicts:
     """Fill in the rows. The samples have the phase that the orbit would have had on schedule."""
     rough, cycles, period = cycles, refine(system, parameters, cycles), cycles.period
-    orbits = system.orbits(cycles.state, parameters)
+    orbits = system.orbits(wrapped(cycles.state, system.model), parameters)
     orbits.advance((schedule.transient - verdicts.periods_run[rows]) % period)
-    exponents, errors = cycle_exponents(system, orbits.copy(), cycles, rough, schedule.exponents)
+    exponents, errors = cycle_exponents(system, parameters, cycles, rough, schedule.exponents)
     verdicts.enter(rows, regime=Regime.PERIODIC, period=period, duration=cycles.duration)
     verdicts.enter(rows, exponents=exponents, errors=errors)
     size = np.abs(cycles.state)
     if schedule.ranges:
         extent = orbits.copy().observe(period, tangents=schedule.exponents)[1]
         verdicts.enter(rows, minimum=extent.minimum, mean=extent.mean, maximum=extent.maximum)
-        verdicts.enter(rows, rotation=cycle_rotation(orbits, period))
+        verdicts.enter(rows, rotation=cycle_rotation(system, orbits, period))
         size = np.maximum(-extent.minimum, extent.maximum)
-    can_die = system.populations | ~envelope.was_negative
-    is_gone = np.where(orbits.logarithmic, cycles.state == 0, size <= GONE * envelope.peak)
-    verdicts.enter(rows, extinct=can_die & is_gone)
+    is_gone = np.where(orbits.logarithmic, cycles.state == 0, size <= GONE * envelope.usual(system))
+    verdicts.enter(rows, extinct=envelope.extinct(system, cycles.state, parameters, is_gone))
+    if system.model.angles:
+        lengths = cycles.duration if system.model.is_unforced_flow else period
+        turns = windings(system, cycles.state, parameters, lengths)
+        verdicts.winding[np.ix_(rows, system.model.turns > 0)] = turns
     if schedule.samples == "maxima":
         extent = orbits.copy().observe(schedule.keep, 1, schedule.exponents, maxima=True)[1]
         verdicts = verdicts.with_samples(rows, extent.maxima)

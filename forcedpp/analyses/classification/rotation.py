@@ -6,7 +6,9 @@ The sense of a turn depends on the coordinates, so r and 1 - r are one number he
 import numpy as np
 
 from forcedpp.analyses.classification.aperiodic import birkhoff_weights
+from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.orbits import Orbits
+from forcedpp.kernels.system import System
 
 _CURVE_SAMPLES = 512
 _LONGEST_CYCLE = 1024
@@ -14,7 +16,7 @@ _LONGEST_CYCLE = 1024
 _WIDEST_SWING = 0.9 * np.pi
 
 
-def cycle_rotation(orbits: Orbits, period: np.ndarray) -> np.ndarray:
+def cycle_rotation(system: System, orbits: Orbits, period: np.ndarray) -> np.ndarray:
     rotation = np.select([period == 1, period == 2, period == 3], [0, 1 / 2, 1 / 3], np.nan)
     shortest, longest = 4, 8
     while longest <= _LONGEST_CYCLE:  # cycles of like length share one array
@@ -22,21 +24,45 @@ def cycle_rotation(orbits: Orbits, period: np.ndarray) -> np.ndarray:
         if len(rows):
             points = orbits[rows].advance(period[rows] + 2, 1).coordinates
             weights = (np.arange(points.shape[1] - 2) < period[rows, None]) / period[rows, None]
-            turns = _mean_turn(np.nan_to_num(points), weights) * period[rows]
+            turns = (
+                _mean_turn(_without_seams(system, np.nan_to_num(points)), weights) * period[rows]
+            )
             rotation[rows] = np.round(turns) / period[rows]
         shortest, longest = longest + 1, 4 * longest
     if (is_long := period >= shortest).any():
-        rotation[is_long] = curve_rotation(orbits[is_long], None)
+        rotation[is_long] = curve_rotation(system, orbits[is_long], None)
     return rotation
 
 
-def curve_rotation(orbits: Orbits, points: np.ndarray | None) -> np.ndarray:
+def curve_rotation(system: System, orbits: Orbits, points: np.ndarray | None) -> np.ndarray:
     """`points` are the orbits' successive coordinates, where those are at hand."""
     if points is None:
         points = orbits.advance(_CURVE_SAMPLES, 1).coordinates
     points = points[:, -_CURVE_SAMPLES:]
     points = np.where(orbits.rows["fading"][:, None] > 0, 0.0, np.nan_to_num(points))
-    return _mean_turn(points, birkhoff_weights(points.shape[1] - 2)[None])
+    return _mean_turn(_without_seams(system, points), birkhoff_weights(points.shape[1] - 2)[None])
+
+
+def _without_seams(system: System, points: np.ndarray) -> np.ndarray:
+    """Return points in units of the states' sizes. An angle that goes round stands for them all."""
+    model = system.model
+    if not model.angles:
+        return points / np.where(system.solver.blueprint.logarithmic, 1.0, system.units)
+    if points.shape[2] == 1:
+        points = np.concatenate([points, np.roll(points, -1, axis=1)], axis=2)
+        turns, units = model.turns.repeat(2), system.units.repeat(2)
+    else:
+        turns, units = model.turns, np.where(system.solver.blueprint.logarithmic, 1.0, system.units)
+    flat = nearest_turn(points, points[:, :1], turns) / units
+    for angle in model.angles:
+        phases = 2 * np.pi * points[..., angle.index] / angle.length
+        goes_round = np.ptp(flat[..., angle.index], axis=1) * units[angle.index] > angle.length / 2
+        flat[goes_round] = 0.0
+        flat[goes_round, :, 0], flat[goes_round, :, 1] = (
+            np.cos(phases[goes_round]),
+            np.sin(phases[goes_round]),
+        )
+    return flat
 
 
 def _mean_turn(points: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -8,11 +8,17 @@ from typing import Literal
 
 import numpy as np
 
+from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 
 # An unclear point may run this many times its own length further: enough to tell a multiplier of
 # 0.999 from 1 at the default lengths. A map's steps cost little.
 _EXTENSION = {"flow": 16, "map": 64}
+# An orbit of a flow may take so many solver steps for each period asked for, a hundred times the
+# usual, and at least the second number of them.
+_STEPS_A_PERIOD, _LEAST_BUDGET = 3000, 2_000_000
+# The stops that say nothing of the orbit, but only of the effort.
+OUT_OF_STEPS = (Status.EXHAUSTED, Status.OVER_BUDGET)
 
 
 class Regime(IntEnum):
@@ -29,6 +35,9 @@ class Regime(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
+REPEATING = (Regime.PERIODIC, Regime.EQUILIBRIUM)
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Lengths are in periods of the map."""
@@ -39,6 +48,13 @@ class Schedule:
     exponents: int = 1
     samples: Literal["none", "strobe", "maxima"] = "none"
     ranges: bool = True  # False leaves out ranges, means and rotation numbers where that saves work
+    literal: bool = False  # ranges and samples are of the periods named, and not of the attractor
+    budget: int | None = None  # solver steps for one orbit
+    returns: tuple[int, int] | None = None  # transient and keep on an unforced flow's return map
+
+    @property
+    def steps_allowed(self) -> int:
+        return self.budget or max(_STEPS_A_PERIOD * (self.transient + self.keep), _LEAST_BUDGET)
 
     def extension(self, model: Model) -> int:
         usual = _EXTENSION[model.kind] * (self.transient + self.keep)
@@ -60,8 +76,12 @@ class Verdicts:
     mean: np.ndarray
     maximum: np.ndarray
     extinct: np.ndarray
-    status: np.ndarray  # why a diverged or failed orbit stopped
+    absent: np.ndarray  # from the start
+    winding: np.ndarray  # the turns of each angle in a lap of the cycle
+    gain: np.ndarray  # of each passive state, in a period
+    status: np.ndarray  # why the orbit stopped
     periods_run: np.ndarray
+    begin: np.ndarray  # the period at which the stretch begins that gave the verdict
     samples: np.ndarray  # (orbit, sample, state); maxima are padded with NaN
 
     @classmethod
@@ -81,8 +101,12 @@ class Verdicts:
             mean=blank(dimension),
             maximum=blank(dimension),
             extinct=np.zeros((count, dimension), bool),
+            absent=np.zeros((count, dimension), bool),
+            winding=blank(dimension),
+            gain=blank(dimension),
             status=np.zeros(count, np.int8),
             periods_run=np.zeros(count, np.int64),
+            begin=np.full(count, float(schedule.transient)),
             samples=blank(0, dimension),
         )
 
@@ -92,6 +116,13 @@ class Verdicts:
     def enter(self, rows: np.ndarray, **columns: np.ndarray | float) -> None:
         for name, values in columns.items():
             getattr(self, name)[rows] = values
+
+    def describing(self, stretch: Verdicts | None) -> Verdicts:
+        """Return the verdicts with the last state, ranges and samples of a stretch, if given."""
+        if stretch is None:
+            return self
+        names = ["state", "minimum", "mean", "maximum"] + ["samples"] * bool(stretch.samples.size)
+        return replace(self, **{name: getattr(stretch, name) for name in names})
 
     def with_samples(self, rows: np.ndarray, samples: np.ndarray) -> Verdicts:
         """Return the verdicts with these rows' samples replaced, making room if need be."""
@@ -105,11 +136,11 @@ class Verdicts:
         return replace(self, samples=stored)
 
 
-def kaplan_yorke(verdicts: Verdicts) -> np.ndarray:
-    """Return the Kaplan-Yorke dimension from whole spectra. An exponent within its error is 0."""
+def kaplan_yorke(verdicts: Verdicts, count: int | None = None) -> np.ndarray:
+    """Return the dimension from whole spectra of `count` exponents. One within its error is 0."""
     with np.errstate(all="ignore"):
-        exponents = verdicts.exponents
-        is_zero = np.isfinite(exponents) & (np.abs(exponents) <= verdicts.errors)
+        exponents, errors = verdicts.exponents[:, :count], verdicts.errors[:, :count]
+        is_zero = np.isfinite(exponents) & (np.abs(exponents) <= errors)
         exponents = np.where(is_zero, 0.0, exponents)
         sums = np.cumsum(exponents, axis=1)
         whole, rows = (sums >= 0).sum(axis=1), np.arange(len(sums))

@@ -79,9 +79,11 @@ def arcs_through(
         return found, shifts
     strobes = shooting.cycles(points)[owners, :: shooting.study.pieces]
     middles = (path.values[near] + path.values[near + 1])[:, None, : shooting.dimension] / 2
-    tried = norm((strobes - middles) / shooting.study.scales).argsort(axis=1)[:, :_SHIFTS]
+    tried = norm(shooting.study.metric.offsets(strobes, middles) / shooting.study.scales).argsort(
+        axis=1
+    )[:, :_SHIFTS]
     owners, near, tried = owners.repeat(tried.shape[1]), near.repeat(tried.shape[1]), tried.ravel()
-    targets = shooting.shifted(points[owners], tried)
+    targets = shooting.on_turn_of(shooting.shifted(points[owners], tried), path.values[near])
     knees = shooting.chart(points)
     chart = Chart(shooting.shifted(knees.knees[owners], tried), knees.gain)
     arcs, targets = Arcs(chart, path[near], path[near + 1]), chart.inward(targets)

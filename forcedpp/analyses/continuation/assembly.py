@@ -1,40 +1,46 @@
 """Pieces of a traced curve become one record, with its bifurcation points among its rows."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from forcedpp.analyses.continuation.arcs import Path
+from forcedpp.analyses.continuation.confirmation import confirmed
 from forcedpp.analyses.continuation.detection import Event, detect
-from forcedpp.analyses.continuation.inspection import Inspection
+from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.kinds import KINDS, Branch
 from forcedpp.analyses.continuation.points import describe, distinct, name_event
 from forcedpp.analyses.continuation.records import Curve, End, Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
 from forcedpp.analyses.continuation.walking import Piece
-from forcedpp.analyses.cycles.periodic_qr import multipliers
+from forcedpp.analyses.cycles.floquet import floquet
 from forcedpp.kernels.status import Status
-from forcedpp.kernels.system import Span
 
 # An event this near a computed point, as a share of the step, needs no row of its own.
 _ON_ROW = 1e-9
-# A segment of a flow is cut finer while it contracts one direction by more than this.
-_CONTRACTION, _FINEST_CUT = 1e-5, 256
 
 Rows = dict[str, np.ndarray]
 
 
 def assemble(pieces: list[Piece]) -> Curve:
     parts = [_examine(piece) for piece in pieces]
-    rows = {name: np.concatenate([part[name] for part, _ in parts]) for name in parts[0][0]}
+    rows = {name: np.concatenate([part[0][name] for part in parts]) for name in parts[0][0]}
     defining = pieces[0].defining
-    points = distinct(defining.shooting.study, [point for _, found in parts for point in found])
-    ends = pieces[0].stops[0].reason, pieces[-1].stops[1].reason
-    return Curve(defining.kind, defining.shooting.period, **rows, ends=ends, points=tuple(points))
+    points = distinct(defining.shooting.study, [point for part in parts for point in part[1]])
+    return Curve(
+        defining.kind,
+        defining.shooting.period,
+        **rows,
+        ends=(pieces[0].stops[0].reason, pieces[-1].stops[1].reason),
+        points=tuple(points),
+        unconfirmed=tuple(point for part in parts for point in part[2]),
+    )
 
 
-def _examine(piece: Piece) -> tuple[Rows, list[Point]]:
+def _examine(piece: Piece) -> tuple[Rows, list[Point], list[Point]]:
+    """Return the rows, the bifurcation points, and those that could not be confirmed."""
     defining = piece.defining
     first, last = (stop.reason in (End.EDGE, End.CLOSED) for stop in piece.stops)
     detected = detect(defining, piece.path, (first, last))
@@ -59,7 +65,8 @@ def _examine(piece: Piece) -> tuple[Rows, list[Point]]:
             points.insert(len(points) if end else 0, point)
     if inserted and detected.zeros and not defining.shooting.study.bare:
         rows = _with_events(rows, _rows(detected.zeros), inserted)
-    return rows, points
+    stands = confirmed(defining.shooting, points)
+    return rows, list(compress(points, stands)), list(compress(points, np.logical_not(stands)))
 
 
 def _with_events(rows: Rows, at_zeros: Rows, events: list[Event]) -> Rows:
@@ -73,14 +80,16 @@ def _with_events(rows: Rows, at_zeros: Rows, events: list[Event]) -> Rows:
 def _rows(seen: Inspection) -> Rows:
     defining, shooting, path = seen.defining, seen.shooting, seen.path
     attracting, found = seen.stable, seen.multipliers
+    errors = np.full(found.shape, np.nan)
     if defining.kind == Kind.BORDER_COLLISION and shooting.sides is not None:
         attracting = attracting | _stable_beyond(seen)
     if defining.kind == Kind.BRANCH and not shooting.study.bare:
-        found = _resolved_multipliers(seen)
+        found, errors = _resolved_multipliers(seen)
     return {
         "values": path.values,
         "tangents": path.tangents,
         "multipliers": found,
+        "multiplier_errors": errors,
         "attracting": attracting,
         "coefficients": seen.reported_coefficients(),
         "angles": defining.angles(path.values),
@@ -119,41 +128,14 @@ def _stable_beyond(seen: Inspection) -> np.ndarray:
     return other.stable & (np.abs(other.local.gaps).max(axis=1) < np.sqrt(other.noise))
 
 
-def _resolved_multipliers(seen: Inspection) -> np.ndarray:
-    """Return the multipliers with the small ones accurate, cutting a flow's periods if need be."""
-    shooting, n = seen.shooting, seen.shooting.dimension
-    blocks = np.nan_to_num(seen.local.blocks[..., :n])
-    found, cuts = multipliers(seen.local.blocks[..., :n]), 1
-    if shooting.system.model.kind == "map" or shooting.is_return_map:
-        return found
-    rows = np.arange(len(found))
-    while cuts < _FINEST_CUT:
-        singular = np.linalg.svd(blocks, compute_uv=False)
-        least = (singular[..., -1] / np.maximum(singular[..., 0], 1)).min(axis=1)
-        rows, cuts = rows[least < _CONTRACTION], 4 * cuts
-        if not len(rows):
-            break
-        jacobians = _cut(shooting, seen.path.values[rows], cuts)
-        found[rows], blocks = multipliers(jacobians), np.nan_to_num(jacobians)
-    return found
-
-
-def _cut(shooting: Shooting, values: np.ndarray, cuts: int) -> np.ndarray:
-    """Return the Jacobians of each segment's parts, with populations in relative terms."""
-    n, pieces, system = shooting.dimension, shooting.study.pieces, shooting.system
-    states = shooting.cycles(values).reshape(-1, n)
-    parameters = np.repeat(shooting.parameters(values), shooting.nodes, axis=0)
-    first = np.tile(np.arange(shooting.nodes) % pieces, len(values)) * cuts
-    jacobians = np.empty((len(states), cuts, n, n))
-
-    def sizes(states: np.ndarray) -> np.ndarray:
-        return np.where(system.populations & (states != 0), np.abs(states), shooting.study.scales)
-
-    for cut in range(cuts):
-        step = system.linearise(states, parameters, (), Span(1, first + cut, pieces * cuts))
-        jacobians[:, cut] = step.jacobian * sizes(states)[:, None] / sizes(step.states)[..., None]
-        states = step.states
-    return jacobians.reshape(len(values), -1, n, n)
+def _resolved_multipliers(seen: Inspection) -> tuple[np.ndarray, np.ndarray]:
+    """Return all the multipliers and their errors. A return map has a last one of 0."""
+    shooting = seen.shooting
+    found = floquet(
+        shooting.system, shooting.closed_orbits(seen.path.values), shooting.study.metric
+    )
+    padding = ((0, 0), (0, int(shooting.is_return_map)))
+    return np.pad(found.values, padding), np.pad(found.errors, padding)
 
 
 def extended(study: Study, curve: Curve, values: np.ndarray, end: int) -> Curve:
@@ -167,6 +149,7 @@ def extended(study: Study, curve: Curve, values: np.ndarray, end: int) -> Curve:
         "values": values,
         "tangents": tangent,
         "multipliers": seen.multipliers[0] * (np.nan if seen.shooting.is_return_map else 1),
+        "multiplier_errors": np.nan if seen.shooting.is_return_map else CRITICAL,
         "attracting": False,
         "coefficients": np.nan,
         "angles": seen.defining.angles(values[None])[0],

@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.switching import offspring
 from forcedpp.analyses.continuation.tongues import tongues_on
 from forcedpp.analyses.continuation.walking import walk
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.metric import nearest_turn
 
 # A curve that stopped short of a singular point is joined to one this near in place and in state.
 _JOINED_PLACE, _JOINED_CYCLE = 5e-3, 0.3
@@ -140,7 +141,8 @@ class Atlas:
                 distance, shift = cycle_distance(self.study, curve.period, cycle, repeated)
                 if distance > _JOINED_CYCLE:
                     continue
-                cycle[...] = np.roll(repeated, -shift * self.study.pieces, axis=0)
+                repeated = np.roll(repeated, -shift * self.study.pieces, axis=0)
+                cycle[...] = nearest_turn(repeated, cycle, self.study.metric.turns)
             place[...] = point.place
             return values
         return None
@@ -168,7 +170,8 @@ def _is_continuum(study: Study, curve: Curve) -> bool:
     """Tell an edge of the window on which the cycles are not isolated, as where a rate is zero."""
     places = curve.values[:, Shooting(study, curve.period).place]
     on_edge = (np.abs(np.abs(places - 0.5) - 0.5) < _ROUNDING).all(axis=0).any()
-    curved = np.abs(curve.coefficients) * study.scales.max() ** 2 > _ROUNDING
+    order = 1 if curve.kind == Kind.FOLD else 2
+    curved = np.abs(curve.coefficients) * study.scales.max() ** order > _ROUNDING
     if curve.kind == Kind.NEIMARK_SACKER:
         return bool(on_edge and np.median(1 - np.cos(curve.angles)) < _ROUNDING)
     return bool(on_edge and curve.kind in (Kind.FOLD, Kind.PITCHFORK) and curved.mean() < 0.5)

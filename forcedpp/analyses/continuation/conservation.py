@@ -5,13 +5,12 @@ import numpy as np
 from forcedpp.analyses.continuation.study import Study
 from forcedpp.analyses.continuation.survey import Survey
 from forcedpp.analyses.continuation.window import Window
+from forcedpp.analyses.cycles.spectrum import NEUTRAL_BAND
+from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.kernels.system import System
-from forcedpp.model.evaluation import evaluate
 
 # A combination of the states' changes is zero if it cancels to this.
 _CANCELS = 1e-12
-# A multiplier this near 1 at every cycle of a sweep is 1.
-_NEUTRAL = 1e-7
 
 
 def conserved_sum(system: System, window: Window) -> np.ndarray | None:
@@ -20,12 +19,12 @@ def conserved_sum(system: System, window: Window) -> np.ndarray | None:
     count = 4 * n + 32
     parameters = window.parameters(rng.random((count, window.dimension)))
     starts = model.start_at(parameters)
-    states = np.where(starts == 0, 0.1, starts) * np.exp(rng.normal(size=(count, n)))
+    states = np.where(starts == 0, 0.1 * system.sizes, starts) * np.exp(rng.normal(size=(count, n)))
     # Far from the start too, since a piecewise model may rest in only a part of its space.
-    states[::4] = rng.normal(size=states[::4].shape) * 10 * (1 + np.abs(starts[::4]))
-    times = np.exp(rng.uniform(-3, 8, count))
-    changes = evaluate(
-        model.equations, parameters, states, np.floor(times) if model.kind == "map" else times
+    states[::4] = rng.normal(size=states[::4].shape) * 10 * (system.sizes + np.abs(starts[::4]))
+    times = system.durations(parameters) * np.exp(rng.uniform(-3, 8, count))
+    changes = right_sides(
+        system, parameters, states, np.floor(times) if model.kind == "map" else times
     )
     if model.kind == "map":
         changes = changes - states
@@ -51,6 +50,5 @@ def always_neutral(study: Study, seen: Survey) -> bool:
     parameters = study.window.parameters(seen.places[rows])
     local = (study.euler or study.system).linearise(seen.states[rows], parameters)
     gaps = np.abs(np.linalg.eigvals(np.nan_to_num(local.jacobian)) - 1).min(axis=1)
-    sizes = np.abs(seen.states[rows]).max(axis=1)
-    at_rest = np.abs(local.states - seen.states[rows]).max(axis=1) <= _NEUTRAL * sizes
-    return bool(((gaps < _NEUTRAL) & at_rest).mean() > 0.5)
+    at_rest = study.metric.distance(local.states, seen.states[rows]) <= NEUTRAL_BAND
+    return bool(((gaps < NEUTRAL_BAND) & at_rest).mean() > 0.5)

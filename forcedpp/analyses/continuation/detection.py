@@ -113,7 +113,7 @@ def _brackets(
     changes = held[:-1] * held[1:] < 0
     for is_open, end, inner in zip(open_ends, (0, -1), (1, -2), strict=True):
         if is_open:
-            changes[end] |= (signs[end] == 0) & (signs[inner] != 0)
+            changes[end] |= (signs[end] == 0) & (signs[inner] != 0) & np.isfinite(seen.blur[end])
     changes &= np.isfinite(tests[:-1] + tests[1:])
     column = dict(zip(names, changes.T, strict=True))
     if "turn" in column:

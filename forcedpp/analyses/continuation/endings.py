@@ -36,7 +36,8 @@ def closing(shooting: Shooting, home: Path, steps: Path, behind: int) -> Path | 
     (arc,), (shift,) = arcs_through(shooting, steps[leaving:], home.values)
     if arc < 0:
         return None
-    again = Path(shooting.shifted(home.values, shift), shooting.shifted(home.tangents, shift))
+    values = shooting.on_turn_of(shooting.shifted(home.values, shift), steps.values[leaving + arc])
+    again = Path(values, shooting.shifted(home.tangents, shift))
     return steps[1 : leaving + arc + 1] + again
 
 
@@ -54,7 +55,7 @@ def runaway(shooting: Shooting, values: np.ndarray) -> End | None:
     sizes = np.abs(shooting.cycles(values)) / shooting.study.scales
     if sizes.max() > _HUGE:
         return End.UNBOUNDED
-    if np.count_nonzero((sizes < _TINY) & (sizes > 0) & shooting.system.populations):
+    if np.count_nonzero((sizes < _TINY) & (sizes > 0) & shooting.study.metric.populations):
         return End.DIES_OUT
     return None
 

@@ -7,8 +7,6 @@ import numpy as np
 
 from forcedpp.analyses.continuation.atlas import Atlas
 from forcedpp.analyses.continuation.preparation import (
-    paced,
-    return_map,
     search_region,
     study_of,
     surveyed,
@@ -35,6 +33,8 @@ from forcedpp.analyses.continuation.unforced_limit import Limit, forcing_axes, r
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.scales import at_own_pace
+from forcedpp.analyses.phase_space.sections import return_map
 from forcedpp.kernels.system import System
 
 # Along one parameter, starts other than the model's own are tried at no more places than this.
@@ -58,7 +58,7 @@ class Plan:
     starts: int = 4
     slices: int = 4
     pieces: int = 1
-    section: int = 0
+    section: int = 0  # of an unforced flow
     search: bool = True
     periods: tuple[int, ...] = ()  # asked for by name, and so searched for blindly too
     given: tuple[Sighting, ...] = ()  # the user's seeds
@@ -76,7 +76,7 @@ class Findings:
 def explore(plan: Plan, runner: Runner) -> Iterator[Findings]:
     """Yield the findings as they grow."""
     window, region = plan.window, next(runner.map(_region, [plan], "region"))
-    system, seen = paced(plan.system, window, region), None
+    system, seen = at_own_pace(plan.system), None
     if plan.search:
         grid = grid_places(plan.grid, window.dimension)
         thinned = np.s_[:: -(-len(grid) // _PLACES_WITH_STARTS)]

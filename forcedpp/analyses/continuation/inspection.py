@@ -10,6 +10,7 @@ from forcedpp.analyses.continuation.kinds import Branch, Flip, Fold
 from forcedpp.analyses.continuation.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.normal_forms import Coefficient, Expansion
 from forcedpp.analyses.continuation.records import Kind
+from forcedpp.analyses.cycles.floquet import floquet
 from forcedpp.analyses.cycles.periodic_qr import multipliers
 
 # The noise of a multiplier is this many times the map's, and at least what Newton's method leaves.
@@ -19,8 +20,11 @@ _MAGNIFIED, _LEAST_NOISE = 300, 1e-11
 _CANCELLED, _LEAST_CANCELLED = 3, 3e-10
 # A tangent is as good as the last Newton step but one.
 _TANGENT_NOISE, _ROUGH_TANGENT_NOISE = 1e-6, 3e-4
-# Two multipliers this close may be a Jordan pair, of which only the sum is accurate.
-_JORDAN = 1e-3
+# A located multiplier is this close to where it should be, even as one of a Jordan pair, of which
+# only the sum is accurate.
+CRITICAL = 1e-3
+# A segment of a flow that stretches by more than this blurs its other multipliers beyond that.
+_STRETCHING = 1e3
 # Multipliers have a well-defined imaginary part beyond this.
 COMPLEX = 1e-6
 # A located pole of a coefficient is this near the true one.
@@ -44,7 +48,8 @@ class Inspection:
         other = Inspection(self.defining, more)
         both = Inspection(self.defining, (self.path + more)[order])
         both.local = self.local.joined(other.local, order)
-        both.multipliers = np.concatenate([self.multipliers, other.multipliers])[order]
+        pairs = zip(self._blurred_multipliers, other._blurred_multipliers, strict=True)
+        both._blurred_multipliers = tuple(np.concatenate(pair)[order] for pair in pairs)
         if self._normal_form and other._normal_form:
             both._normal_form = self._normal_form.joined(other._normal_form, order)
         return both
@@ -58,8 +63,33 @@ class Inspection:
         return self.local.chart
 
     @cached_property
+    def _blurred_multipliers(self) -> tuple[np.ndarray, ...]:
+        """Return the multipliers, and for each point the error of those that could be critical."""
+        shooting, blocks = self.shooting, self.local.blocks[..., : self.shooting.dimension]
+        found, blur = multipliers(blocks, least=1.0), np.full(len(blocks), self.noise)
+        if (
+            shooting.system.model.kind == "flow"
+            and np.fmax.reduce(np.abs(blocks), None) > _STRETCHING
+        ):
+            rows = (np.abs(blocks) > _STRETCHING).any(axis=(1, 2, 3)).nonzero()[0]
+            orbits = shooting.closed_orbits(self.path.values[rows])
+            finer = floquet(
+                shooting.system, orbits, shooting.study.metric, _STRETCHING * self.noise
+            )
+            found[rows] = 0
+            found[rows, : finer.logarithms.shape[1]] = finer.values
+            errors = np.where(finer.sides == 0, finer.errors, 0).max(axis=1, initial=self.noise)
+            blur[rows] = np.where(errors < max(CRITICAL, self.noise) * 10, errors, np.inf)
+        return found, blur
+
+    @property
     def multipliers(self) -> np.ndarray:
-        return multipliers(self.local.blocks[..., : self.shooting.dimension], least=1.0)
+        return self._blurred_multipliers[0]
+
+    @property
+    def blur(self) -> np.ndarray:
+        """Below this a test of the multipliers has no sign. It is infinite where they are lost."""
+        return self._blurred_multipliers[1]
 
     @cached_property
     def _normal_form(self) -> Coefficient | None:
@@ -74,7 +104,7 @@ class Inspection:
             by_distance = others[rows, np.abs(others - critical[:, None]).argsort(axis=1)]
             nearest, others = by_distance[:, 0], by_distance[:, 1:]
             if others.size:
-                twin = np.abs(others[:, 0] - critical) < _JORDAN
+                twin = np.abs(others[:, 0] - critical) < CRITICAL
                 others[:, 0] += np.where(twin, nearest - critical, 0)
         return others[rows, (-self._growth(others)).argsort(axis=1, stable=True)]
 
@@ -90,7 +120,7 @@ class Inspection:
 
     @cached_property
     def stable(self) -> np.ndarray:
-        return self._largest_growth < -self.noise
+        return self._largest_growth < -self.blur
 
     @property
     def neutral(self) -> np.ndarray:
@@ -127,7 +157,7 @@ class Inspection:
         if self.shooting.period == 0 and isinstance(self.defining, Fold):
             factor = factor / study.interval
         distance = self._pole_distance()
-        noise = max(_CANCELLED * self.noise, _LEAST_CANCELLED) * found.size * np.abs(factor)
+        noise = np.maximum(_CANCELLED * self.blur, _LEAST_CANCELLED) * found.size * np.abs(factor)
         return np.where(distance < _AT_POLE, np.nan, factor * found.value), noise / np.sqrt(
             distance
         )
@@ -153,11 +183,11 @@ class Inspection:
         """Return a test function, and the noise below which it has no sign."""
         match name.split():
             case ["plus"]:
-                return self._passing(1), self.noise
+                return self._passing(1), self.blur
             case ["minus"]:
-                return self._passing(-1), self.noise
+                return self._passing(-1), self.blur
             case ["circle", rank]:
-                return self._growth(self.others[:, int(rank)]), self.noise
+                return self._growth(self.others[:, int(rank)]), self.blur
             case ["turn"]:
                 noise = _ROUGH_TANGENT_NOISE if self.shooting.study.rough else _TANGENT_NOISE
                 return self.path.charted(self.chart)[1][:, self.shooting.size], noise

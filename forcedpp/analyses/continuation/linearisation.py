@@ -25,6 +25,7 @@ def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None
     if shooting.nodes > 1:
         knees, targets = knees.take(shooting.following, 1), targets.take(shooting.following, 1)
     if shooting.period:
+        images = shooting.on_turn_of(images, targets)
         gaps = np.arcsinh(images / knees) - np.arcsinh(targets / knees)
     else:  # a fast rate throws the Euler step far, and the chart would flatten that residual
         gaps, images = (images - targets) / np.hypot(knees, targets), targets

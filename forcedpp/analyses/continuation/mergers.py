@@ -9,6 +9,7 @@ from forcedpp.analyses.continuation.inspection import Inspection
 from forcedpp.analyses.continuation.kinds import Branch
 from forcedpp.analyses.continuation.records import End
 from forcedpp.analyses.continuation.shooting import Shooting
+from forcedpp.analyses.cycles.cycle import prime_factors
 
 # A shrinking cycle has a multiplier this near 1.
 _NEUTRAL = 0.3
@@ -17,15 +18,16 @@ _NEUTRAL = 0.3
 def spreads(shooting: Shooting, chart: Chart, values: np.ndarray) -> dict[int, np.ndarray]:
     """Return, for each period that cycles could drop to, a vector that vanishes when they do."""
     period, size = shooting.period, shooting.size
-    primes = [d for d in range(2, period + 1) if period % d == 0]
-    primes = [d for d in primes if all(d % e for e in primes if e < d)]
+    primes = prime_factors(period)
     if not (primes or shooting.is_return_map):
         return {}
     states, stretch = values[:, :size], chart.stretch(values)[:, :size]
     found = {}
     for shorter in (period // prime for prime in primes):
         later = shooting.later(shorter)
-        found[shorter] = (states - states[:, later]) / (stretch + stretch[:, later])
+        found[shorter] = (states - shooting.on_turn_of(states[:, later], states)) / (
+            stretch + stretch[:, later]
+        )
     if shooting.is_return_map:
         radians = shooting.durations(values)[:, None] / (2 * np.pi)
         found[0] = shooting.velocities(values) * radians / stretch[:, : shooting.dimension]

@@ -135,7 +135,7 @@ def cycle_distance(
 ) -> tuple[float, int]:
     """Return the least distance between two cycles, and the shift of `other` that gives it."""
     shifts = np.array([np.roll(other, -k * study.pieces, axis=0) for k in range(max(period, 1))])
-    distances = norm((shifts - one) / np.hypot(study.scales, one)).max(axis=1)
+    distances = norm(study.metric.offsets(shifts, one) / np.hypot(study.scales, one)).max(axis=1)
     return float(distances.min()), int(distances.argmin())
 
 

@@ -103,6 +103,7 @@ class Curve:
     values: np.ndarray
     tangents: np.ndarray
     multipliers: np.ndarray
+    multiplier_errors: np.ndarray  # along a branch
     attracting: np.ndarray  # all multipliers but the critical ones are stable
     coefficients: np.ndarray
     angles: np.ndarray
@@ -110,3 +111,4 @@ class Curve:
     ranges: np.ndarray  # (points, 2, states): least and greatest values in time, along a branch
     ends: tuple[End, End]
     points: tuple[Point, ...] = ()
+    unconfirmed: tuple[Point, ...] = ()  # zeros of tests that a second calculation did not bear out

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.continuation.algebra import norm
 from forcedpp.analyses.continuation.atlas import Atlas
 from forcedpp.analyses.continuation.records import Kind, Point, Seed
 from forcedpp.analyses.continuation.shooting import Shooting
@@ -14,17 +13,18 @@ from forcedpp.analyses.continuation.survey import Survey
 from forcedpp.analyses.continuation.switching import curve_seed, is_near_stability
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import SerialRunner
+from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.phase_space.region import Region
-from forcedpp.model.evaluation import evaluate
+from forcedpp.analyses.phase_space.sections import is_on_section
 
 # A seed that fails may sit on a bifurcation, so it is also tried this far to each side.
 _ASIDE = np.array([0.0, 1e-5, -1e-5, 1e-3, -1e-3])
 _SHORT_LINE_STEP = 0.1
-# A blind guess may end so many widths outside the region: an angle has copies without end. An
-# estimated region holds only the attractors, and so gets more.
+# A blind guess may end so many widths outside the region. An estimated region holds only the
+# attractors, and so gets more.
 _MARGIN, _ESTIMATED_MARGIN = 1.0, 3.0
-# A state whose rate is below this share of the flow's speed is at its maximum.
-_AT_MAXIMUM = 1e-3
+# A point is on the section if it is within this share of the flow's own time of it.
+_ON_SECTION = 1e-3
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,8 @@ def branch_seeds(study: Study, sightings: Iterable[Sighting], careful: bool = Fa
 
 def _on_section(study: Study, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
     """Move the points of limit cycles to the section, unless they are there already."""
-    rates = evaluate(study.system.model.equations, parameters, states) / study.scales
     moved = study.coarse.system.advance(states, parameters).states
-    stays = (np.abs(rates[:, study.section]) < _AT_MAXIMUM * norm(rates)) | np.isnan(moved[:, 0])
+    stays = is_on_section(study.system, parameters, states, _ON_SECTION) | np.isnan(moved[:, 0])
     return np.where(stays[:, None], states, moved)
 
 
@@ -82,7 +81,7 @@ def _nodes(study: Study, period: int, states: np.ndarray, parameters: np.ndarray
             states, parameters, nodes.shape[1] - 1, 1, study.pieces
         ).states
         nodes[:, 1:] = np.where(np.isfinite(later), later, nodes[:, 1:])
-    return nodes.reshape(len(states), -1)
+    return wrapped(nodes, study.system.model).reshape(len(states), -1)
 
 
 def scattered(window: Window, region: Region, periods: Iterable[int], count: int) -> list[Sighting]:

@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.mergers import spreads
 from forcedpp.analyses.continuation.records import Kind, Seed
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.phase_space.region import Region
 
 # Enough damped steps to cross the region, and to converge after that. Along a line, a cycle
 # that one guess misses is met by another.
@@ -119,7 +120,7 @@ def _settle_alike(study: Study, seeds: list[Seed]) -> list[Start | None]:
         seed = seeds[owners[row]]
         if starts[owners[row]] or moved[row] > _reach(shooting, seed, guesses[row]):
             continue
-        if seed.box is not None and not _is_in(seed.box, shooting.cycles(path.values[row])):
+        if seed.box is not None and not _is_in(seed.box, shooting, path.values[row]):
             continue
         holding = defining
         if is_piecewise:
@@ -161,8 +162,8 @@ def _on_edge(defining: Branch, values: np.ndarray) -> np.ndarray:
     return np.where((found.converged & (found.moved < _TO_EDGE))[:, None], found.values, values)
 
 
-def _is_in(box: np.ndarray, cycle: np.ndarray) -> bool:
-    return bool(((box[0] <= cycle) & (cycle <= box[1])).all(axis=1).any())
+def _is_in(box: np.ndarray, shooting: Shooting, values: np.ndarray) -> bool:
+    return bool(Region(*box).contains(shooting.cycles(values), shooting.study.metric.turns).any())
 
 
 def _departures(defining: Branch, path: Path) -> np.ndarray:

@@ -6,8 +6,11 @@ import numpy as np
 
 from forcedpp.analyses.continuation.chart import Chart
 from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.cycles.floquet import ClosedOrbits
+from forcedpp.analyses.phase_space.faces import on_face
+from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.system import Jet, Span
-from forcedpp.model.evaluation import evaluate
 
 # A change of all states by a factor e counts as this share of the window.
 _GAIN = 0.2
@@ -72,9 +75,25 @@ class Shooting:
         shifted[:, : self.size] = values[rows, self.later(np.reshape(periods, (-1, 1)))]
         return shifted
 
+    def on_turn_of(self, values: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Return the values with each angle at a node on the turn that it has in the others."""
+        if not self.system.model.angles:
+            return values
+        moved, turns = values.copy(), np.tile(self.study.metric.turns, self.nodes)
+        states = np.s_[..., : self.size]
+        moved[states] = nearest_turn(values[states], others[states], turns)
+        return moved
+
+    def closed_orbits(self, values: np.ndarray) -> ClosedOrbits:
+        errors = np.full(len(values), self.system.accuracy)
+        segments = self.study.pieces if self.period else 1
+        return ClosedOrbits(
+            self.cycles(values), self.parameters(values), errors, segments, self.sides
+        )
+
     def chart(self, values: np.ndarray) -> Chart:
         """Return a chart for each row, in which a population's knees follow its ups and downs."""
-        scales, populations = self.study.scales, self.system.populations
+        scales, populations = self.study.scales, self.study.metric.populations
         sizes = np.abs(self.cycles(values))
         peaks = self._peaks(values)[:, None]
         shape = np.divide(sizes, peaks, out=np.ones(sizes.shape), where=sizes > 0)
@@ -83,21 +102,22 @@ class Shooting:
 
     def snapped(self, values: np.ndarray, below: float = _ABSENT) -> np.ndarray:
         """Return the values with the populations that are all but absent set to zero."""
-        gone = self.system.populations & (self._peaks(values) < below * self.study.scales)
+        gone = self.study.metric.populations & (self._peaks(values) < below * self.study.scales)
+        gone = on_face(self.study.system, self.parameters(values), self.cycles(values)[:, 0], gone)
         snapped = values.copy()
         snapped[:, : self.size][np.tile(gone, self.nodes)] = 0
         return snapped
 
     def absent(self, values: np.ndarray) -> np.ndarray:
         """Tell which of the states at the nodes belong to a population that is exactly zero."""
-        return np.tile(self.system.populations & ~self.cycles(values).any(axis=1), self.nodes)
+        return np.tile(self.study.metric.populations & ~self.cycles(values).any(axis=1), self.nodes)
 
     def _peaks(self, values: np.ndarray) -> np.ndarray:
         cycles = self.cycles(values)
         peaks = np.abs(cycles).max(axis=1)
         if self.system.model.kind == "flow" and not self.is_return_map:
             low = (peaks > 0) & (peaks < _POPULATION_KNEE * self.study.scales)
-            if np.count_nonzero(low := low & self.system.populations):
+            if np.count_nonzero(low := low & self.study.metric.populations):
                 rows = low.any(axis=1).nonzero()[0]
                 parameters, records = self.parameters(values[rows]), _PEAK_SAMPLES * self.period
                 path = self.system.trace(cycles[rows, 0], parameters, records, 1, _PEAK_SAMPLES)
@@ -124,7 +144,7 @@ class Shooting:
     def velocities(self, values: np.ndarray) -> np.ndarray:
         """Return a flow's right-hand side at the first node."""
         first = self.cycles(values)[:, 0]
-        return evaluate(self.system.model.equations, self.parameters(values), first)
+        return right_sides(self.system, self.parameters(values), first)
 
     def natural_sides(self, values: np.ndarray) -> np.ndarray | None:
         """Return the sides, (nodes, switches), on which one cycle lies."""
@@ -139,6 +159,7 @@ class Shooting:
         """
         assert self.sides is not None
         levels = self.images(values).switches.reshape(len(values), *self.sides.shape)
+        levels = levels / self.study.switch_sizes
         floor, on = self.system.switch_is_floor, self.sides > 0
         down = np.where(floor, levels - self.sides, np.where(on, levels, np.inf))
         up = np.where(floor, self.sides + 1 - levels, np.where(on, np.inf, -levels))

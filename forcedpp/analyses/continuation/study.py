@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from forcedpp.analyses.continuation.window import Window
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.
@@ -41,9 +42,18 @@ class Study:
     pieces: int = 1  # shooting segments in a period
     euler: System | None = None
     interval: float = 1.0
-    section: int = 0  # the state at whose maxima the return map is taken
+    section: int = 0  # that of the return map, as `phase_space.sections` numbers them
     bare: bool = False  # only places are wanted: no coefficients, ranges or small multipliers
     rough: bool = False  # and only few digits of those
+
+    @cached_property
+    def metric(self) -> Metric:
+        return Metric.of(self.system, self.scales)
+
+    @cached_property
+    def switch_sizes(self) -> np.ndarray:
+        middle = self.window.parameters(np.full(self.window.dimension, 0.5))
+        return self.system.switch_sizes(self.scales, middle)
 
     @cached_property
     def coarse(self) -> "Study":

@@ -6,7 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.algebra import norm
 from forcedpp.analyses.continuation.conditions import branching_equation
-from forcedpp.analyses.continuation.inspection import COMPLEX
+from forcedpp.analyses.continuation.inspection import COMPLEX, CRITICAL
 from forcedpp.analyses.continuation.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.mergers import spreads
 from forcedpp.analyses.continuation.normal_forms import Expansion
@@ -15,6 +15,7 @@ from forcedpp.analyses.continuation.records import BRANCH_POINTS, Curve, End, Ki
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.continuation.study import Study
 from forcedpp.analyses.cycles.periodic_qr import multipliers
+from forcedpp.analyses.phase_space.metric import nearest_turn
 
 # Distances in the chart from a point to the seeds of what issues from it. A branch is regular
 # close to its origin; the defining system of a curve degenerates faster there.
@@ -23,8 +24,6 @@ _CURVE_OFFSETS = np.array([5e-3, 1.5e-2, 1.5e-3, 4e-4])
 _CROSSING_OFFSETS = np.array([1e-2, -1e-2, 1e-3, -1e-3])
 # A Neimark-Sacker curve is seeded this far in cos θ from the resonance at which it ends.
 _INSIDE = np.array([1e-3, 1e-5, 1e-7])
-# A located multiplier is this close to where it should be, even as one of a Jordan pair.
-_CRITICAL = 1e-3
 # The share of a direction below which its part in a population is rounding.
 _STRAY = 1e-7
 # Nothing is started from a point with more unstable multipliers than this. In a large model each
@@ -62,7 +61,7 @@ def is_near_stability(study: Study, point: Point) -> bool:
     if point.attracting or n <= _MOST_UNSTABLE + 1:
         return True
     found = multipliers(linearised_at(study, point).blocks[0, :, :, :n], least=1.0)
-    unstable = (np.abs(found) if point.period else found.real) > 1 + _CRITICAL
+    unstable = (np.abs(found) if point.period else found.real) > 1 + CRITICAL
     return int(unstable.sum()) <= _MOST_UNSTABLE
 
 
@@ -101,7 +100,7 @@ def _curves_from(study: Study, point: Point, found_on: Kind) -> Iterator[Seed]:
             yield Seed(through, period, values_of(point)[None])
     found = multipliers(local.blocks[0, :, :, : local.shooting.dimension])
     off = np.abs(found.real - 1) if period == 0 else np.abs(np.abs(found) - 1)
-    turning = found[(off < COMPLEX) & (found.imag > _CRITICAL)] if kind in _WITH_PAIRS else []
+    turning = found[(off < COMPLEX) & (found.imag > CRITICAL)] if kind in _WITH_PAIRS else []
     for pair in turning:
         yield Seed(pairs.kind, period, values_of(point, pairs.unknown_for(pair))[None])
     for bound, inward in ((pairs.lowest, 1), (pairs.highest, -1)):
@@ -131,7 +130,7 @@ def _issuing(
 
 def _cleaned(shooting: Shooting, states: np.ndarray) -> np.ndarray:
     shares = np.abs(shooting.cycles(states)).max(axis=0) / shooting.study.scales
-    stray = shooting.system.populations & (shares < _STRAY * shares.max())
+    stray = shooting.study.metric.populations & (shares < _STRAY * shares.max())
     return np.where(np.tile(stray, shooting.nodes), 0, states)
 
 
@@ -148,7 +147,7 @@ def _born_cycle(local: Linearised, point: Point, kind: Kind, offsets: np.ndarray
     """Seed the limit cycle of a Hopf point, where it meets the section."""
     study, map_ = local.shooting.study, Expansion(local)
     q = map_.in_user_coordinates(map_.null_vectors(1 + 1j * point.angle * study.interval)[0])[0]
-    crest = (q * np.exp(-1j * np.angle(q[study.section]))).real
+    crest = (q * np.exp(-1j * np.angle(q[study.section % len(q)]))).real
     return _issuing(Shooting(study, 1), kind, local.values[0], crest, offsets)
 
 
@@ -173,13 +172,14 @@ def _beyond_end(study: Study, curve: Curve, end: int) -> Iterator[Seed]:
     shooting, values, reason = Shooting(study, curve.period), curve.values[end], curve.ends[end]
     cycle, place = shooting.cycles(values), values[shooting.place]
     if reason == End.DIES_OUT and curve.kind == Kind.BRANCH:
-        yield Seed(Kind.BRANCH, curve.period, shooting.snapped(values[None], _CRITICAL))
+        yield Seed(Kind.BRANCH, curve.period, shooting.snapped(values[None], CRITICAL))
     elif reason == End.SHRINKS and curve.kind == Kind.BRANCH:
         yield Seed(Kind.BRANCH, 0, np.append(cycle[0], place)[None])
     elif reason == End.PERIOD_DROPS:
         found = spreads(shooting, shooting.chart(values[None]), values[None])
         shorter = min(filter(None, found), key=lambda period: norm(found[period])[0])
-        mean = cycle.reshape(curve.period // shorter, -1).mean(axis=0)
+        laps = cycle.reshape(curve.period // shorter, -1, shooting.dimension)
+        mean = nearest_turn(laps, laps[0], study.metric.turns).mean(axis=0)
         kind = Kind.BRANCH if curve.kind == Kind.BRANCH else Kind.FLIP
         if kind == Kind.BRANCH or 2 * shorter == curve.period:
             yield Seed(kind, shorter, np.append(mean, place)[None])

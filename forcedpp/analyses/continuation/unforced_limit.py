@@ -21,10 +21,11 @@ from forcedpp.analyses.continuation.survey import grid_places
 from forcedpp.analyses.continuation.switching import is_near_stability
 from forcedpp.analyses.continuation.tongues import PHASES, edge_seeds
 from forcedpp.analyses.jobs import SerialRunner
+from forcedpp.analyses.phase_space.flows import right_sides, without_forcing
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.scales import rough
+from forcedpp.analyses.phase_space.sections import Oscillations
 from forcedpp.kernels.system import Span
-from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import TIME, ZERO, parameter, substitute, walk
 
 # Seeds are placed at these shares of the window from the axis, the next if one fails.
 _FORCINGS = (5e-3, 5e-4)
@@ -32,6 +33,8 @@ _FORCINGS = (5e-3, 5e-4)
 _ORBITS, _GUESSES = 8, 16
 # The periods after which an orbit that still moves by this share of its size is on a limit cycle.
 _TRANSIENT, _MOVING = 100, 1e-2
+# The periods for which those orbits are watched, to choose a section.
+_WATCHED = 16
 # A ring's phases are whole multiples of this part of a forcing period.
 _TICKS = 160
 
@@ -59,8 +62,7 @@ def forcing_axes(study: Study) -> list[int]:
     return [
         axis
         for axis, index in enumerate(window.free)
-        if window.low[axis] <= 0 <= window.high[axis]
-        and TIME not in walk(substitute(model.equations, {parameter(index): ZERO}))
+        if window.low[axis] <= 0 <= window.high[axis] and without_forcing(model, index)
     ]
 
 
@@ -87,26 +89,30 @@ def _unforced_atlas(limit: Limit) -> Atlas:
     index = window.free[limit.axis]
     line = window.line(np.zeros(2), 1 - limit.axis)
     line.base[index] = 0
-    equations = tuple(substitute(model.equations, {parameter(index): ZERO}))
     period = float(np.ravel(study.system.durations(line.parameters(np.full(1, 0.5))))[0])
-    unforced = replace(model, equations=equations, period=None)
-    system = replace(study.system, model=unforced, max_step=None, interval=period)
+    unforced = without_forcing(model, index)
+    assert unforced and study.system.scales
+    # A tongue's root takes a few forcing periods, which makes that the flow's time scale.
+    scales = replace(study.system.scales, time=period / (2 * np.pi))
+    system = replace(study.system, model=unforced, max_step=None, interval=period, scales=scales)
+    parameters = line.parameters(grid_places(_ORBITS, 1))
+    ends = study.coarse.system.advance(model.start_at(parameters), parameters, _TRANSIENT).states
+    section = Oscillations.of(rough(system), ends, parameters, _WATCHED).common_section()
     limits = replace(study.limits, max_period=1, step=2 * study.limits.step)
     along = replace(study, system=system, window=line, limits=limits, bare=True)
-    along = unforced_study(along, limit.region, 0)
-    sightings = _attractors(study, along) + scattered(line, limit.region, [0], _GUESSES)
+    along = unforced_study(along, section)
+    sightings = _attractors(along, ends, parameters) + scattered(line, limit.region, [0], _GUESSES)
     atlas = Atlas(along)
     for _ in atlas.grow(branch_seeds(along, sightings), SerialRunner()):
         pass
     return atlas
 
 
-def _attractors(forced: Study, unforced: Study) -> list[Sighting]:
-    """Return where some orbits end, as equilibria or, if they still move, as limit cycles."""
-    system, parameters = forced.coarse.system, unforced.window.parameters(grid_places(_ORBITS, 1))
-    ends = system.advance(system.model.start_at(parameters), parameters, _TRANSIENT).states
-    rates = evaluate(unforced.system.model.equations, parameters, ends)
-    moving = (np.abs(rates) * unforced.system.interval > _MOVING * forced.scales).any(axis=1)
+def _attractors(unforced: Study, ends: np.ndarray, parameters: np.ndarray) -> list[Sighting]:
+    """Return the ends of some orbits as equilibria or, if they still move, as limit cycles."""
+    system = unforced.system
+    rates = right_sides(system, parameters, ends)
+    moving = (np.abs(rates) * system.interval > _MOVING * unforced.scales).any(axis=1)
     none = np.empty((moving.sum(), 0, system.dimension))
     ends[moving] = unforced.coarse.system.jet(ends[moving], parameters[moving], none).terms[:, 0]
     return list(map(Sighting, moving.astype(int).tolist(), ends, parameters))
@@ -164,7 +170,7 @@ def _tongue_seeds(study: Study, root: Point, place: np.ndarray) -> list[Seed]:
     nodes = system.jet(starts, parameters, none, (), span).terms[:, 0]
     guesses = np.column_stack([nodes.reshape(len(PHASES), -1), np.tile(place, (len(PHASES), 1))])
     held = np.zeros((len(PHASES), 2, guesses.shape[1]))
-    velocities = evaluate(system.model.equations, parameters, nodes)
+    velocities = right_sides(system, parameters, nodes)
     held[:, 0, : shooting.size] = velocities.reshape(len(PHASES), -1)
     held[:, 1, shooting.place] = place - root.place
     return edge_seeds(shooting, guesses, held)

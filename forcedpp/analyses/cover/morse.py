@@ -81,7 +81,7 @@ def _starts(mapping: BoxMap, covering: Covering) -> tuple[np.ndarray, np.ndarray
     rows = (np.cumsum(sizes) - sizes)[owners] + random.integers(sizes[owners])
     centres = grid.centres(covering.keys[np.argsort(covering.labels, kind="stable")[rows]])
     starts = centres + (random.random(centres.shape) - 0.5) * grid.width
-    absent = mapping.system.populations & (np.abs(centres) < grid.width)
+    absent = mapping.system.factors & (np.abs(centres) < grid.width)
     absent &= (random.random(centres.shape) < 0.5) & (np.arange(len(starts)) % 2 == 1)[:, None]
     return np.where(absent, 0.0, starts), owners, absent.any(axis=1)
 

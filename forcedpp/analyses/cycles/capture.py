@@ -2,7 +2,8 @@
 
 A close return proposes a period. Newton's method then finds the cycle, which must be stable, and so
 near that the multipliers at the orbit and on the cycle agree: the orbit is in the cycle's linear
-neighbourhood, and will not leave it.
+neighbourhood, and will not leave it. An attracting cycle needs only single shooting, which makes
+this the fast path beside `shooting`.
 """
 
 from __future__ import annotations
@@ -11,6 +12,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from forcedpp.analyses.cycles.cycle import prime_factors
+from forcedpp.analyses.cycles.spectrum import neutral_band, sides_of
+from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.system import Span, System
 
 _NEWTON_STEPS = 6
@@ -20,8 +24,6 @@ _ROUNDING = 1e-10
 _NEAR = 0.05
 # The spectral radii at the orbit and on the cycle may differ by this share of the margin to 1.
 _AGREEMENT = 0.3
-# A spectral radius within this of 1 is neutral, as where a quantity is conserved.
-_NEUTRAL = 1e-6
 # A return this close after a divisor of the period is tried as a shorter cycle.
 _SHORTER = 1e-4
 # A state that Newton's method shrinks by this factor is on its way to exactly 0.
@@ -88,13 +90,16 @@ class Candidates:
     def at(self, states: np.ndarray) -> Candidates:
         return Candidates(self.system, states, self.parameters, self.scale, self.fading)
 
+    def offsets(self, images: np.ndarray) -> np.ndarray:
+        return nearest_turn(images - self.states, 0.0, self.system.model.turns) / self.scale
+
     def linearise(self, periods: np.ndarray) -> tuple[np.ndarray, Cycles]:
         """Return the scaled residuals, and each orbit as the cycle that it would be."""
         found = self.system.linearise(self.states, self.parameters, span=Span(periods))
         monodromy = found.jacobian * self.scale[:, None, :] / self.scale[:, :, None]
         is_sound = (np.abs(monodromy) < 1e150).all(axis=(1, 2))
         monodromy[~is_sound] = 1e150
-        residual = (found.states - self.states) / self.scale
+        residual = self.offsets(found.states)
         return residual, Cycles(periods, self.states, monodromy, found.times, self.scale)
 
 
@@ -105,7 +110,9 @@ def settle(candidates: Candidates, lags: np.ndarray, accept_exact: np.ndarray) -
     """
     with np.errstate(all="ignore"):
         cycles = _polish(candidates, lags, accept_exact)
-        for prime in _prime_factors(cycles.period):
+        for prime in sorted(
+            {p for k in np.unique(cycles.period).tolist() for p in prime_factors(k)}
+        ):
             rows = np.flatnonzero((cycles.period > 0) & (cycles.period % prime == 0))
             while len(rows):
                 rows = _shorten(candidates, cycles, rows, prime)
@@ -113,14 +120,17 @@ def settle(candidates: Candidates, lags: np.ndarray, accept_exact: np.ndarray) -
     return cycles
 
 
+def finer(system: System) -> System:
+    return system.with_tolerance(max(_FINER * system.tolerance, _FINEST))
+
+
 def refine(system: System, parameters: np.ndarray, cycles: Cycles) -> Cycles:
     """Return the cycles after one more step of Newton's method, at a tighter tolerance."""
-    finer = system.with_tolerance(max(_FINER * system.tolerance, _FINEST))
     absent = cycles.state == 0
-    candidates = Candidates(finer, cycles.state, parameters, cycles.scale, absent)
+    candidates = Candidates(finer(system), cycles.state, parameters, cycles.scale, absent)
     with np.errstate(all="ignore"):
         residual, trial = candidates.linearise(cycles.period)
-        rows = np.flatnonzero(spectral_radius(trial.monodromy) < 1 - _NEUTRAL)
+        rows = np.flatnonzero(spectral_radius(trial.monodromy) < 1 - neutral_band(system))
         candidates = candidates[rows]
         step = _newton_step(trial.monodromy[rows], residual[rows])
         moved = candidates.states + np.where(absent[rows], 0.0, step * candidates.scale)
@@ -138,15 +148,18 @@ def _newton_step(monodromy: np.ndarray, residual: np.ndarray) -> np.ndarray:
 def _polish(candidates: Candidates, periods: np.ndarray, accept_exact: np.ndarray) -> Cycles:
     count, n = candidates.states.shape
     cycles, noise = Cycles.none(count, n), candidates.system.noise
+    band = neutral_band(candidates.system)
     residual, trial = candidates.linearise(periods)
     first_radius = spectral_radius(trial.monodromy)
     # Near a repelling cycle a tiny state may be growing, so there it is measured against itself.
-    own = np.where(first_radius[:, None] > 1 + _NEUTRAL, np.abs(trial.state) / candidates.scale, 1)
-    exact = (np.abs(residual) <= noise * own).all(axis=1) & (first_radius >= 1 - _NEUTRAL)
-    cycles.enter(exact & accept_exact, trial[exact & accept_exact])
+    sides = sides_of(first_radius, band)
+    own = np.where(sides[:, None] > 0, np.abs(trial.state) / candidates.scale, 1)
+    exact = (np.abs(residual) <= noise * own).all(axis=1) & (sides >= 0) & accept_exact
+    limits = np.where(candidates.fading & (sides[:, None] == 0), 0.0, trial.state)
+    cycles.enter(exact, replace(trial, state=limits)[exact])
     rows, radius = np.arange(count), first_radius
     for _ in range(_NEWTON_STEPS):
-        stable = radius < 1 - _NEUTRAL
+        stable = sides_of(radius, band) < 0
         rows, residual, trial, radius = (
             rows[stable],
             residual[stable],
@@ -183,26 +196,16 @@ def _shorten(candidates: Candidates, cycles: Cycles, rows: np.ndarray, prime: in
     """
     part, periods = candidates[rows].at(cycles.state[rows]), cycles.period[rows] // prime
     images = part.system.advance(part.states, part.parameters, periods).states
-    close = (np.abs(images - part.states) <= max(_SHORTER, part.system.noise) * part.scale).all(
-        axis=1
-    )
-    rows = rows[close]
-    was_exact = spectral_radius(cycles.monodromy[rows]) >= 1 - _NEUTRAL
-    shorter = _polish(part[close], periods[close], was_exact)
+    close = (np.abs(part.offsets(images)) <= max(_SHORTER, part.system.noise)).all(axis=1)
+    rows, part, periods = rows[close], part[close], periods[close]
+    was_exact = sides_of(spectral_radius(cycles.monodromy[rows]), neutral_band(part.system)) >= 0
+    # Newton's method has not cleared such a cycle of a slow alternation, which its mean lacks.
+    later, drift = part.states[was_exact], 0.0
+    for _ in range(prime - 1 if len(later) else 0):
+        later = part.system.advance(later, part.parameters[was_exact], periods[was_exact]).states
+        drift += part[was_exact].offsets(later) * part.scale[was_exact]
+    part.states[was_exact] += drift / prime
+    shorter = _polish(part, periods, was_exact)
     found = shorter.period > 0
     cycles.enter(rows[found], shorter[found])
     return rows[found]
-
-
-def _prime_factors(numbers: np.ndarray) -> list[int]:
-    primes = set()
-    for number in np.unique(numbers).tolist():
-        divisor = 2
-        while number > 1:
-            divisor = divisor if divisor * divisor <= number else number
-            if number % divisor:
-                divisor += 1
-            else:
-                primes.add(divisor)
-                number //= divisor
-    return sorted(primes)

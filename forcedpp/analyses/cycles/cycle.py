@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# Moduli are good to about 1e-9, so one this close to 1 decides nothing.
-NEUTRAL_BAND = 1e-7
+from forcedpp.analyses.cycles.spectrum import Spectrum
+from forcedpp.analyses.phase_space.metric import Metric, observables
+
 # Points that noise can move by more than this are not pinned down: they belong to a family.
 LOOSEST_ERROR = 1e-3
 # Orbits are one if they agree to this many times their errors, which are only estimates.
 ERROR_MARGIN = 30.0
 FINEST_DISTINCTION = 1e-10
-# Beyond the logarithm of any double, so that x, -x and 0 stay apart on a logarithmic scale.
-_LOG_OFFSET = 800.0
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Cycle:
     """
 
     points: np.ndarray
-    multipliers: np.ndarray  # complex, the largest modulus first
+    spectrum: Spectrum
     error: float
     duration: float
     isolated: bool = True
@@ -36,16 +35,26 @@ class Cycle:
         return len(self.points)
 
     @property
+    def multipliers(self) -> np.ndarray:
+        return self.spectrum.values
+
+    @property
     def moduli(self) -> np.ndarray:
-        return np.abs(self.multipliers)
+        return self.spectrum.moduli
+
+    @property
+    def exponents(self) -> tuple[np.ndarray, np.ndarray]:
+        """The Lyapunov exponents, and their errors."""
+        spectrum = self.spectrum
+        return spectrum.logarithms / self.duration, spectrum.exponent_errors / self.duration
 
     @property
     def stable(self) -> bool:
-        return self.isolated and bool(self.moduli[0] < 1 - NEUTRAL_BAND)
+        return self.isolated and bool((self.spectrum.sides < 0).all())
 
     @property
     def unstable_dimension(self) -> int:
-        return int((self.moduli > 1 + NEUTRAL_BAND).sum())
+        return int((self.spectrum.sides > 0).sum())
 
     @property
     def kind(self) -> str:
@@ -56,33 +65,36 @@ class Cycle:
         return "source" if self.unstable_dimension == len(self.multipliers) else "saddle"
 
 
-def shooting_coordinates(
-    states: np.ndarray, populations: np.ndarray, scale: np.ndarray
-) -> np.ndarray:
-    """Return the coordinates in which errors are measured: logarithmic for populations."""
-    logarithms = np.log(np.abs(np.where(states == 0, 1.0, states)))
-    return np.where(populations, np.sign(states) * (logarithms + _LOG_OFFSET), states / scale)
-
-
 def resolution(error: float) -> float:
     """Return the distance below which points with this error can't be told apart."""
     return min(max(ERROR_MARGIN * error, FINEST_DISTINCTION), LOOSEST_ERROR)
 
 
-def least_period(coordinates: np.ndarray, error: float) -> int:
-    period, limit = len(coordinates), resolution(error)
-    for divisor in range(1, period // 2 + 1):
-        if period % divisor == 0:
-            laps = coordinates.reshape(-1, divisor, coordinates.shape[1])
-            if np.abs(laps - laps[0]).max() <= limit:
-                return divisor
-    return period
+def prime_factors(number: int) -> list[int]:
+    """Return the distinct primes by which a period could be shorter."""
+    primes, divisor = [], 2
+    while number > 1:
+        divisor = divisor if divisor * divisor <= number else number
+        primes += [divisor] * (number % divisor == 0)
+        while number % divisor == 0:
+            number //= divisor
+        divisor += 1
+    return primes
 
 
-def cycle_distance(first: np.ndarray, second: np.ndarray) -> float:
-    """Return the largest difference between two cycles of one period, once they are in phase."""
-    shift = int(np.abs(second - first[0]).max(axis=1).argmin())
-    return float(np.abs(np.concatenate([second[shift:], second[:shift]]) - first).max())
+def least_period(orbit: np.ndarray, error: float, metric: Metric) -> int:
+    coordinates, limit = metric.coordinates(orbit), resolution(error)
+    for prime in prime_factors(len(orbit)):
+        laps = coordinates.reshape(prime, -1, orbit.shape[1])
+        if metric.separation(laps, laps[0]).max() <= limit:
+            return least_period(orbit[: len(orbit) // prime], error, metric)
+    return len(orbit)
+
+
+def _separation(first: np.ndarray, second: np.ndarray, metric: Metric) -> float:
+    """Return how far apart the coordinates of two cycles are, once they are in phase."""
+    shift = int(metric.separation(second, first[0]).argmin())
+    return float(metric.separation(np.concatenate([second[shift:], second[:shift]]), first).max())
 
 
 def from_largest(points: np.ndarray) -> np.ndarray:
@@ -96,9 +108,9 @@ class Register:
     They are kept in order of a weighted mean of their points, so only a few need comparing.
     """
 
-    def __init__(self, populations: np.ndarray, scale: np.ndarray) -> None:
-        self._populations, self._scale = populations, scale
-        weights = np.sqrt(np.arange(2.0, len(scale) + 2))
+    def __init__(self, metric: Metric) -> None:
+        self._metric = metric
+        weights = np.sqrt(np.arange(2.0, len(metric.scale) + 2))
         self._weights = weights / weights.sum()
         self._means: list[float] = []
         self._numbers: list[int] = []
@@ -109,13 +121,14 @@ class Register:
         self.hits: list[int] = []
 
     def add(self, orbit: np.ndarray, error: float, hits: int = 1) -> None:
-        coordinates = shooting_coordinates(orbit, self._populations, self._scale)
-        mean = float((coordinates @ self._weights).sum()) / len(orbit)
+        metric, coordinates = self._metric, self._metric.coordinates(orbit)
+        seamless = observables(coordinates, metric.turns / metric.scale)
+        mean = float((seamless @ self._weights).sum()) / len(orbit)
         self._widest = max(self._widest, resolution(error))
         first = bisect_left(self._means, mean - self._widest)
         for number in self._numbers[first : bisect_right(self._means, mean + self._widest)]:
             limit = resolution(max(error, self.errors[number]))
-            if cycle_distance(self._coordinates[number], coordinates) <= limit:
+            if _separation(self._coordinates[number], coordinates, metric) <= limit:
                 self.hits[number] += hits
                 return
         position = bisect_left(self._means, mean)

@@ -1,56 +1,187 @@
-"""The multipliers of closed orbits, with a period cut finely enough to keep the smallest."""
+"""The Floquet multipliers of closed orbits, each with its error.
+
+In: the points of cycles, and how well those are known. Out: a `Spectrum`. A flow's period is cut
+until each piece's Jacobian is well conditioned, and the periodic QR iteration then keeps the digits
+of the least multiplier. The errors are what changes when the points are moved by their errors and
+the Jacobians by the solver's. A limit cycle has n - 1 multipliers: the direction of the flow is
+projected out of each piece, so that its multiplier of 1 blurs no other.
+"""
+
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from forcedpp.analyses.cycles.periodic_qr import multipliers
+from forcedpp.analyses.cycles.exponents import by_tangents
+from forcedpp.analyses.cycles.periodic_qr import log_multipliers
+from forcedpp.analyses.cycles.spectrum import SAFETY, Spectrum
+from forcedpp.analyses.phase_space.flows import jacobians, over_durations, right_sides
+from forcedpp.analyses.phase_space.metric import Metric
+from forcedpp.kernels.layout import SMALLEST_TERM
 from forcedpp.kernels.system import Span, System
 
-# A factor with this condition number loses four digits of its weakest direction, and keeps eight.
-WORST_CONDITION = 1e4
-# The cuts tried in turn. A stiff flow outruns even the last, and its least multipliers are noise.
-PIECES = (1, 8, 64, 512)
+# A multiplier is resolved once its relative error is within this many times the solver's noise.
+_RESOLVED = 1e4
+# Below this condition number of the pieces, finer ones would resolve no more.
+_WELL_CONDITIONED = 1e2
+# The cuts that are tried in turn, as long as a cycle has no more pieces than the second figure.
+_CUTS, _MOST_PIECES = (1, 8, 64, 512), 1024
+# What is still worse than this is taken from tangent vectors, as a stiff direction must be.
+_LOST = 1e-3
+# A cycle with more points is too long for the periodic QR iteration to be worth its time.
+_LONGEST_RESOLVED = 200
+# What rounding leaves of an entry of the equations' own Jacobian.
+_ROUNDING = 1e-14
 
 
-def multipliers_of(
-    system: System, parameters: np.ndarray, orbits: np.ndarray, scale: np.ndarray, least: float = 0
-) -> np.ndarray:
-    """Return the multipliers (B, n) of closed orbits (B, k, n). Any below `least` may be noise."""
-    values = np.empty((len(orbits), system.dimension), complex)
-    waiting = np.arange(len(orbits))
-    cuts = _cuts(system, parameters)[: 1 if least else None]
-    for pieces in cuts:
-        factors = _factors(system, parameters, orbits[waiting], scale, pieces)
-        done = np.ones(len(waiting), bool) if pieces == cuts[-1] else _resolved(factors)
-        if done.any():
-            values[waiting[done]] = multipliers(factors[done], least)
-        waiting = waiting[~done]
-        if not len(waiting):
-            break
-    return values
+@dataclass(frozen=True)
+class ClosedOrbits:
+    """Cycles as their nodes (B, k, n), of which there are `segments` to a period."""
+
+    nodes: np.ndarray
+    parameters: np.ndarray  # (B, P)
+    errors: np.ndarray  # (B,), of the nodes, in the metric
+    segments: int = 1
+    sides: np.ndarray | None = None  # (k, switches): where a map's switches are held
+
+    def __getitem__(self, rows: np.ndarray) -> "ClosedOrbits":
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)[:3]})
 
 
-def _cuts(system: System, parameters: np.ndarray) -> tuple[int, ...]:
+def floquet(
+    system: System, orbits: ClosedOrbits, metric: Metric, least: float = 0.0, first_cut: int = 1
+) -> Spectrum:
+    """Return the multipliers. Those whose error is below `least` need be no better."""
+    nodes = orbits.nodes.shape[1]
+    cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= _MOST_PIECES]
     if system.model.kind == "map":
-        return (round(float(system.durations(parameters[None])[0])),)
-    return PIECES if system.section is None else (1,)
+        cuts = [round(float(system.durations(orbits.parameters[:1])[0])) // orbits.segments]
+    is_long = nodes > _LONGEST_RESOLVED * orbits.segments
+    found, is_coarse = _in_pieces(system, orbits, metric, cuts[0], max(least, is_long))
+
+    def short_of(goal: float) -> np.ndarray:
+        return np.any((found.relative_errors > goal) & ~(found.errors < least), axis=1)
+
+    for cut in cuts[1:]:
+        if len(rows := np.flatnonzero(is_coarse & short_of(_RESOLVED * system.noise))):
+            finer, is_coarse[rows] = _in_pieces(system, orbits[rows], metric, cut, least)
+            found.improve(rows, finer)
+    wanted = short_of(_RESOLVED * system.noise) if is_long else short_of(_LOST) & is_coarse
+    if not least and len(rows := np.flatnonzero(wanted)):
+        found.improve(rows, _from_tangents(system, orbits[rows], found[rows]))
+    return found
+
+
+def _shifted(points: np.ndarray, errors: np.ndarray, metric: Metric) -> np.ndarray:
+    """Return points (B, k, n) moved by their errors in no special direction, on the same face."""
+    signs = np.random.default_rng(0).choice([-1.0, -0.7, 0.7, 1.0], points.shape[1:])
+    sizes = np.where(metric.populations, np.abs(points), metric.scale)
+    return points + np.maximum(errors, _ROUNDING)[:, None, None] * signs * sizes
+
+
+def _in_pieces(
+    system: System, orbits: ClosedOrbits, metric: Metric, cut: int, least: float
+) -> tuple[Spectrum, np.ndarray]:
+    """Return the multipliers with each segment cut so often, and where finer cuts could help."""
+    count, is_flow = len(orbits.nodes), system.model.kind == "flow"
+    both = orbits[np.tile(np.arange(count), 2)]
+    both.nodes[count:] = _shifted(orbits.nodes, orbits.errors, metric)
+    with np.errstate(all="ignore"):
+        factors, velocities = _factors(system, both, metric, cut)
+        exact, moved = factors[:count], factors[count:]
+        # The solver's error is relative to a column's largest entry, and keeps a face's zeros.
+        blur = np.abs(exact)
+        if is_flow:
+            blur = np.maximum(blur.max(axis=2, keepdims=True), SMALLEST_TERM)
+            blur = blur * (exact.any(axis=1, keepdims=True) | np.eye(system.dimension, dtype=bool))
+        random = np.random.default_rng(1)
+        steady, varying = (random.uniform(-1, 1, exact.shape[axes:]) for axes in (2, 1))
+        blur *= system.noise
+        tries = np.array([exact, exact + blur * steady, moved + blur * np.sign(varying)])
+        if velocities is not None:
+            tries = _across_flow(
+                tries, velocities.reshape(2, count, *velocities.shape[1:])[[0, 0, 1]]
+            )
+        first, *others = zip(*log_multipliers(tries, least), strict=True)
+        singular = np.linalg.svd(np.nan_to_num(exact, posinf=0, neginf=0), compute_uv=False)
+        conditions = np.maximum(singular[..., 0], 1) / singular[..., -1]
+    return Spectrum.checked(first, others), is_flow & ~np.all(
+        conditions < _WELL_CONDITIONED, axis=1
+    )
 
 
 def _factors(
-    system: System, parameters: np.ndarray, orbits: np.ndarray, scale: np.ndarray, pieces: int
-) -> np.ndarray:
-    """Return the Jacobians of the pieces, balanced by the sizes of the states at their ends."""
-    count, _, n = orbits.shape
-    nodes = orbits.reshape(-1, 1, n)
-    if pieces > 1:
-        inner = system.trace(nodes[:, 0], parameters, pieces - 1, pieces=pieces).states
-        nodes = np.concatenate([nodes, inner], axis=1)
-    span = Span(1, np.tile(np.arange(pieces), len(nodes)), pieces)
-    jacobians = system.linearise(nodes.reshape(-1, n), parameters, span=span).jacobian
-    sizes = np.where(system.populations & (nodes != 0), np.abs(nodes), scale).reshape(count, -1, n)
-    after = np.roll(sizes, -1, axis=1)
-    return jacobians.reshape(count, -1, n, n) * sizes[..., None, :] / after[..., None]
+    system: System, orbits: ClosedOrbits, metric: Metric, cut: int
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the pieces' Jacobians in the metric, and a limit cycle's velocity at their starts."""
+    (count, nodes, n), flow = orbits.nodes.shape, system
+    points, parameters = orbits.nodes.reshape(-1, n), orbits.parameters.repeat(nodes, axis=0)
+    first = np.tile(np.arange(nodes) % orbits.segments, count) * cut
+    if cut > 1:
+        if system.section is not None:
+            returns = system.linearise(points, parameters).times
+            system, parameters = over_durations(system, parameters, returns)
+        inner = system.trace(points, parameters, cut - 1, 1, orbits.segments * cut, first).states
+        points = np.concatenate([points[:, None], inner], axis=1).reshape(-1, n)
+        parameters, first = (
+            parameters.repeat(cut, axis=0),
+            (first[:, None] + np.arange(cut)).ravel(),
+        )
+    sides = None if orbits.sides is None else np.tile(orbits.sides, (count, 1))
+    span = Span(1, first, orbits.segments * cut)
+    factors = system.linearise(points, parameters, (), span, sides).jacobian.reshape(
+        count, -1, n, n
+    )
+    sizes = metric.sizes(points).reshape(count, -1, n)
+    factors = factors * sizes[..., None, :] / np.roll(sizes, -1, axis=1)[..., None]
+    if flow.section is None:
+        return factors, None
+    return factors, right_sides(flow, parameters, points).reshape(sizes.shape) / sizes
 
 
-def _resolved(factors: np.ndarray) -> np.ndarray:
-    singular = np.linalg.svd(np.nan_to_num(factors), compute_uv=False)
-    return np.asarray((singular[..., 0] <= WORST_CONDITION * singular[..., -1]).all(axis=1))
+def _across_flow(factors: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+    """Return the factors on the planes at right angles to the flow.
+
+    Householder's reflection turns each velocity onto the axis of the state that moves most, and
+    mixes in no state that is absent.
+    """
+    n = factors.shape[-1]
+    directions = velocities / np.linalg.norm(velocities, axis=-1, keepdims=True)
+    axis = np.eye(n)[np.nan_to_num(np.abs(directions)).sum(axis=-2).argmax(axis=-1)][..., None, :]
+    normals = directions + np.copysign(axis, directions)
+    normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+    mirrors = np.eye(n) - 2 * normals[..., :, None] * normals[..., None, :]
+    planes = np.take_along_axis(mirrors, axis.argsort(axis=-1, stable=True)[..., None, :-1], -1)
+    return np.roll(planes, -1, axis=-3).swapaxes(-1, -2) @ factors @ planes
+
+
+def _from_tangents(system: System, orbits: ClosedOrbits, rough: Spectrum) -> Spectrum:
+    """Return moduli from tangent vectors. A flow keeps orientation, which signs the last."""
+    count, nodes, n = orbits.nodes.shape
+    periods, durations = np.full(count, nodes // orbits.segments), np.zeros(count)
+    if system.section is not None:
+        points, parameters = orbits.nodes.reshape(-1, n), orbits.parameters.repeat(nodes, axis=0)
+        durations = system.linearise(points, parameters).times.reshape(count, nodes).sum(axis=1)
+    starts, wanted = orbits.nodes[:, 0], rough.logarithms.shape[1]
+    logarithms, errors = by_tangents(system, starts, orbits.parameters, periods, durations, wanted)
+    directions = np.where(rough.relative_errors < 1, rough.directions, 1)
+    if system.model.kind == "flow":
+        lost = ~(rough.relative_errors[:, -1] < 1)
+        directions[lost, -1] = np.sign(directions[lost].prod(axis=1).real)
+    with np.errstate(all="ignore"):
+        return Spectrum(directions, logarithms, logarithms + np.log(-np.expm1(-errors)))
+
+
+def eigenvalues(
+    system: System, parameters: np.ndarray, points: np.ndarray, errors: np.ndarray, metric: Metric
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the eigenvalues of equilibria (B, n) by falling real part, and their errors."""
+    both = np.array([points, _shifted(points[:, None], errors, metric)[:, 0]])
+    exact, moved = jacobians(system, parameters, both)
+    blur = 1 + _ROUNDING * np.random.default_rng(1).choice([-1, 1], (2, 1, *exact.shape[1:]))
+    tries = np.array([exact, exact * blur[0], moved * blur[1]])
+    sound = np.isfinite(tries).all(axis=(0, 2, 3))
+    values, *others = np.linalg.eigvals(np.where(sound[:, None, None], tries, 0)).astype(complex)
+    values = np.take_along_axis(values, np.lexsort((-values.imag, -values.real)), axis=1)
+    gaps = [np.abs(values[:, :, None] - other[:, None]).min(axis=2) for other in others]
+    errors = SAFETY * np.maximum(np.maximum(*gaps), _ROUNDING * np.abs(values))
+    return np.where(sound[:, None], values, np.nan), np.where(sound[:, None], errors, np.nan)

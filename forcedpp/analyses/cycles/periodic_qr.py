@@ -3,7 +3,7 @@
 The bare product of the Jacobians loses every multiplier that is far smaller than its norm. The
 periodic QR iteration does not: it carries an orthonormal frame round the cycle until the frame
 comes back in blocks, and then multiplies only the diagonal blocks of the triangular factors, each
-of which holds multipliers of like modulus.
+of which holds multipliers of like modulus (Bojanczyk, Golub and Van Dooren, 1992).
 """
 
 import sys
@@ -27,13 +27,16 @@ def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
     multipliers are only as good as the factors: cut a strongly contracting period into pieces.
     It saves time to name the `least` modulus whose digits matter.
     """
-    directions, logarithms = _spectrum(jacobians, least)
+    directions, logarithms = log_multipliers(jacobians, least)
+    return directions * bounded_exp(logarithms)
+
+
+def bounded_exp(logarithms: np.ndarray) -> np.ndarray:
     with np.errstate(over="ignore"):
-        moduli = np.minimum(np.exp(logarithms), sys.float_info.max)
-    return directions * moduli
+        return np.minimum(np.exp(logarithms), sys.float_info.max)
 
 
-def _spectrum(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+def log_multipliers(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the multipliers as points of the unit circle and logarithms of moduli."""
     jacobians = np.asarray(jacobians, float)
     *batch, k, n, _ = jacobians.shape
@@ -42,17 +45,52 @@ def _spectrum(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarr
     if not finite.all():
         cycles = np.where(finite[:, None, None, None], cycles, np.eye(n))
     with np.errstate(divide="ignore", invalid="ignore"):
-        product, log_scale = _scaled_product(cycles)
-        values = np.linalg.eigvals(product).astype(complex)
-        logarithms = np.log(np.abs(values)) + log_scale[:, None]
-        smallest = np.maximum(logarithms.min(axis=1), np.log(least))
-        lost = (smallest < log_scale + np.log(_RESOLVED)).nonzero()[0]
-        if len(lost) and n > 1:
-            values[lost], logarithms[lost] = _periodic_qr(cycles[lost])
+        values, logarithms = _by_blocks(cycles, least)
         directions = np.where(values == 0, 1, values / np.abs(values))
     logarithms[~finite] = np.nan
     order = np.arange(len(cycles))[:, None], np.lexsort((-directions.imag, -logarithms))
     return directions[order].reshape(*batch, n), logarithms[order].reshape(*batch, n)
+
+
+def _by_blocks(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """Take apart the groups of states that act on each other in one direction only.
+
+    Such are the missing and the present species of a cycle on a face. An invader's multiplier of
+    1e90 then leaves the residents' as they are.
+    """
+    count, _, n, _ = cycles.shape
+    linked = cycles.any(axis=1) | np.eye(n, dtype=bool)
+    if linked.all():
+        return _of_one_block(cycles, least)
+    for _ in range(n.bit_length()):
+        linked = linked @ linked
+    labels = (linked & linked.swapaxes(1, 2)).argmax(axis=2)
+    values, logarithms = np.empty((count, n), complex), np.empty((count, n))
+    for pattern in np.unique(labels, axis=0):
+        rows = np.flatnonzero((labels == pattern).all(axis=1))
+        for label in np.unique(pattern):
+            block = np.flatnonzero(pattern == label)
+            found = _of_one_block(cycles[rows][:, :, block[:, None], block], least)
+            values[rows[:, None], block], logarithms[rows[:, None], block] = found
+    return values, logarithms
+
+
+def _of_one_block(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    n, (product, log_scale) = cycles.shape[-1], _scaled_product(cycles)
+    values = np.linalg.eigvals(product).astype(complex)
+    logarithms = np.log(np.abs(values)) + log_scale[:, None]
+    resolved = np.maximum(logarithms, np.log(least)) >= log_scale[:, None] + np.log(_RESOLVED)
+    if n == 1 or resolved.all():
+        return values, logarithms
+    if n == 2:  # the determinant gives one multiplier from the other
+        rows, small = np.nonzero(~resolved & resolved[:, ::-1] & (logarithms < logarithms[:, ::-1]))
+        signs, volumes = np.linalg.slogdet(cycles[rows])
+        values[rows, small] = signs.prod(axis=1) * np.sign(values[rows, 1 - small].real)
+        logarithms[rows, small] = volumes.sum(axis=1) - logarithms[rows, 1 - small]
+        resolved[rows, small] = np.abs(values[rows, 1 - small]) >= _RESOLVED
+    if len(lost := np.flatnonzero(~resolved.all(axis=1))):
+        values[lost], logarithms[lost] = _periodic_qr(cycles[lost])
+    return values, logarithms
 
 
 def _scaled_product(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -16,12 +16,12 @@ from forcedpp.analyses.cycles.cycle import (
     Register,
     from_largest,
     least_period,
-    shooting_coordinates,
 )
 from forcedpp.analyses.cycles.seeds import seed_orbits
 from forcedpp.analyses.cycles.shooting import Closed, close_orbits, cycles_from
 from forcedpp.analyses.jobs import Runner, SerialRunner
-from forcedpp.analyses.phase_space.flows import at_rest
+from forcedpp.analyses.phase_space.flows import at_rest, local_rates
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
 
@@ -83,8 +83,8 @@ class _Search:
 
     def __init__(self, system: System, region: Region, period: int, budget: int) -> None:
         self.period, self.budget = period, budget
-        self.isolated = Register(system.populations, region.width)
-        self.family = Register(system.populations, region.width)  # one member stands for all
+        self.isolated = Register(Metric.of(system, region.width))
+        self.family = Register(Metric.of(system, region.width))  # one member stands for all
         self.starts = 0
         self._first = FIRST_ROUND if system.section is None else FIRST_ROUND_ON_A_SECTION
         self.saturated = False
@@ -118,6 +118,16 @@ class _Search:
         no_news = self._doubled and len(hits) == self._known
         self.saturated = no_news and min(hits, default=ENOUGH_HITS) >= ENOUGH_HITS
         self._known = len(hits)
+
+
+def nearly_linear(system: System, parameters: np.ndarray, region: Region) -> System:
+    """Return an unforced flow's map over a time in which most orbits turn or part but little.
+
+    Its fixed points are the equilibria, and Newton's method finds even a very unstable one.
+    """
+    rates = local_rates(system, parameters, region.scatter(FIRST_ROUND))
+    fastest = np.median(np.maximum(rates.real, np.abs(rates.imag)).max(axis=1))
+    return system.with_interval(1 / (4 * max(float(fastest), 1 / system.time_scale)))
 
 
 def default_starts(system: System, period: int) -> int:
@@ -163,16 +173,14 @@ def shoot(batch: Batch) -> Catch:
         system, batch.parameters, region, period, batch.count, batch.first, batch.seed
     )
     closed = close_orbits(system, batch.parameters, seeds, region.width)
-    kept = closed.converged & region.contains(closed.orbits).any(axis=1)
+    kept = closed.converged & region.contains(closed.orbits, system.model.turns).any(axis=1)
     if system.model.is_unforced_flow and system.section is None:
         # A limit cycle whose period divides the interval is a fixed point of that map too.
         kept[kept] = at_rest(system, batch.parameters, closed.orbits[kept, 0], region.width)
-    coordinates = shooting_coordinates(closed.orbits[kept], system.populations, region.width)
-    register = Register(system.populations, region.width)
-    for orbit, error, points in zip(
-        closed.orbits[kept], closed.errors[kept], coordinates, strict=True
-    ):
-        if least_period(points, error) == period:
+    metric = Metric.of(system, region.width)
+    register = Register(metric)
+    for orbit, error in zip(closed.orbits[kept], closed.errors[kept], strict=True):
+        if least_period(orbit, error, metric) == period:
             register.add(orbit, float(error))
     orbits = np.reshape(register.orbits, (-1, period, system.dimension))
     return Catch(orbits, np.array(register.errors), np.array(register.hits, int))

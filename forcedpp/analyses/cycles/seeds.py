@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from forcedpp.analyses.classification.classify import stroboscope
+from forcedpp.analyses.phase_space.faces import on_face
 from forcedpp.analyses.phase_space.flows import at_rest
+from forcedpp.analyses.phase_space.metric import Metric, wrapped
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.system import System
 
 # The share of scattered starts that are put on a face where populations are absent.
@@ -35,7 +37,7 @@ def seed_orbits(
     strongly repelling ones, which even a short piece of an orbit leaves.
     """
     random = np.random.default_rng([seed, period, first])
-    starts = _on_faces(region.scatter(count, first, seed), system.populations, region, random)
+    starts = _on_faces(system, parameters, region.scatter(count, first, seed), region, random)
     scanned = count * 3 // 8 // RETURNS_PER_ORBIT
     returns = _near_returns(system, parameters, region, period, starts[:scanned], random)
     strings = _strings(starts[scanned : scanned + count // 8], region, period, random)
@@ -45,14 +47,18 @@ def seed_orbits(
 
 
 def _on_faces(
-    starts: np.ndarray, populations: np.ndarray, region: Region, random: np.random.Generator
+    system: System,
+    parameters: np.ndarray,
+    starts: np.ndarray,
+    region: Region,
+    random: np.random.Generator,
 ) -> np.ndarray:
     """Remove populations from some starts: in logarithms, Newton's method can't reach a face."""
-    removable = populations & (region.low <= 0) & (region.high >= 0)
+    removable = system.populations & (region.low <= 0) & (region.high >= 0)
     chosen = random.random((len(starts), 1)) < FACE_SHARE
     # A chance of its own for each start makes every number of absent populations equally likely.
     absent = random.random(starts.shape) < random.random((len(starts), 1))
-    return np.where(chosen & absent & removable, 0.0, starts)
+    return np.where(on_face(system, parameters, starts, chosen & absent & removable), 0.0, starts)
 
 
 def _strings(
@@ -99,7 +105,7 @@ def _near_returns(
     if not len(starts):
         return np.empty((0, period, system.dimension))
     orbits = _traced(system, parameters, region, starts, SCANNED_PERIODS + period)
-    gaps = (np.abs(orbits[:, period:] - orbits[:, :-period]) / region.width).max(axis=2)
+    gaps = Metric.of(system, region.width).distance(orbits[:, period:], orbits[:, :-period])
     gaps = np.nan_to_num(gaps, nan=np.inf).reshape(len(starts), RETURNS_PER_ORBIT, -1)
     times = gaps.argmin(axis=2) + np.arange(RETURNS_PER_ORBIT) * gaps.shape[2]
     seeds = orbits[np.arange(len(starts))[:, None, None], times[..., None] + np.arange(period)]
@@ -111,7 +117,7 @@ def _traced(
 ) -> np.ndarray:
     """Return the next points of each orbit. A return map's end where the flow comes to rest."""
     if system.section is None:
-        return system.trace(starts, parameters, count).states
+        return wrapped(system.trace(starts, parameters, count).states, system.model)
     orbits, states = np.full((len(starts), count, system.dimension), np.nan), starts
     rows = np.arange(len(starts))
     for j in range(count):
@@ -120,4 +126,4 @@ def _traced(
             break
         rows, states = rows[going], system.advance(states[going], parameters).states
         orbits[rows, j] = states
-    return orbits
+    return wrapped(orbits, system.model)

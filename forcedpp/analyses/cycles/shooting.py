@@ -8,12 +8,12 @@ from forcedpp.analyses.cycles.cycle import (
     LOOSEST_ERROR,
     Cycle,
     least_period,
-    shooting_coordinates,
 )
-from forcedpp.analyses.cycles.floquet import multipliers_of
+from forcedpp.analyses.cycles.floquet import ClosedOrbits, eigenvalues, floquet
 from forcedpp.analyses.cycles.newton_step import newton_steps
+from forcedpp.analyses.cycles.spectrum import Spectrum
 from forcedpp.analyses.phase_space.flows import at_rest
-from forcedpp.analyses.phase_space.metric import circumferences, nearest_turn, wrapped
+from forcedpp.analyses.phase_space.metric import Metric, nearest_turn, wrapped
 from forcedpp.kernels.system import System
 
 # A flow's cycles are finished at this tolerance, so that multipliers are good to 1e-9.
@@ -51,33 +51,30 @@ def polish(
     guesses: np.ndarray,
     period: int | None = None,
     scale: np.ndarray | None = None,
-    least_modulus: float = 0.0,
 ) -> list[Cycle | None]:
     """Return the cycle, at its least period, that each guess leads to, or None.
 
     Guesses are points (B, n) with a `period`, or whole orbits (B, k, n). `scale` is the size of
-    each state, such as the region's width. Multipliers below `least_modulus` may be noise.
+    each state, such as the region's width.
     """
     orbits = np.array(guesses, float)
     if orbits.ndim == 2:
         if period is None:
             raise ValueError("single points need a period")
         orbits = orbits_from(system, parameters, orbits, period)
-    if scale is None:
-        size = np.abs(np.nan_to_num(orbits, posinf=0, neginf=0)).max(initial=0.0)
-        scale = np.full(system.dimension, max(size, 1.0))
+    scale = system.sizes if scale is None else scale
     closed = close_orbits(system, parameters, orbits, scale)
     cycles: list[Cycle | None] = []
     for orbit, error in zip(closed.orbits, closed.errors, strict=True):
         if np.isnan(error):
             cycles.append(None)
             continue
-        least = least_period(shooting_coordinates(orbit, system.populations, scale), error)
+        least = least_period(orbit, error, Metric.of(system, scale))
         if least < len(orbit):
-            cycles += polish(system, parameters, orbit[None, :least], None, scale, least_modulus)
+            cycles += polish(system, parameters, orbit[None, :least], None, scale)
         else:
             alone = Closed(orbit[None], np.array([error]))
-            cycles += cycles_from(system, parameters, alone, scale, least_modulus)
+            cycles += cycles_from(system, parameters, alone, scale)
     return cycles
 
 
@@ -92,17 +89,23 @@ def orbits_from(
 
 
 def cycles_from(
-    system: System, parameters: np.ndarray, closed: Closed, scale: np.ndarray, least: float = 0.0
+    system: System, parameters: np.ndarray, closed: Closed, scale: np.ndarray
 ) -> list[Cycle]:
     """Give converged orbits their multipliers and durations."""
     system = _tightened(system)
     count, period, n = closed.orbits.shape
     times = system.linearise(closed.orbits.reshape(-1, n), parameters).times.reshape(count, period)
-    multipliers = multipliers_of(system, parameters, closed.orbits, scale, least)
-    rows = zip(closed.orbits, multipliers, closed.errors, times.sum(axis=1), strict=True)
+    metric, errors = Metric.of(system, scale), np.minimum(closed.errors, LOOSEST_ERROR)
+    if system.model.is_unforced_flow and system.section is None and period == 1:
+        rates = eigenvalues(system, parameters, closed.orbits[:, 0], errors, metric)
+        spectra = Spectrum.of_rates(*rates, system.interval)
+    else:
+        orbits = ClosedOrbits(closed.orbits, np.tile(parameters, (count, 1)), errors)
+        spectra = floquet(system, orbits, metric)
+    rows = enumerate(zip(closed.orbits, closed.errors, times.sum(axis=1), strict=True))
     return [
-        Cycle(points, values, float(error), float(duration), bool(error < LOOSEST_ERROR))
-        for points, values, error, duration in rows
+        Cycle(points, spectra[row], float(error), float(duration), bool(error < LOOSEST_ERROR))
+        for row, (points, error, duration) in rows
     ]
 
 
@@ -126,7 +129,7 @@ def _tightened(system: System) -> System:
 
 def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np.ndarray) -> Closed:
     orbits = np.array(seeds, float)
-    (count, _, n), circles = orbits.shape, circumferences(system, parameters)
+    (count, _, n), turns = orbits.shape, system.model.turns
     errors, best = np.full(count, np.nan), np.full(count, np.inf)
     idle, was_closed = np.zeros(count, int), np.zeros(count, bool)
     active = np.flatnonzero(np.isfinite(orbits).all(axis=(1, 2)))
@@ -138,8 +141,8 @@ def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np
         points = orbits[active]
         linear = system.linearise(points.reshape(-1, n), parameters)
         images = linear.states.reshape(points.shape)
-        if circles.any():
-            images = nearest_turn(images, np.roll(points, -1, axis=1), circles)
+        if turns.any():
+            images = nearest_turn(images, np.roll(points, -1, axis=1), turns)
         steps, residuals, amplifications = newton_steps(
             points,
             np.ascontiguousarray(images),
@@ -149,7 +152,7 @@ def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np
             DAMPING * np.sqrt(system.accuracy),
         )
         lengths = np.abs(steps).max(axis=(1, 2))
-        orbits[active] = wrapped(_moved(points, steps, system.populations, scale), circles)
+        orbits[active] = wrapped(_moved(points, steps, system.populations, scale), system.model)
         closed = (residuals <= NOISE_MARGIN * system.accuracy) & np.isfinite(lengths)
         done = closed & was_closed[active]
         blur = np.fmax(system.accuracy, residuals) * amplifications

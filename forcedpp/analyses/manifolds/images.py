@@ -66,7 +66,7 @@ class CurveMap:
 
     def leaves_at_once(self, point: np.ndarray, direction: np.ndarray) -> bool:
         """Tell whether this way leads to a negative population, from which a flow never returns."""
-        absent = self.system.populations & (point == 0) & (self.resolution.region.low >= 0)
+        absent = self.system.factors & (point == 0) & (self.resolution.region.low >= 0)
         return self.system.model.kind == "flow" and bool((absent & (direction < 0)).any())
 
     def points_at(self, curve: Curve, positions: np.ndarray) -> np.ndarray:
@@ -132,7 +132,7 @@ class CurveMap:
         width = self.resolution.region.width
         first, last = curve.positions[rows], curve.positions[rows + 1]
         start, end = (interpolate(curve.anchor, at, width) for at in (first, last))
-        size = np.maximum(np.abs(start), np.where(self.system.populations, 0, width))
+        size = np.maximum(np.abs(start), np.where(self.system.factors, 0, width))
         noise = max(NOISE_MARGIN * self.system.accuracy, CLOSEST)
         return (np.abs(end - start) > noise * size).any(axis=1) & (last - first > CLOSEST_POSITIONS)
 

@@ -81,7 +81,7 @@ class _StableCurve:
         direction = oriented(np.array([-normal[1], normal[0]]))
         multiplier = float(job.cycle.multipliers[1].real)
         # Where a population is absent and the direction keeps it so, the manifold is that axis.
-        absent = job.mapping.system.populations & (self.saddle == 0)
+        absent = job.mapping.system.factors & (self.saddle == 0)
         self.along_axis = bool((absent & (direction == 0)).any())
         self.middle = self.resolution.max_points
         self.points = np.zeros(2 * self.middle + 1, complex)

@@ -1,4 +1,9 @@
-"""The scale of each state along an orbit, and which states are dying out."""
+"""The size of each state along an orbit, and the test that a population dies out.
+
+A group of populations dies out if it tends to an invariant face. That is judged by its crests and
+never by its troughs, since prey may recover from 1e-100. The crests must fall steadily, and no
+lower level may be able to stop them.
+"""
 
 from __future__ import annotations
 
@@ -7,18 +12,23 @@ from itertools import pairwise
 
 import numpy as np
 
+from forcedpp.analyses.phase_space.faces import on_face
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.orbits import Extent, Leg, Orbits
+from forcedpp.kernels.system import System
 
-# A state that sinks is measured against this share of the most that it has been.
+# A state that sinks is measured against this share of its usual size.
 _FLOOR = 1e-3
-# A state is fading once its crests fall steadily and lie this far below that peak, and it is
-# gone at the second depth. Troughs don't count: prey may recover from 1e-100.
+# A state is fading once its crests fall steadily and lie this far below its peak, and it is gone
+# at the second depth.
 _FADING, GONE = 1e-4, 1e-12
 # Below this depth, crests need only fall on the whole, as they do when chaos drives the decline.
 _ABYSS = 1e-30
 # Crests that fall by less than this, in logarithms, have levelled off.
 _LEAST_FALL = 1e-3
-_SMALLEST = 1e-290
+# A fading population is tried at these shares of its level, which span 18 decades. At none may its
+# decline be slower by more than the second number's share: an Allee effect could hold it there.
+_LOWER_LEVELS, _SLOWING = 8.0 ** -np.arange(21), 0.3
 
 
 @dataclass
@@ -45,22 +55,37 @@ class Envelope:
 
     @property
     def gone(self) -> np.ndarray:
+        """Which states tend to 0, whether they are populations or not."""
         return (self.falling & (self.crest < GONE * self.peak)) | self.absent
 
-    def scale(self, orbits: Orbits) -> np.ndarray:
-        """Return the size against which each state's change counts. A population's is its own."""
-        usual = np.maximum(self.crest, _FLOOR * self.peak)
-        own = np.abs(orbits.states)
-        scale = np.where(orbits.logarithmic & ~self.fading & (own > 0), own, usual)
-        return np.where(scale > _SMALLEST, scale, 1.0)
+    def usual(self, system: System) -> np.ndarray:
+        """Return each state's size in life. A start far above its attractor says nothing of it."""
+        return np.minimum(self.peak, system.units)
 
-    def apply(self, orbits: Orbits) -> None:
+    def extinct(
+        self, system: System, states: np.ndarray, parameters: np.ndarray, gone: np.ndarray
+    ) -> np.ndarray:
+        """Return those of the states that tend to 0 which are populations, and make up a face."""
+        return on_face(system, parameters, states, gone & system.mortal & ~self.was_negative)
+
+    def scale(self, system: System, states: np.ndarray) -> np.ndarray:
+        """Return the size against which each state's change counts. A population's is its own."""
+        usual, own = np.maximum(self.crest, _FLOOR * self.usual(system)), np.abs(states)
+        is_living = system.populations & ~self.fading & ~self.was_negative & (own > 0)
+        scale = np.where(is_living, own, usual)
+        for angle in system.model.angles:
+            scale[:, angle.index] = angle.length / (2 * np.pi)
+        return np.where(scale > SMALLEST, scale, system.units)
+
+    def apply(self, system: System, orbits: Orbits) -> None:
         """Tell the kernels how to measure returns and tangents on the next leg."""
         orbits.set_fading(self.fading)
-        orbits.rows["weight"] = np.where(orbits.logarithmic, ~self.fading, 1 / self.scale(orbits))
+        orbits.weigh_against(self.scale(system, orbits.states), self.fading)
 
-    def read(self, orbits: Orbits, leg: Leg, extent: Extent | None = None) -> None:
-        records = leg.coordinates.shape[1]
+    def read(
+        self, system: System, orbits: Orbits, leg: Leg, periods: int, extent: Extent | None = None
+    ) -> None:
+        records, was_fading = leg.coordinates.shape[1], self.fading
         if records < 4:
             return
         bounds = records * np.arange(4) // 4
@@ -79,7 +104,28 @@ class Envelope:
         self.falling = steadily | (on_the_whole & (self.crest < _ABYSS * self.peak))
         between_strobes = np.nan_to_num(np.exp(leg.top)) * np.abs(orbits.rows["sign"])
         self.falling &= between_strobes < _FADING * self.peak
-        self.absent = np.where(orbits.logarithmic, orbits.rows["sign"] == 0, self.crest < _SMALLEST)
-        self.was_negative |= ~orbits.logarithmic & (lowest.min(axis=0) < 0)
+        self.absent = np.where(orbits.logarithmic, orbits.rows["sign"] == 0, self.crest < SMALLEST)
+        # What the solver's noise leaves below 0 of a state that has all but vanished is no sign.
+        self.was_negative |= ~orbits.logarithmic & (lowest.min(axis=0) < -GONE * self.usual(system))
+        groups = self.fading & system.mortal & ~self.was_negative
+        if len(rows := np.flatnonzero((groups & ~was_fading).any(axis=1))):
+            with np.errstate(invalid="ignore"):
+                decline = (crests[0, rows] - crests[-1, rows]) / periods
+            held = _may_be_held(system, orbits[rows], groups[rows], decline)
+            self.falling[rows] &= ~(groups[rows] & held[:, None])
         if extent:  # a state that swings through 0 may be near it at every strobe
             self.peak = np.fmax(self.peak, np.fmax(-extent.minimum, extent.maximum))
+
+
+def _may_be_held(
+    system: System, orbits: Orbits, groups: np.ndarray, decline: np.ndarray
+) -> np.ndarray:
+    """Tell whether each group does notably better over one period at some lower level."""
+    levels = orbits.states[:, None] * np.where(groups[:, None], _LOWER_LEVELS[:, None], 1.0)
+    parameters = np.repeat(orbits.parameters, len(_LOWER_LEVELS), axis=0)
+    images = system.advance(levels.reshape(len(parameters), -1), parameters).states
+    with np.errstate(all="ignore"):
+        images = images.reshape(levels.shape)
+        growth = np.where(np.minimum(levels, images) > SMALLEST, np.log(images / levels), np.nan)
+        gain = np.fmax.reduce(growth - growth[:, :1], axis=1)
+    return (groups & (gain > _SLOWING * np.abs(decline))).any(axis=1)

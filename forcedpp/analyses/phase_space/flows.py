@@ -1,48 +1,25 @@
-"""The equilibria of an unforced flow, and the time that stands in for its period."""
+"""What the equations say without an orbit, and the maps that an unforced flow gives."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Model
 from forcedpp.model.derivatives import jacobian
 from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import state
+from forcedpp.model.graph import TIME, ZERO, parameter, state, substitute, walk
 
-# A point that would move less than this share of the region in an interval is an equilibrium.
-AT_REST = 1e-5
-# Irrational, so that an interval is never a simple fraction of a round period.
-_GOLDEN = (5**0.5 - 1) / 2
+# A point that would move less than this share of its size in the flow's own time is at rest.
+_AT_REST = 1e-5
 
 
-def natural_interval(system: System, parameters: np.ndarray, region: Region) -> float:
-    """Return about the time in which the slowest state crosses the region."""
-    return float(_crossing_times(system, parameters, region).max())
-
-
-def sampling_interval(system: System, parameters: np.ndarray, region: Region) -> float:
-    """Return a time between those of the fastest and the slowest state, for following orbits."""
-    times = _crossing_times(system, parameters, region)
-    return float(np.sqrt(times.min() * times.max()))
-
-
-def shortest_interval(system: System, parameters: np.ndarray, region: Region) -> float:
-    """Return a time over which the map is nearly linear, even at a very unstable equilibrium."""
-    return float(_crossing_times(system, parameters, region).min()) / 4
-
-
-def _crossing_times(system: System, parameters: np.ndarray, region: Region) -> np.ndarray:
-    rates = evaluate(system.model.equations, parameters, region.scatter(256))
-    speeds = np.median(np.nan_to_num(np.abs(rates) / region.width, posinf=0), axis=0)
-    return _GOLDEN / (speeds[speeds > 0] if speeds.any() else np.ones(1))
-
-
-def at_rest(
-    system: System, parameters: np.ndarray, points: np.ndarray, scale: np.ndarray
+def right_sides(
+    system: System, parameters: np.ndarray, points: np.ndarray, time: np.ndarray | float = 0.0
 ) -> np.ndarray:
-    """Tell for each point whether the flow stands still there, on the scale of the interval."""
-    rates = evaluate(system.model.equations, parameters, points)
-    sizes = np.where(system.populations & (points != 0), np.abs(points), scale)
-    return (np.abs(rates) * system.interval <= AT_REST * sizes).all(axis=-1)
+    """Return a flow's velocity at each point, or a map's image after one step."""
+    return evaluate(system.model.equations, parameters, points, time)
 
 
 def jacobians(system: System, parameters: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -53,10 +30,48 @@ def jacobians(system: System, parameters: np.ndarray, points: np.ndarray) -> np.
     return entries.reshape(*entries.shape[:-1], n, n)
 
 
-def eigenvalues(system: System, parameters: np.ndarray, point: np.ndarray) -> np.ndarray:
-    """Return the eigenvalues of an equilibrium, by falling real part."""
-    matrix = jacobians(system, parameters, point)
-    if not np.isfinite(matrix).all():
-        return np.full(system.dimension, np.nan, complex)
-    values = np.linalg.eigvals(matrix).astype(complex)
-    return values[np.lexsort((-values.imag, -values.real))]
+def local_rates(system: System, parameters: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return the Jacobian's eigenvalues at each point, which no choice of units changes."""
+    matrices = jacobians(system, parameters, points)
+    sound = np.isfinite(matrices).all(axis=(-2, -1), keepdims=True)
+    return np.linalg.eigvals(np.where(sound, matrices, 0.0))
+
+
+def at_rest(
+    system: System, parameters: np.ndarray, points: np.ndarray, scale: np.ndarray
+) -> np.ndarray:
+    """Tell for each point whether an unforced flow stands still there."""
+    moves = np.abs(right_sides(system, parameters, points)) * system.time_scale
+    return (moves <= _AT_REST * Metric.of(system, scale).sizes(points)).all(axis=-1)
+
+
+def euler_map(system: System, step: float) -> System:
+    """Return x + step f(x), whose multipliers 1 + step λ give an equilibrium's eigenvalues λ."""
+    moved = tuple(state(i) + step * rate for i, rate in enumerate(system.model.equations))
+    model = replace(system.model, kind="map", equations=moved)
+    return System(model, escape=system.escape, scales=system.scales)
+
+
+def over_durations(
+    system: System, parameters: np.ndarray, durations: np.ndarray
+) -> tuple[System, np.ndarray]:
+    """Return an unforced flow's map over a time that each orbit has as a further parameter."""
+    model, scales = system.model, system.scales
+    count = len(model.parameters)
+    model = replace(
+        model,
+        parameters=(*model.parameters, ""),
+        values=(*model.values, 1.0),
+        period=parameter(count),
+    )
+    scales = scales and replace(scales, parameter_sizes=(*scales.parameter_sizes, 1.0))
+    longest = system.with_interval(float(np.nanmax(durations, initial=system.interval))).max_step
+    timed = replace(system, model=model, scales=scales, section=None, max_step=longest)
+    rows = np.broadcast_to(parameters, (len(durations), count))
+    return timed, np.column_stack([rows, durations])
+
+
+def without_forcing(model: Model, index: int) -> Model | None:
+    """Return the unforced flow that is left where a parameter is 0, if that takes time out."""
+    equations = tuple(substitute(model.equations, {parameter(index): ZERO}))
+    return None if TIME in walk(equations) else replace(model, equations=equations, period=None)

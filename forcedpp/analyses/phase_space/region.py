@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.phase_space.metric import nearest_turn, wrapped
+from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
-from forcedpp.model.evaluation import evaluate
+from forcedpp.model.definition import even_shares
 
 # A point that rounding has put just outside a face still belongs to the region.
 EDGE_SLACK = 1e-9
@@ -22,8 +24,10 @@ MARGIN = 0.25
 PHASES = 16
 # A scout whose second half reaches this factor beyond its first is on its way out.
 RUNAWAY = 1.9
-# Whether states can turn negative is tried at up to this factor from the start, either way.
-SIGN_SPREAD = 1e3
+# A state whose orbits stay below this share of its size has died out or decayed.
+NEGLIGIBLE = 1e-6
+# With no bounded orbit to go by, a search looks this many times as far out as the start.
+BLIND_REACH = 3.0
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,15 @@ class Region:
     def width(self) -> np.ndarray:
         return self.high - self.low
 
-    def contains(self, states: np.ndarray) -> np.ndarray:
-        """Return whether each state, along the last axis, lies in the box."""
+    @property
+    def reach(self) -> np.ndarray:
+        """The largest size of each state."""
+        return np.maximum(np.abs(self.low), np.abs(self.high))
+
+    def contains(self, states: np.ndarray, turns: np.ndarray | None = None) -> np.ndarray:
+        """Return whether each state, along the last axis, lies in the box; an angle on any turn."""
+        if turns is not None:
+            states = nearest_turn(states, (self.low + self.high) / 2, turns)
         slack = EDGE_SLACK * self.width
         return ((states >= self.low - slack) & (states <= self.high + slack)).all(axis=-1)
 
@@ -50,7 +61,7 @@ class Region:
 
         With `logarithmic`, it is even in the logarithm of each state whose range is positive.
         """
-        shares = _kronecker(count, len(self.low), first, seed)
+        shares = even_shares(count, len(self.low), first, seed)
         points = self.low + self.width * shares
         if logarithmic:
             positive = self.low > 0
@@ -62,19 +73,6 @@ class Region:
         ranges = zip(states, self.low, self.high, strict=True)
         text = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in ranges)
         return f"{text} (estimated from orbits)" if self.estimated else text
-
-
-def _kronecker(count: int, dimension: int, first: int, seed: int) -> np.ndarray:
-    """Return multiples of an irrational vector modulo 1, shifted at random.
-
-    Unlike Sobol points they avoid the dyadic fractions, where maps have their special orbits.
-    """
-    ratio = 2.0
-    for _ in range(64):  # to the root of r^(n+1) = r + 1, which is the golden ratio for n = 1
-        ratio = (1 + ratio) ** (1 / (dimension + 1))
-    stride = ratio ** -np.arange(1.0, dimension + 1)
-    shift = np.random.default_rng(seed).random(dimension)
-    return (shift + np.arange(first, first + count)[:, None] * stride) % 1
 
 
 def checked_region(
@@ -109,57 +107,59 @@ def region_of(system: System, parameters: np.ndarray) -> Region:
     rows = np.atleast_2d(parameters)
     rows = rows[np.linspace(0, len(rows) - 1, SCOUTS).round().astype(int)]
     starts = model.start_at(rows)
-    positive = _stay_positive(system, rows, starts)
-    seen = _settled_states(system, _scouts(starts, positive), rows, positive)
+    seen = _settled_states(at_own_pace(system), _scouts(system, starts), rows)
     if not len(seen):
         raise SettingError(
             "no region is given, and none can be estimated because no orbit near the start stays "
             f"bounded. Add one, such as region: {{{model.states[0]}: [0, 1], ...}}",
             "region",
         )
-    return _box_around(np.vstack([seen, starts]), positive)
+    return _box_around(system, np.vstack([seen, starts]))
 
 
-def _stay_positive(system: System, parameters: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """Return which states are amounts: all, if none can fall through 0, or else the populations."""
-    count, n = starts.shape
-    sizes = np.where(starts > 0, starts, 1.0) * SIGN_SPREAD ** (2 * _kronecker(count, n, 0, 1) - 1)
-    faces = sizes * (1 - np.eye(n))[:, None]
-    values = evaluate(system.model.equations, parameters, faces)[np.arange(n), :, np.arange(n)]
-    # That a lone state is pushed up from 0, as by x' = 1 + x - x^3, says nothing of its meaning.
-    return system.populations | bool(n > 1 and (starts >= 0).all() and not (values < 0).any())
-
-
-def _scouts(starts: np.ndarray, positive: np.ndarray) -> np.ndarray:
+def _scouts(system: System, starts: np.ndarray) -> np.ndarray:
     """Return starts ever further from the model's: the near ones are in case its basin is small."""
     count, n = starts.shape
     reach = np.linspace(0, 1, count)[:, None]
-    offsets = (2 * _kronecker(count, n, 0, 0) - 1) * reach
-    scouts = np.where(starts == 0, np.abs(offsets), starts * SCOUT_SPREAD**offsets)
-    mirrored = ~positive & (_kronecker(count, n, 0, 2) < reach / 2)
+    offsets = (2 * even_shares(count, n, 0, 0) - 1) * reach
+    scouts = np.where(starts == 0, system.units * np.abs(offsets), starts * SCOUT_SPREAD**offsets)
+    mirrored = ~(system.amounts | system.factors) & (even_shares(count, n, 0, 2) < reach / 2)
     return np.where(mirrored, -scouts, scouts)
 
 
-def _settled_states(
-    system: System, starts: np.ndarray, parameters: np.ndarray, positive: np.ndarray
-) -> np.ndarray:
-    orbits = system.trace(starts, parameters, SCOUTED_PERIODS).states
-    early, late = np.split(orbits, 2, axis=1)
-    bounded = np.abs(late).max(axis=(1, 2)) <= RUNAWAY * np.abs(early).max(axis=(1, 2))
+def _settled_states(system: System, starts: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    orbits = wrapped(system.trace(starts, parameters, SCOUTED_PERIODS).states, system.model)
+    early, late = np.split(np.abs(orbits) / system.sizes, 2, axis=1)
+    bounded = late.max(axis=(1, 2)) <= RUNAWAY * early.max(axis=(1, 2))
     bounded &= np.isfinite(orbits).all(axis=(1, 2))
-    late = late[bounded]
+    late = orbits[bounded, SCOUTED_PERIODS // 2 :]
     if len(late) and system.model.kind == "flow" and not system.model.is_unforced_flow:
         # The strobe may catch a velocity near 0 on every orbit, and leave it a sliver of a range.
         path = system.trace(late[:, -1], parameters[bounded], PHASES, pieces=PHASES).states
-        late = np.hstack([late, np.where(positive | ~np.isfinite(path), late[:, -1:], path)])
+        late = np.hstack([late, np.where(system.amounts | ~np.isfinite(path), late[:, -1:], path)])
     return late.reshape(-1, system.dimension)
 
 
-def _box_around(states: np.ndarray, positive: np.ndarray) -> Region:
+def _box_around(system: System, states: np.ndarray) -> Region:
     low, high = states.min(axis=0), states.max(axis=0)
     size = np.maximum(np.abs(low), np.abs(high))
+    size = np.where(size > NEGLIGIBLE * system.sizes, size, system.sizes)
     # Orbits that all end on one point say nothing of the width, so the point's size stands in.
-    margin = np.maximum(MARGIN * (high - low), np.where(size > 0, size - (high - low), 1.0))
-    return Region(
-        np.where(positive & (low >= -EDGE_SLACK * size), 0.0, low - margin), high + margin, True
-    )
+    margin = np.maximum(MARGIN * (high - low), size - (high - low))
+    from_zero = (system.amounts | system.factors) & (low >= -EDGE_SLACK * size)
+    low, high = np.where(from_zero, 0.0, low - margin), high + margin
+    for angle in system.model.angles:
+        low[angle.index], high[angle.index] = angle.low, angle.low + angle.length
+    return Region(low, high, True)
+
+
+def region_or_guess(system: System, parameters: np.ndarray) -> Region:
+    """Return the same region, or where no orbit stays bounded a box about the start."""
+    try:
+        return region_of(system, parameters)
+    except SettingError:
+        if system.model.region is not None:
+            raise
+    starts = np.abs(system.model.start_at(parameters)).max(axis=0)
+    reach = BLIND_REACH * np.maximum(starts, system.units)
+    return Region(-reach, reach, estimated=True)

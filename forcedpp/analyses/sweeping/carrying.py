@@ -15,9 +15,10 @@ from typing import Literal
 import numpy as np
 
 from forcedpp.analyses.classification.classifier import ALIGNMENT
-from forcedpp.analyses.classification.classify import classify_orbits, stroboscope
+from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.analyses.sweeping.coasting import Coast
 from forcedpp.analyses.sweeping.grid import Patch, Sweep, patches, tile_size
 from forcedpp.kernels.orbits import Orbits
@@ -87,9 +88,16 @@ def _carry(sweep: Sweep, first_transient: int, stretch: Stretch) -> tuple[Verdic
         afresh = chain.rows["status"] != Status.RUNNING.value
         chain.rows["parameters"] = links[link]["parameters"]
         chain.rows[afresh] = links[link][afresh]
+        chain.allow_steps(
+            replace(schedule, transient=max(first_transient, schedule.transient)).steps_allowed
+        )
         coast.forget()
         coast.advance(np.where(afresh, first_transient, schedule.transient) - aligning)
         links[link] = chain.rows
         coast.advance(np.full(len(chain), aligning + schedule.keep))
     rest = replace(schedule, transient=aligning, extend=schedule.extension(sweep.system.model))
-    return classify_orbits(sweep.system, every, starts, rest), chain.rows.view(float)
+    verdicts = classify_whole(
+        sweep.system, every, starts, replace(rest, budget=schedule.steps_allowed)
+    )
+    verdicts.begin[:] += schedule.transient - aligning
+    return verdicts, chain.rows.view(float)

@@ -12,7 +12,6 @@ _RETURN, _APPROACH = 3.0, 100.0
 # An orbit whose return is no closer than this after its first leg is not watched further. Nor is
 # one that ended no closer than the second figure at the parameters before: watching costs calls.
 _HOPELESS, _PROMISING = 1e-2, 1e-6
-_SMALLEST = 1e-290
 
 
 class Coast:
@@ -22,6 +21,7 @@ class Coast:
         self.orbits, self.close = orbits, _RETURN * system.accuracy
         # A map's whole run costs less than the watching would.
         self.is_flow = system.model.kind == "flow"
+        self.turns = system.model.turns
         self.last_return = np.zeros(len(orbits))
         self.forget()
 
@@ -39,8 +39,7 @@ class Coast:
     def advance(self, periods: np.ndarray) -> None:
         orbits, left = self.orbits, periods
         while np.count_nonzero(left := self._without_laps(left)):
-            sizes = np.maximum(np.abs(orbits.rows["state"]), _SMALLEST)
-            orbits.rows["weight"] = np.where(orbits.logarithmic, 1.0, 1 / sizes)
+            orbits.weigh_against(np.where(self.turns > 0, self.turns, np.abs(orbits.states)))
             count = np.where(self.watched & (left >= 2 * _LEG), _LEG, left)
             leg, left = orbits.advance(count), left - count
             np.copyto(self.last_return, leg.closest, where=(count > 0) & (self.period == 0))

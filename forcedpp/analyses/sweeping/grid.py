@@ -9,9 +9,10 @@ from math import prod
 import numpy as np
 
 from forcedpp.analyses.classification.classifier import batch_size
-from forcedpp.analyses.classification.classify import classify
+from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, Model, points_on
 
@@ -85,4 +86,6 @@ def sweep_afresh(
 
 
 def _classify_patch(sweep: Sweep, patch: Patch) -> Verdicts:
-    return classify(sweep.system, *sweep.points(patch), sweep.schedule)
+    starts, parameters = sweep.points(patch)
+    orbits = stroboscope(sweep.system).orbits(starts, parameters)
+    return classify_whole(sweep.system, orbits, starts, sweep.schedule)

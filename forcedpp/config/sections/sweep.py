@@ -4,22 +4,22 @@ from typing import Literal
 
 from pydantic import Field
 
-from forcedpp.config.fields import Section
+from forcedpp.config.fields import Length, Section
 
 MOST_PERIODS = 10**9
 MOST_SAMPLES = 10**7
 
 
 class SweepSection(Section):
-    """What is run at each point. Lengths count forcing periods, or the steps of an unforced map."""
+    """What is run at each point. Lengths count periods or steps, or an unforced flow's time."""
 
-    transient: int = Field(500, ge=0, le=MOST_PERIODS)
+    transient: Length = Field(500, ge=0, le=MOST_PERIODS)
     """Periods dropped."""
-    first_transient: int | None = Field(None, ge=0, le=MOST_PERIODS)
+    first_transient: Length | None = Field(None, ge=0, le=MOST_PERIODS)
     """Periods dropped at the first point of a carried sweep, and after each restart."""
-    keep: int = Field(200, ge=1, le=MOST_SAMPLES)
+    keep: Length = Field(200, gt=0, le=MOST_SAMPLES)
     """Periods sampled, and averaged over for exponents."""
-    extend: int | None = Field(None, ge=0, le=MOST_PERIODS)
+    extend: Length | None = Field(None, ge=0, le=MOST_PERIODS)
     """The most further periods for a point whose verdict is unclear: 16 times transient + keep,
     or for a map 64 times."""
     sample: Literal["strobe", "maxima"] = "strobe"
@@ -30,5 +30,7 @@ class SweepSection(Section):
     """Start each point where its neighbour along the first varied parameter ended."""
     lyapunov: Literal["largest", "spectrum", "none"] = "largest"
     """Which exponents to report."""
+    budget: int | None = Field(None, ge=1)
+    """The most solver steps for one orbit of a flow, beyond which it is undecided."""
     section: str | None = None
     """For an unforced flow: sample where this expression rises through 0, and not at maxima."""

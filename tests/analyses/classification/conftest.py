@@ -3,6 +3,7 @@ import pytest
 
 from forcedpp.analyses.classification.classify import classify
 from forcedpp.analyses.classification.verdicts import Schedule
+from forcedpp.analyses.phase_space.scales import measured, time_unit
 from tests.systems import system_from
 
 
@@ -17,6 +18,9 @@ def verdicts():
                 np.resize(each, (len(values), each.shape[1])) for each in (starts, rows)
             )
             rows[:, system.model.parameters.index(name)] = values
+        system = measured(system, starts, rows)
+        if system.model.is_unforced_flow:
+            system = system.with_interval(time_unit(system))
         return classify(
             system, starts, rows, Schedule(**{"exponents": system.dimension, **schedule})
         )

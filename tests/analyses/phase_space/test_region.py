@@ -5,11 +5,11 @@ import pytest
 
 from forcedpp.analyses.phase_space.region import Region, region_of
 from forcedpp.errors import SettingError
-from tests.systems import inline, system_from
+from tests.systems import inline, measured_from
 
 
 def estimated(equations, start):
-    system, _, parameters = system_from(inline("map", equations, start))
+    system, _, parameters = measured_from(inline("map", equations, start))
     return region_of(system, parameters)
 
 
@@ -26,7 +26,9 @@ def test_amounts_that_cannot_turn_negative_start_at_zero():
 def test_a_state_that_the_strobe_catches_at_zero_gets_the_range_of_its_swing():
     """The attractor is x = cos t, v = -sin t."""
     equations = {"x": "v", "v": "-x - v - sin(t)"}
-    system, _, parameters = system_from(inline("flow", equations, {"x": 1, "v": 0}, period="2*pi"))
+    system, _, parameters = measured_from(
+        inline("flow", equations, {"x": 1, "v": 0}, period="2*pi")
+    )
     region = region_of(system, parameters)
     assert np.c_[region.low, region.high] == pytest.approx(np.array([[-1.5, 1.5]] * 2), abs=1e-6)
 

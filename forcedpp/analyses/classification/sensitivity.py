@@ -1,0 +1,39 @@
+"""Whether a positive exponent is the orbit's own.
+
+An orbit may lie in an invariant subspace: a species is absent, or identical units run in step. An
+exponent across that subspace says that it repels, and not that the orbit is chaotic.
+"""
+
+import numpy as np
+
+from forcedpp.analyses.phase_space.metric import observables
+from forcedpp.kernels.orbits import Orbits
+from forcedpp.kernels.system import System
+
+# A twin starts this share of the way to the orbit's next point, and so in the same subspace. It has
+# parted once it is the second share of the orbit's range away, which no shear achieves.
+_NUDGE, _PARTED = 1e-7, 0.05
+
+
+def can_be_chaotic(system: System) -> bool:
+    """A flow needs three dimensions, of which forcing gives one (Poincaré and Bendixson)."""
+    model = system.model
+    return model.kind == "map" or system.dimension + (model.period is not None) > 2
+
+
+def is_confined(orbits: Orbits) -> np.ndarray:
+    """Tell the orbits with a state at 0, or with two that are equal or opposite."""
+    sizes = np.sort(np.abs(orbits.states), axis=1)
+    return (np.diff(sizes, axis=1, prepend=0.0) == 0).any(axis=1)
+
+
+def parts_from_twin(system: System, orbits: Orbits, periods: int, stride: int) -> np.ndarray:
+    """Tell whether each orbit parts from a twin within its subspace."""
+    ahead, twins = orbits.copy(), orbits.copy()
+    ahead.advance(1)
+    twins.rows["state"] += _NUDGE * (ahead.rows["state"] - orbits.rows["state"])
+    own, other = (
+        observables(each.advance(periods, stride).coordinates, system.model.turns)
+        for each in (orbits, twins)
+    )
+    return (np.abs(other - own).max(axis=1) > _PARTED * np.ptp(own, axis=1)).any(axis=1)

@@ -1,0 +1,62 @@
+"""A second calculation of each bifurcation point, before it is reported.
+
+The test functions come from the segments that Newton's method used. Here the multipliers are found
+anew, with their errors, at a finer tolerance and from other pieces of the period. A point stands
+only if it has the critical multipliers of its kind, and if a flow could have them.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forcedpp.analyses.continuation.inspection import CRITICAL
+from forcedpp.analyses.continuation.records import Kind, Point
+from forcedpp.analyses.continuation.shooting import Shooting
+from forcedpp.analyses.cycles.capture import finer
+from forcedpp.analyses.cycles.floquet import floquet
+
+# For each kind, the multipliers at 1, those at -1, and all that are on the edge of stability.
+_CRITICAL_COUNTS = {
+    **dict.fromkeys((Kind.FOLD, Kind.TRANSCRITICAL, Kind.PITCHFORK, Kind.CUSP), (1, 0, 1)),
+    **dict.fromkeys((Kind.FLIP, Kind.GENERALIZED_FLIP), (0, 1, 1)),
+    **dict.fromkeys((Kind.NEIMARK_SACKER, Kind.CHENCINER, Kind.RESONANCE_3), (0, 0, 2)),
+    **dict.fromkeys((Kind.RESONANCE_4, Kind.HOPF, Kind.GENERALIZED_HOPF), (0, 0, 2)),
+    **dict.fromkeys((Kind.RESONANCE_1, Kind.BOGDANOV_TAKENS), (2, 0, 2)),
+    **dict.fromkeys((Kind.FOLD_NEIMARK_SACKER, Kind.FOLD_HOPF), (1, 0, 3)),
+    **dict.fromkeys((Kind.DOUBLE_NEIMARK_SACKER, Kind.DOUBLE_HOPF), (0, 0, 4)),
+    Kind.RESONANCE_2: (0, 2, 2),
+    Kind.FOLD_FLIP: (1, 1, 2),
+    Kind.FLIP_NEIMARK_SACKER: (0, 1, 3),
+    Kind.BORDER_COLLISION: (0, 0, 0),
+}
+# Each segment is cut into this many pieces, so that the solver takes other steps.
+_CUT = 3
+# A multiplier counts only if its error is within this many times the distance allowed.
+_VAGUE = 10.0
+
+
+def is_possible(shooting: Shooting, kind: Kind) -> bool:
+    """A flow keeps orientation, so the product of its multipliers is positive (Liouville).
+
+    Hence a forced flow on a line has no flip, and one in the plane no fold-flip.
+    """
+    _, at_minus_one, critical = _CRITICAL_COUNTS[kind]
+    free = shooting.dimension - shooting.is_return_map - critical
+    return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
+
+
+def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:
+    """Tell which of the points of one smooth piece of a curve stand."""
+    possible = [is_possible(shooting, point.kind) for point in points]
+    if shooting.study.rough or not points:
+        return possible
+    system = shooting.system if shooting.system.method == "implicit" else finer(shooting.system)
+    values = np.array([np.append(point.cycle, point.place) for point in points])
+    reach = max(CRITICAL, 3 * shooting.system.noise**0.5)
+    found = floquet(system, shooting.closed_orbits(values), shooting.study.metric, reach, _CUT)
+    multipliers = np.where(found.errors <= _VAGUE * reach, found.values, np.nan)
+    growth = np.abs(multipliers) if shooting.period else multipliers.real
+    gaps = np.abs([multipliers - 1, multipliers + 1, growth - 1])
+    counts = (gaps <= reach + found.errors).sum(axis=2).T
+    enough = (counts >= [_CRITICAL_COUNTS[point.kind] for point in points]).all(axis=1)
+    return (enough & possible).tolist()

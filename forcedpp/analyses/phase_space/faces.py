@@ -1,0 +1,91 @@
+"""Invariant faces: groups of states that stay 0 together, as E and I do in an SEIR model.
+
+In the theory of reaction networks such a group is a siphon (Angeli, De Leenheer and Sontag, 2007).
+A state that is a factor of its own equation is a group by itself.
+"""
+
+import numpy as np
+
+from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.kernels.system import System
+from forcedpp.model.definition import even_shares
+
+# A group is put at this share of its size and not at 0, where a ratio of its members is 0/0. It
+# stays there unless a member is raised to the second share.
+_NOTHING, _SOMETHING = 1e-150, 1e-40
+# The times of the period at which the equations are asked, since a season may switch a term off.
+_PHASES = even_shares(24, 1, 0, 0)
+# Signs are tried at so many states, from their usual sizes down to the second number's share.
+_SAMPLES, _LEAST_SHARE = 32, 1e-3
+# A population is negative below this share of its scale; less is what locating a threshold leaves.
+_ROUNDING = 1e-8
+
+
+def _over_a_period(system: System, parameters: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """Return what the equations give at several times, along a first axis, in units of states."""
+    model, periods = system.model, system.durations(parameters)
+    times = _PHASES * periods if model.period else _PHASES[:1] * periods
+    if model.kind == "map":
+        return right_sides(system, parameters, states, np.floor(times))
+    lengths = periods[:, None] if model.period else system.time_scale
+    return right_sides(system, parameters, states, times) * lengths
+
+
+def on_face(
+    system: System, parameters: np.ndarray, states: np.ndarray, groups: np.ndarray
+) -> np.ndarray:
+    """Return the largest part of each row's group that stays 0, with the other states as given."""
+    groups, rows = groups.copy(), np.flatnonzero(groups.any(axis=1))
+    parameters = np.broadcast_to(parameters, (len(states), parameters.shape[-1]))
+    rows = rows[(groups[rows] & ~system.factors).any(axis=1)]
+    while len(rows):
+        emptied = np.where(groups[rows], _NOTHING * system.sizes, states[rows])
+        raised = np.abs(_over_a_period(system, parameters[rows], emptied))
+        leaving = (
+            groups[rows] & ~system.factors & ~(raised <= _SOMETHING * system.sizes).all(axis=0)
+        )
+        groups[rows] &= ~leaving
+        rows = rows[leaving.any(axis=1)]
+    return groups
+
+
+def absent_from(system: System, parameters: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Return the states that start at 0, on a face, and so stay there."""
+    return on_face(system, parameters, starts, system.mortal & (starts == 0))
+
+
+def amounts_and_mortals(
+    system: System, parameters: np.ndarray, signed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the states that can't turn negative, and those that can die out.
+
+    `signed` marks the states that have been seen below 0. `parameters` has one or more rows.
+    """
+    n, rows = system.dimension, np.resize(parameters, (_SAMPLES, parameters.shape[1]))
+    sizes = system.sizes * _LEAST_SHARE ** even_shares(_SAMPLES, n, 0, 1)
+    signs = np.where(even_shares(_SAMPLES, n, 0, 2) < 0.5, -1, 1)
+    amounts = ~signed & (system.model.turns == 0)
+    while len(tried := np.flatnonzero(amounts & ~system.factors)):
+        states = np.tile(np.where(amounts, sizes, signs * sizes), (len(tried), 1, 1))
+        if system.model.kind == "flow":
+            states[np.arange(len(tried)), :, tried] = 0.0
+        values = _over_a_period(system, np.tile(rows, (len(tried), 1)), states.reshape(-1, n))
+        falls = np.any(values.reshape(-1, *states.shape) < 0, axis=(0, 2))
+        falling = tried[falls[np.arange(len(tried)), tried]]
+        if not len(falling):
+            break
+        amounts[falling] = False
+    members = on_face(system, rows, sizes, np.tile(amounts, (_SAMPLES, 1))).all(axis=0)
+    # That a state is pushed up from 0, as by x' = 1 + x - x^3, says little by itself.
+    is_meant = members.any() or (n > 1 and amounts.all())
+    return amounts & is_meant, members | system.factors
+
+
+def feasible(system: System, orbits: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Tell for each orbit (..., points, n) whether no population is negative.
+
+    A region that reaches below 0 says that a state is no population.
+    """
+    region = system.model.region
+    amounts = system.amounts & (np.array(region)[:, 0] >= 0 if region else True)
+    return ~(amounts & (orbits < -_ROUNDING * scale)).any(axis=(-2, -1))

@@ -1,0 +1,143 @@
+"""The section to which an unforced flow returns, and by which its cycles' periods are counted.
+
+A section is known by a number: i for the maxima of state i, and n + i for the turns of the angle i.
+A state suits an orbit if it keeps oscillating and has sharp maxima. A plateau has none that could
+be located. The model's own section is the state that suits the most orbits, on faces too, and of
+those the one with the fewest maxima. So the order of the equations only breaks ties.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import per_capita_rates
+from forcedpp.kernels.system import System
+from forcedpp.model.dependence import in_feedback
+from forcedpp.model.derivatives import derivative
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import apply, state
+
+# The intervals for which an orbit is watched, and the solver steps that it may take in them.
+_WATCHED, _MOST_STEPS = 256, 100_000
+# A state whose range is below this share of its size is at rest.
+STILL = 1e-6
+# A state is on a plateau if it spends the second share of its time within the first share of its
+# range from the top. A sinusoid spends 13% there.
+_TOP, _PLATEAU = 0.01, 0.3
+# An oscillation whose range falls to this share from one half of the watch to the next is passing.
+_PASSING = 0.5
+# Grades or counts within this factor are a tie, which the edges of the watch could break.
+_TIE = 1.1
+# A state misses an oscillation if it has no maximum while another has more than this many.
+_FEW = 3
+# What each quality adds to a grade, after 1 for a feedback loop. Each outweighs the lesser.
+_SWINGS, _LASTS, _SHARP = 2, 4, 8
+
+
+def stroboscope(system: System) -> System:
+    """Return the map over a fixed time."""
+    return system if system.section is None else system.with_interval(system.interval)
+
+
+def return_map(system: System, section: int | None = None) -> System:
+    """Return an unforced flow's map to a section, by default its own; any other map as it is."""
+    model, n = system.model, system.dimension
+    if not model.is_unforced_flow or system.section is not None:
+        return system
+    i = own_section(system) if section is None else section
+    if i >= n:
+        return system.with_section(apply("sin", 2 * np.pi / model.turns[i - n] * state(i - n)))
+    # A population's rate itself would vanish in a deep trough.
+    rate = per_capita_rates(model)[i] if system.amounts[i] else None
+    return system.with_section(-(rate or model.equations[i]))
+
+
+def is_on_section(
+    returns: System, parameters: np.ndarray, states: np.ndarray, share: float
+) -> np.ndarray:
+    """Tell which states lie within a share of the flow's time scale of a return map's section."""
+    assert returns.section is not None
+    flow = {state(i): rate for i, rate in enumerate(returns.model.equations)}
+    roots = [returns.section, *derivative([returns.section], flow)]
+    level, rise = evaluate(roots, parameters, states).T
+    return np.abs(level) < share * returns.time_scale * np.abs(rise)
+
+
+def own_section(system: System) -> int:
+    return system.scales.section if system.scales else 0
+
+
+def describe_section(system: System, section: int) -> str:
+    turning, index = divmod(section, system.dimension)
+    return f"{'turns' if turning else 'maxima'} of {system.model.states[index]}"
+
+
+@dataclass(frozen=True)
+class Oscillations:
+    """For each orbit and state, how well its maxima suit as a section, and what it did."""
+
+    grades: np.ndarray
+    maxima: np.ndarray
+    turns: np.ndarray
+
+    @classmethod
+    def of(
+        cls, system: System, states: np.ndarray, parameters: np.ndarray, intervals: int = _WATCHED
+    ) -> "Oscillations":
+        orbits = stroboscope(system).orbits(states, parameters)
+        orbits.allow_steps(_MOST_STEPS)
+        leg, extent = orbits.observe(intervals, 1, maxima=True)
+        path, lengths = orbits.in_user_coordinates(leg.coordinates), system.model.turns
+        maxima = np.isfinite(extent.maxima).sum(axis=1)
+        with np.errstate(invalid="ignore"):
+            span = extent.maximum - extent.minimum
+            early, late = (np.ptp(half, axis=1) for half in np.split(path, 2, axis=1))
+            on_top = (path >= (extent.maximum - _TOP * span)[:, None]).mean(axis=1)
+            swings = maxima > 1
+            lasts = swings & (span > STILL * system.sizes) & ~(late < _PASSING * early)
+            turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
+        grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
+        return cls(grades + _SHARP * (lasts & (on_top < _PLATEAU)), maxima, np.floor(turns))
+
+    def common_section(self) -> int:
+        """Return the section that suits these orbits best."""
+        n, turning = self.grades.shape[1], self.turns.any(axis=1)
+        if turning.sum() > (~turning & (self.grades >= _LASTS).any(axis=1)).sum():
+            return n + int(_slowest(self.turns.sum(axis=0)))
+        misses = ((self.maxima == 0) & (self.maxima > _FEW).any(axis=1, keepdims=True)).sum(axis=0)
+        grades = self.grades.sum(axis=0) * (misses == misses.min())
+        suits = _TIE * grades >= grades.max()
+        maxima = self.maxima[(self.grades[:, suits] >= _LASTS).all(axis=1)].sum(axis=0)
+        return int((suits & (maxima <= _TIE * maxima[suits].min() + 1)).argmax())
+
+    def sections(self, preferred: int | None) -> np.ndarray:
+        """Return for each orbit the preferred section if it suits, or else the first that does."""
+        n, suits = self.grades.shape[1], self.grades == self.grades.max(axis=1, keepdims=True)
+        chosen = suits.argmax(axis=1)
+        if preferred is not None and preferred < n:
+            chosen[suits[:, preferred]] = preferred
+        return np.where(self.turns.any(axis=1), n + _slowest(self.turns), chosen)
+
+
+def _slowest(turns: np.ndarray) -> np.ndarray:
+    return np.where(turns > 0, turns, np.inf).argmin(axis=-1)
+
+
+def return_maps(
+    system: System, states: np.ndarray, parameters: np.ndarray, for_samples: bool = False
+) -> Iterator[tuple[System, np.ndarray]]:
+    """Yield return maps, each with the numbers of the orbits that it serves.
+
+    A section that the user gave serves all. Samples are taken at the first state that suits, since
+    that is the one that diagrams show.
+    """
+    if not len(states):
+        return
+    if system.section is not None:
+        yield system, np.arange(len(states))
+        return
+    preferred = None if for_samples else own_section(system)
+    chosen = Oscillations.of(system, states, parameters).sections(preferred)
+    for section in np.unique(chosen).tolist():
+        yield return_map(system, section), np.flatnonzero(chosen == section)
