@@ -6,7 +6,7 @@ be located. The model's own section is the state that suits the most orbits, on 
 those the one with the fewest maxima. So the order of the equations only breaks ties.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,15 +16,15 @@ from forcedpp.kernels.system import System
 from forcedpp.model.dependence import in_feedback
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import apply, state
+from forcedpp.model.graph import Node, apply, state
 
 # The intervals for which an orbit is watched, and the solver steps that it may take in them.
 _WATCHED, _MOST_STEPS = 256, 100_000
 # A state whose range is below this share of its size is at rest.
 STILL = 1e-6
-# A state is on a plateau if it spends the second share of its time within the first share of its
-# range from the top. A sinusoid spends 13% there.
-_TOP, _PLATEAU = 0.01, 0.3
+# A state is on a plateau if its curvature at the top, in units of its range and of the flow's time
+# scale, is below this. A sinusoid has 1/2.
+_PLATEAU = 0.01
 # An oscillation whose range falls to this share from one half of the watch to the next is passing.
 _PASSING = 0.5
 # Grades or counts within this factor are a tie, which the edges of the watch could break.
@@ -58,8 +58,7 @@ def is_on_section(
 ) -> np.ndarray:
     """Tell which states lie within a share of the flow's time scale of a return map's section."""
     assert returns.section is not None
-    flow = {state(i): rate for i, rate in enumerate(returns.model.equations)}
-    roots = [returns.section, *derivative([returns.section], flow)]
+    roots = [returns.section, *_along_flow(returns, [returns.section])]
     level, rise = evaluate(roots, parameters, states).T
     return np.abs(level) < share * returns.time_scale * np.abs(rise)
 
@@ -93,12 +92,12 @@ class Oscillations:
         with np.errstate(invalid="ignore"):
             span = extent.maximum - extent.minimum
             early, late = (np.ptp(half, axis=1) for half in np.split(path, 2, axis=1))
-            on_top = (path >= (extent.maximum - _TOP * span)[:, None]).mean(axis=1)
+            is_sharp = _curvatures(system, parameters, path) > _PLATEAU * span
             swings = maxima > 1
             lasts = swings & (span > STILL * system.sizes) & ~(late < _PASSING * early)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
-        return cls(grades + _SHARP * (lasts & (on_top < _PLATEAU)), maxima, np.floor(turns))
+        return cls(grades + _SHARP * (lasts & is_sharp), maxima, np.floor(turns))
 
     def common_section(self) -> int:
         """Return the section that suits these orbits best."""
@@ -118,6 +117,17 @@ class Oscillations:
         if preferred is not None and preferred < n:
             chosen[suits[:, preferred]] = preferred
         return np.where(self.turns.any(axis=1), n + _slowest(self.turns), chosen)
+
+
+def _curvatures(system: System, parameters: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """Return the size of each state's second derivative at its own highest sample."""
+    tops = np.take_along_axis(path, np.nan_to_num(path).argmax(axis=1)[..., None], axis=1)
+    bends = evaluate(_along_flow(system, system.model.equations), parameters[:, None], tops)
+    return np.abs(bends.diagonal(axis1=1, axis2=2)) * system.time_scale**2
+
+
+def _along_flow(system: System, roots: Sequence[Node]) -> list[Node]:
+    return derivative(roots, {state(i): rate for i, rate in enumerate(system.model.equations)})
 
 
 def _slowest(turns: np.ndarray) -> np.ndarray:
