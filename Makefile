@@ -8,12 +8,13 @@ FPP := $(BIN)/fpp
 ENV := $(VENV)/.installed
 INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo test lint bench
+.PHONY: help demo test lint bench invariance
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo      compute a chart with its bifurcation curves, and draw it"
 	@echo "make test      run the tests"
+	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
@@ -39,6 +40,11 @@ demo: | $(ENV)
 
 test: | $(ENV)-test
 	$(PYTHON) -m pytest -q -n auto
+
+# Every model rewritten and compared once for each seed; a seed takes about ten minutes.
+SEEDS ?= 1 2 3
+invariance: | $(ENV)-test
+	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
 
 lint: | $(ENV)-lint
 	$(BIN)/ruff check .

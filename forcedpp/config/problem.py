@@ -15,7 +15,7 @@ from forcedpp.config.overrides import OPTION
 from forcedpp.config.periodicity import check_period, without_time
 from forcedpp.config.schema import ANALYSES, Config
 from forcedpp.config.settings import settings_of
-from forcedpp.config.spelling import nearest, suggestion
+from forcedpp.config.spelling import nearest, quoted, suggestion
 from forcedpp.config.statement import gather, home
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
@@ -100,19 +100,25 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         check_period(model, axes, terms, statement.period)
     else:
         model = replace(model, equations=without_time(model, axes, terms))
-    _check_whole_lengths(config, model, document)
+    _check_lengths(config, model, document)
     model = angled(model, axes, builder)
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(model, axes, config, text, files, tuple(notes), builder)
 
 
-def _check_whole_lengths(config: Config, model: Model, document: Document) -> None:
-    for name in () if model.is_unforced_flow else ("simulate", "sweep"):
+def _check_lengths(config: Config, model: Model, document: Document) -> None:
+    """Lengths count periods, but those of an unforced flow are any span of its time."""
+    for name in ("simulate", "sweep"):
         for key, value in getattr(config, name):
-            if isinstance(value, float):
-                cause = f"{name}.{key} must be a whole number of periods, not {value:g}."
-                raise InputError(cause, document.place(name, key))
+            if key in ("keep", "series") and value is not None and value <= 0:
+                wanted = "above 0" if model.is_unforced_flow else "at least 1"
+            elif isinstance(value, float) and not model.is_unforced_flow:
+                wanted = "a whole number"
+            else:
+                continue
+            cause = f"{name}.{key} must be {wanted}, not {quoted(value)}."
+            raise InputError(cause, document.place(name, key))
 
 
 def _unused_parameters(config: Config, builder: Builder) -> list[str]:

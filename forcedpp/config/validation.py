@@ -118,7 +118,11 @@ def _complaint(error: Mapping[str, Any]) -> str:
         return "is too large."
     for bound, words in _BOUNDS.items():
         if bound in context:
-            return f"must be {words} {context[bound]:,}, not {quoted(given)}."
+            limit, given = (
+                int(v) if isinstance(v, float) and v % 1 == 0 else v
+                for v in (context[bound], given)
+            )
+            return f"must be {words} {limit:,}, not {quoted(given)}."
     if wanted := _MUST_BE.get(kind.split("_")[0]):
         glued = isinstance(given, str) and ":" in given and kind.startswith(("dict", "model"))
         advice = " A colon needs a space after it." if glued else ""

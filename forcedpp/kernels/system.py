@@ -209,7 +209,7 @@ class System:
 
         In a map, a member of a group may be 0 at one step and not at the next.
         """
-        return self.mortal if self.model.kind == "flow" else self.factors
+        return self.factors | (self.mortal & (self.model.kind == "flow"))
 
     @cached_property
     def switch_is_floor(self) -> np.ndarray:

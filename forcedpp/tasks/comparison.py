@@ -4,6 +4,10 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from forcedpp.config.schema import Config
+from forcedpp.config.settings import TIMED_LENGTHS
+from forcedpp.results.reading import Analysis
+
 Settings = Mapping[str, Any]
 
 MODEL_KEYS = ("model", "force")  # not its values: one model may be studied at several
@@ -14,6 +18,18 @@ UNSET = object()
 def differences(stored: Settings, asked: Settings) -> list[str]:
     """Return a line for each key whose value differs."""
     return list(_differences(stored, json.loads(json.dumps(asked)), ()))
+
+
+def changes_since(stored: Analysis, asked: Settings) -> list[str]:
+    """Return the differences from a stored analysis, which an earlier version may have written.
+
+    Version 0.1.0 stored an unforced flow's lengths even where they were left to their defaults.
+    """
+    if stored.versions.get("forcedpp") == "0.1.0" and stored.name in ("simulate", "sweep"):
+        defaults = getattr(Config.model_construct(), stored.name)
+        lengths = {key: getattr(defaults, key) for key in TIMED_LENGTHS}
+        asked = {**asked, stored.name: lengths | asked[stored.name]}
+    return differences(stored.settings, asked)
 
 
 def model_differences(stored: Settings, asked: Settings) -> list[str]:

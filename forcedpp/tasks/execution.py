@@ -21,7 +21,7 @@ from forcedpp.errors import InputError, Place, RunError, SettingError
 from forcedpp.results.layout import Progress
 from forcedpp.results.reading import Analysis, Results
 from forcedpp.results.writing import Provenance, Writer
-from forcedpp.tasks.comparison import differences, model_differences
+from forcedpp.tasks.comparison import changes_since, model_differences
 from forcedpp.tasks.provenance import provenance_of
 from forcedpp.tasks.registry import Task
 
@@ -175,7 +175,7 @@ def _admit(task: Task, provenance: Provenance, earlier: Results | None, options:
         return False
     if task.name in earlier:
         stored = earlier[task.name]
-        if changed := differences(stored.settings, provenance.settings):
+        if changed := changes_since(stored, provenance.settings):
             cause = f"`fpp {task.command}` was run into this file with other settings"
             raise _refusal(cause, changed, "replace it", options.output)
         return stored.complete
@@ -205,7 +205,7 @@ def _stored(provenance: Provenance, earlier: Results | None) -> Analysis | None:
     if earlier is None or provenance.name not in earlier:
         return None
     stored = earlier[provenance.name]
-    return None if differences(stored.settings, provenance.settings) else stored
+    return None if changes_since(stored, provenance.settings) else stored
 
 
 @contextmanager

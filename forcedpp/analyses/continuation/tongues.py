@@ -36,9 +36,10 @@ def edge_seeds(shooting: Shooting, guesses: np.ndarray, held: np.ndarray) -> lis
     ring = correct(defining, chart, chart.inward(guesses), normals, 12, patient=True)
     if not ring.converged.all():
         return []
-    test, noise = Inspection(defining, ring.path).test("plus")
+    seen = Inspection(defining, ring.path)
+    test, noise = seen.test("plus")[0], seen.blur
     seeds = []
-    for i in ((test[:-1] * test[1:] < 0) & (np.abs(np.diff(test)) > noise)).nonzero()[0]:
+    for i in ((test[:-1] * test[1:] < 0) & (np.abs(np.diff(test)) > noise[1:])).nonzero()[0]:
         share = test[i] / (test[i] - test[i + 1])
         guess = (1 - share) * ring.values[i] + share * ring.values[i + 1]
         seeds.append(Seed(Kind.FOLD, shooting.period, guess[None]))

@@ -17,7 +17,7 @@ from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.orbits import Extent, Leg, Orbits
 from forcedpp.kernels.system import System
 
-# A state that sinks is measured against this share of its usual size.
+# A positive state that sinks is measured against this share of its usual size.
 _FLOOR = 1e-3
 # A state is fading once its crests fall steadily and lie this far below its peak, and it is gone
 # at the second depth.
@@ -70,7 +70,9 @@ class Envelope:
 
     def scale(self, system: System, states: np.ndarray) -> np.ndarray:
         """Return the size against which each state's change counts. A population's is its own."""
-        usual, own = np.maximum(self.crest, _FLOOR * self.usual(system)), np.abs(states)
+        # A state that swings through 0 may be near it at every strobe.
+        floor = np.where(self.was_negative, 1.0, _FLOOR) * self.usual(system)
+        usual, own = np.maximum(self.crest, floor), np.abs(states)
         is_living = system.populations & ~self.fading & ~self.was_negative & (own > 0)
         scale = np.where(is_living, own, usual)
         for angle in system.model.angles:
@@ -105,16 +107,18 @@ class Envelope:
         between_strobes = np.nan_to_num(np.exp(leg.top)) * np.abs(orbits.rows["sign"])
         self.falling &= between_strobes < _FADING * self.peak
         self.absent = np.where(orbits.logarithmic, orbits.rows["sign"] == 0, self.crest < SMALLEST)
+        lowest = lowest.min(axis=0)
+        if extent:
+            self.peak = np.fmax(self.peak, np.fmax(-extent.minimum, extent.maximum))
+            lowest = np.fmin(lowest, extent.minimum)
         # What the solver's noise leaves below 0 of a state that has all but vanished is no sign.
-        self.was_negative |= ~orbits.logarithmic & (lowest.min(axis=0) < -GONE * self.usual(system))
+        self.was_negative |= ~orbits.logarithmic & (lowest < -GONE * self.usual(system))
         groups = self.fading & system.mortal & ~self.was_negative
         if len(rows := np.flatnonzero((groups & ~was_fading).any(axis=1))):
             with np.errstate(invalid="ignore"):
                 decline = (crests[0, rows] - crests[-1, rows]) / periods
             held = _may_be_held(system, orbits[rows], groups[rows], decline)
             self.falling[rows] &= ~(groups[rows] & held[:, None])
-        if extent:  # a state that swings through 0 may be near it at every strobe
-            self.peak = np.fmax(self.peak, np.fmax(-extent.minimum, extent.maximum))
 
 
 def _may_be_held(

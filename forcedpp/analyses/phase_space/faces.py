@@ -4,6 +4,8 @@ In the theory of reaction networks such a group is a siphon (Angeli, De Leenheer
 A state that is a factor of its own equation is a group by itself.
 """
 
+from itertools import product
+
 import numpy as np
 
 from forcedpp.analyses.phase_space.flows import right_sides
@@ -17,6 +19,9 @@ _NOTHING, _SOMETHING = 1e-150, 1e-40
 _PHASES = even_shares(24, 1, 0, 0)
 # Signs are tried at so many states, from their usual sizes down to the second number's share.
 _SAMPLES, _LEAST_SHARE = 32, 1e-3
+# A symmetry must hold at so many states to this share. Up to the last number of states, every
+# subset of them is tried.
+_MIRROR_SAMPLES, _SAME, _MOST_MIRRORED = 4, 1e-12, 8
 # A population is negative below this share of its scale; less is what locating a threshold leaves.
 _ROUNDING = 1e-8
 
@@ -75,10 +80,35 @@ def amounts_and_mortals(
         if not len(falling):
             break
         amounts[falling] = False
+    amounts &= ~_mirrored(system, rows[:_MIRROR_SAMPLES], sizes[:_MIRROR_SAMPLES], amounts)
     members = on_face(system, rows, sizes, np.tile(amounts, (_SAMPLES, 1))).all(axis=0)
     # That a state is pushed up from 0, as by x' = 1 + x - x^3, says little by itself.
     is_meant = members.any() or (n > 1 and amounts.all())
     return amounts & is_meant, members | system.factors
+
+
+def _mirrored(
+    system: System, parameters: np.ndarray, states: np.ndarray, amounts: np.ndarray
+) -> np.ndarray:
+    """Return the states whose negative values mirror their positive ones, as at a pitchfork.
+
+    A linear model has that symmetry whatever its states mean, so it says nothing there.
+    """
+    tried = np.flatnonzero(amounts)
+    subsets = np.vstack([np.eye(len(tried), dtype=bool), np.ones((1, len(tried)), bool)])
+    if len(tried) <= _MOST_MIRRORED:
+        subsets = np.array(list(product((False, True), repeat=len(tried))), bool)
+    groups = np.zeros((len(subsets), 1, system.dimension), bool)
+    groups[:, 0, tried] = subsets
+    time = np.floor(system.durations(parameters) / 3) if system.model.kind == "map" else 0.0
+    values = right_sides(system, parameters, states, time)
+
+    def commutes(factor: float) -> np.ndarray:
+        factors = np.where(groups, factor, 1.0)
+        scaled = right_sides(system, parameters, factors * states, time)
+        return np.all(np.isclose(scaled, factors * values, rtol=_SAME, atol=0), axis=(1, 2))
+
+    return np.any(groups[commutes(-1) & ~commutes(2), 0], axis=0)
 
 
 def feasible(system: System, orbits: np.ndarray, scale: np.ndarray) -> np.ndarray:

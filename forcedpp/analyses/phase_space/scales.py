@@ -21,8 +21,9 @@ from forcedpp.model.rounding import rounding_scales
 
 # The scouts of a window of parameters: as many as fill the packs that a sweep will use.
 SCOUTS = 16
-# Scouts need few digits, may go as far as a double's square allows, and get few solver steps.
-ROUGH_TOLERANCE, FARTHEST, _MOST_STEPS = 1e-6, 1e150, 20_000
+# Scouts need few digits, may go as far as a double's square allows, and get enough solver steps
+# for a stiff one to reach the implicit method.
+ROUGH_TOLERANCE, FARTHEST, _MOST_STEPS = 1e-6, 1e150, 150_000
 # The periods that a scout runs, and the samples in each: a velocity may be 0 at every strobe.
 _PERIODS, _PHASES = {"flow": 64, "map": 256}, 5
 # A state is steady if its crests in the last two quarters of the run are within this factor.

@@ -19,12 +19,12 @@ from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import Node, apply, state
 
 # The intervals for which an orbit is watched, and the solver steps that it may take in them.
-_WATCHED, _MOST_STEPS = 256, 100_000
+_WATCHED, _MOST_STEPS = 256, 600_000
 # A state whose range is below this share of its size is at rest.
 STILL = 1e-6
 # A state is on a plateau if its curvature at the top, in units of its range and of the flow's time
 # scale, is below this. A sinusoid has 1/2.
-_PLATEAU = 0.01
+_PLATEAU = 1e-3
 # An oscillation whose range falls to this share from one half of the watch to the next is passing.
 _PASSING = 0.5
 # Grades or counts within this factor are a tie, which the edges of the watch could break.

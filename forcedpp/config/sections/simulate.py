@@ -11,9 +11,9 @@ class SimulateSection(Section):
 
     transient: Length = Field(500, ge=0, le=MOST_PERIODS)
     """Periods dropped."""
-    keep: Length = Field(2000, gt=0, le=MOST_SAMPLES)
+    keep: Length = Field(2000, le=MOST_SAMPLES)
     """Periods in the strobe section, and averaged over for exponents."""
-    series: Length | None = Field(None, gt=0, le=MOST_SAMPLES)
+    series: Length | None = Field(None, le=MOST_SAMPLES)
     """How many of the kept periods make the time series: at most 100, or for a map 100,000."""
     resolution: int = Field(100, ge=1, le=100_000)
     """Points of a flow's time series in each period."""

@@ -17,7 +17,7 @@ class SweepSection(Section):
     """Periods dropped."""
     first_transient: Length | None = Field(None, ge=0, le=MOST_PERIODS)
     """Periods dropped at the first point of a carried sweep, and after each restart."""
-    keep: Length = Field(200, gt=0, le=MOST_SAMPLES)
+    keep: Length = Field(200, le=MOST_SAMPLES)
     """Periods sampled, and averaged over for exponents."""
     extend: Length | None = Field(None, ge=0, le=MOST_PERIODS)
     """The most further periods for a point whose verdict is unclear: 16 times transient + keep,

@@ -45,7 +45,7 @@ def test_two_oscillators_make_a_torus_unless_their_ratio_is_rational(verdicts):
     found = verdicts(inline("flow", HOPF | other, start, {"a": 1, "w": 1}), {"w": [2**0.5, 1.5]})
     assert list(found.regime) == [Regime.QUASI_PERIODIC, Regime.PERIODIC]
     assert found.exponents[0] == pytest.approx([0, 0, -2, -2], abs=1e-4)
-    assert found.period[1] == 3
+    assert found.period[1] == 2 and found.duration[1] == pytest.approx(4 * np.pi)  # maxima of u
 
 
 def test_a_saddle_on_a_heteroclinic_cycle_is_no_verdict(verdicts):

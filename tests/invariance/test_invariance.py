@@ -1,0 +1,204 @@
+"""Nothing that is reported depends on how a model is written, and the four analyses agree.
+
+`make test` takes a quick draw. `make invariance` takes all the models, with the seeds in SEEDS.
+"""
+
+import os
+from functools import cached_property
+
+import numpy as np
+import pytest
+
+import forcedpp
+from tests.invariance.models import MODELS
+from tests.invariance.rewriting import Rewriting, period_of, state_at
+
+QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("competition", 1)]
+SEEDS = [int(seed) for seed in os.environ.get("INVARIANCE_SEEDS", "").split()]
+DRAWS = [(name, seed) for seed in SEEDS for name in MODELS] or QUICK
+LONGEST_PERIOD = 2
+# An attractor with this share of one region's starts must be found from the other region too.
+COMMON = 0.25
+# The window of a continuation is this share of the model's, so that a draw takes seconds.
+WIDTH = 0.25
+
+
+class Runs:
+    """The four analyses of a model at one place, with their results in the old units."""
+
+    def __init__(self, model, values, rewriting):
+        self.model, self.values, self.rewriting = model, values, rewriting
+        start = state_at(model, values, model.start, rewriting.phase)
+        self.config = rewriting.config(model, values, start)
+        self.varied, (low, high) = next(iter(model.window.items()))
+        reach, middle = WIDTH * (high - low) / 2, values[self.varied]
+        self.window = max(middle - reach, low), min(middle + reach, high)
+
+    def run(self, analysis, **sections):
+        return forcedpp.compute(analysis, self.config | sections, jobs=1)
+
+    def spectrum(self, table, row):
+        ranks = range(1, len(self.config["model"]["equations"]) + 1)
+        columns = ([table[f"lyapunov_{k}{end}"][row] for k in ranks] for end in ("", "_error"))
+        return self.rewriting.old_exponents(*columns)
+
+    def verdict(self, table, row):
+        lap = table.get("time_period", table["period"])[row]
+        lap = lap / self.rewriting.slowing if "time_period" in table else lap
+        return Verdict(table["regime"][row], table["period"][row], lap, *self.spectrum(table, row))
+
+    @cached_property
+    def sweep(self):
+        vary = {self.varied: {"values": [self.values[self.varied]]}}
+        return self.run("sweep", vary=vary, sweep={"lyapunov": "spectrum"}).table("sweep").rows()
+
+    @cached_property
+    def attractors(self):
+        settings = {"starts": 48, "basins": False, "extend": 2000}
+        table = self.run("attractors", attractors=settings).table("attractors").rows()
+        shares = table["basin_fraction"]
+        return [(self.verdict(table, row), shares[row]) for row in range(len(shares))]
+
+    @cached_property
+    def cycles(self):
+        """Return the cycles as verdicts. The other analyses count a limit cycle's exponent of 0."""
+        settings = {"max_period": LONGEST_PERIOD, "starts": 1024}
+        table = self.run("cycles", cycles=settings).table("cycles").rows()
+        n, found = len(self.config["model"]["equations"]), []
+        for row in np.flatnonzero(table["isolated"]):
+            stem = "modulus" if table["period"][row] else "real"
+            values, errors = (
+                np.array([table[f"{stem}_{k + 1}{end}"][row] for k in range(n)])
+                for end in ("", "_error")
+            )
+            lap = time = table["period"][row]
+            if "time_period" in table:
+                time = table["time_period"][row]
+                lap = time / self.rewriting.slowing if time else np.nan
+            elif self.model.period:
+                time = lap * period_of(self.model, self.values) * self.rewriting.slowing
+            if stem == "modulus":
+                with np.errstate(all="ignore"):
+                    errors = -np.log1p(-np.fmin(errors / values, 1)) / time
+                    # A modulus beyond the range of a double is stored as its end.
+                    errors[(values < 1e-300) | (values > 1e300)] = np.inf
+                    values = np.log(np.maximum(values, 1e-320)) / time
+                if "time_period" in table:
+                    last = n - 1 - self.rewriting.counter
+                    values[last] = errors[last] = 0
+                    order = np.argsort(-values)
+                    values, errors = values[order], errors[order]
+            regime = "periodic" if table["period"][row] else "equilibrium"
+            spectrum = self.rewriting.old_exponents(values, errors)
+            found.append(
+                (Verdict(regime, table["period"][row], lap, *spectrum), table["stable"][row])
+            )
+        return found
+
+    @cached_property
+    def continuation(self):
+        vary = {self.varied: dict(zip(("from", "to"), self.window, strict=True))}
+        settings = {"max_period": LONGEST_PERIOD, "max_points": 300, "max_curves": 20}
+        return self.run("continuation", vary=vary, **{"continue": settings})
+
+    @cached_property
+    def points(self):
+        table = self.continuation.table("points").rows()
+        rows = np.flatnonzero(table["attracting"] & table["feasible"])
+        places = table[self.varied] / (self.window[1] - self.window[0])
+        return [(table["kind"][row], table["period"][row], places[row]) for row in rows]
+
+
+class Verdict:
+    def __init__(self, regime, period, lap, exponents, errors):
+        self.regime, self.period, self.lap = str(regime), int(period), lap
+        self.exponents, self.errors = exponents, errors
+
+    def __repr__(self):
+        return f"{self.regime} {self.period} ({self.lap}): {self.exponents} ± {self.errors}"
+
+    def agrees_with(self, other):
+        """Two bars that hold the truth overlap. That of chaos does so only 98 times in 100."""
+        if (self.regime, self.period) != (other.regime, other.period):
+            return False
+        if self.regime in ("diverged", "undecided"):
+            return True
+        allowed = (self.errors + other.errors) * (3 if self.regime == "chaotic" else 1)
+        with np.errstate(invalid="ignore"):
+            close = np.abs(self.exponents - other.exponents) <= allowed + 1e-12 * abs(
+                self.exponents
+            )
+        same_lap = np.isclose(self.lap, other.lap, rtol=1e-7, atol=0, equal_nan=True)
+        return same_lap and (close | (self.exponents == other.exponents) | np.isinf(allowed)).all()
+
+    def is_among(self, others):
+        return any(self.agrees_with(other) for other, _ in others)
+
+
+def check_same_results(typed, rewritten):
+    mine, theirs = (runs.verdict(runs.sweep, 0) for runs in (typed, rewritten))
+    if "undecided" not in (mine.regime, theirs.regime) and not mine.agrees_with(theirs):
+        # After a chaotic transient, rounding chooses among the attractors.
+        assert mine.is_among(rewritten.attractors) and theirs.is_among(typed.attractors), (
+            mine,
+            theirs,
+        )
+    else:
+        for name in typed.model.equations:
+            assert typed.sweep[f"{name}__extinct"] == rewritten.sweep[f"{name}__extinct"], name
+    for one, other in ((typed, rewritten), (rewritten, typed)):
+        for attractor, share in one.attractors:
+            if share > COMMON and attractor.regime != "undecided":
+                assert attractor.is_among(other.attractors), (attractor, other.attractors)
+        for cycle, is_stable in one.cycles:
+            assert cycle.is_among(other.cycles) or not is_stable, (cycle, other.cycles)
+        for kind, period, place in one.points:
+            twins = [p for k, q, p in other.points if (k, q) == (kind, period)]
+            assert np.abs(np.subtract(twins, place)).min(initial=1) < 1e-6, (
+                kind,
+                period,
+                place,
+                other.points,
+            )
+    # Which unstable cycles lie in an estimated region may differ, but not what is said of each.
+    for cycle, _ in typed.cycles:
+        near = [
+            (other, None)
+            for other, _ in rewritten.cycles
+            if other.period == cycle.period
+            and np.allclose(other.exponents[0], cycle.exponents[0], 1e-6, 0)
+        ]
+        assert not near or cycle.is_among(near), (cycle, near)
+
+
+def check_analyses_agree(runs):
+    verdict = runs.verdict(runs.sweep, 0)
+    if verdict.regime in ("undecided", "diverged"):
+        return
+    assert verdict.is_among(runs.attractors), (verdict, runs.attractors)
+    if verdict.regime in ("periodic", "equilibrium") and verdict.period <= LONGEST_PERIOD:
+        assert verdict.is_among(runs.cycles), (verdict, runs.cycles)
+        table, value = runs.continuation.table("branches").rows(), runs.values[runs.varied]
+        sides = np.sign(table[runs.varied] - value)
+        crosses = (sides[:-1] != sides[1:]) & (np.diff(table["branch"]) == 0)
+        stable = (table["stable"][:-1] | table["stable"][1:]) & (
+            table["period"][1:] == verdict.period
+        )
+        assert (crosses & stable).any(), verdict
+
+
+@pytest.mark.parametrize(("name", "seed"), DRAWS)
+def test_a_rewritten_model_has_the_same_results_in_analyses_that_agree(name, seed):
+    model, random = MODELS[name], np.random.default_rng([seed, *name.encode()])
+    values = {key: float(random.uniform(*ends)) for key, ends in model.window.items()}
+    rewriting = Rewriting.drawn(model, values, random)
+    print(values, rewriting)
+    typed, rewritten = (Runs(model, values, each) for each in (Rewriting(), rewriting))
+    for runs in (typed, rewritten):
+        if runs.sweep["regime"][0] == "diverged":  # no region can be estimated then
+            continue
+        check_analyses_agree(runs)
+    if "diverged" in (typed.sweep["regime"][0], rewritten.sweep["regime"][0]):
+        assert typed.sweep["regime"] == rewritten.sweep["regime"]
+    else:
+        check_same_results(typed, rewritten)
