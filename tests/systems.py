@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import forcedpp
 from forcedpp.analyses.phase_space.scales import measured
 from forcedpp.config.loading import load
 from forcedpp.kernels.system import System
@@ -23,6 +24,12 @@ def measured_from(config):
 def inline(kind, equations, start, parameters=None, **rest):
     model = {"kind": kind, "equations": equations, "start": start, "parameters": parameters or {}}
     return {"model": model, **rest}
+
+
+def table_of(analysis, config, table=None, **settings):
+    """Return an analysis's own table, or the one named, as flat columns."""
+    found = forcedpp.compute(analysis, config, jobs=1, set=settings)
+    return found.table(table or found.name).rows()
 
 
 def rinaldi(forced="K", eps=0.7, **parameters):

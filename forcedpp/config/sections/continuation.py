@@ -52,7 +52,7 @@ class ContinuationSection(Section):
     pieces: int = Field(1, ge=1, le=64)
     """Shooting segments in each period of a forced flow. Very unstable cycles need more."""
     maxima_of: str | None = None
-    """For an unforced flow: the state whose maxima count a cycle's period; by default the first."""
+    """For an unforced flow: the state whose maxima count a cycle's period; by default chosen."""
     max_steps: int | None = Field(None, ge=10, le=10**8)
     """The most integrator steps to a period; by default 20 times what the attractors take."""
     max_points: int = Field(2000, ge=10, le=10**6)

@@ -26,7 +26,7 @@ class CyclesSection(Section):
     seed: int = Field(0, ge=0)
     """Another number gives other seeds, and so an independent check of the list."""
     section: str | None = None
-    """For an unforced flow: count where this rises through 0, not the first state's maxima."""
+    """For an unforced flow: count where this rises through 0, and not a state's maxima."""
 
     @field_validator("periods", mode="before")
     @classmethod

@@ -17,4 +17,4 @@ class SolverSection(Section):
     max_step: Number | None = Field(None, gt=0)
     """The longest step, in model time. By default it follows the narrowest pulse of the forcing."""
     escape: Number = Field(1e30, gt=0, le=1e150)
-    """An orbit has diverged once a state is larger than this."""
+    """An orbit has diverged once a state is larger than this; by default, in its own unit."""
