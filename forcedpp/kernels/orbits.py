@@ -133,6 +133,10 @@ class Orbits:
         plain = 1 / np.maximum(sizes, SMALLEST)
         self.rows["weight"] = np.where(self.logarithmic, np.logical_not(ignored), plain)
 
+    @property
+    def weights(self) -> np.ndarray:
+        return self.rows["weight"]
+
     def set_fading(self, fading: np.ndarray) -> None:
         """Say which logarithmic states are dying out; see `variational.tangent_units`."""
         fading = self.logarithmic & (fading | (self.rows["sign"] == 0))

@@ -60,7 +60,7 @@ class Rewriting:
         period = {"period": f"{self.slowing!r}*({model.period})"} if model.period else {}
         return {"model": parts, "parameters": model.parameters | values, **period}
 
-    def old_exponents(self, exponents, errors):
+    def old_exponents(self, exponents, errors, slack=1):
         """Return a spectrum in the old time, without the added states' exponents."""
         exponents, errors = (
             np.array(each)[: len(each) - self.counter] for each in (exponents, errors)
@@ -69,7 +69,7 @@ class Rewriting:
         if not self.decay or np.isnan(exponents).all():
             return exponents, errors
         added = np.nanargmin(np.abs(exponents + self.decay))
-        assert abs(exponents[added] + self.decay) <= errors[added] + 1e-12 * self.decay
+        assert abs(exponents[added] + self.decay) <= slack * errors[added] + 1e-12 * self.decay
         return np.delete(exponents, added), np.delete(errors, added)
 
 

@@ -40,7 +40,7 @@ class Runs:
     def spectrum(self, table, row):
         ranks = range(1, len(self.config["model"]["equations"]) + 1)
         columns = ([table[f"lyapunov_{k}{end}"][row] for k in ranks] for end in ("", "_error"))
-        return self.rewriting.old_exponents(*columns)
+        return self.rewriting.old_exponents(*columns, slack_of(table["regime"][row]))
 
     def verdict(self, table, row):
         lap = table.get("time_period", table["period"])[row]
@@ -60,10 +60,13 @@ class Runs:
         return [(self.verdict(table, row), shares[row]) for row in range(len(shares))]
 
     @cached_property
+    def search(self):
+        return self.run("cycles", cycles={"max_period": LONGEST_PERIOD, "starts": 1024})
+
+    @cached_property
     def cycles(self):
         """Return the cycles as verdicts. The other analyses count a limit cycle's exponent of 0."""
-        settings = {"max_period": LONGEST_PERIOD, "starts": 1024}
-        table = self.run("cycles", cycles=settings).table("cycles").rows()
+        table = self.search.table("cycles").rows()
         n, found = len(self.config["model"]["equations"]), []
         for row in np.flatnonzero(table["isolated"]):
             stem = "modulus" if table["period"][row] else "real"
@@ -103,10 +106,18 @@ class Runs:
 
     @cached_property
     def points(self):
+        """Return the points of attractors, and whether each is near the region of the search."""
         table = self.continuation.table("points").rows()
         rows = np.flatnonzero(table["attracting"] & table["feasible"])
+        ranges = self.search.summary["region"].items()
+        near = np.all([abs(table[name] - (a + b) / 2) <= b - a for name, (a, b) in ranges], axis=0)
         places = table[self.varied] / (self.window[1] - self.window[0])
-        return [(table["kind"][row], table["period"][row], places[row]) for row in rows]
+        return [(table["kind"][row], table["period"][row], places[row], near[row]) for row in rows]
+
+
+def slack_of(regime):
+    """The error of a chaotic exponent is statistical: it holds only 98 times in 100."""
+    return 3 if regime == "chaotic" else 1
 
 
 class Verdict:
@@ -118,12 +129,12 @@ class Verdict:
         return f"{self.regime} {self.period} ({self.lap}): {self.exponents} ± {self.errors}"
 
     def agrees_with(self, other):
-        """Two bars that hold the truth overlap. That of chaos does so only 98 times in 100."""
+        """Two bars that hold the truth overlap."""
         if (self.regime, self.period) != (other.regime, other.period):
             return False
         if self.regime in ("diverged", "undecided"):
             return True
-        allowed = (self.errors + other.errors) * (3 if self.regime == "chaotic" else 1)
+        allowed = (self.errors + other.errors) * slack_of(self.regime)
         with np.errstate(invalid="ignore"):
             close = np.abs(self.exponents - other.exponents) <= allowed + 1e-12 * abs(
                 self.exponents
@@ -152,8 +163,9 @@ def check_same_results(typed, rewritten):
                 assert attractor.is_among(other.attractors), (attractor, other.attractors)
         for cycle, is_stable in one.cycles:
             assert cycle.is_among(other.cycles) or not is_stable, (cycle, other.cycles)
-        for kind, period, place in one.points:
-            twins = [p for k, q, p in other.points if (k, q) == (kind, period)]
+        # A branch far from every orbit is met only by chance.
+        for kind, period, place, _ in (point for point in one.points if point[-1]):
+            twins = [p for k, q, p, _ in other.points if (k, q) == (kind, period)]
             assert np.abs(np.subtract(twins, place)).min(initial=1) < 1e-6, (
                 kind,
                 period,

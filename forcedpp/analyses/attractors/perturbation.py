@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses.attractors.limit_set import LOOSE, THIN, LimitSet, Neighbourhood
+from forcedpp.analyses.classification.aperiodic import STANDARD_ERRORS
 from forcedpp.analyses.classification.classify import classify
 from forcedpp.analyses.classification.verdicts import REPEATING, Regime, Schedule, Verdicts
 from forcedpp.kernels.system import System
@@ -111,14 +112,17 @@ class Perturbation:
             scatter = verdicts.exponents.std(axis=0) / np.sqrt(max(count - 1, 1))
         # On a torus the orbits agree with each other, and what is left is the bias of a finite run.
         bias = 0.0 if regime == Regime.CHAOTIC else verdicts.errors.mean(axis=0)
-        exponents, errors = verdicts.exponents.mean(axis=0), np.fmax(scatter, bias)
+        exponents, errors = (
+            verdicts.exponents.mean(axis=0),
+            np.fmax(STANDARD_ERRORS * scatter, bias),
+        )
         if regime == Regime.UNDECIDED:
             time = periods * float(self.system.durations(self.parameters[None])[0])
             zeros = exponents[: 1 + self.system.model.is_unforced_flow]
             if found.reach <= THIN and (np.abs(zeros) * time < NO_STRETCH).all():
                 regime = Regime.QUASI_PERIODIC
             elif exponents[0] > max(STRETCH / time, SIGNIFICANT * scatter[0]):
-                regime, errors = Regime.CHAOTIC, scatter
+                regime, errors = Regime.CHAOTIC, STANDARD_ERRORS * scatter
         return replace(found, regime=regime, exponents=exponents, exponent_errors=errors)
 
 

@@ -16,11 +16,14 @@ from forcedpp.kernels.orbits import Leg
 
 _BATCHES = 8
 # The stated error of a plain average, in standard errors of its batches: 98% for eight of them.
-_STANDARD_ERRORS = 3.0
+STANDARD_ERRORS = 3.0
 # Chaos must stretch by this many e-folds. Shear and passing transients give a dozen at most.
 _CHAOTIC_STRETCH = 25.0
 # An orbit whose size rises batch after batch by this factor in all is escaping, and not chaotic.
 _ESCAPING = 1e3
+# A state that moves one way batch after batch by this share of its scale has not settled: it may be
+# dying out. In steady chaos it does so once in 20,000 windows.
+_CREEP = 1e-3
 
 SHORTEST_TORUS_WINDOW = 400
 # On a torus the exponent per period, and the e-folds over the window, lie within these of zero;
@@ -52,8 +55,13 @@ def birkhoff_weights(count: int) -> np.ndarray:
     return weights / weights.sum()
 
 
-def evidence_of(leg: Leg, periods: int, stride: int, living: np.ndarray) -> Evidence:
-    """Test a leg with a record every `stride` periods. Only `living` states need be steady."""
+def evidence_of(
+    leg: Leg, periods: int, stride: int, living: np.ndarray, weights: np.ndarray
+) -> Evidence:
+    """Test a leg with a record every `stride` periods.
+
+    Only `living` states need be steady, and their changes count with these `weights`.
+    """
     count, records = leg.growth.shape[:2]
     stretch, is_torus = leg.total_growth.copy(), np.zeros(count, bool)
     if records < _BATCHES:
@@ -63,11 +71,13 @@ def evidence_of(leg: Leg, periods: int, stride: int, living: np.ndarray) -> Evid
         batches = np.diff(leg.growth[:, bounds[1:] - 1], axis=1, prepend=0.0)
         batches = np.ascontiguousarray(batches)  # or the order of sums would depend on the count
         rates = batches / (stride * np.diff(bounds))[:, None]
-        error = _STANDARD_ERRORS * periods * rates.std(axis=1, ddof=1) / np.sqrt(_BATCHES)
+        error = STANDARD_ERRORS * periods * rates.std(axis=1, ddof=1) / np.sqrt(_BATCHES)
         error[np.isneginf(stretch)] = 0.0
         rows, top = np.arange(count), np.argmax(np.nan_to_num(stretch, nan=-np.inf), axis=1)
         chaotic = _is_chaotic(stretch[rows, top], error[rows, top], batches[rows, :, top])
-        chaotic[chaotic] = ~_is_drifting(leg.coordinates[chaotic], bounds, living[chaotic])
+        chaotic[chaotic] = ~_is_drifting(
+            leg.coordinates[chaotic], bounds, (living * weights)[chaotic]
+        )
         if periods >= SHORTEST_TORUS_WINDOW:
             rows = np.flatnonzero(~chaotic & (leg.lag > _EARLY_RETURN * periods))
             means, gaps = _smooth_rates(np.diff(leg.growth[rows], axis=1, prepend=0.0) / stride)
@@ -95,13 +105,17 @@ def _is_chaotic(stretch: np.ndarray, error: np.ndarray, batches: np.ndarray) -> 
     return (stretch > _CHAOTIC_STRETCH) & (stretch > error) & still_stretching
 
 
-def _is_drifting(points: np.ndarray, bounds: np.ndarray, living: np.ndarray) -> np.ndarray:
-    """Tell the orbits that don't recur: they escape, or creep towards a saddle."""
-    sizes = np.maximum.reduceat(np.abs(points), bounds[:-1], axis=1)
-    changes = np.diff(sizes, axis=1)
-    escapes = (changes > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
+def _is_drifting(points: np.ndarray, bounds: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Tell the orbits that don't recur: they escape, rest, or have a state that creeps one way."""
+    highest, lowest = (
+        each.reduceat(points, bounds[:-1], axis=1) for each in (np.maximum, np.minimum)
+    )
+    sizes, middles = np.maximum(highest, -lowest), (highest + lowest) * weights[:, None] / 2
+    escapes = (np.diff(sizes, axis=1) > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
+    changes = np.diff(middles, axis=1)
     is_monotone = (changes >= 0).all(axis=1) | (changes <= 0).all(axis=1)
-    return (escapes & living).any(axis=1) | (is_monotone | ~living).all(axis=1)
+    creeps = is_monotone & (np.abs(changes.sum(axis=1)) > _CREEP)
+    return (creeps | (escapes & (weights > 0))).any(axis=1) | is_monotone.all(axis=1)
 
 
 def _average(values: np.ndarray) -> np.ndarray:

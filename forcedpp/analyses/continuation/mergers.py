@@ -34,13 +34,22 @@ def spreads(shooting: Shooting, chart: Chart, values: np.ndarray) -> dict[int, n
     return found
 
 
-def kept_spreads(shooting: Shooting, chart: Chart, steps: Path) -> np.ndarray:
+def kept_spreads(along: dict[int, np.ndarray], steps: int) -> np.ndarray:
     """Return the least share of a spread that each step keeps; it is negative past a merger."""
-    kept = np.ones(len(steps) - 1)
-    for spread in spreads(shooting, chart, steps.values).values():
+    kept = np.ones(steps)
+    for spread in along.values():
         before = spread[:-1]
         kept = np.fmin(kept, np.vecdot(spread[1:], before) / np.vecdot(before, before))
     return kept
+
+
+def shrunk(along: dict[int, np.ndarray], below: float) -> np.ndarray:
+    """Return the steps in which a limit cycle shrinks to below a size.
+
+    The noise of a return map grows as the cycle shrinks, until its multiplier crosses 1 at random.
+    """
+    sizes = norm(along[0]) if 0 in along else np.ones(1)
+    return (sizes[1:] < np.minimum(sizes[:-1], below)).nonzero()[0]
 
 
 def merger(defining: Branch, point: Path, below: float) -> End | None:

@@ -17,7 +17,7 @@ from forcedpp.analyses.continuation.corrector import Corrected
 from forcedpp.analyses.continuation.endings import closing, failure, has_slowed, runaway
 from forcedpp.analyses.continuation.fans import correct_fans
 from forcedpp.analyses.continuation.kinds import Branch
-from forcedpp.analyses.continuation.mergers import kept_spreads, merger
+from forcedpp.analyses.continuation.mergers import kept_spreads, merger, shrunk, spreads
 from forcedpp.analyses.continuation.pacing import LEAST_STEP, SKEW, Pace
 from forcedpp.analyses.continuation.prediction import Fan, predict
 from forcedpp.analyses.continuation.records import End
@@ -74,8 +74,12 @@ class Tracer:
         strains, lengths = self.pace.strains(fan.chart, steps)
         inside = (np.abs(found.values[:, self.shooting.place] - 0.5) <= 0.5 + LEAST_STEP).all(1)
         sound = found.converged & (strains < 1) & inside
-        kept = kept_spreads(self.shooting, fan.chart, steps)
+        along = spreads(self.shooting, fan.chart, steps.values)
+        kept = kept_spreads(along, len(fan))
         taken = [*(sound & (kept >= _KEPT_SPREAD)).tolist(), False].index(False)
+        for last in shrunk(along, _MERGED)[:1].tolist():
+            if last < taken and (reason := merger(self.defining, steps[[last + 1]], _MERGED)):
+                return self._accept(steps[: last + 2]) or Stop(reason)
         if taken and (stop := self._accept(steps[: taken + 1])):
             return stop
         if taken == len(fan) and fan.to_edge < np.inf:

@@ -33,8 +33,8 @@ _FORCINGS = (5e-3, 5e-4)
 _ORBITS, _GUESSES = 8, 16
 # The periods after which an orbit that still moves by this share of its size is on a limit cycle.
 _TRANSIENT, _MOVING = 100, 1e-2
-# The periods for which those orbits are watched, to choose a section.
-_WATCHED = 16
+# The radians of the forcing for which those orbits are watched, to choose a section.
+_WATCHED = 64
 # A ring's phases are whole multiples of this part of a forcing period.
 _TICKS = 160
 
@@ -97,7 +97,9 @@ def _unforced_atlas(limit: Limit) -> Atlas:
     system = replace(study.system, model=unforced, max_step=None, interval=period, scales=scales)
     parameters = line.parameters(grid_places(_ORBITS, 1))
     ends = study.coarse.system.advance(model.start_at(parameters), parameters, _TRANSIENT).states
-    section = Oscillations.of(rough(system), ends, parameters, _WATCHED).common_section()
+    section = Oscillations.of(
+        rough(system).with_interval(scales.time), ends, parameters, _WATCHED
+    ).common_section()
     limits = replace(study.limits, max_period=1, step=2 * study.limits.step)
     along = replace(study, system=system, window=line, limits=limits, bare=True)
     along = unforced_study(along, section)

@@ -93,7 +93,9 @@ def _segment(
         noise = 1.0
         for c in range(n):
             source = orbit[j, c] if populations[c] and orbit[j, c] != 0 else scale[c]
-            rows[n + i, c] = 0.0 if absent else jacobians[j, i, c] * source / unit
+            # An absent population takes no step, however much a trace of it would matter.
+            is_held = absent or (populations[c] and orbit[j, c] == 0 and orbit[after, c] == 0)
+            rows[n + i, c] = 0.0 if is_held else jacobians[j, i, c] * source / unit
             rows[n + i, n + c] = 0.0
             rows[n + i, 2 * n + c] = -1.0 if c == i else 0.0
             noise += abs(rows[n + i, c] * orbit[j, c] / source)

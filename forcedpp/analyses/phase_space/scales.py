@@ -13,7 +13,7 @@ from forcedpp.analyses.phase_space.faces import amounts_and_mortals
 from forcedpp.analyses.phase_space.flows import jacobians, local_rates, right_sides
 from forcedpp.analyses.phase_space.metric import observables
 from forcedpp.analyses.phase_space.passive import Reduction
-from forcedpp.analyses.phase_space.sections import STILL, Oscillations
+from forcedpp.analyses.phase_space.sections import STILL, Oscillations, reversals
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import Scales, System
 from forcedpp.model.evaluation import evaluate
@@ -158,9 +158,9 @@ def _time_scale(scout: System, starts: np.ndarray, parameters: np.ndarray) -> fl
         states, running = orbits.states, orbits.status == Status.RUNNING
         path = observables(path, scout.model.turns)
         peaks = np.fmax(peaks, np.abs(path).max(axis=1))
-        reversals = _reversals(path)
-        swings = running & (reversals >= _REVERSALS)
-        radians += (_SAMPLES * interval / (np.pi * reversals[swings])).tolist()
+        turnings = reversals(path).max(axis=1)
+        swings = running & (turnings >= _REVERSALS)
+        radians += (_SAMPLES * interval / (np.pi * turnings[swings])).tolist()
         rates = np.abs(local_rates(scout, parameters, states))
         slowest = np.where(rates > _NO_RATE * rates.max(axis=1, keepdims=True), rates, np.inf)
         slowest, late = slowest.min(axis=1), np.abs(path[:, _SAMPLES // 2 :])
@@ -174,15 +174,6 @@ def _time_scale(scout: System, starts: np.ndarray, parameters: np.ndarray) -> fl
         states, parameters, peaks = states[going], parameters[going], peaks[going]
         interval *= _LONGER
     return float(np.median(radians or decays or [first]))
-
-
-def _reversals(path: np.ndarray) -> np.ndarray:
-    """Count for each orbit how often the liveliest state turns round, beyond the solver's noise."""
-    steps, size = np.diff(path, axis=1), np.abs(path).max(axis=1, keepdims=True)
-    senses = np.where(np.abs(steps) > 100 * ROUGH_TOLERANCE * size, np.sign(steps), 0)
-    moments = np.arange(steps.shape[1])[:, None]
-    held = np.take_along_axis(senses, np.maximum.accumulate((senses != 0) * moments, axis=1), 1)
-    return (held[:, 1:] * held[:, :-1] < 0).sum(axis=1).max(axis=1)
 
 
 def _section(system: System, starts: np.ndarray, ends: np.ndarray, parameters: np.ndarray) -> int:

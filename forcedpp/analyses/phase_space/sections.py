@@ -29,8 +29,8 @@ _PLATEAU = 1e-3
 _PASSING = 0.5
 # Grades or counts within this factor are a tie, which the edges of the watch could break.
 _TIE = 1.1
-# A state misses an oscillation if it has no maximum while another has more than this many.
-_FEW = 3
+# A state swings if it turns round so often, each time by the second figure's share of its size.
+_FEW, _BEYOND_NOISE = 3, 1e-4
 # What each quality adds to a grade, after 1 for a feedback loop. Each outweighs the lesser.
 _SWINGS, _LASTS, _SHARP = 2, 4, 8
 
@@ -93,8 +93,8 @@ class Oscillations:
             span = extent.maximum - extent.minimum
             early, late = (np.ptp(half, axis=1) for half in np.split(path, 2, axis=1))
             is_sharp = _curvatures(system, parameters, path) > _PLATEAU * span
-            swings = maxima > 1
-            lasts = swings & (span > STILL * system.sizes) & ~(late < _PASSING * early)
+            lasts = (maxima > 1) & (span > STILL * system.sizes) & ~(late < _PASSING * early)
+            swings = lasts | (reversals(path) >= _FEW)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
         return cls(grades + _SHARP * (lasts & is_sharp), maxima, np.floor(turns))
@@ -104,7 +104,8 @@ class Oscillations:
         n, turning = self.grades.shape[1], self.turns.any(axis=1)
         if turning.sum() > (~turning & (self.grades >= _LASTS).any(axis=1)).sum():
             return n + int(_slowest(self.turns.sum(axis=0)))
-        misses = ((self.maxima == 0) & (self.maxima > _FEW).any(axis=1, keepdims=True)).sum(axis=0)
+        # A state with no maximum has no part in the oscillation, as an absent one has none.
+        misses = ((self.maxima == 0) & (self.grades >= _SWINGS).any(axis=1)[:, None]).sum(axis=0)
         grades = self.grades.sum(axis=0) * (misses == misses.min())
         suits = _TIE * grades >= grades.max()
         maxima = self.maxima[(self.grades[:, suits] >= _LASTS).all(axis=1)].sum(axis=0)
@@ -117,6 +118,15 @@ class Oscillations:
         if preferred is not None and preferred < n:
             chosen[suits[:, preferred]] = preferred
         return np.where(self.turns.any(axis=1), n + _slowest(self.turns), chosen)
+
+
+def reversals(path: np.ndarray) -> np.ndarray:
+    """Count how often each state of each path turns round, beyond a rough solver's noise."""
+    steps, size = np.diff(path, axis=1), np.abs(path).max(axis=1, keepdims=True)
+    senses = np.where(np.abs(steps) > _BEYOND_NOISE * size, np.sign(steps), 0)
+    moments = np.arange(steps.shape[1])[:, None]
+    held = np.take_along_axis(senses, np.maximum.accumulate((senses != 0) * moments, axis=1), 1)
+    return (held[:, 1:] * held[:, :-1] < 0).sum(axis=1)
 
 
 def _curvatures(system: System, parameters: np.ndarray, path: np.ndarray) -> np.ndarray:

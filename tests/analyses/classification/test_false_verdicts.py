@@ -22,6 +22,14 @@ def test_an_absent_invader_makes_no_torus_chaotic_and_no_chaos_regular():
     assert table_of("simulate", torus, **{"parameters.r": 2.27})["regime"] == "chaotic"
 
 
+def test_a_slow_death_beside_chaos_is_waited_for():
+    equations = {"x": "4*x*(1 - x)", "z": "z*exp(0.02*x - 0.013 - 0.001*z)"}
+    config = inline("map", equations, {"x": 0.3, "z": 1}, vary={"x": {"values": [0.3]}})
+    table = table_of("sweep", config, **{"sweep.lyapunov": "spectrum"})
+    assert table["regime"] == "chaotic" and table["z_extinct"]
+    assert abs(table["lyapunov_2"] + 0.003) <= table["lyapunov_2_error"] < 0.003
+
+
 def test_an_alternation_at_the_level_of_rounding_is_no_period_two():
     equations = {
         "L": "6.598*A*exp(-0.01209*L - 0.01155*A)",

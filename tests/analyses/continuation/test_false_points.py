@@ -64,7 +64,7 @@ def test_a_limit_cycle_on_a_face_has_none():
     assert table["modulus_2"][end] == pytest.approx([0.600259], abs=1e-6)
 
 
-@pytest.mark.parametrize("a", [0.02, 0.03, 0.06, 0.11])
+@pytest.mark.parametrize("a", [0.01, 0.02, 0.06, 0.07])
 def test_a_limit_cycle_between_two_hopf_points_has_none_at_its_ends(a):
     selkov = {"x": "a*y + x^2*y - x", "y": "b - a*y - x^2*y"}
     config = inline("flow", selkov, {"x": 1, "y": 1}, {"a": a}, vary={"b": {"from": 0.1, "to": 6}})
