@@ -21,6 +21,8 @@ LONGEST_PERIOD = 2
 COMMON = 0.25
 # The window of a continuation is this share of the model's, so that a draw takes seconds.
 WIDTH = 0.25
+# A branch that attracts over this share of that window is seen by the sweep that seeds it.
+SWEPT = 0.05
 
 
 class Runs:
@@ -106,11 +108,19 @@ class Runs:
 
     @cached_property
     def points(self):
-        """Return the points of attractors, and whether each is near the region of the search."""
+        """Return the points of attractors, and whether the search can't but meet each."""
         table = self.continuation.table("points").rows()
         rows = np.flatnonzero(table["attracting"] & table["feasible"])
         ranges = self.search.summary["region"].items()
         near = np.all([abs(table[name] - (a + b) / 2) <= b - a for name, (a, b) in ranges], axis=0)
+        branches = self.continuation.table("branches").rows()
+        for row in rows:
+            stable = branches[self.varied][
+                branches["stable"] & (branches["branch"] == table["branch"][row])
+            ]
+            near[row] &= len(stable) > 0 and np.ptp(stable) > SWEPT * (
+                self.window[1] - self.window[0]
+            )
         places = table[self.varied] / (self.window[1] - self.window[0])
         return [(table["kind"][row], table["period"][row], places[row], near[row]) for row in rows]
 
@@ -163,7 +173,7 @@ def check_same_results(typed, rewritten):
                 assert attractor.is_among(other.attractors), (attractor, other.attractors)
         for cycle, is_stable in one.cycles:
             assert cycle.is_among(other.cycles) or not is_stable, (cycle, other.cycles)
-        # A branch far from every orbit is met only by chance.
+        # A branch that is far from every orbit, or hardly ever stable, is met only by chance.
         for kind, period, place, _ in (point for point in one.points if point[-1]):
             twins = [p for k, q, p, _ in other.points if (k, q) == (kind, period)]
             assert np.abs(np.subtract(twins, place)).min(initial=1) < 1e-6, (

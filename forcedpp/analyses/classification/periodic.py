@@ -6,9 +6,10 @@ from forcedpp.analyses.classification.rotation import cycle_rotation
 from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
 from forcedpp.analyses.cycles.capture import Cycles, refine
 from forcedpp.analyses.cycles.exponents import cycle_exponents
+from forcedpp.analyses.cycles.floquet import ClosedOrbits, floquet
 from forcedpp.analyses.phase_space.envelope import GONE, Envelope
 from forcedpp.analyses.phase_space.laps import windings
-from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.analyses.phase_space.metric import Metric, wrapped
 from forcedpp.kernels.system import System
 
 
@@ -26,6 +27,7 @@ def describe_cycles(
     orbits = system.orbits(wrapped(cycles.state, system.model), parameters)
     orbits.advance((schedule.transient - verdicts.periods_run[rows]) % period)
     exponents, errors = cycle_exponents(system, parameters, cycles, rough, schedule.exponents)
+    _resolve_the_rest(system, parameters, cycles, exponents, errors)
     verdicts.enter(rows, regime=Regime.PERIODIC, period=period, duration=cycles.duration)
     verdicts.enter(rows, exponents=exponents, errors=errors)
     size = np.abs(cycles.state)
@@ -51,3 +53,21 @@ def describe_cycles(
     orbits.advance((schedule.keep - 1) % period + 1)
     verdicts.enter(rows, state=orbits.states)
     return verdicts
+
+
+def _resolve_the_rest(
+    system: System,
+    parameters: np.ndarray,
+    cycles: Cycles,
+    exponents: np.ndarray,
+    errors: np.ndarray,
+) -> None:
+    """Take from the general method the exponents that a single step of a map has drowned."""
+    lost = np.isinf(errors).any(axis=1) & (system.model.kind == "map")
+    for period in np.unique(cycles.period[lost]).tolist():
+        rows, count = np.flatnonzero(lost & (cycles.period == period)), exponents.shape[1]
+        nodes = system.trace(cycles.state[rows], parameters[rows], period).states
+        orbits = ClosedOrbits(nodes, parameters[rows], np.full(len(rows), system.noise))
+        found, durations = floquet(system, orbits, Metric.of(system)), cycles.duration[rows, None]
+        exponents[rows] = found.logarithms[:, :count] / durations
+        errors[rows] = found.exponent_errors[:, :count] / durations

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from forcedpp.analyses.continuation.arcs import Path
-from forcedpp.analyses.continuation.confirmation import confirmed
+from forcedpp.analyses.continuation.confirmation import coefficient_changes_sign, confirmed
 from forcedpp.analyses.continuation.detection import Event, detect
 from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.kinds import KINDS, Branch
@@ -47,11 +47,15 @@ def _examine(piece: Piece) -> tuple[Rows, list[Point], list[Point]]:
     seen = detected.along
     rows = _rows(seen)
     points: list[Point] = []
+    doubted: list[Point] = []
     inserted: list[Event] = []
     for event in detected.events:
         before = min(int(event.position), len(seen.path) - 2)
         nearby = rows["attracting"][max(before - int(event.position == before), 0) : before + 2]
         if point := name_event(defining, event, event.attracting or bool(nearby.any())):
+            if event.test == "coefficient" and not coefficient_changes_sign(seen, event.position):
+                doubted.append(point)
+                continue
             points.append(point)
             if abs(event.position - round(event.position)) > _ON_ROW and not (
                 inserted and event.position - inserted[-1].position < _ON_ROW
@@ -66,7 +70,11 @@ def _examine(piece: Piece) -> tuple[Rows, list[Point], list[Point]]:
     if inserted and detected.zeros and not defining.shooting.study.bare:
         rows = _with_events(rows, _rows(detected.zeros), inserted)
     stands = confirmed(defining.shooting, points)
-    return rows, list(compress(points, stands)), list(compress(points, np.logical_not(stands)))
+    return (
+        rows,
+        list(compress(points, stands)),
+        doubted + list(compress(points, np.logical_not(stands))),
+    )
 
 
 def _with_events(rows: Rows, at_zeros: Rows, events: list[Event]) -> Rows:

@@ -2,14 +2,16 @@
 
 The test functions come from the segments that Newton's method used. Here the multipliers are found
 anew, with their errors, at a finer tolerance and from other pieces of the period. A point stands
-only if it has the critical multipliers of its kind, and if a flow could have them.
+only if it has the critical multipliers of its kind, and if a flow could have them. Where the
+point is a zero of a normal form's coefficient, that must change sign at the finer tolerance too.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.continuation.inspection import CRITICAL
+from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.records import Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.cycles.capture import finer
@@ -45,12 +47,29 @@ def is_possible(shooting: Shooting, kind: Kind) -> bool:
     return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
 
 
+def _second_opinion(shooting: Shooting) -> Shooting:
+    """The implicit method's derivatives get no better at a finer tolerance."""
+    study = shooting.study
+    if study.system.method != "implicit":
+        study = replace(study, system=finer(study.system))
+    return Shooting(study, shooting.period, shooting.sides)
+
+
+def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
+    """Tell whether it still does so about this position of a path, at the finer tolerance."""
+    defining, arc = seen.defining, int(position)
+    again = type(defining)(_second_opinion(seen.shooting), defining.switch)
+    values, noise = Inspection(again, seen.path[max(arc - 1, 0) : arc + 3]).test("coefficient")
+    signs = np.sign(values[np.abs(values) > noise])
+    return bool(np.ptp(signs)) if len(signs) == len(values) else len(signs) > 0
+
+
 def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:
     """Tell which of the points of one smooth piece of a curve stand."""
     possible = [is_possible(shooting, point.kind) for point in points]
     if shooting.study.rough or not points:
         return possible
-    system = shooting.system if shooting.system.method == "implicit" else finer(shooting.system)
+    system = _second_opinion(shooting).system
     values = np.array([np.append(point.cycle, point.place) for point in points])
     reach = max(CRITICAL, 3 * shooting.system.noise**0.5)
     found = floquet(system, shooting.closed_orbits(values), shooting.study.metric, reach, _CUT)

@@ -28,6 +28,13 @@ def solver_error(
     system: System, orbits: Orbits, growth: np.ndarray, periods: np.ndarray | int
 ) -> np.ndarray:
     """Return what the solver's own error leaves open of a log stretch over so many periods."""
+    if system.model.kind == "map":
+        # Each step rounds a tangent to a share of the leading one's stretch, which may drown it.
+        steps = system.durations(orbits.parameters)[:, None] * periods
+        with np.errstate(all="ignore"):
+            drowned = system.accuracy * np.exp((growth[:, :1] - growth) / steps)
+            rounding = -steps * np.log1p(-np.minimum(np.nan_to_num(drowned), 1))
+        return system.noise * (periods + np.abs(growth)) + rounding
     share = np.where(orbits.is_implicit[:, None] & (growth < -periods), _STIFF_SHARE, system.noise)
     return system.noise * periods + share * np.abs(growth)
 

@@ -54,7 +54,9 @@ def floquet(
     nodes = orbits.nodes.shape[1]
     cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= _MOST_PIECES]
     if system.model.kind == "map":
-        cuts = [round(float(system.durations(orbits.parameters[:1])[0])) // orbits.segments]
+        # The period may differ from cycle to cycle, and a piece is a whole number of steps.
+        steps = np.gcd.reduce(np.round(system.durations(orbits.parameters)).astype(int))
+        cuts = [int(steps) // orbits.segments]
     is_long = nodes > _LONGEST_RESOLVED * orbits.segments
     found, is_coarse = _in_pieces(system, orbits, metric, cuts[0], max(least, is_long))
 

@@ -22,6 +22,8 @@ from forcedpp.model.graph import Node, apply, state
 _WATCHED, _MOST_STEPS = 256, 600_000
 # A state whose range is below this share of its size is at rest.
 STILL = 1e-6
+# At rest, an explicit solver chatters by up to this many times its noise.
+_CHATTER = 10.0
 # A state is on a plateau if its curvature at the top, in units of its range and of the flow's time
 # scale, is below this. A sinusoid has 1/2.
 _PLATEAU = 1e-3
@@ -93,7 +95,8 @@ class Oscillations:
             span = extent.maximum - extent.minimum
             early, late = (np.ptp(half, axis=1) for half in np.split(path, 2, axis=1))
             is_sharp = _curvatures(system, parameters, path) > _PLATEAU * span
-            lasts = (maxima > 1) & (span > STILL * system.sizes) & ~(late < _PASSING * early)
+            is_alive = span > max(STILL, _CHATTER * system.noise) * system.sizes
+            lasts = (maxima > 1) & is_alive & ~(late < _PASSING * early)
             swings = lasts | (reversals(path) >= _FEW)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts

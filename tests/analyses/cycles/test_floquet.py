@@ -32,6 +32,16 @@ def test_the_sweeps_fast_path_agrees_with_the_general_one():
     assert abs(exponents.sum() - np.log(0.3)) <= errors.sum() < 1e-9
 
 
+def test_an_exponent_that_one_step_of_a_map_drowns_is_resolved_or_has_no_bound():
+    equations = {"w": "1e-60*w + x + y", "x": "1 - a*x^2 + y", "y": "0.3*x"}
+    vary = {"a": {"values": [0.5, 1.4]}}
+    config = inline("map", equations, dict.fromkeys(equations, 0.1), vary=vary)
+    table = table_of("sweep", config, **{"sweep.lyapunov": "spectrum"})
+    assert list(table["regime"]) == ["periodic", "chaotic"]
+    assert (np.abs(table["lyapunov_3"] - np.log(1e-60)) <= table["lyapunov_3_error"]).all()
+    assert table["lyapunov_3_error"][0] < 1e-9
+
+
 def test_two_analyses_resolve_the_multiplier_of_a_relaxation_cycle_alike():
     config = inline("flow", {"x": "y", "y": "m*(1 - x^2)*y - x"}, {"x": 2, "y": 0}, {"m": 5})
     cycles = table_of("cycles", config, **{"cycles.periods": [1]})
