@@ -1,20 +1,17 @@
 """The Lyapunov and Birkhoff tests: what one window of an orbit that has not settled says about it.
 
-In: the window's records. Out: each orbit's log stretches with their errors, and two flags. The
-tests read the records only through sums, maxima and weighted sums over fixed parts of the window.
-
-Chaos needs sustained and significant stretching. Quasi-periodicity needs an exponent of zero and
-steady averages; these use the smooth weights of Das, Saiki, Sander and Yorke, with which averages
-over an invariant curve converge faster than any power of the length.
+In: the sums of `window`. Out: each orbit's log stretches with their errors, and two flags. Chaos
+needs sustained and significant stretching on an orbit that recurs. Quasi-periodicity needs an
+exponent of zero and steady averages.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.classification.window import BATCHES, Batches, Moments, SmoothRates
 from forcedpp.kernels.orbits import Leg
 
-_BATCHES = 8
 # The stated error of a plain average, in standard errors of its batches: 98% for eight of them.
 STANDARD_ERRORS = 3.0
 # Chaos must stretch by this many e-folds. Shear and passing transients give a dozen at most.
@@ -24,6 +21,10 @@ _ESCAPING = 1e3
 # A state that moves one way batch after batch by this share of its scale has not settled: it may be
 # dying out. In steady chaos it does so once in 20,000 windows.
 _CREEP = 1e-3
+# Nor has a population whose level moves between batches by this many times its swing within one.
+_WANDERING = 1.2
+# A state whose spread is below this share of its mean shows only the solver's noise.
+_NOISE = 1e-7
 
 SHORTEST_TORUS_WINDOW = 400
 # On a torus the exponent per period, and the e-folds over the window, lie within these of zero;
@@ -49,44 +50,36 @@ class Evidence:
     quasi_periodic: np.ndarray
 
 
-def birkhoff_weights(count: int) -> np.ndarray:
-    place = (np.arange(count) + 0.5) / count
-    weights = np.exp(-1 / (place * (1 - place)))
-    return weights / weights.sum()
-
-
 def evidence_of(
-    leg: Leg, periods: int, stride: int, living: np.ndarray, weights: np.ndarray
+    leg: Leg, periods: int, stride: int, weights: np.ndarray, logarithmic: np.ndarray
 ) -> Evidence:
     """Test a leg with a record every `stride` periods.
 
-    Only `living` states need be steady, and their changes count with these `weights`.
+    A state's changes count with its weight, which is 0 for one that is gone.
     """
     count, records = leg.growth.shape[:2]
     stretch, is_torus = leg.total_growth.copy(), np.zeros(count, bool)
-    if records < _BATCHES:
+    if records < BATCHES:
         return _in_order(Evidence(stretch, np.full_like(stretch, np.inf), is_torus, is_torus))
     with np.errstate(all="ignore"):
-        bounds = records * np.arange(_BATCHES + 1) // _BATCHES
-        batches = np.diff(leg.growth[:, bounds[1:] - 1], axis=1, prepend=0.0)
-        batches = np.ascontiguousarray(batches)  # or the order of sums would depend on the count
-        rates = batches / (stride * np.diff(bounds))[:, None]
-        error = STANDARD_ERRORS * periods * rates.std(axis=1, ddof=1) / np.sqrt(_BATCHES)
+        batches = Batches.of(leg, stride)
+        error = STANDARD_ERRORS * periods * batches.rates.std(axis=1, ddof=1) / np.sqrt(BATCHES)
         error[np.isneginf(stretch)] = 0.0
         rows, top = np.arange(count), np.argmax(np.nan_to_num(stretch, nan=-np.inf), axis=1)
-        chaotic = _is_chaotic(stretch[rows, top], error[rows, top], batches[rows, :, top])
-        chaotic[chaotic] = ~_is_drifting(
-            leg.coordinates[chaotic], bounds, (living * weights)[chaotic]
-        )
+        chaotic = _is_chaotic(stretch[rows, top], error[rows, top], batches.growth[rows, :, top])
+        chaotic &= ~_is_drifting(batches, weights, logarithmic)
         if periods >= SHORTEST_TORUS_WINDOW:
             rows = np.flatnonzero(~chaotic & (leg.lag > _EARLY_RETURN * periods))
-            means, gaps = _smooth_rates(np.diff(leg.growth[rows], axis=1, prepend=0.0) / stride)
-            largest, gap = (each[np.arange(len(rows)), top[rows]] for each in (means, gaps))
+            rates = SmoothRates.of(leg.growth[rows], stride)
+            largest, gap = (
+                each[np.arange(len(rows)), top[rows]] for each in (rates.mean, rates.gap)
+            )
             fits = _is_zero(largest, gap, periods)
-            fits[fits] = _is_steady(leg.coordinates[rows[fits]], living[rows[fits]], periods)
-            rows, means, gaps = rows[fits], means[fits], gaps[fits]
-            is_torus[rows], stretch[rows] = True, means * periods
-            error[rows] = np.nan_to_num(2 * gaps + np.abs(largest[fits, None])) * periods
+            moments = Moments.of(leg.coordinates[rows[fits]])
+            fits[fits] = _is_steady(moments, weights[rows[fits]] > 0, periods)
+            rows = rows[fits]
+            is_torus[rows], stretch[rows] = True, rates.mean[fits] * periods
+            error[rows] = np.nan_to_num(2 * rates.gap[fits] + np.abs(largest[fits, None])) * periods
     return _in_order(Evidence(stretch, error, chaotic, is_torus))
 
 
@@ -99,39 +92,21 @@ def _in_order(evidence: Evidence) -> Evidence:
 
 
 def _is_chaotic(stretch: np.ndarray, error: np.ndarray, batches: np.ndarray) -> np.ndarray:
-    still_stretching = (batches[:, -1] > 0) & (
-        batches[:, _BATCHES // 2 :].sum(axis=1) > stretch / 4
-    )
+    still_stretching = (batches[:, -1] > 0) & (batches[:, BATCHES // 2 :].sum(axis=1) > stretch / 4)
     return (stretch > _CHAOTIC_STRETCH) & (stretch > error) & still_stretching
 
 
-def _is_drifting(points: np.ndarray, bounds: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Tell the orbits that don't recur: they escape, rest, or have a state that creeps one way."""
-    highest, lowest = (
-        each.reduceat(points, bounds[:-1], axis=1) for each in (np.maximum, np.minimum)
-    )
+def _is_drifting(batches: Batches, weights: np.ndarray, logarithmic: np.ndarray) -> np.ndarray:
+    """Tell the orbits that don't recur: they escape or rest, or a state creeps or wanders."""
+    highest, lowest = batches.highest, batches.lowest
     sizes, middles = np.maximum(highest, -lowest), (highest + lowest) * weights[:, None] / 2
     escapes = (np.diff(sizes, axis=1) > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
     changes = np.diff(middles, axis=1)
     is_monotone = (changes >= 0).all(axis=1) | (changes <= 0).all(axis=1)
-    creeps = is_monotone & (np.abs(changes.sum(axis=1)) > _CREEP)
+    spread, swing = np.ptp(middles, axis=1), np.median(highest - lowest, axis=1)
+    # The logarithm of a population that chaos slowly drives out makes a random walk.
+    creeps = (is_monotone | (logarithmic & (spread > _WANDERING * swing))) & (spread > _CREEP)
     return (creeps | (escapes & (weights > 0))).any(axis=1) | is_monotone.all(axis=1)
-
-
-def _average(values: np.ndarray) -> np.ndarray:
-    return (values * birkhoff_weights(values.shape[1])[:, None]).sum(axis=1)
-
-
-def _halves(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    half = values.shape[1] // 2
-    return _average(values[:, :half]), _average(values[:, half:])
-
-
-def _smooth_rates(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the averages, and their gaps. One gap alone may be small by chance."""
-    (first, second), whole, quarter = _halves(rates), _average(rates), rates.shape[1] // 4
-    middle = _average(rates[:, quarter:-quarter])
-    return whole, np.maximum(np.abs(first - second), np.abs(middle - whole))
 
 
 def _is_zero(rate: np.ndarray, gap: np.ndarray, periods: int) -> np.ndarray:
@@ -140,14 +115,9 @@ def _is_zero(rate: np.ndarray, gap: np.ndarray, periods: int) -> np.ndarray:
     return (np.abs(rate) <= bound) & (gap <= _SIGNIFICANT * bound) & insignificant
 
 
-def _is_steady(points: np.ndarray, living: np.ndarray, periods: int) -> np.ndarray:
-    share = np.clip(_ZERO_EXPONENT * periods, *_STEADY)
-    centre = _average(points)
-    offsets = points - centre[:, None]
-    (first, second), (before, after) = _halves(offsets), _halves(offsets**2)
-    variance = (before + after) / 2
-    moves = living & (variance > (1e-7 * centre) ** 2)  # beyond the solver's noise
-    steady = (np.abs(first - second) <= share * np.sqrt(variance)) & (
-        np.abs(before - after) <= share * variance
-    )
+def _is_steady(moments: Moments, living: np.ndarray, periods: int) -> np.ndarray:
+    share, variance = np.clip(_ZERO_EXPONENT * periods, *_STEADY), moments.variance
+    moves = living & (variance > (_NOISE * moments.mean) ** 2)
+    steady = moments.mean_gap <= share * np.sqrt(variance)
+    steady &= moments.variance_gap <= share * variance
     return (steady | ~moves).all(axis=1) & moves.any(axis=1)

@@ -159,7 +159,8 @@ class Classifier:
         envelope.read(self.system, orbits, leg, periods, extent)
         extinct = envelope.extinct(self.system, orbits.states, orbits.parameters, envelope.gone)
         seamless = replace(leg, coordinates=observables(leg.coordinates, self.system.model.turns))
-        evidence = evidence_of(seamless, periods, stride, ~envelope.gone, orbits.weights)
+        weights = orbits.weights * ~envelope.gone
+        evidence = evidence_of(seamless, periods, stride, weights, orbits.logarithmic)
         # Until a fading state is gone, it is open whether it counts in the exponents.
         is_open = ((was_fading | envelope.fading) & ~envelope.gone).any(axis=1)
         is_open |= (orbits.logarithmic & envelope.gone & (orbits.rows["fading"] == 0)).any(axis=1)

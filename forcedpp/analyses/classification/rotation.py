@@ -5,7 +5,7 @@ The sense of a turn depends on the coordinates, so r and 1 - r are one number he
 
 import numpy as np
 
-from forcedpp.analyses.classification.aperiodic import birkhoff_weights
+from forcedpp.analyses.classification.window import birkhoff_weights
 from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System

@@ -20,15 +20,17 @@ from forcedpp.model.graph import Node, apply, state
 
 # The intervals for which an orbit is watched, and the solver steps that it may take in them.
 _WATCHED, _MOST_STEPS = 256, 600_000
+# An orbit with fewer maxima than this is watched that many times as long, up to twice.
+_ENOUGH, _MOST_WATCHES = 8, 3
 # A state whose range is below this share of its size is at rest.
 STILL = 1e-6
 # At rest, an explicit solver chatters by up to this many times its noise.
 _CHATTER = 10.0
-# A state is on a plateau if its curvature at the top, in units of its range and of the flow's time
-# scale, is below this. A sinusoid has 1/2.
+# A state is on a plateau if its curvature at the top, in units of its range and of the time of a
+# radian, is below this. A sinusoid has 1/2.
 _PLATEAU = 1e-3
-# An oscillation whose range falls to this share from one half of the watch to the next is passing.
-_PASSING = 0.5
+# An oscillation is passing if its later maxima stay below this share of its whole range.
+_PASSING = 0.6
 # Grades or counts within this factor are a tie, which the edges of the watch could break.
 _TIE = 1.1
 # A state swings if it turns round so often, each time by the second figure's share of its size.
@@ -93,10 +95,13 @@ class Oscillations:
         maxima = np.isfinite(extent.maxima).sum(axis=1)
         with np.errstate(invalid="ignore"):
             span = extent.maximum - extent.minimum
-            early, late = (np.ptp(half, axis=1) for half in np.split(path, 2, axis=1))
-            is_sharp = _curvatures(system, parameters, path) > _PLATEAU * span
+            is_late = 2 * np.arange(extent.maxima.shape[1])[:, None] >= maxima[:, None] - 1
+            late = np.fmax.reduce(np.where(is_late, extent.maxima, np.nan), axis=1, initial=-np.inf)
+            radians = intervals * system.interval / (2 * np.pi * np.maximum(maxima, 1))
+            is_sharp = _curvatures(system, parameters, path) * radians**2 > _PLATEAU * span
+            is_sharp |= extent.maximum - path.max(axis=1) > _PLATEAU * span  # a spike, unsampled
             is_alive = span > max(STILL, _CHATTER * system.noise) * system.sizes
-            lasts = (maxima > 1) & is_alive & ~(late < _PASSING * early)
+            lasts = (maxima > 1) & is_alive & (late - extent.minimum > _PASSING * span)
             swings = lasts | (reversals(path) >= _FEW)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
@@ -136,7 +141,7 @@ def _curvatures(system: System, parameters: np.ndarray, path: np.ndarray) -> np.
     """Return the size of each state's second derivative at its own highest sample."""
     tops = np.take_along_axis(path, np.nan_to_num(path).argmax(axis=1)[..., None], axis=1)
     bends = evaluate(_along_flow(system, system.model.equations), parameters[:, None], tops)
-    return np.abs(bends.diagonal(axis1=1, axis2=2)) * system.time_scale**2
+    return np.abs(bends.diagonal(axis1=1, axis2=2))
 
 
 def _along_flow(system: System, roots: Sequence[Node]) -> list[Node]:
@@ -161,6 +166,12 @@ def return_maps(
         yield system, np.arange(len(states))
         return
     preferred = None if for_samples else own_section(system)
-    chosen = Oscillations.of(system, states, parameters).sections(preferred)
+    chosen, rows, watching = np.zeros(len(states), int), np.arange(len(states)), system
+    for _ in range(_MOST_WATCHES):
+        seen = Oscillations.of(watching, states[rows], parameters[rows])
+        chosen[rows] = seen.sections(preferred)
+        if not len(rows := rows[np.maximum(seen.maxima, seen.turns).max(axis=1) < _ENOUGH]):
+            break
+        watching = watching.with_interval(_ENOUGH * watching.interval)
     for section in np.unique(chosen).tolist():
         yield return_map(system, section), np.flatnonzero(chosen == section)

@@ -50,6 +50,14 @@ def test_a_limit_cycle_is_found_though_the_first_state_rests():
     assert branches["x_max"][cycling] ** 2 == pytest.approx(branches["m"][cycling], abs=1e-8)
 
 
+def test_a_cycle_far_slower_than_the_rest_of_its_window_is_found():
+    equations = {"x": "x - x*y/(1 + a*x) - 0.01*x^2", "y": "x*y/(1 + a*x) - y - d*y^2"}
+    vary = {"d": {"values": [0, 0.8]}, "a": {"values": [0.5, 0.9]}}
+    table = table_of("sweep", inline("flow", equations, {"x": 2, "y": 1}, vary=vary))
+    assert list(table["regime"]) == ["periodic"] * 2 + ["equilibrium"] * 2
+    assert table["time_period"][0] == pytest.approx(140.6554442611, rel=1e-9)
+
+
 def test_a_cycle_is_found_though_the_first_state_has_a_plateau():
     """The periods are from SciPy, in logarithms."""
     equations = {"x": "x - x*y/(1 + a*x) - 0.01*x^2", "y": "x*y/(1 + a*x) - y"}
