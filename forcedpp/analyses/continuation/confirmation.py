@@ -11,6 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.continuation.arcs import Path
+from forcedpp.analyses.continuation.corrector import correct
 from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.records import Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
@@ -56,12 +58,21 @@ def _second_opinion(shooting: Shooting) -> Shooting:
 
 
 def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
-    """Tell whether it still does so about this position of a path, at the finer tolerance."""
-    defining, arc = seen.defining, int(position)
+    """Tell whether it still does so about this position of a path, at the finer tolerance.
+
+    The points are corrected again, and a value that moves by much of itself has no sign. That
+    happens where two curves lie too close together to be told apart.
+    """
+    defining, rows = seen.defining, slice(max(int(position) - 1, 0), int(position) + 3)
     again = type(defining)(_second_opinion(seen.shooting), defining.switch)
-    values, noise = Inspection(again, seen.path[max(arc - 1, 0) : arc + 3]).test("coefficient")
-    signs = np.sign(values[np.abs(values) > noise])
-    return bool(np.ptp(signs)) if len(signs) == len(values) else len(signs) > 0
+    path, chart = seen.path[rows], seen.chart[rows]
+    found = correct(again, chart, chart.inward(path.values), None)
+    path = Path(np.where(found.converged[:, None], found.path.values, path.values), path.tangents)
+    reference = seen.orientation[0][rows] if seen.is_oriented else None
+    values, noise = Inspection(again, path, reference).test("coefficient")
+    moved = np.abs(values - seen.test("coefficient")[0][rows])
+    signs = np.sign(values[(np.abs(values) > noise) & (np.abs(values) > _VAGUE * moved)])
+    return bool(np.ptp(signs)) if (np.abs(values) > noise).all() and len(signs) else len(signs) > 0
 
 
 def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:

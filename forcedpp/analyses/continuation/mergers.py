@@ -25,13 +25,23 @@ def spreads(shooting: Shooting, chart: Chart, values: np.ndarray) -> dict[int, n
     found = {}
     for shorter in (period // prime for prime in primes):
         later = shooting.later(shorter)
-        found[shorter] = (states - shooting.on_turn_of(states[:, later], states)) / (
-            stretch + stretch[:, later]
-        )
+        found[shorter] = (states - states[:, later]) / (stretch + stretch[:, later])
+        if shooting.system.model.angles:
+            found[shorter] = _with_chords(shooting, chart, found[shorter], states, later)
     if shooting.is_return_map:
         radians = shooting.durations(values)[:, None] / (2 * np.pi)
         found[0] = shooting.velocities(values) * radians / stretch[:, : shooting.dimension]
     return found
+
+
+def _with_chords(
+    shooting: Shooting, chart: Chart, spread: np.ndarray, states: np.ndarray, later: np.ndarray
+) -> np.ndarray:
+    """Measure angles by chords. The short way round would jump where two are half a turn apart."""
+    radii = np.tile(shooting.study.metric.turns, shooting.nodes) / (2 * np.pi)
+    points = radii * np.exp(1j * states / np.where(radii > 0, radii, np.inf))
+    chords = ((points - points[:, later]) * chart.gain / (2 * chart.knees))[:, radii > 0]
+    return np.hstack([spread[:, radii == 0], chords.real, chords.imag])
 
 
 def kept_spreads(along: dict[int, np.ndarray], steps: int) -> np.ndarray:

@@ -113,7 +113,9 @@ class Oscillations:
         if turning.sum() > (~turning & (self.grades >= _LASTS).any(axis=1)).sum():
             return n + int(_slowest(self.turns.sum(axis=0)))
         # A state with no maximum has no part in the oscillation, as an absent one has none.
-        misses = ((self.maxima == 0) & (self.grades >= _SWINGS).any(axis=1)[:, None]).sum(axis=0)
+        misses = ((self.maxima == 0) & np.any(self.grades >= _SWINGS, axis=1, keepdims=True)).sum(
+            axis=0
+        )
         grades = self.grades.sum(axis=0) * (misses == misses.min())
         suits = _TIE * grades >= grades.max()
         maxima = self.maxima[(self.grades[:, suits] >= _LASTS).all(axis=1)].sum(axis=0)

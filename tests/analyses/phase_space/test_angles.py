@@ -62,6 +62,17 @@ def test_the_seam_is_no_border():
     assert sorted(points["w"]) == pytest.approx([-0.4 / np.pi, 0.4 / np.pi])
 
 
+def test_the_flip_curve_of_a_tongue_is_whole():
+    """At w = 1/2 the 2-cycle is {0, 1/2}, with the multiplier 1 - K^2."""
+    vary = {"w": {"from": 0.3, "to": 0.7}, "K": {"from": 1, "to": 2}}
+    config = inline("map", CIRCLE, {"theta": 0.2}, vary=vary)
+    curves = forcedpp.continuation(config, ["flip"], [2], jobs=1).table("curves").rows()
+    assert set(curves["curve"]) == set(curves["winding"]) == {1}
+    assert list(curves["K"][[0, -1]]) == [2, 2] and curves["K"].min() == pytest.approx(
+        2**0.5, abs=1e-3
+    )
+
+
 def test_a_clock_written_as_a_state_is_taken_as_time():
     found = forcedpp.simulate(inline("flow", {"x": "cos(s) - x", "s": 1}, {"x": 0, "s": 0}), jobs=1)
     row, strobe = found.table("simulate").rows(), found.table("strobe").rows()
