@@ -10,9 +10,11 @@ from forcedpp.analyses.phase_space.metric import observables
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
 
-# A twin starts this share of the way to the orbit's next point, and so in the same subspace. It has
-# parted once it is the second share of the orbit's range away, which no shear achieves.
-_NUDGE, _PARTED = 1e-7, 0.05
+# A twin starts this share of the way to the orbit's next point, and so in the same subspace.
+_NUDGE = 1e-10
+# It has parted once it is as far away as the solver's noise could add up to, within these shares of
+# the orbit's range. No shear reaches the first, and the thin bands after a cascade do.
+_PARTED = (1e-4, 0.05)
 
 
 def can_be_chaotic(system: System) -> bool:
@@ -36,4 +38,5 @@ def parts_from_twin(system: System, orbits: Orbits, periods: int, stride: int) -
         observables(each.advance(periods, stride).coordinates, system.model.turns)
         for each in (orbits, twins)
     )
-    return (np.abs(other - own).max(axis=1) > _PARTED * np.ptp(own, axis=1)).any(axis=1)
+    share = np.clip(system.noise * periods, *_PARTED)
+    return (np.abs(other - own).max(axis=1) > share * np.ptp(own, axis=1)).any(axis=1)

@@ -60,19 +60,21 @@ def _second_opinion(shooting: Shooting) -> Shooting:
 def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
     """Tell whether it still does so about this position of a path, at the finer tolerance.
 
-    The points are corrected again, and a value that moves by much of itself has no sign. That
-    happens where two curves lie too close together to be told apart.
+    The nearest points at which it has a sign are corrected again. A value that then moves by much
+    of itself had none: that happens where two curves lie too close together to be told apart.
     """
-    defining, rows = seen.defining, slice(max(int(position) - 1, 0), int(position) + 3)
-    again = type(defining)(_second_opinion(seen.shooting), defining.switch)
+    before, noise = seen.test("coefficient")
+    (signed,) = (np.abs(before) > noise).nonzero()
+    rows = np.append(signed[signed < position][-1:], signed[signed > position][:1])
+    again = type(seen.defining)(_second_opinion(seen.shooting), seen.defining.switch)
     path, chart = seen.path[rows], seen.chart[rows]
     found = correct(again, chart, chart.inward(path.values), None)
     path = Path(np.where(found.converged[:, None], found.path.values, path.values), path.tangents)
     reference = seen.orientation[0][rows] if seen.is_oriented else None
-    values, noise = Inspection(again, path, reference).test("coefficient")
-    moved = np.abs(values - seen.test("coefficient")[0][rows])
-    signs = np.sign(values[(np.abs(values) > noise) & (np.abs(values) > _VAGUE * moved)])
-    return bool(np.ptp(signs)) if (np.abs(values) > noise).all() and len(signs) else len(signs) > 0
+    values, _ = Inspection(again, path, reference).test("coefficient")
+    is_steady = np.abs(values) > _VAGUE * np.abs(values - before[rows])
+    # A zero on the window's edge has a point on one side only.
+    return bool(is_steady.all()) and len(set(np.sign(values))) == len(rows)
 
 
 def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:

@@ -22,6 +22,12 @@ def test_an_absent_invader_makes_no_torus_chaotic_and_no_chaos_regular():
     assert table_of("simulate", torus, **{"parameters.r": 2.27})["regime"] == "chaotic"
 
 
+def test_chaos_in_thin_bands_is_chaos_beside_an_absent_species():
+    """The logistic map's cascade accumulates at 3.569946."""
+    config = inline("map", {"x": "3.57*x*(1 - x) - x*y", "y": "x*y"}, {"x": 0.5, "y": 0})
+    assert table_of("simulate", config, **{"simulate.keep": 10000})["regime"] == "chaotic"
+
+
 def test_a_slow_death_beside_chaos_is_waited_for():
     equations = {"x": "4*x*(1 - x)", "z": "z*exp(0.02*x - 0.013 - 0.001*z)"}
     config = inline("map", equations, {"x": 0.3, "z": 1}, vary={"x": {"values": [0.3]}})

@@ -45,6 +45,16 @@ def test_a_second_calculation_bears_out_only_what_is_there():
     assert is_possible(shooting, Kind.RESONANCE_2) and not is_possible(shooting, Kind.FOLD_FLIP)
 
 
+def test_a_step_between_two_close_curves_makes_no_cusp():
+    """Two folds of period 4 nearly coincide near omega = 0.89, p = 0.3."""
+    equations = {"theta": "v", "v": "-0.1*v - (1 + p*cos(omega*t))*sin(theta)"}
+    vary = {"omega": {"from": 0.8, "to": 3}, "p": {"from": 0, "to": 2}}
+    config = inline("flow", equations, {"theta": 0.5, "v": 0}, period="2*pi/omega", vary=vary)
+    points = table_of("continuation", config, "points")
+    assert list(points["period"][points["kind"] == "cusp"]) == [1]
+    assert "generalized-flip" in points["kind"]
+
+
 def test_a_limit_cycle_on_a_face_has_none():
     """The cycle's time period and multipliers at K = 3.2 are from SciPy."""
     equations = {
