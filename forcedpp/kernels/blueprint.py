@@ -38,7 +38,7 @@ class Blueprint:
     growths: tuple[Node | None, ...]
     period: Node
     section: Node | None
-    # The constants begin with the interval, each state's unit and turn, and each parameter's unit.
+    # They begin with the interval, each state's unit, turn and floor, and each parameter's unit.
     constant_count: int
     angles: tuple[int, ...] = ()
     is_scaled: bool = False  # some state's unit is not 1
@@ -49,8 +49,11 @@ class Blueprint:
     def turn(self, i: int) -> Node:
         return constant(1 + self.dimension + i)
 
+    def floor(self, i: int) -> Node:
+        return constant(1 + 2 * self.dimension + i)
+
     def parameter_unit(self, j: int) -> Node:
-        return constant(1 + 2 * self.dimension + j)
+        return constant(1 + 3 * self.dimension + j)
 
     def tangent_unit(self, i: int) -> Node:
         """Return the unit of a tangent's component, which costs nothing where all are 1."""
@@ -90,7 +93,11 @@ def constant(index: int) -> Node:
 
 
 def draw_up(
-    model: Model, interval: float, section: Node | None, units: Sequence[float]
+    model: Model,
+    interval: float,
+    section: Node | None,
+    units: Sequence[float],
+    floors: Sequence[float],
 ) -> tuple[Blueprint, list[float]]:
     """Return the model's blueprint, and the numbers that were taken out of it.
 
@@ -106,7 +113,7 @@ def draw_up(
         roots = [period * root for root in substitute(roots, {TIME: period * TIME})]
     roots += [period, section or ZERO]
     numbers = [node for node in walk(roots) if node.op == "number" and node not in (ZERO, ONE)]
-    leading = [interval, *units[:size], *model.turns.tolist(), *units[size:]]
+    leading = [interval, *units[:size], *model.turns.tolist(), *floors, *units[size:]]
     roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers, len(leading))})
     blueprint = Blueprint(
         is_flow=is_flow,

@@ -11,6 +11,7 @@ from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import lower
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.recording import Recorder
@@ -155,8 +156,14 @@ class Integration:
         stiff = None
         if self.frame.count and isinstance(stepper, Extrapolation):
             stiff = StiffGrowth(stepper, self.frame, self._symbols(), self.time.now)
+        blueprint = self.pack.blueprint
+        plain = [i for i, is_log in enumerate(blueprint.logarithmic) if not is_log]
+        was_positive = {i: values[i] > 0.0 for i in plain if self.recorder}
         for i in self.program.each(values.size):
             values[i] = accepted.select(values[i] + stepper.increase[i], values[i])
+        for i, is_held in was_positive.items():
+            held = values[i].at_least(self.pack.symbols[blueprint.floor(i)])
+            values[i] = (is_held & (values[i] > -SMALLEST)).select(held, values[i])
         if self.recorder:
             for i in stepper.populations:
                 top = self.pack["top"].view(i, 1)

@@ -14,6 +14,8 @@ from forcedpp.kernels.blueprint import Blueprint
 
 # A size below this counts as 0; it leaves room to divide by.
 SMALLEST = 1e-290
+# A flow holds a population that is no logarithm at this, where noise would soon change its sign.
+FLOOR = 1e-300
 # In the control of errors, a jet's term counts as at least this share of its directions' size.
 SMALLEST_TERM = 1e-3
 

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from forcedpp.kernels.blueprint import draw_up, per_capita_rates
 from forcedpp.kernels.kernel import Kernel
-from forcedpp.kernels.layout import Settings, Variant
+from forcedpp.kernels.layout import FLOOR, Settings, Variant
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.solver import Method, Solver
 from forcedpp.kernels.status import Status
@@ -155,7 +155,8 @@ class System:
             scales.parameter_sizes if scales else np.ones(len(self.model.values))
         )
         units = [*self.units.tolist(), *others.tolist()]
-        blueprint, constants = draw_up(self.model, self.interval, self.section, units)
+        floors = np.where(self.floored, FLOOR, -1.0).tolist()
+        blueprint, constants = draw_up(self.model, self.interval, self.section, units, floors)
         longest = _LONGEST_STEP if self.model.period else np.inf
         longest = min(longest, self.max_step or np.inf)
         settings = Settings(self.tolerance, longest, self.escape, exact_return=self.noise)
@@ -210,6 +211,11 @@ class System:
         In a map, a member of a group may be 0 at one step and not at the next.
         """
         return self.factors | (self.mortal & (self.model.kind == "flow"))
+
+    @cached_property
+    def floored(self) -> np.ndarray:
+        """Return the populations of a flow that have no logarithm to sink in, as E and I."""
+        return self.populations & ~self.factors
 
     @cached_property
     def switch_is_floor(self) -> np.ndarray:

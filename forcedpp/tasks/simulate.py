@@ -21,6 +21,7 @@ from forcedpp.analyses.simulation import Path, graph_of, simulate
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.sweep import MOST_SAMPLES
 from forcedpp.errors import SettingError
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
@@ -58,6 +59,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
         orbits.append(_summary(reduction, found.verdicts))
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
         lines += [prefix + line for line in _lines(reduction, found.verdicts, schedule)]
+        lines += [prefix + line for line in _sunk(system, found.verdicts, found.strobe)]
         own = {
             "orbit": np.array([number]),
             **verdict_columns(reduction, found.verdicts, len(model.states)),
@@ -126,6 +128,16 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
         yield (
             f"The verdict is that of a later stretch, after {_span(system, verdicts.begin[0])}."
             f" Ranges, series and strobe are of the {_span(system, schedule.keep)} that were kept"
+        )
+
+
+def _sunk(system: System, verdicts: Verdicts, strobe: Path) -> Iterator[str]:
+    is_sunk = ((strobe.states > 0) & (strobe.states < SMALLEST)).any(axis=0)
+    is_sunk &= system.floored & ~verdicts.extinct[0]
+    if names := list(compress(system.model.states, is_sunk)):
+        yield (
+            f"{' and '.join(names)} sank below {SMALLEST:g}, too low to be followed,"
+            " and may come back too early in the series"
         )
 
 

@@ -15,6 +15,7 @@ from forcedpp.analyses.cycles.shooting import polish
 from forcedpp.analyses.phase_space.faces import on_face
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.phase_space.sections import return_maps
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.system import System
 
 # The points of a cloud; fewer in many dimensions, where each holds a matrix.
@@ -156,7 +157,7 @@ class Identifier:
     def _dying(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         before, after = np.abs(earlier).max(axis=0), np.abs(later).max(axis=0)
         falling = (after < DYING * self.catalogue.metric.scale) & (after < before / 10)
-        dying = self.system.populations & (falling | (after < np.finfo(float).tiny))
+        dying = self.system.populations & (falling | (after < SMALLEST))
         return on_face(self.system, self.parameters, later[-1:], dying[None])[0]
 
     def _repeat(self, orbit: np.ndarray) -> int:

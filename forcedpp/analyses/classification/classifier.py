@@ -22,6 +22,7 @@ from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Sche
 from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle, spectral_radius
 from forcedpp.analyses.cycles.exponents import solver_error
 from forcedpp.analyses.phase_space.envelope import Envelope
+from forcedpp.analyses.phase_space.faces import off_the_floor
 from forcedpp.analyses.phase_space.metric import observables, wrapped
 from forcedpp.kernels.orbits import Extent, Leg, Orbits
 from forcedpp.kernels.status import Status
@@ -164,6 +165,7 @@ class Classifier:
         # Until a fading state is gone, it is open whether it counts in the exponents.
         is_open = ((was_fading | envelope.fading) & ~envelope.gone).any(axis=1)
         is_open |= (orbits.logarithmic & envelope.gone & (orbits.rows["fading"] == 0)).any(axis=1)
+        is_open |= envelope.sunk.any(axis=1)
         chaotic, torus = evidence.chaotic & ~is_open, evidence.quasi_periodic & ~is_open
         stretch, duration = evidence.stretch, leg.duration[:, None]
         was_stretching = verdicts.exponents[rows, 0] > 0
@@ -224,7 +226,7 @@ class Classifier:
         settled = tried & (orbits.status == Status.RUNNING)
         if not settled.any():
             return settled
-        states = wrapped(orbits.states, self.system.model)
+        states = off_the_floor(self.system, wrapped(orbits.states, self.system.model))
         fading = (
             envelope.fading
             & self.system.populations
@@ -235,6 +237,7 @@ class Classifier:
         candidates = every[settled]
         # A population too small for a double seems to repeat exactly, even while it invades.
         sunk = orbits.logarithmic & (orbits.states == 0) & (orbits.rows["sign"] != 0)
+        sunk |= envelope.sunk
         cycles = settle(candidates, leg.lag[settled], accept_exact & ~sunk.any(axis=1)[settled])
         found = cycles.period > 0
         if (

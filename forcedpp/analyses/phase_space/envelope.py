@@ -40,11 +40,13 @@ class Envelope:
     falling: np.ndarray  # the last leg's crests fell steadily
     was_negative: np.ndarray
     absent: np.ndarray  # the state is 0, and not merely too small for a double
+    sunk: np.ndarray  # it lives, but on the last leg it was too small to be followed
 
     @classmethod
     def of(cls, starts: np.ndarray) -> Envelope:
         sizes = np.nan_to_num(np.abs(starts))
-        return cls(sizes, sizes.copy(), np.zeros(starts.shape, bool), starts < 0, starts == 0)
+        never = np.zeros(starts.shape, bool)
+        return cls(sizes, sizes.copy(), never, starts < 0, starts == 0, never.copy())
 
     def __getitem__(self, rows: np.ndarray) -> Envelope:
         return Envelope(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -111,6 +113,7 @@ class Envelope:
         if extent:
             self.peak = np.fmax(self.peak, np.fmax(-extent.minimum, extent.maximum))
             lowest = np.fmin(lowest, extent.minimum)
+        self.sunk = system.floored & (lowest > 0) & (lowest < SMALLEST) & ~self.gone
         # What the solver's noise leaves below 0 of a state that has all but vanished is no sign.
         self.was_negative |= ~orbits.logarithmic & (lowest < -GONE * self.usual(system))
         groups = self.fading & system.mortal & ~self.was_negative

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
 
@@ -52,6 +53,13 @@ def on_face(
         groups[rows] &= ~leaving
         rows = rows[leaving.any(axis=1)]
     return groups
+
+
+def off_the_floor(system: System, states: np.ndarray) -> np.ndarray:
+    """Return the states with 0 for each population that a flow only holds at its floor."""
+    if not system.floored.any():
+        return states
+    return np.where(system.floored & (np.abs(states) < SMALLEST), 0.0, states)
 
 
 def absent_from(system: System, parameters: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from forcedpp.analyses.phase_space.flows import jacobians, local_rates, right_si
 from forcedpp.analyses.phase_space.metric import observables
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import STILL, Oscillations, reversals
+from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import Scales, System
 from forcedpp.model.evaluation import evaluate
@@ -100,7 +101,7 @@ def _sizes(
     peaks = np.fmax(np.abs(starts), np.fmax.reduce(np.abs(path), axis=1))
     is_rising = (np.diff(crests, axis=0) > 0).all(axis=0) & (crests[3] > _STEADY * crests[2])
     steady = (crests[3] < _STEADY * crests[2]) & (crests[2] < _STEADY * crests[3])
-    steady &= crests[3] > np.finfo(float).tiny
+    steady &= crests[3] > SMALLEST
     # What still dies out, or still escapes, tells only of the size that it came from.
     came_from = np.where(is_rising, np.fmax(np.abs(starts), np.abs(path[:, 0])), peaks)
     sizes = _typical(np.where(steady, np.fmax(crests[2], crests[3]), np.nan))

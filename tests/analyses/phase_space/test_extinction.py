@@ -41,6 +41,28 @@ def test_a_group_dies_out_together_and_a_state_with_an_inflow_never():
     assert [list(table[f"{name}_extinct"]) for name in "SEI"] == [[False] * 2] + [[True, False]] * 2
 
 
+def test_a_group_comes_back_from_a_trough_below_any_double():
+    """The susceptibles take 50 to 70 years to reach 1/R0, and I falls by up to exp(-36) a year."""
+    vary = {"b": {"from": 130, "to": 160, "points": 16}}
+    start = {"S": 1e-6, "E": 1e-4, "I": 0.02}
+    config = inline("flow", SEIR, start, {"m": 0.02, "b": 130}, period=1, vary=vary)
+    table = table_of("sweep", config)
+    assert list(table["period"]) == [1] * 16 and not table["I_extinct"].any()
+    assert table["S"] == pytest.approx(36.02 * 100.02 / (36 * table["b"]))
+    found = forcedpp.simulate(config | {"simulate": {"transient": 0}}, jobs=1)
+    assert (found.table("series")["I"] > 0).all()
+    assert any(line.startswith("E and I sank below 1e-290") for line in found.lines)
+
+
+@pytest.mark.parametrize(("b", "susceptible"), [(22, 1.0), (104, 36.02 * 100.02 / (36 * 104))])
+def test_every_start_of_a_census_gets_through_such_troughs(b, susceptible):
+    start, region = {"S": 0.06, "E": 0.001, "I": 0.001}, {"S": [0, 1], "E": [0, 0.1], "I": [0, 0.1]}
+    config = inline("flow", SEIR, start, {"m": 0.02, "b": b}, period=1)
+    config |= {"region": region, "attractors": {"starts": 64, "basins": False}}
+    table = table_of("attractors", config)
+    assert (table["basin_fraction"], table["S"]) == (1, pytest.approx(susceptible))
+
+
 @pytest.mark.parametrize(
     ("equations", "amounts", "mortal"),
     [
