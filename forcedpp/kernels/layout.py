@@ -96,3 +96,8 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
 def record_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
     n, k = blueprint.dimension, variant.tangents
     return np.dtype([("state", float, (n,)), ("growth", float, (k,)), ("time", float)])
+
+
+def rows_at(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """Return `rows[chosen]`, several times as fast as NumPy does it field by field."""
+    return rows.view(f"V{rows.itemsize}")[chosen].view(rows.dtype)

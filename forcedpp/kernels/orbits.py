@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from forcedpp.kernels.layout import SMALLEST, Variant
+from forcedpp.kernels.layout import SMALLEST, Variant, rows_at
 from forcedpp.kernels.solver import Effort, Solver, user_states
 from forcedpp.kernels.status import Status
 
@@ -30,6 +30,21 @@ class Leg:
     lag: np.ndarray  # the periods that it took
     steps: np.ndarray  # tried by the solver
     top: np.ndarray  # each logarithmic coordinate's highest along a flow; otherwise -inf
+
+    @cached_property
+    def _by_record(self) -> np.ndarray:
+        """The coordinates with the records first. Whole states are copied, which is faster."""
+        states = self.coordinates
+        if states.strides[2] != states.itemsize:
+            states = np.ascontiguousarray(states)
+        whole = states.view(f"V{states.shape[2] * states.itemsize}")
+        return whole.swapaxes(0, 1).copy().view(float)
+
+    def extremes(self, parts: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the highest and lowest coordinates in each equal part, as (part, orbit, state)."""
+        pieces = np.split(self._by_record, len(self._by_record) * np.arange(1, parts) // parts)
+        highest = np.array([piece.max(axis=0) for piece in pieces])
+        return highest, np.array([piece.min(axis=0) for piece in pieces])
 
     def thinned(self, stride: int) -> Leg:
         names = ("coordinates", "growth", "times")
@@ -93,7 +108,7 @@ class Orbits:
     def __getitem__(self, chosen: np.ndarray) -> Orbits:
         """Return a copy of some of the orbits."""
         frames = None if self.frames is None else self.frames[chosen]
-        return Orbits(self.solver, self.rows[chosen], frames)
+        return Orbits(self.solver, rows_at(self.rows, chosen), frames)
 
     def copy(self) -> Orbits:
         return self[np.arange(len(self))]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from forcedpp.kernels.blueprint import Blueprint, constant
 from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
-from forcedpp.kernels.layout import Settings, Variant, record_type, row_type
+from forcedpp.kernels.layout import Settings, Variant, record_type, row_type, rows_at
 from forcedpp.kernels.rational import rational_field
 from forcedpp.kernels.status import Status
 from forcedpp.model.derivatives import jacobian
@@ -144,10 +144,10 @@ class Solver:
             kernel(rows, buffer, output.records, output.maxima)
             return output
         order = np.argsort(counts, kind="stable")  # a pack runs as long as its longest orbit
-        ordered, places = rows[order], np.argsort(order)
+        ordered, places = rows_at(rows, order), np.argsort(order)
         kernel(ordered, buffer, output.records, output.maxima)
-        rows[order] = ordered
-        return Output(output.records[places], output.maxima[places])
+        rows.view(float)[:] = rows_at(ordered, places).view(float)
+        return Output(rows_at(output.records, places), output.maxima[places])
 
     @cached_property
     def _jacobian(self) -> list[Node]:

@@ -159,7 +159,9 @@ class Classifier:
         self.elapsed += periods
         envelope.read(self.system, orbits, leg, periods, extent)
         extinct = envelope.extinct(self.system, orbits.states, orbits.parameters, envelope.gone)
-        seamless = replace(leg, coordinates=observables(leg.coordinates, self.system.model.turns))
+        seamless, turns = leg, self.system.model.turns
+        if turns.any():
+            seamless = replace(leg, coordinates=observables(leg.coordinates, turns))
         weights = orbits.weights * ~envelope.gone
         evidence = evidence_of(seamless, periods, stride, weights, orbits.logarithmic)
         # Until a fading state is gone, it is open whether it counts in the exponents.

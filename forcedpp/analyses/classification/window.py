@@ -30,10 +30,7 @@ class Batches:
         bounds = leg.growth.shape[1] * np.arange(BATCHES + 1) // BATCHES
         growth = np.diff(leg.growth[:, bounds[1:] - 1], axis=1, prepend=0.0)
         growth = np.ascontiguousarray(growth)  # or the order of sums would depend on the count
-        by_record = np.ascontiguousarray(leg.coordinates.swapaxes(0, 1))
-        parts = np.split(by_record, bounds[1:-1])
-        highest = np.stack([part.max(axis=0) for part in parts], axis=1)
-        lowest = np.stack([part.min(axis=0) for part in parts], axis=1)
+        highest, lowest = (each.swapaxes(0, 1) for each in leg.extremes(BATCHES))
         return cls(growth, growth / (stride * np.diff(bounds))[:, None], highest, lowest)
 
 

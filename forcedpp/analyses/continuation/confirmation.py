@@ -7,7 +7,6 @@ point is a zero of a normal form's coefficient, that must change sign at the fin
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from forcedpp.analyses.continuation.corrector import correct
 from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.records import Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
-from forcedpp.analyses.cycles.capture import finer
 from forcedpp.analyses.cycles.floquet import floquet
 
 # For each kind, the multipliers at 1, those at -1, and all that are on the edge of stability.
@@ -50,11 +48,7 @@ def is_possible(shooting: Shooting, kind: Kind) -> bool:
 
 
 def _second_opinion(shooting: Shooting) -> Shooting:
-    """The implicit method's derivatives get no better at a finer tolerance."""
-    study = shooting.study
-    if study.system.method != "implicit":
-        study = replace(study, system=finer(study.system))
-    return Shooting(study, shooting.period, shooting.sides)
+    return Shooting(shooting.study.fine, shooting.period, shooting.sides)
 
 
 def coefficient_changes_sign(seen: Inspection, position: float) -> bool:

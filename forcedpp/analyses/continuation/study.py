@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from forcedpp.analyses.continuation.window import Window
+from forcedpp.analyses.cycles.capture import finer
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 
@@ -54,6 +55,12 @@ class Study:
     def switch_sizes(self) -> np.ndarray:
         middle = self.window.parameters(np.full(self.window.dimension, 0.5))
         return self.system.switch_sizes(self.scales, middle)
+
+    @cached_property
+    def fine(self) -> "Study":
+        """The same at a finer tolerance, at which the implicit method's jets are no better."""
+        is_implicit = self.system.method == "implicit"
+        return self if is_implicit else replace(self, system=finer(self.system))
 
     @cached_property
     def coarse(self) -> "Study":

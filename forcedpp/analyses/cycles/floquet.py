@@ -8,6 +8,7 @@ projected out of each piece, so that its multiplier of 1 blurs no other.
 """
 
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,6 +64,8 @@ def floquet(
     def short_of(goal: float) -> np.ndarray:
         return np.any((found.relative_errors > goal) & ~(found.errors < least), axis=1)
 
+    if not (is_long or is_coarse.any()):
+        return found
     for cut in cuts[1:]:
         if len(rows := np.flatnonzero(is_coarse & short_of(_RESOLVED * system.noise))):
             finer, is_coarse[rows] = _in_pieces(system, orbits[rows], metric, cut, least)
@@ -73,11 +76,22 @@ def floquet(
     return found
 
 
+@lru_cache(maxsize=64)
+def _signs(shape: tuple[int, ...]) -> np.ndarray:
+    return np.random.default_rng(0).choice([-1.0, -0.7, 0.7, 1.0], shape)
+
+
+@lru_cache(maxsize=64)
+def _blurs(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Return errors of Jacobians (k, n, n): one for all k, and one that differs among them."""
+    random = np.random.default_rng(1)
+    return random.uniform(-1, 1, shape[1:]), np.sign(random.uniform(-1, 1, shape))
+
+
 def _shifted(points: np.ndarray, errors: np.ndarray, metric: Metric) -> np.ndarray:
     """Return points (B, k, n) moved by their errors in no special direction, on the same face."""
-    signs = np.random.default_rng(0).choice([-1.0, -0.7, 0.7, 1.0], points.shape[1:])
     sizes = np.where(metric.populations, np.abs(points), metric.scale)
-    return points + np.maximum(errors, _ROUNDING)[:, None, None] * signs * sizes
+    return points + np.maximum(errors, _ROUNDING)[:, None, None] * _signs(points.shape[1:]) * sizes
 
 
 def _in_pieces(
@@ -95,20 +109,20 @@ def _in_pieces(
         if is_flow:
             blur = np.maximum(blur.max(axis=2, keepdims=True), SMALLEST_TERM)
             blur = blur * (exact.any(axis=1, keepdims=True) | np.eye(system.dimension, dtype=bool))
-        random = np.random.default_rng(1)
-        steady, varying = (random.uniform(-1, 1, exact.shape[axes:]) for axes in (2, 1))
+        steady, varying = _blurs(exact.shape[1:])
         blur *= system.noise
-        tries = np.array([exact, exact + blur * steady, moved + blur * np.sign(varying)])
+        tries = np.array([exact, exact + blur * steady, moved + blur * varying])
         if velocities is not None:
             tries = _across_flow(
                 tries, velocities.reshape(2, count, *velocities.shape[1:])[[0, 0, 1]]
             )
         first, *others = zip(*log_multipliers(tries, least), strict=True)
+        found = Spectrum.checked(first, others)
+        if not is_flow or (found.errors < least).all():
+            return found, np.zeros(count, bool)
         singular = np.linalg.svd(np.nan_to_num(exact, posinf=0, neginf=0), compute_uv=False)
         conditions = np.maximum(singular[..., 0], 1) / singular[..., -1]
-    return Spectrum.checked(first, others), is_flow & ~np.all(
-        conditions < _WELL_CONDITIONED, axis=1
-    )
+    return found, ~np.all(conditions < _WELL_CONDITIONED, axis=1)
 
 
 def _factors(

@@ -92,11 +92,8 @@ class Envelope:
         records, was_fading = leg.coordinates.shape[1], self.fading
         if records < 4:
             return
-        bounds = records * np.arange(4) // 4
-        by_orbit = np.ascontiguousarray(leg.coordinates.transpose(1, 0, 2))
+        highest, lowest = leg.extremes(4)
         with np.errstate(all="ignore"):
-            highest = np.maximum.reduceat(by_orbit, bounds)
-            lowest = np.minimum.reduceat(by_orbit, bounds)
             crests = np.log(np.maximum(np.abs(highest), np.abs(lowest)))
             crests = np.where(
                 orbits.logarithmic, highest + np.log(np.abs(orbits.rows["sign"])), crests

@@ -39,7 +39,8 @@ class Coast:
     def advance(self, periods: np.ndarray) -> None:
         orbits, left = self.orbits, periods
         while np.count_nonzero(left := self._without_laps(left)):
-            orbits.weigh_against(np.where(self.turns > 0, self.turns, np.abs(orbits.states)))
+            # A logarithm needs no size, so the coordinates serve.
+            orbits.weigh_against(np.where(self.turns, self.turns, np.abs(orbits.rows["state"])))
             count = np.where(self.watched & (left >= 2 * _LEG), _LEG, left)
             leg, left = orbits.advance(count), left - count
             np.copyto(self.last_return, leg.closest, where=(count > 0) & (self.period == 0))
