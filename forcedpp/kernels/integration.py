@@ -216,14 +216,20 @@ class Integration:
             blows_up = soaring & (error < math.inf)
             self.status.set(blows_up.select(Status.DIVERGED, Status.UNDEFINED), stuck)
         escape = pack.setting("escape")
-        largest_log = log(escape) if self.recorder else _LARGEST_LOG
+        largest_log = log(escape) if self.recorder else None
         escaped = [
-            self.values[i] > largest_log if is_log else abs(self.values[i]) > escape
+            self._has_outgrown(i, largest_log) if is_log else abs(self.values[i]) > escape
             for i, is_log in enumerate(logarithmic)
             if i not in pack.blueprint.angles
         ]
         if escaped:
             self.status.set(Status.DIVERGED, active & any_of(escaped))
+
+    def _has_outgrown(self, i: int, largest_log: Lanes | None) -> Mask:
+        if largest_log is None:
+            return self.values[i] > _LARGEST_LOG
+        # An absent population's coordinate is 0, which in small units is beyond the bound.
+        return (self.values[i] > largest_log) & ~self.fixed[variational.sign(i)].equals(0.0)
 
     def _arrive(self, arrived: Mask) -> None:
         """End a piece of the period, or a return to the section."""

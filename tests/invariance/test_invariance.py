@@ -13,7 +13,7 @@ import forcedpp
 from tests.invariance.models import MODELS
 from tests.invariance.rewriting import Rewriting, period_of, state_at
 
-QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("competition", 1)]
+QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("competition", 1), ("mathieu", 5)]
 SEEDS = [int(seed) for seed in os.environ.get("INVARIANCE_SEEDS", "").split()]
 DRAWS = [(name, seed) for seed in SEEDS for name in MODELS] or QUICK
 LONGEST_PERIOD = 2
@@ -115,12 +115,9 @@ class Runs:
         near = np.all([abs(table[name] - (a + b) / 2) <= b - a for name, (a, b) in ranges], axis=0)
         branches = self.continuation.table("branches").rows()
         for row in rows:
-            stable = branches[self.varied][
-                branches["stable"] & (branches["branch"] == table["branch"][row])
-            ]
-            near[row] &= len(stable) > 0 and np.ptp(stable) > SWEPT * (
-                self.window[1] - self.window[0]
-            )
+            stable = branches["stable"] & (branches["branch"] == table["branch"][row])
+            steps = np.abs(np.diff(branches[self.varied]))[stable[:-1] & stable[1:]]
+            near[row] &= steps.sum() > SWEPT * (self.window[1] - self.window[0])
         places = table[self.varied] / (self.window[1] - self.window[0])
         return [(table["kind"][row], table["period"][row], places[row], near[row]) for row in rows]
 

@@ -23,7 +23,7 @@ _RETURNS = 6
 # below the second a leg ago, and fell to the third's share of itself in each of the last two legs.
 _REACHED, _NEAR, _FALLING = 1e-4, 0.05, 0.6
 # A state below this share of the region is small, and is invading if it grows by the second.
-_SMALL, _INVADING = 1e-3, 1.001
+SMALL, _INVADING = 1e-3, 1.001
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _watch(
 
 def _gaps(samples: np.ndarray, metric: Metric) -> np.ndarray:
     """Return how far each orbit is from repeating, (orbits, lags)."""
-    sizes = np.maximum(np.abs(samples).max(axis=1, keepdims=True), _SMALL * metric.scale)
+    sizes = np.maximum(np.abs(samples).max(axis=1, keepdims=True), SMALL * metric.scale)
     own = replace(metric, scale=np.where(metric.turns > 0, metric.turns / 2, sizes))
     newest_first, lags = samples[:, ::-1], samples.shape[1] - _RETURNS
     gaps = np.zeros((len(samples), lags))
@@ -106,5 +106,5 @@ def _gaps(samples: np.ndarray, metric: Metric) -> np.ndarray:
         earlier = newest_first[:, j + 1 : j + 1 + lags]
         gaps = np.maximum(gaps, own.distance(earlier, newest_first[:, j, None]))
     grows = newest_first[:, :1] / newest_first[:, 1 : 1 + lags] > _INVADING
-    is_rare = metric.populations & (np.abs(samples[:, -1:]) < _SMALL * metric.scale)
+    is_rare = metric.populations & (np.abs(samples[:, -1:]) < SMALL * metric.scale)
     return np.where((grows & is_rare).any(axis=2), np.inf, gaps)

@@ -16,6 +16,7 @@ from forcedpp.analyses.continuation.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.records import Kind, Point
 from forcedpp.analyses.continuation.shooting import Shooting
 from forcedpp.analyses.cycles.floquet import floquet
+from forcedpp.analyses.phase_space.metric import Metric
 
 # For each kind, the multipliers at 1, those at -1, and all that are on the edge of stability.
 _CRITICAL_COUNTS = {
@@ -79,7 +80,7 @@ def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:
     system = _second_opinion(shooting).system
     values = np.array([np.append(point.cycle, point.place) for point in points])
     reach = max(CRITICAL, 3 * shooting.system.noise**0.5)
-    found = floquet(system, shooting.closed_orbits(values), shooting.study.metric, reach, _CUT)
+    found = floquet(system, shooting.closed_orbits(values), Metric.of(system), reach, _CUT)
     multipliers = np.where(found.errors <= _VAGUE * reach, found.values, np.nan)
     growth = np.abs(multipliers) if shooting.period else multipliers.real
     gaps = np.abs([multipliers - 1, multipliers + 1, growth - 1])

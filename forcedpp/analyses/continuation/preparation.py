@@ -40,7 +40,7 @@ def study_of(
     model = system.model
     states, parameters, moving = _typical_orbits(system, window, seen)
     spared = sparing(system, window.free, states, parameters)
-    scales = seen.scales(region.reach) if seen else region.reach
+    scales = seen.scales(system, region.reach) if seen else region.reach
     if model.kind == "map":
         pieces = round(float(np.ravel(system.durations(window.base))[0]))
     elif limits.max_steps:

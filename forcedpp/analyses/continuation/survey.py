@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from forcedpp.analyses.classification.screening import Screening, screen
+from forcedpp.analyses.classification.screening import SMALL, Screening, screen
 from forcedpp.analyses.continuation.window import Window
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import NEGLIGIBLE, Region
@@ -25,12 +25,15 @@ class Survey(Screening):
     places: np.ndarray
     peaks: np.ndarray  # of each state's size
 
-    def scales(self, default: np.ndarray) -> np.ndarray:
+    def scales(self, system: System, default: np.ndarray) -> np.ndarray:
         """Return the typical size of each state."""
         scales = default.copy()
+        # A population may be rare and alive. Any other state that is small is on its way to 0.
+        least = np.where(system.populations, 0.0, SMALL * np.minimum(system.sizes, default))
+        least = np.maximum(least, NEGLIGIBLE * default)
         bounded = self.settled | (self.peaks < _ESCAPING * default).all(axis=1)
         for state, peak in enumerate(self.peaks[bounded].T):
-            alive = peak[np.isfinite(peak) & (peak > NEGLIGIBLE * scales[state])]
+            alive = peak[np.isfinite(peak) & (peak > least[state])]
             if len(alive):
                 scales[state] = np.percentile(alive, _TYPICAL)
         return scales

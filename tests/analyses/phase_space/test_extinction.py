@@ -63,6 +63,14 @@ def test_every_start_of_a_census_gets_through_such_troughs(b, susceptible):
     assert (table["basin_fraction"], table["S"]) == (1, pytest.approx(susceptible))
 
 
+def test_an_absent_population_does_not_escape_in_small_units():
+    equations = {"x": "x*(1 - 1e12*x) - 1e12*x*y", "y": "y*(1e12*x - 2)"}
+    config = inline("flow", equations, {"x": 1e-12, "y": 1e-12}, period=1)
+    config["attractors"] = {"starts": 16, "basins": {"points": 4, "plane": ["x"], "at": {"y": 0}}}
+    basins = table_of("attractors", config, "basins")
+    assert set(basins["attractor"]) == {1}
+
+
 @pytest.mark.parametrize(
     ("equations", "amounts", "mortal"),
     [
