@@ -56,7 +56,9 @@ class Runs:
 
     @cached_property
     def attractors(self):
-        settings = {"starts": 48, "basins": False, "extend": 2000}
+        # The census gets at least the time that the sweep's orbit took.
+        settings = {"starts": 48, "basins": False}
+        settings["extend"] = max(2000, int(self.sweep["periods_run"][0]))
         table = self.run("attractors", attractors=settings).table("attractors").rows()
         shares = table["basin_fraction"]
         return [(self.verdict(table, row), shares[row]) for row in range(len(shares))]

@@ -6,7 +6,7 @@ the monodromy matrix, and where that has lost them from tangent vectors in the k
 
 import numpy as np
 
-from forcedpp.analyses.cycles.capture import Cycles, eigenvalues
+from forcedpp.analyses.cycles.capture import Cycles, eigenvalues, finer
 from forcedpp.analyses.phase_space.flows import over_durations
 from forcedpp.analyses.phase_space.laps import CLOSED
 from forcedpp.analyses.phase_space.metric import Metric
@@ -19,6 +19,8 @@ _STIFF_SHARE = 1e-2
 # An exponent that the monodromy matrix gives no better than this, per period, is taken by QR.
 _RESOLVED = 1e-6
 _QR_PERIODS = 16
+# Below this tolerance, rounding takes what a finer one would gain.
+_FINE_ENOUGH = 1e-12
 # QR tells two exponents apart once a leg parts them by this many e-folds.
 _PARTED = 5.0
 _BALANCING_SWEEPS, _MOST_RESCALING = 3, 100.0
@@ -100,9 +102,10 @@ def by_tangents(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the logarithms of the leading moduli by the QR method, and their errors.
 
-    It runs three legs of whole laps: one to align the frame, and two whose gap is the error. A
-    limit cycle is followed for its `duration`. At a section its tangents would lose the direction
-    of the flow, and with it all that is far smaller.
+    It runs three legs of whole laps: one to align the frame, and two whose gap is the error. The
+    last has a finer tolerance, so that the gap holds the solver's bias too. A limit cycle is
+    followed for its `duration`. At a section its tangents would lose the direction of the flow,
+    and with it all that is far smaller.
     """
     laps, is_return = -(-_QR_PERIODS // period)[:, None], system.section is not None
     length, tangents = laps[:, 0] * period, count
@@ -110,7 +113,10 @@ def by_tangents(
         system, parameters = over_durations(system, parameters, duration)
         length, tangents = laps[:, 0], system.dimension
     orbits = system.orbits(states, parameters)
-    legs = [orbits.advance(length, tangents=tangents).total_growth for _ in range(3)]
+    legs = [orbits.advance(length, tangents=tangents).total_growth for _ in range(2)]
+    if system.accuracy > _FINE_ENOUGH:
+        orbits = Orbits(finer(system).solver, orbits.rows, orbits.frames)
+    legs.append(orbits.advance(length, tangents=tangents).total_growth)
     earlier, later = (-np.sort(-growth, axis=1) / laps for growth in legs[1:])
     with np.errstate(invalid="ignore"):
         error = 2 * np.abs(later - earlier) + solver_error(system, orbits, later, period[:, None])
