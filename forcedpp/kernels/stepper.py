@@ -10,7 +10,7 @@ from forcedpp.kernels.layout import SMALLEST, SMALLEST_TERM
 from forcedpp.kernels.lowering import Values, lower
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Position
-from forcedpp.model.graph import TIME, Node
+from forcedpp.model.graph import TIME, Node, symbol
 from forcedpp.model.rounding import rounding_scales
 
 # The step controller: a margin below the predicted step, and bounds on its change.
@@ -19,6 +19,8 @@ _SAFETY, _LEAST_FACTOR, MOST_FACTOR = 0.77, 0.2, 6.0
 # rounding gives, and a state that is exactly 0 is given this share of its unit.
 _ROUNDING = 2e-15
 _SIZE_OF_ZERO = 1e-6
+# The implicit method's weights magnify the noise of its substeps by about this factor.
+_EXTRAPOLATED_NOISE = 100.0
 # Tangents and jets may err this much more than the state; they rarely set the step.
 DERIVATIVE_SLACK = 10.0
 # A wall only has to be seen, since its crossing is located by its own values.
@@ -118,7 +120,7 @@ class Stepper(ABC):
     def state_weights(self, symbols: Values, time: Lanes, step: Lanes) -> list[Lanes]:
         """Return 1 over the error that each coordinate may make in the step just tried."""
         weights = [1 / self.tolerance] * self.field.blueprint.dimension
-        for i, noise in self.noise_rates(symbols, time).items():
+        for i, noise in self._spread_noise_rates(symbols, time, step).items():
             size = self.size_of(i, self.values[i] + self.increase[i])
             weights[i] = 1 / (self.tolerance * size).at_least(step * noise)
         return weights
@@ -137,6 +139,25 @@ class Stepper(ABC):
         scales = rounding_scales([self.field.outputs["rates"][i] for i in plain])
         found = self.evaluate(scales, symbols, time, self.values)
         return {i: _ROUNDING * scale for i, scale in zip(plain, found, strict=True)}
+
+    def _spread_noise_rates(self, symbols: Values, time: Lanes, step: Lanes) -> dict[int, Lanes]:
+        """Return the same, with the noise that each state's stages pass on to the others.
+
+        A state that follows a velocity at rest would otherwise have to resolve that noise.
+        """
+        field, own = self.field, self.noise_rates(symbols, time)
+        if len(own) < 2:
+            return own
+        drifts = {i: step * (1 / _ROUNDING) * noise for i, noise in own.items()}
+        if field.variant.implicit:  # a stiff state forgets its noise within the step
+            slopes = self.evaluate([field.jacobian[i][i] for i in own], symbols, time, self.values)
+            for i, slope in zip(own, slopes, strict=True):
+                drifts[i] = drifts[i] / (1 / _EXTRAPOLATED_NOISE + abs(step * slope))
+        blurs = {field.coordinates[i]: symbol("drift", i) for i in own}
+        scales = rounding_scales([field.outputs["rates"][i] for i in own], blurs)
+        known = {**symbols, **{symbol("drift", i): drift for i, drift in drifts.items()}}
+        found = self.evaluate(scales, known, time, self.values)
+        return {i: _ROUNDING * scale for i, scale in zip(own, found, strict=True)}
 
     def _term_size(self, subset: int) -> Lanes:
         n = self.field.blueprint.dimension

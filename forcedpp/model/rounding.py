@@ -1,6 +1,6 @@
 """How large the rounding error of an expression can be."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from forcedpp.model.derivatives import slope_of
 from forcedpp.model.graph import ZERO, Node, apply, walk, where
@@ -8,10 +8,11 @@ from forcedpp.model.graph import ZERO, Node, apply, walk, where
 _CURVES = ("exp", "expm1", "log", "log1p", "atan", "tanh")
 
 
-def rounding_scales(roots: Sequence[Node]) -> list[Node]:
+def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = None) -> list[Node]:
     """Return sizes S such that each root is computed to about S times the unit roundoff.
 
-    S exceeds the root's own size where terms cancel, as they do at an equilibrium.
+    S exceeds the root's own size where terms cancel, as they do at an equilibrium. `blurs` gives
+    such sizes for the errors that some symbols bring with them.
     """
     scales: dict[Node, Node] = {}
     for node in walk(roots):
@@ -32,5 +33,5 @@ def rounding_scales(roots: Sequence[Node]) -> list[Node]:
         elif node.op in _CURVES:
             scales[node] = own + apply("magnitude", slope_of(node)) * inner[0]
         else:
-            scales[node] = own
+            scales[node] = own + (blurs or {}).get(node, ZERO)
     return [scales[root] for root in roots]

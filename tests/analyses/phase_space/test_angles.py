@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forcedpp
-from tests.systems import inline, table_of
+from tests.systems import inline, measured_from, table_of
 
 PENDULUM = {"theta": "v", "v": "-0.1*v - (1 + p*cos(2*t))*sin(theta)"}
 CIRCLE = {"theta": "mod(theta + w - K/(2*pi)*sin(2*pi*theta), 1)"}
@@ -44,6 +44,17 @@ def test_a_rotating_pendulum_is_periodic_with_its_winding():
     assert table["lyapunov_1"] == pytest.approx(-0.05, abs=1e-7)
     cycles = table_of("cycles", config, **{"cycles.periods": [1], "cycles.region.v": [-4, 4]})
     assert sorted(cycles["winding"][cycles["stable"]]) == [-1, 1]
+
+
+@pytest.mark.parametrize(("rate", "method"), [(7, "explicit"), (1e5, "implicit")])
+def test_a_state_that_follows_a_velocity_at_rest_does_not_resolve_its_noise(rate, method):
+    equations = {"theta": "v", "v": "-0.5*v - (1 + 0.2*cos(t))*sin(theta)", "w": f"{rate}*(v - w)"}
+    config = inline("flow", equations, {"theta": 100, "v": 1, "w": 0}, period="2*pi")
+    system = measured_from(config | {"solver": {"method": method}})[0]
+    orbits = system.orbits([[100, 1, 0]], np.array(system.model.values))
+    orbits.allow_steps(40_000)
+    orbits.advance(40)
+    assert orbits.states[0] == pytest.approx([32 * np.pi, 0, 0], abs=1e-11)
 
 
 def test_a_fixed_point_on_the_seam_has_period_one_and_lives():
