@@ -41,7 +41,7 @@ demo: | $(ENV)
 test: | $(ENV)-test
 	$(PYTHON) -m pytest -q -n auto
 
-# Every model rewritten and compared once for each seed; a seed takes about five minutes.
+# Every model rewritten and compared once for each seed; a seed takes a few minutes.
 SEEDS ?= 1 2 3
 invariance: | $(ENV)-test
 	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
