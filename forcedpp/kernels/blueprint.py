@@ -38,7 +38,8 @@ class Blueprint:
     growths: tuple[Node | None, ...]
     period: Node
     section: Node | None
-    # They begin with the interval, each state's unit, turn and floor, and each parameter's unit.
+    # The constants begin with the interval, each state's unit, turn and floor, and each
+    # parameter's unit.
     constant_count: int
     angles: tuple[int, ...] = ()
     is_scaled: bool = False  # some state's unit is not 1

@@ -141,6 +141,10 @@ class System:
         longest = self.max_step and self.max_step * self.interval / interval
         return replace(self, interval=interval, max_step=longest, section=None)
 
+    def retimed(self, interval: float) -> System:
+        """Return the system with another interval. Unlike `with_interval`, it keeps its section."""
+        return replace(self.with_interval(interval), section=self.section)
+
     def with_section(self, section: Node) -> System:
         """Return the map to the next upward zero of `section`, for an unforced flow.
 

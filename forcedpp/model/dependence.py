@@ -73,7 +73,12 @@ def clocks(model: Model) -> list[int]:
 
 def in_feedback(model: Model) -> np.ndarray:
     """Return which states act on themselves through others. No other can sustain an oscillation."""
-    reach = readings(model) & ~np.eye(len(model.states), dtype=bool)
-    for _ in range(len(reach).bit_length()):
-        reach = reach | (reach @ reach)
+    reach = transitive_closure(readings(model) & ~np.eye(len(model.states), dtype=bool))
     return reach.diagonal().copy()
+
+
+def transitive_closure(links: np.ndarray) -> np.ndarray:
+    """Return which states a chain of links joins, for boolean matrices (..., n, n)."""
+    for _ in range(links.shape[-1].bit_length()):
+        links = links | (links @ links)
+    return links

@@ -4,7 +4,7 @@ An unforced flow's lengths are in model time where they are given. Their default
 own unit of time, so that a circuit in seconds needs no settings.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from forcedpp.analyses.classification.verdicts import Schedule
 from forcedpp.analyses.phase_space.scales import time_unit
@@ -33,7 +33,7 @@ def lengths_of(system: System, settings: SimulateSection | SweepSection, name: s
     if system.model.is_unforced_flow:
         given = {key: values[key] for key in values if key in settings.model_fields_set}
         unit, interval = _unit_and_interval(time_unit(system), list(given.values()))
-        system = replace(system.with_interval(interval), section=system.section)
+        system = system.retimed(interval)
         for key, value in values.items():
             counts[key] = max(round(given.get(key, value * unit) / interval), value > 0)
             if interval < 1 and counts[key] > MOST_SAMPLES:

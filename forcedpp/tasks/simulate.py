@@ -16,6 +16,7 @@ from forcedpp.analyses.classification.verdicts import (
     kaplan_yorke,
 )
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.faces import off_the_floor
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.simulation import Path, graph_of, simulate
 from forcedpp.config.problem import Problem
@@ -54,7 +55,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     work = partial(simulate, system, schedule, series, settings.resolution, parameters)
     orbits: list[dict[str, Any]] = []
     lines: list[str] = []
-    visited = [starts]
+    visited, said = [starts], tuple(remarks(reduction))
     for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
         orbits.append(_summary(reduction, found.verdicts))
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
@@ -74,7 +75,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
             escapes = found.verdicts.regime[0] == Regime.DIVERGED
             states = found.strobe.states
             visited.append(states[np.abs(states[:, 0]) < reach] if escapes else states)
-        yield Part(tables, {"orbits": list(orbits)}, (*lines, *remarks(reduction)))
+        yield Part(tables, {"orbits": list(orbits)}, (*lines, *said))
     if len(model.states) == 1 and not model.is_unforced_flow:
         graph = graph_of(system, parameters, np.concatenate(visited))
         yield Part({"graph": Rows(by_state(model.states, graph[:, :1]), {"image": graph[:, 1]})})
@@ -132,8 +133,8 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
 
 
 def _sunk(system: System, verdicts: Verdicts, strobe: Path) -> Iterator[str]:
-    is_sunk = ((strobe.states > 0) & (strobe.states < SMALLEST)).any(axis=0)
-    is_sunk &= system.floored & ~verdicts.extinct[0]
+    is_held = off_the_floor(system, strobe.states) < strobe.states
+    is_sunk = is_held.any(axis=0) & ~verdicts.extinct[0]
     if names := list(compress(system.model.states, is_sunk)):
         yield (
             f"{' and '.join(names)} sank below {SMALLEST:g}, too low to be followed,"

@@ -45,14 +45,13 @@ def curve_rotation(system: System, orbits: Orbits, points: np.ndarray | None) ->
 
 def _without_seams(system: System, points: np.ndarray) -> np.ndarray:
     """Return points in units of the states' sizes. An angle that goes round stands for them all."""
-    model = system.model
+    model, turns = system.model, system.model.turns
+    units = np.where(system.solver.blueprint.logarithmic, 1.0, system.units)
     if not model.angles:
-        return points / np.where(system.solver.blueprint.logarithmic, 1.0, system.units)
+        return points / units
     if points.shape[2] == 1:
         points = np.concatenate([points, np.roll(points, -1, axis=1)], axis=2)
-        turns, units = model.turns.repeat(2), system.units.repeat(2)
-    else:
-        turns, units = model.turns, np.where(system.solver.blueprint.logarithmic, 1.0, system.units)
+        turns, units = turns.repeat(2), units.repeat(2)
     flat = nearest_turn(points, points[:, :1], turns) / units
     for angle in model.angles:
         phases = 2 * np.pi * points[..., angle.index] / angle.length

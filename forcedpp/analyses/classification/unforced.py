@@ -39,7 +39,7 @@ def classify_unforced(
     envelope.was_negative |= first.final_envelope.was_negative
     _read_as_timed(system, verdicts, envelope)
     transient, keep = schedule.returns or (schedule.transient, schedule.keep)
-    natural = replace(system.with_interval(time_unit(system)), section=system.section)
+    natural = system.retimed(time_unit(system))
     later = _Later(natural, verdicts, parameters, envelope)
     counted = replace(plain, transient=transient, keep=keep, literal=False)
     verdicts.enter(later.open, begin=schedule.transient + schedule.keep)

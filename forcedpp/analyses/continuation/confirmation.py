@@ -48,10 +48,6 @@ def is_possible(shooting: Shooting, kind: Kind) -> bool:
     return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
 
 
-def _second_opinion(shooting: Shooting) -> Shooting:
-    return Shooting(shooting.study.fine, shooting.period, shooting.sides)
-
-
 def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
     """Tell whether it still does so about this position of a path, at the finer tolerance.
 
@@ -61,7 +57,7 @@ def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
     before, noise = seen.test("coefficient")
     (signed,) = (np.abs(before) > noise).nonzero()
     rows = np.append(signed[signed < position][-1:], signed[signed > position][:1])
-    again = type(seen.defining)(_second_opinion(seen.shooting), seen.defining.switch)
+    again = type(seen.defining)(seen.shooting.fine, seen.defining.switch)
     path, chart = seen.path[rows], seen.chart[rows]
     found = correct(again, chart, chart.inward(path.values), None)
     path = Path(np.where(found.converged[:, None], found.path.values, path.values), path.tangents)
@@ -77,7 +73,7 @@ def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:
     possible = [is_possible(shooting, point.kind) for point in points]
     if shooting.study.rough or not points:
         return possible
-    system = _second_opinion(shooting).system
+    system = shooting.fine.system
     values = np.array([np.append(point.cycle, point.place) for point in points])
     reach = max(CRITICAL, 3 * shooting.system.noise**0.5)
     found = floquet(system, shooting.closed_orbits(values), Metric.of(system), reach, _CUT)

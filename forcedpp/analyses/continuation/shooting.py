@@ -52,6 +52,10 @@ class Shooting:
         return Shooting(self.study, self.period, sides)
 
     @cached_property
+    def fine(self) -> "Shooting":
+        return Shooting(self.study.fine, self.period, self.sides)
+
+    @cached_property
     def coarse(self) -> "Shooting":
         return Shooting(self.study.coarse, self.period, self.sides)
 

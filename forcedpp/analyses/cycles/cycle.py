@@ -8,6 +8,8 @@ import numpy as np
 from forcedpp.analyses.cycles.spectrum import Spectrum
 from forcedpp.analyses.phase_space.metric import Metric, observables
 
+# A flow's cycles are finished at this tolerance, so that multipliers are good to 1e-9.
+POLISH_TOLERANCE = 1e-12
 # Points that noise can move by more than this are not pinned down: they belong to a family.
 LOOSEST_ERROR = 1e-3
 # Orbits are one if they agree to this many times their errors, which are only estimates.

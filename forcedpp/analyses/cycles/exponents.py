@@ -7,9 +7,9 @@ the monodromy matrix, and where that has lost them from tangent vectors in the k
 import numpy as np
 
 from forcedpp.analyses.cycles.capture import Cycles, eigenvalues, finer
+from forcedpp.analyses.cycles.cycle import POLISH_TOLERANCE
 from forcedpp.analyses.phase_space.flows import over_durations
-from forcedpp.analyses.phase_space.laps import CLOSED
-from forcedpp.analyses.phase_space.metric import Metric
+from forcedpp.analyses.phase_space.laps import closes
 from forcedpp.kernels.layout import SMALLEST_TERM
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
@@ -19,8 +19,6 @@ _STIFF_SHARE = 1e-2
 # An exponent that the monodromy matrix gives no better than this, per period, is taken by QR.
 _RESOLVED = 1e-6
 _QR_PERIODS = 16
-# Below this tolerance, rounding takes what a finer one would gain.
-_FINE_ENOUGH = 1e-12
 # QR tells two exponents apart once a leg parts them by this many e-folds.
 _PARTED = 5.0
 _BALANCING_SWEEPS, _MOST_RESCALING = 3, 100.0
@@ -114,7 +112,7 @@ def by_tangents(
         length, tangents = laps[:, 0], system.dimension
     orbits = system.orbits(states, parameters)
     legs = [orbits.advance(length, tangents=tangents).total_growth for _ in range(2)]
-    if system.accuracy > _FINE_ENOUGH:
+    if system.accuracy > POLISH_TOLERANCE:  # below that, rounding takes what would be gained
         orbits = Orbits(finer(system).solver, orbits.rows, orbits.frames)
     legs.append(orbits.advance(length, tangents=tangents).total_growth)
     earlier, later = (-np.sort(-growth, axis=1) / laps for growth in legs[1:])
@@ -123,8 +121,7 @@ def by_tangents(
         gaps = -np.diff(later, axis=1)
         mixed = np.pad(np.where(gaps * laps < _PARTED, gaps, 0.0), ((0, 0), (1, 1)))
         error = np.where(np.isneginf(later), 0.0, error + np.maximum(mixed[:, 1:], mixed[:, :-1]))
-        metric = Metric.of(system, np.maximum(np.abs(states), system.sizes))
-        error[~(metric.distance(orbits.states, states) < CLOSED)] = np.inf
+        error[~closes(system, states, orbits.states - states)] = np.inf
     if not is_return:
         return later, error
     others = np.sort(np.abs(later).argsort(axis=1)[:, 1:], axis=1)[:, :count]

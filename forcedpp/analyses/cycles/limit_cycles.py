@@ -1,11 +1,9 @@
 """The limit cycles of an unforced flow: cycles of the return map to a section, with their paths."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from forcedpp.analyses.cycles.cycle import Cycle
-from forcedpp.analyses.cycles.shooting import POLISH_TOLERANCE, orbits_from, polish
+from forcedpp.analyses.cycles.cycle import POLISH_TOLERANCE, Cycle
+from forcedpp.analyses.cycles.shooting import orbits_from, polish
 from forcedpp.analyses.phase_space.flows import at_rest
 from forcedpp.analyses.phase_space.metric import Metric, wrapped
 from forcedpp.analyses.phase_space.region import Region
@@ -34,8 +32,7 @@ def impatient(returning: System, parameters: np.ndarray, region: Region) -> Syst
         states, longest = image.states[returned], image.times[returned].max(initial=longest)
         if not len(states):
             break
-    briefer = returning.with_interval(RETURN_INTERVAL * longest)
-    return replace(briefer, section=returning.section)
+    return returning.retimed(RETURN_INTERVAL * longest)
 
 
 def path_of(returning: System, parameters: np.ndarray, cycle: Cycle, fewest: int = 0) -> np.ndarray:

@@ -11,6 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from forcedpp.model.dependence import transitive_closure
+
 # The bare product is kept where this ratio of least multiplier to norm leaves twelve digits.
 _RESOLVED = 1e-4
 # A frame has come back in blocks once what lies below them is rounding.
@@ -62,8 +64,7 @@ def _by_blocks(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray
     linked = cycles.any(axis=1) | np.eye(n, dtype=bool)
     if linked.all():
         return _of_one_block(cycles, least)
-    for _ in range(n.bit_length()):
-        linked = linked @ linked
+    linked = transitive_closure(linked)
     labels = (linked & linked.swapaxes(1, 2)).argmax(axis=2)
     values, logarithms = np.empty((count, n), complex), np.empty((count, n))
     for pattern in np.unique(labels, axis=0):

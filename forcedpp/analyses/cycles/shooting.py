@@ -6,6 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.cycles.cycle import (
     LOOSEST_ERROR,
+    POLISH_TOLERANCE,
     Cycle,
     least_period,
 )
@@ -16,8 +17,6 @@ from forcedpp.analyses.phase_space.flows import at_rest
 from forcedpp.analyses.phase_space.metric import Metric, nearest_turn, wrapped
 from forcedpp.kernels.system import System
 
-# A flow's cycles are finished at this tolerance, so that multipliers are good to 1e-9.
-POLISH_TOLERANCE = 1e-12
 # Enough for the slow convergence to a cycle that sits exactly on a bifurcation.
 MOST_ITERATIONS = 60
 # A seed is given up when its residual has not fallen to this share in this many steps.

@@ -47,7 +47,7 @@ class Resolution:
         return np.r_[0, np.cumsum(np.minimum(self.loads(self.scaled(states)), 1))] * self.spacing
 
     def thinned(self, states: np.ndarray) -> np.ndarray:
-        """Return the curve without the points that ensemble where it has contracted."""
+        """Return the curve without the points that crowd where it has contracted."""
         if len(states) < 3:
             return states
         scaled = self.scaled(states)

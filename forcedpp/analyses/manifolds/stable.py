@@ -22,7 +22,7 @@ from forcedpp.analyses.manifolds.saddles import (
 )
 
 PROBES = np.linspace(0, 1, 32)  # along an arc of the circle; they fill the lanes of one call
-# The first probes ensemble about the turn that is expected, so that most points need one call.
+# The first probes crowd about the turn that is expected, so that most points need one call.
 FIRST_PROBES = np.r_[-np.geomspace(2, 2e-4, 16), np.geomspace(2e-4, 2, 16)]
 WINDOW = 24  # segments on either side of the last image, so that other strands are not seen
 SHORT_BRACKET = 0.2  # of the segment that it straddles: the secant is then far within the chord

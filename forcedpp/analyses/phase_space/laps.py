@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 from forcedpp.model.angles import lifted
 
@@ -21,6 +22,12 @@ def lap_changes(
         return timed.advance(states, rows).states - states
     counting = replace(system, model=lifted(system.model))
     return counting.advance(states, parameters, lengths).states - states
+
+
+def closes(system: System, states: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """Tell whether each lap, which made these changes, came back to its start."""
+    metric = Metric.of(system, np.maximum(np.abs(states), system.sizes))
+    return metric.distance(changes, np.zeros_like(changes)) < CLOSED
 
 
 def windings(

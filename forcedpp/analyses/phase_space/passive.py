@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.laps import CLOSED, lap_changes
-from forcedpp.analyses.phase_space.metric import Metric
+from forcedpp.analyses.phase_space.laps import closes, lap_changes
 from forcedpp.kernels.system import Scales, System
 from forcedpp.model.dependence import passive_states, renumbered, without_states
 
@@ -77,6 +76,5 @@ class Reduction:
         one of the `laps` of a cycle, and the orbit does not close, the gain is NaN.
         """
         changes = lap_changes(self.whole, self.widened(states, 0.0), parameters, lengths)
-        metric = Metric.of(self.active, np.maximum(np.abs(states), self.active.sizes))
-        is_open = laps & ~(metric.distance(changes[:, self.kept], 0 * states) < CLOSED)
+        is_open = laps & ~closes(self.active, states, changes[:, self.kept])
         return np.where(is_open[:, None], np.nan, changes[:, self.passive] / lengths[:, None])

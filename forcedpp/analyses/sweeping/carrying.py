@@ -84,13 +84,12 @@ def _carry(sweep: Sweep, first_transient: int, stretch: Stretch) -> tuple[Verdic
     else:
         chain.rows.view(float)[:] = stretch.carried
     coast = Coast(sweep.system, chain)
+    allowance = replace(schedule, transient=max(first_transient, schedule.transient)).steps_allowed
     for link in order:
         afresh = chain.rows["status"] != Status.RUNNING.value
         chain.rows["parameters"] = links[link]["parameters"]
         chain.rows[afresh] = links[link][afresh]
-        chain.allow_steps(
-            replace(schedule, transient=max(first_transient, schedule.transient)).steps_allowed
-        )
+        chain.allow_steps(allowance)
         coast.forget()
         coast.advance(np.where(afresh, first_transient, schedule.transient) - aligning)
         links[link] = chain.rows
