@@ -25,7 +25,8 @@ FEEDER_SECONDS = 1.0  # for the thread that sends jobs to end; it has only to be
 HANDOVER_SECONDS = 0.2  # that an exit waits for a start or a close; a stop has two seconds in all
 CONNECT_SECONDS = 10
 HEADCOUNT_SECONDS = 2.0  # a cluster's workers come and go as its batch jobs do
-CLIENT_LOGS = ("distributed.client", "distributed.batched")  # tracebacks of a lost scheduler
+# These print tracebacks of a lost scheduler; the last does if a result was on its way.
+CLIENT_LOGS = ("distributed.client", "distributed.batched", "tornado.application")
 
 _semaphores_in_hand = threading.RLock()  # held while those of a pool are made or removed
 
