@@ -46,13 +46,15 @@ def starting_sides(field: Field) -> list[Node]:
     """Return the side on which each switch falls.
 
     A start that is still rising to the section counts as on it, so that it makes a whole return.
+    That does not hold for the rest of a lap, which starts at the second of two pieces.
     """
     sides: dict[Node, Node] = {}
     for j, switch in enumerate(field.switches):
         (argument,) = field.in_coordinates([switch.argument])
         value = _natural_side(switch.op, argument)
         if switch.op == "section":
-            value = where(apply("step", field.along_flow([argument])[0]), ONE, value)
+            rises = apply("step", field.along_flow([argument])[0])
+            value = where(rises * apply("step", 0.25 - TIME), ONE, value)
         (sides[side(j)],) = substitute([value], sides)
     return list(sides.values())
 

@@ -235,7 +235,8 @@ class Integration:
         """End a piece of the period, or a return to the section."""
         pack, recorder = self.pack, self.recorder
         with self.program.if_any(arrived):
-            elapsed = self.time.now if pack.blueprint.section else 1 / self.pieces
+            since = self.time.now - self.piece.now / self.pieces if pack.blueprint.section else None
+            elapsed = 1 / self.pieces if since is None else since
             pack["time"].set(pack["time"].now + elapsed * self.period, arrived)
             wraps = arrived & (self.piece.now + 1 >= self.pieces)
             self.piece.set(wraps.select(0.0, self.piece.now + 1), arrived)

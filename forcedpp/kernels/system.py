@@ -49,6 +49,8 @@ class Span:
 
 
 ONE_PERIOD = Span()
+# For a return map: from anywhere on a lap to the section, however near that is.
+REST_OF_LAP = Span(1, 1, 2)
 
 
 @dataclass(frozen=True)

@@ -43,9 +43,20 @@ class ClosedOrbits:
     errors: np.ndarray  # (B,), of the nodes, in the metric
     segments: int = 1
     sides: np.ndarray | None = None  # (k, switches): where a map's switches are held
+    times: np.ndarray | None = None  # (B, k): of a limit cycle's segments, if not whole returns
 
     def __getitem__(self, rows: np.ndarray) -> "ClosedOrbits":
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)[:3]})
+        own = {f.name: getattr(self, f.name)[rows] for f in fields(self)[:3]}
+        return replace(self, **own, times=None if self.times is None else self.times[rows])
+
+    def segment_times(self, returning: System) -> np.ndarray:
+        """Return the time that each segment of each limit cycle takes, in one row."""
+        if self.times is not None:
+            return self.times.ravel()
+        _, nodes, n = self.nodes.shape
+        return returning.linearise(
+            self.nodes.reshape(-1, n), self.parameters.repeat(nodes, 0)
+        ).times
 
 
 def floquet(
@@ -132,10 +143,9 @@ def _factors(
     (count, nodes, n), flow = orbits.nodes.shape, system
     points, parameters = orbits.nodes.reshape(-1, n), orbits.parameters.repeat(nodes, axis=0)
     first = np.tile(np.arange(nodes) % orbits.segments, count) * cut
+    if system.section is not None and (cut > 1 or orbits.times is not None):
+        system, parameters = over_durations(system, parameters, orbits.segment_times(system))
     if cut > 1:
-        if system.section is not None:
-            returns = system.linearise(points, parameters).times
-            system, parameters = over_durations(system, parameters, returns)
         inner = system.trace(points, parameters, cut - 1, 1, orbits.segments * cut, first).states
         points = np.concatenate([points[:, None], inner], axis=1).reshape(-1, n)
         parameters, first = (
@@ -172,11 +182,10 @@ def _across_flow(factors: np.ndarray, velocities: np.ndarray) -> np.ndarray:
 
 def _from_tangents(system: System, orbits: ClosedOrbits, rough: Spectrum) -> Spectrum:
     """Return moduli from tangent vectors. A flow keeps orientation, which signs the last."""
-    count, nodes, n = orbits.nodes.shape
+    count, nodes, _ = orbits.nodes.shape
     periods, durations = np.full(count, nodes // orbits.segments), np.zeros(count)
     if system.section is not None:
-        points, parameters = orbits.nodes.reshape(-1, n), orbits.parameters.repeat(nodes, axis=0)
-        durations = system.linearise(points, parameters).times.reshape(count, nodes).sum(axis=1)
+        durations = orbits.segment_times(system).reshape(count, nodes).sum(axis=1)
     starts, wanted = orbits.nodes[:, 0], rough.logarithms.shape[1]
     logarithms, errors = by_tangents(system, starts, orbits.parameters, periods, durations, wanted)
     directions = np.where(rough.relative_errors < 1, rough.directions, 1)
