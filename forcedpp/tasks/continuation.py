@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.continuation.conservation import conserved_sum
-from forcedpp.analyses.continuation.exploration import Plan, explore
-from forcedpp.analyses.continuation.seeding import Sighting
-from forcedpp.analyses.continuation.study import Limits
-from forcedpp.analyses.continuation.window import Window
+from forcedpp.analyses.continuation.bifurcations.study import Limits
+from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.continuation.diagram.exploration import Plan, explore
+from forcedpp.analyses.continuation.diagram.seeding import Sighting
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.conservation import Elimination
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import own_section, return_map
 from forcedpp.config.problem import Problem
@@ -18,6 +18,7 @@ from forcedpp.config.sections.continuation import LONGEST_PERIOD, SeedSection
 from forcedpp.config.spelling import unknown_choice
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import even_shares
 from forcedpp.results.parts import Part
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks.active_states import completed, without_passive
@@ -33,12 +34,14 @@ MAX_PERIOD = {1: 16, 2: 4}
 GRID = {("flow", 1): 128, ("flow", 2): 24, ("map", 1): 2048, ("map", 2): 48}
 # Each recalled cycle costs two lines across a window of two parameters.
 MOST_RECALLED = {1: 2000, 2: 12}
-# Shooting solves dense systems of this many unknowns in about a second.
-MOST_UNKNOWNS = 4096
+# The states at all the nodes of a cycle, beyond which a curve no longer fits in memory.
+MOST_UNKNOWNS = 65_536
 # The sweep that seeds and checks is held in memory, and each cycle in it is a seed.
 MOST_CELLS = 250_000
 # How far rounding may put a seed outside the window.
 EDGE_SLACK = 1e-9
+# The places in the window at which a conserved sum must hold.
+SUM_SAMPLES = 16
 
 
 def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None) -> Iterator[Part]:
@@ -46,7 +49,8 @@ def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None
     sightings = [replace(each, state=each.state[reduction.kept]) for each in recalled or []]
     plan = _plan(problem, reduction.active, sightings)
     if problem.config.continuation.maxima_of:
-        reduction = replace(reduction, active=return_map(reduction.active, plan.section))
+        section = problem.model.states.index(problem.config.continuation.maxima_of)
+        reduction = replace(reduction, active=return_map(reduction.active, section))
     yield from completed(_parts(problem, plan, runner), reduction)
 
 
@@ -56,13 +60,13 @@ def _active(problem: Problem) -> tuple[Problem, Reduction]:
 
 
 def _parts(problem: Problem, plan: Plan, runner: Runner) -> Iterator[Part]:
-    settings, count = problem.config.continuation, 0
+    count = 0
     for findings in explore(plan, runner):
-        if len(findings.atlas.curves) > count:
-            count = len(findings.atlas.curves)
-            chosen = Selection.of(findings.atlas, settings, finished=False)
+        if len(findings.diagram.curves) > count:
+            count = len(findings.diagram.curves)
+            chosen = Selection.of(findings.diagram, problem, finished=False)
             yield Part(tables(problem, chosen, None), restart=True)
-    chosen = Selection.of(findings.atlas, settings, finished=True)
+    chosen = Selection.of(findings.diagram, problem, finished=True)
     summary, lines = report(problem, plan, findings, chosen)
     yield Part(tables(problem, chosen, findings.check), summary, lines, restart=True)
 
@@ -103,7 +107,6 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     settings, model = problem.config.continuation, problem.model
     window = _window(problem)
     system = system.with_tolerance(min(system.tolerance, settings.tolerance))
-    _check_not_conserved(system, window)
     asked = max(settings.periods, default=0)
     if settings.max_period and asked > settings.max_period and not settings.seeds:
         raise SettingError(
@@ -132,6 +135,13 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     usable = [s for s in recalled if _is_inside(window, s.parameters) and s.period <= limit]
     if settings.max_period or settings.periods:
         usable = [sighting for sighting in usable if sighting.period <= max_period]
+    counting = [model.states.index(settings.maxima_of)] if settings.maxima_of else []
+    samples = window.parameters(even_shares(SUM_SAMPLES, window.dimension, 0, 0))
+    sums, kept = Elimination.of(system, samples, counting), list(range(system.dimension))
+    if sums:
+        system, kept = sums.reduction.active, sums.reduction.kept
+    given = [_sighting(problem, window, seed, i) for i, seed in enumerate(settings.seeds)]
+    usable = usable[:: 1 + len(usable) // MOST_RECALLED[window.dimension]]
     return Plan(
         system,
         window,
@@ -142,11 +152,12 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
         settings.starts,
         settings.slices,
         settings.pieces,
-        model.states.index(settings.maxima_of) if settings.maxima_of else own_section(system),
+        kept.index(counting[0]) if counting else own_section(system),
         settings.search,
         searched,
-        tuple(_sighting(problem, window, seed, i) for i, seed in enumerate(settings.seeds)),
-        tuple(usable[:: 1 + len(usable) // MOST_RECALLED[window.dimension]]),
+        tuple(replace(each, state=each.state[kept]) for each in given),
+        tuple(replace(each, state=each.state[kept]) for each in usable),
+        sums,
     )
 
 
@@ -173,20 +184,6 @@ def _window(problem: Problem) -> Window:
             cause = f"continuation needs a range of '{axis.name}', not a single value"
             raise SettingError(cause, "vary", axis.name)
     return Window.of(problem.model, axes)
-
-
-def _check_not_conserved(system: System, window: Window) -> None:
-    weights = conserved_sum(system, window)
-    if weights is None:
-        return
-    terms = [(w, name) for w, name in zip(weights, system.model.states, strict=True) if w]
-    text = " + ".join(name if f"{w:.6g}" == "1" else f"{w:.6g}*{name}" for w, name in terms)
-    raise SettingError(
-        f"the quantity {text.replace('+ -', '- ')} is conserved, so one multiplier is always 1 and "
-        f"no cycle is isolated. Remove the equation for {terms[-1][1]}, and write {terms[-1][1]} "
-        "in terms of that constant wherever it is still needed",
-        "model",
-    )
 
 
 def _sighting(problem: Problem, window: Window, seed: SeedSection, index: int) -> Sighting:

@@ -7,38 +7,30 @@ from typing import Any
 import numpy as np
 
 from forcedpp.analyses.classification.verdicts import Regime
-from forcedpp.analyses.continuation.cascades import Cascade, cascades
-from forcedpp.analyses.continuation.conservation import always_neutral
-from forcedpp.analyses.continuation.exploration import SEARCHED_PERIOD, Findings, Plan
-from forcedpp.analyses.continuation.records import Curve, End, Kind, Point
-from forcedpp.analyses.continuation.self_check import Check
-from forcedpp.analyses.continuation.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.records import Point
+from forcedpp.analyses.continuation.diagram.cascades import Cascade, cascades
+from forcedpp.analyses.continuation.diagram.exploration import SEARCHED_PERIOD, Findings, Plan
+from forcedpp.analyses.continuation.diagram.preparation import always_neutral
+from forcedpp.analyses.phase_space.sections import describe_section
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
+from forcedpp.tasks.continuation_audit import Audit, cycles_of
 from forcedpp.tasks.continuation_tables import Selection, criticality, is_feasible
 
 # The rest of a list is in the tables.
 MOST_LISTED = 30
-MOST_ENDS = 8
+MOST_CASCADES = 8
+# Of more points than can be listed, only so many are, and the rest are counted.
+FIRST_OF_MANY = 12
 # A point whose place is less certain than this, as a share of the window, is said to be so.
 DOUBTFUL = 1e-7
-
-ADVICE = {
-    End.STALLED: "The cycle may be too unstable; for a forced flow, try more continue.pieces.",
-    End.MOST_POINTS: "Raise continue.max_points to follow it further.",
-    End.EXHAUSTED: "Set continue.max_steps higher to follow it further.",
-    End.SLOWS: "A homoclinic orbit is near, or a canard of a slow-fast model.",
-    End.NO_RETURN: "Try another state as continue.maxima_of.",
-    End.UNDEFINED: "",
-    End.UNBOUNDED: "",
-    End.SINGULAR_EDGE: "It stops just short; a window without that edge avoids this.",
-}
 
 
 def report(
     problem: Problem, plan: Plan, findings: Findings, chosen: Selection
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    study, check = chosen.study, findings.check
+    study, audit = chosen.study, Audit(plan, findings, chosen)
     chains = cascades(study, chosen.curves) if study.window.dimension == 1 else []
     summary: dict[str, Any] = {
         "branches" if study.window.dimension == 1 else "curves": len(chosen.curves),
@@ -49,11 +41,12 @@ def report(
         "cascades": [
             {"periods": c.periods, "values": c.values, "ratios": c.ratios} for c in chains
         ],
+        **audit.summary(),
     }
-    words = Words(problem, chosen)
+    words = Words(chosen)
     lines = [*words.curves(), *words.points(), *words.roots()]
-    lines += [line for chain in chains[:MOST_ENDS] for line in words.cascade(chain)]
-    lines += [*words.ends(), *words.unconfirmed()]
+    lines += [line for chain in chains[:MOST_CASCADES] for line in words.cascade(chain)]
+    lines += [*words.sections(), *words.unconfirmed()]
     if not chosen.curves:
         lines = [_why_nothing(plan, findings, chosen)]
     elif (
@@ -66,14 +59,7 @@ def report(
             f"attract at one of {plan.grid} values swept. For more, raise continue.grid or name "
             "a --period."
         )
-    if check:
-        summary["check"] = {
-            "boundaries": check.total,
-            "explained": check.explained,
-            "coexisting": len(check.coexisting),
-            "unexplained": len(check.unexplained),
-        }
-        lines += words.check(check, plan.grid)
+    lines += [*audit.lines(), *words.sums()]
     if study.system.method == "implicit" and problem.model.kind == "flow":
         lines.append(
             f"Stiff: the implicit method was used, at tolerance {study.system.tolerance:g}."
@@ -84,7 +70,7 @@ def report(
             f"{plan.given[index].period}. Check its period and place, or take a state from "
             "`fpp cycles` or `fpp attractors`."
         )
-    if findings.atlas.skipped:
+    if findings.diagram.skipped:
         lines.append(
             f"Stopped at max_curves = {plan.limits.max_curves} with seeds left. Raise it, or "
             "lower max_period."
@@ -94,8 +80,8 @@ def report(
 
 def _why_nothing(plan: Plan, findings: Findings, chosen: Selection) -> str:
     seen, noun = findings.survey, chosen.noun
-    if findings.atlas.curves:
-        others = sorted({(c.period, str(c.kind)) for c in findings.atlas.curves})
+    if findings.diagram.curves:
+        others = sorted({(c.period, str(c.kind)) for c in findings.diagram.curves})
         listed = ", ".join(f"{kind} of period {period}" for period, kind in others[:MOST_LISTED])
         return f"No {noun} of the kind and period asked for was found. There are: {listed}."
     if seen is None:
@@ -121,26 +107,21 @@ def _why_nothing(plan: Plan, findings: Findings, chosen: Selection) -> str:
 
 
 class Words:
-    def __init__(self, problem: Problem, chosen: Selection) -> None:
-        self.names = [axis.name for axis in problem.axes]
-        self.chosen, self.study = chosen, chosen.study
-
-    def where(self, place: np.ndarray, digits: int = 10) -> str:
-        window = self.study.window
-        values = window.varied(place)
-        # What is zero but for rounding should read as zero.
-        zero = ~window.logarithmic & (np.abs(values) < 1e-12 * (window.high - window.low))
-        pairs = zip(self.names, np.where(zero, 0, values), strict=True)
-        return ", ".join(f"{name} = {value:.{digits}g}" for name, value in pairs)
+    def __init__(self, chosen: Selection) -> None:
+        self.chosen, self.study, self.where = chosen, chosen.study, chosen.where
 
     def curves(self) -> Iterator[str]:
         curves, noun = self.chosen.curves, self.chosen.noun
         yield f"{len(curves)} {noun if len(curves) == 1 else _plural(noun)}:"
         for kind in Kind:
             periods = Counter(curve.period for curve in curves if curve.kind == kind)
-            counts = [f"{count} of {_cycles(period)}" for period, count in sorted(periods.items())]
+            counts = [
+                f"{count} of {cycles_of(period)}" for period, count in sorted(periods.items())
+            ]
             if counts:
                 yield ("  " if kind == Kind.BRANCH else f"  {kind}: ") + ", ".join(counts)
+        if mirrored := sum(curve.copies > 1 for curve in curves):
+            yield f"  {mirrored} of them stand for their mirror images too: see the column 'copies'"
 
     def points(self) -> Iterator[str]:
         points = [point for point, _ in self.chosen.points]
@@ -154,9 +135,11 @@ class Words:
         )
         if points:
             yield f"{len(points)} bifurcation point{'s' * (len(points) > 1)}:"
-        yield from (f"  {self._point(point)}" for point in points[:MOST_LISTED])
-        if len(points) > MOST_LISTED:
-            yield f"  and {len(points) - MOST_LISTED} more in the table 'points'"
+        listed = len(points) if len(points) <= MOST_LISTED else FIRST_OF_MANY
+        yield from (f"  {self._point(point)}" for point in points[:listed])
+        if others := Counter(point.kind for point in points[listed:]).most_common():
+            kinds = ", ".join(f"{count} {kind}" for kind, count in others)
+            yield f"  and {len(points) - listed} more in the table 'points': {kinds}"
 
     def _point(self, point: Point) -> str:
         notes = []
@@ -174,7 +157,7 @@ class Words:
             notes.append("no attractor involved")
         if point.error > DOUBTFUL:
             notes.append(f"located only to {point.error:.0e} of the window")
-        cycle = _cycles(point.period) if point.period else "an equilibrium"
+        cycle = cycles_of(point.period) if point.period else "an equilibrium"
         head = f"{point.kind} of {cycle} at {self.where(point.place)}"
         return "; ".join([head, *notes])
 
@@ -182,27 +165,38 @@ class Words:
         roots = self.chosen.roots
         if roots:
             yield "Roots (H: unforced Hopf point; Tk, j:k: tips of resonance tongues):"
-        yield from (f"  {root.label} at {self.where(root.place)}" for root in roots[:MOST_LISTED])
+        roots = sorted(roots, key=lambda root: root.period)
+        yield from (f"  {root.label} at {self.where(root.place)}" for root in roots[:FIRST_OF_MANY])
+        if len(roots) > FIRST_OF_MANY:
+            yield f"  and {len(roots) - FIRST_OF_MANY} more in the table 'roots'"
 
     def cascade(self, chain: Cascade) -> Iterator[str]:
         ratios = ", ".join(f"{ratio:.5g}" for ratio in chain.ratios)
         line = (
-            f"Doubling cascade from period {chain.periods[0]} at {self.names[0]} = "
+            f"Doubling cascade from period {chain.periods[0]} at {self.chosen.names[0]} = "
             f"{chain.values[0]:.7g} to period {2 * chain.periods[-1]}: Feigenbaum ratios {ratios}"
         )
         converges = chain.ratios[-1] > 1
         yield line + (f"; it accumulates near {chain.accumulation:.7g}." if converges else ".")
 
-    def ends(self) -> Iterator[str]:
-        early = [
-            self._end(number, curve, end)
-            for number, curve in enumerate(self.chosen.curves, 1)
-            for end in (0, -1)
-            if curve.ends[end] in ADVICE
-        ]
-        yield from early[:MOST_ENDS]
-        if len(early) > MOST_ENDS:
-            yield f"{len(early) - MOST_ENDS} more such ends are in the table 'ends'."
+    def sections(self) -> Iterator[str]:
+        """Name the limit cycles that the usual section does not suit."""
+        for number, curve in enumerate(self.chosen.curves, 1):
+            section = curve.pieces[0].mesh.section
+            if self.study.euler and curve.period and section != self.study.section:
+                counting = describe_section(self.study.system, section)
+                yield f"The period of {self.chosen.noun} {number} counts the {counting}."
+
+    def sums(self) -> Iterator[str]:
+        if sums := self.study.sums:
+            names = sums.whole.model.states
+            for weights, index in zip(sums.weights, sums.reduction.passive, strict=True):
+                terms = [f"{w:.6g}*{name}" for w, name in zip(weights, names, strict=True) if w]
+                text = " + ".join(term.removeprefix("1*") for term in terms).replace("+ -", "- ")
+                yield (
+                    f"{text} is conserved. It keeps its level at the start, and {names[index]}"
+                    " follows from that, with no multiplier of its own."
+                )
 
     def unconfirmed(self) -> Iterator[str]:
         if points := [point for curve in self.chosen.curves for point in curve.unconfirmed]:
@@ -211,36 +205,6 @@ class Words:
                 f"Not listed: {counted(len(points), 'sign change')} of a test function that a"
                 f" second calculation did not confirm, the first at {first}."
             )
-
-    def _end(self, number: int, curve: Curve, end: int) -> str:
-        place, reason = curve.values[end, Shooting(self.study, curve.period).place], curve.ends[end]
-        kind = "" if curve.kind == Kind.BRANCH else f"{curve.kind}, "
-        return (
-            f"{self.chosen.noun.capitalize()} {number} ({kind}{_cycles(curve.period)}) ends at "
-            f"{self.where(place, 6)}: {reason}. {ADVICE[reason]}"
-        ).strip()
-
-    def check(self, check: Check, grid: int) -> Iterator[str]:
-        if not check.total:
-            yield f"Self-check: the period changes nowhere in a {grid}×{grid} sweep."
-            return
-        line = (
-            f"Self-check: curves explain {check.explained / check.total:.0%} of the {check.total} "
-            f"changes of period in a {grid}×{grid} sweep"
-        )
-        if check.coexisting:
-            line += f"; at {len(check.coexisting)} more the cycle stays stable, "
-            line += "and the start leaves its basin"
-        yield line + "."
-        if check.unexplained:
-            middles = self.study.window.varied(np.array([b.middle for b in check.unexplained]))
-            spans = zip(self.names, middles.min(axis=0), middles.max(axis=0), strict=True)
-            box = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in spans)
-            yield f"  {len(middles)} unexplained, within {box}: see the table 'unexplained'."
-
-
-def _cycles(period: int) -> str:
-    return f"period {period}" if period else "equilibria"
 
 
 def _plural(noun: str) -> str:

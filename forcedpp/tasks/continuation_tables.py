@@ -1,25 +1,23 @@
 """The tables of `fpp continue`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.continuation.atlas import Atlas
-from forcedpp.analyses.continuation.points import distinct, is_same
-from forcedpp.analyses.continuation.records import Curve, Kind, Point
-from forcedpp.analyses.continuation.self_check import Check
-from forcedpp.analyses.continuation.shooting import Shooting
-from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.continuation.bifurcations.kinds import SUPERCRITICAL, Kind
+from forcedpp.analyses.continuation.bifurcations.points import distinct, is_same
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, counted_once, is_met
+from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
+from forcedpp.analyses.continuation.diagram.joining import joined
+from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.analyses.phase_space.faces import feasible
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
-from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.results.parts import Rows
 from forcedpp.tasks.places import by_state
-
-# The sign of the coefficient at which what is born is stable.
-SUPERCRITICAL = {Kind.FLIP: 1, Kind.NEIMARK_SACKER: -1, Kind.HOPF: -1, Kind.PITCHFORK: -1}
 
 
 @dataclass(frozen=True)
@@ -30,13 +28,17 @@ class Selection:
     curves: list[Curve]
     points: list[tuple[Point, int]]
     roots: list[Point]
+    demands: list[Demand]
+    unstarted: list[Demand]
+    names: list[str]  # of the varied parameters
 
     @classmethod
-    def of(cls, atlas: Atlas, settings: ContinuationSection, finished: bool) -> "Selection":
-        study, kinds = atlas.study, settings.curves
+    def of(cls, diagram: BifurcationDiagram, problem: Problem, finished: bool) -> "Selection":
+        study, settings = diagram.study, problem.config.continuation
+        kinds, every = settings.curves, joined(diagram) if finished else diagram.curves
         curves = [
             curve
-            for curve in (atlas.joined() if finished else atlas.curves)
+            for curve in every
             if curve.period in (settings.periods or [curve.period])
             and (not kinds or curve.kind in (Kind.BRANCH, *kinds))
         ]
@@ -48,7 +50,26 @@ class Selection:
                 (point, next(n for other, n in numbered if is_same(study, point, other)))
                 for point in distinct(study, [point for point, _ in numbered])
             ]
-        return cls(study, curves, numbered, distinct(study, atlas.roots))
+        demands = counted_once(diagram.demands) if finished else []
+        unstarted = [
+            replace(demand, obstacle=Obstacle.MOST_CURVES)
+            if diagram.skipped and demand.obstacle == Obstacle.NEWTON
+            else demand
+            for demand in demands
+            if not is_met(demand, every)
+        ]
+        names = [axis.name for axis in problem.axes]
+        return cls(
+            study, curves, numbered, distinct(study, diagram.roots), demands, unstarted, names
+        )
+
+    def where(self, place: np.ndarray, digits: int = 10) -> str:
+        window = self.study.window
+        values = window.varied(place)
+        # What is zero but for rounding should read as zero.
+        zero = ~window.logarithmic & (np.abs(values) < 1e-12 * (window.high - window.low))
+        pairs = zip(self.names, np.where(zero, 0, values), strict=True)
+        return ", ".join(f"{name} = {value:.{digits}g}" for name, value in pairs)
 
     @property
     def noun(self) -> str:
@@ -70,6 +91,7 @@ def tables(problem: Problem, chosen: Selection, check: Check | None) -> dict[str
         found = {"curves": _curves(problem, chosen), "roots": _roots(problem, chosen)}
     if check:
         found["unexplained"] = _unexplained(problem, chosen.study, check)
+    found["unstarted"] = _unstarted(problem, chosen)
     return found | {"points": _points(problem, chosen), "ends": _ends(problem, chosen)}
 
 
@@ -80,6 +102,7 @@ def _rows(
     states: np.ndarray,
     own: Mapping[str, np.ndarray],
 ) -> Rows:
+    states = _whole(study, np.reshape(states, (-1, study.system.dimension)), places)
     named = _by_axis(problem, study, places) | by_state(problem.model.states, states)
     return Rows(named, {k: v for k, v in own.items() if study.euler or k != "time_period"})
 
@@ -93,35 +116,49 @@ def _joined(parts: Sequence[np.ndarray], *shape: int, kind: type = float) -> np.
     return np.concatenate([np.empty((0, *shape), kind), *parts])
 
 
+def _whole(study: Study, states: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return the states (B, ..., n) with those that conserved sums stand for."""
+    if not study.sums:
+        return states
+    shape = (len(states), *[1] * (states.ndim - 2), study.window.dimension)
+    return study.sums.restored(states, study.window.parameters(np.reshape(places, shape)))
+
+
+def _are_feasible(study: Study, cycles: np.ndarray, places: np.ndarray) -> np.ndarray:
+    if not study.sums:
+        return feasible(study.system, cycles, study.scales)
+    return feasible(study.sums.whole, _whole(study, cycles, places), study.sums.whole.sizes)
+
+
 def is_feasible(study: Study, point: Point) -> bool:
-    return bool(feasible(study.system, point.cycle, study.scales))
-
-
-def _feasible_rows(study: Study, curve: Curve) -> np.ndarray:
-    return feasible(study.system, Shooting(study, curve.period).cycles(curve.values), study.scales)
+    return bool(_are_feasible(study, point.cycle[None], point.place[None])[0])
 
 
 def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """Return the places, first states and common columns of all the points of all the curves."""
     study, curves, n = chosen.study, chosen.curves, chosen.study.system.dimension
-    lengths = [len(curve.values) for curve in curves]
-    places = [curve.values[:, Shooting(study, curve.period).place] for curve in curves]
+    profiles = [curve.profile for curve in curves]
+    lengths, places = [len(each.places) for each in profiles], [each.places for each in profiles]
     own = {
         chosen.noun: np.repeat(np.arange(1, len(curves) + 1), lengths),
         "kind": np.repeat(np.array([str(curve.kind) for curve in curves], str), lengths),
         "period": np.repeat(np.array([curve.period for curve in curves], int), lengths),
-        "attracting": _joined([curve.attracting for curve in curves], kind=bool),
-        "coefficient": _joined([curve.coefficients for curve in curves]),
-        "angle": _joined([curve.angles for curve in curves]),
-        "time_period": _joined([curve.durations for curve in curves]),
-        "feasible": _joined([_feasible_rows(study, curve) for curve in curves], kind=bool),
+        "attracting": _joined([each.attracting for each in profiles], kind=bool),
+        "coefficient": _joined([each.coefficients for each in profiles]),
+        "angle": _joined([each.angles for each in profiles]),
+        "time_period": _joined([each.durations for each in profiles]),
+        "feasible": _joined(
+            [_are_feasible(study, each.strobes, each.places) for each in profiles], kind=bool
+        ),
     }
-    states = _joined([curve.values[:, :n] for curve in curves], n)
+    states = _joined([each.strobes[:, 0] for each in profiles], n)
     return _joined(places, study.window.dimension), states, own
 
 
 def _curves(problem: Problem, chosen: Selection) -> Rows:
-    return _rows(problem, chosen.study, *_along(chosen))
+    places, states, own = _along(chosen)
+    own["copies"] = np.array([curve.copies for curve in chosen.curves], int)[own["curve"] - 1]
+    return _rows(problem, chosen.study, places, states, own)
 
 
 def _branches(problem: Problem, chosen: Selection) -> Rows:
@@ -129,12 +166,12 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
     places, states, common = _along(chosen)
     own = {"branch": common["branch"], "period": common["period"], "stable": common["attracting"]}
     own["time_period"] = common["time_period"]
-    ranges = _joined([curve.ranges for curve in chosen.curves], 2, study.system.dimension)
+    ranges = _joined([c.profile.ranges for c in chosen.curves], 2, len(problem.model.states))
     for name, (low, high) in zip(problem.model.states, ranges.T, strict=True):
         own[f"{name}_min"], own[f"{name}_max"] = low, high
     n, at_rest = study.system.dimension, (own["period"] == 0)[:, None]
-    found = _joined([curve.multipliers for curve in chosen.curves], n, kind=complex)
-    errors = _joined([curve.multiplier_errors for curve in chosen.curves], n)
+    found = _joined([curve.profile.multipliers for curve in chosen.curves], n, kind=complex)
+    errors = _joined([curve.profile.multiplier_errors for curve in chosen.curves], n)
     # A return map's last multiplier is the 0 that stands for the direction of the flow.
     of_cycles = np.s_[:, : -1 if study.euler else None]
     spectra = {"modulus_{}": np.abs(found), "argument_{}": np.angle(found + 0.0)}
@@ -169,7 +206,7 @@ def _orbits(problem: Problem, chosen: Selection) -> Rows:
     """Return every point of each cycle, one strand of a branch after the other."""
     study, n = chosen.study, chosen.study.system.dimension
     strands = [
-        (number, curve, phase, Shooting(study, curve.period).cycles(curve.values))
+        (number, curve, phase, curve.profile.strobes)
         for number, curve in enumerate(chosen.curves, 1)
         for phase in range(max(curve.period, 1))
     ]
@@ -177,11 +214,11 @@ def _orbits(problem: Problem, chosen: Selection) -> Rows:
     own = {
         "branch": np.repeat(np.array([number for number, *_ in strands], int), lengths),
         "period": np.repeat(np.array([curve.period for _, curve, *_ in strands], int), lengths),
-        "stable": _joined([curve.attracting for _, curve, *_ in strands], kind=bool),
+        "stable": _joined([curve.profile.attracting for _, curve, *_ in strands], kind=bool),
         "phase": np.repeat(np.array([phase for *_, phase, _ in strands], int), lengths),
     }
-    places = _joined([curve.values[:, -1] for _, curve, *_ in strands])
-    states = _joined([cycles[:, phase * study.pieces] for *_, phase, cycles in strands], n)
+    places = _joined([curve.profile.places[:, 0] for _, curve, *_ in strands])
+    states = _joined([cycles[:, phase] for *_, phase, cycles in strands], n)
     return _rows(problem, study, places, states, own)
 
 
@@ -189,7 +226,9 @@ def _at_points(
     problem: Problem, study: Study, points: Sequence[Point], own: Mapping[str, np.ndarray]
 ) -> Rows:
     places, states = np.array([p.place for p in points]), np.array([p.cycle[0] for p in points])
-    return _rows(problem, study, places, wrapped(states, problem.model) if points else states, own)
+    return _rows(
+        problem, study, places, wrapped(states, study.system.model) if points else states, own
+    )
 
 
 def _points(problem: Problem, chosen: Selection) -> Rows:
@@ -220,11 +259,22 @@ def _roots(problem: Problem, chosen: Selection) -> Rows:
 
 def _ends(problem: Problem, chosen: Selection) -> Rows:
     places, states, common = _along(chosen)
-    lengths = np.array([len(curve.values) for curve in chosen.curves], int)
+    lengths = np.array([len(curve.profile.places) for curve in chosen.curves], int)
     rows = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths) - 1]).ravel()
     own = {name: common[name][rows] for name in (chosen.noun, "kind", "period")}
     own["reason"] = np.array([str(end) for curve in chosen.curves for end in curve.ends], str)
     return _rows(problem, chosen.study, places[rows], states[rows], own)
+
+
+def _unstarted(problem: Problem, chosen: Selection) -> Rows:
+    demands = chosen.unstarted
+    own = {
+        "source": np.array([str(demand.source) for demand in demands], str),
+        "kind": np.array([str(demand.kind) for demand in demands], str),
+        "period": np.array([demand.period for demand in demands], int),
+        "reason": np.array([str(demand.obstacle) for demand in demands], str),
+    }
+    return Rows(_by_axis(problem, chosen.study, np.array([each.place for each in demands])), own)
 
 
 def _unexplained(problem: Problem, study: Study, check: Check) -> Rows:

@@ -54,7 +54,10 @@ def screen(
             regimes[periods == 1], periods[...] = Regime.EQUILIBRIUM, 0
             moving = (regimes == Regime.UNDECIDED).nonzero()[0]
             if system.dimension > 1:
+                before = seen.states[moving]
                 _watch(system, parameters, metric, seen, moving, longest)
+                # An orbit that does not come to this section may come to another.
+                seen.states[moving] = np.where(np.isnan(seen.states[moving]), before, seen.states[moving])
             regimes[moving[regimes[moving] == Regime.FAILED]] = Regime.UNDECIDED
     return seen
 

@@ -4,7 +4,7 @@ In the theory of reaction networks such a group is a siphon (Angeli, De Leenheer
 A state that is a factor of its own equation is a group by itself.
 """
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -25,6 +25,8 @@ _SAMPLES, _LEAST_SHARE = 32, 1e-3
 _MIRROR_SAMPLES, _SAME, _MOST_MIRRORED = 4, 1e-12, 8
 # A population is negative below this share of its scale; less is what locating a threshold leaves.
 _ROUNDING = 1e-8
+# Up to this number of states that can die out, every subset of them is tried as a face.
+_MOST_MORTALS = 6
 
 
 def _over_a_period(system: System, parameters: np.ndarray, states: np.ndarray) -> np.ndarray:
@@ -53,6 +55,21 @@ def on_face(
         groups[rows] &= ~leaving
         rows = rows[leaving.any(axis=1)]
     return groups
+
+
+def invariant_faces(system: System, parameters: np.ndarray) -> np.ndarray:
+    """Return the groups (faces, n) that stay 0 at all these rows of parameters, the small ones first.
+
+    Of many populations, only the faces with at most one present, or one absent, are tried.
+    """
+    mortals, n = np.flatnonzero(system.mortal), system.dimension
+    count = len(mortals)
+    sizes = range(1, count + 1) if count <= _MOST_MORTALS else (1, count - 1, count)
+    subsets = [subset for size in sizes for subset in combinations(mortals, size)]
+    groups = np.array([np.isin(np.arange(n), subset) for subset in subsets], bool).reshape(-1, n)
+    tried, rows = groups.repeat(len(parameters), axis=0), np.tile(parameters, (len(groups), 1))
+    stay = on_face(system, rows, np.tile(system.sizes, (len(rows), 1)), tried) == tried
+    return groups[stay.reshape(len(groups), len(parameters) * n).all(axis=1)]
 
 
 def off_the_floor(system: System, states: np.ndarray) -> np.ndarray:

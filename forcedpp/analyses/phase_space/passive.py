@@ -29,6 +29,12 @@ class Reduction:
         """A state that a section reads is not set aside, and nor is one that is `wanted`."""
         sections = [] if system.section is None else [system.section]
         passive = [i for i in passive_states(system.model, sections) if i not in wanted]
+        return cls.without(system, passive)
+
+    @classmethod
+    def without(cls, system: System, passive: list[int]) -> Reduction:
+        """Take out some states, which no other state's equation may read."""
+        sections = [] if system.section is None else [system.section]
         kept = [i for i in range(system.dimension) if i not in passive]
         if not passive:
             return cls(system, system, kept, passive)
@@ -40,7 +46,7 @@ class Reduction:
                 sizes=tuple(scales.sizes[i] for i in kept),
                 amounts=tuple(scales.amounts[i] for i in kept),
                 mortal=tuple(scales.mortal[i] for i in kept),
-                section=turning * len(kept) + kept.index(index),
+                section=turning * len(kept) + (kept.index(index) if index in kept else 0),
             )
         active = replace(
             system,

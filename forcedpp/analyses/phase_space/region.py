@@ -28,6 +28,9 @@ RUNAWAY = 1.9
 NEGLIGIBLE = 1e-6
 # With no bounded orbit to go by, a search looks this many times as far out as the start.
 BLIND_REACH = 3.0
+# A wide search takes an amount from this share of the region's size, or a population from the
+# second, up to the third's multiple of an estimated size. Any other state gets the last.
+LOWEST_AMOUNT, LOWEST_POPULATION, HIGHEST_AMOUNT, WIDENING = 1e-4, 1e-8, 30.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,25 @@ class Region:
         ranges = zip(states, self.low, self.high, strict=True)
         text = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in ranges)
         return f"{text} (estimated from orbits)" if self.estimated else text
+
+
+def scatter_widely(system: System, region: Region, count: int, seed: int = 0) -> np.ndarray:
+    """Return points of which half the coordinates lie in the region, and half over many decades.
+
+    They reach beyond a region that was only estimated, since orbits show just their own attractor.
+    """
+    n, centre = system.dimension, (region.low + region.high) / 2
+    near, shares = region.scatter(count, seed=seed), even_shares(count, 2 * n, 0, seed + 1)
+    lowest = np.where(system.mortal, LOWEST_POPULATION, LOWEST_AMOUNT) * region.reach
+    lowest = np.maximum(lowest, region.low)
+    highest = region.reach * (HIGHEST_AMOUNT if region.estimated else 1)
+    is_widened = region.estimated & (system.model.turns == 0)
+    far = np.where(
+        system.amounts & (region.low >= 0),
+        lowest * (highest / lowest) ** shares[:, :n],
+        centre + (near - centre) * np.where(is_widened, WIDENING, 1),
+    )
+    return np.where(shares[:, n:] < 0.5, near, far)
 
 
 def checked_region(

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from forcedpp.config.fields import Number, Section
 
-# Shooting solves dense systems with an unknown for each state at each point of the cycle.
+# Shooting has an unknown for each state at each point of the cycle.
 LONGEST_PERIOD = 1024
 
 CurveKind = Literal[
@@ -50,7 +50,7 @@ class ContinuationSection(Section):
     tolerance: Number = Field(1e-11, ge=1e-14, le=1e-5)
     """The integrator's tolerance here, unless solver.tolerance is finer."""
     pieces: int = Field(1, ge=1, le=64)
-    """Shooting segments in each period of a forced flow. Very unstable cycles need more."""
+    """The fewest shooting segments in a period of a forced flow. More are used where needed."""
     maxima_of: str | None = None
     """For an unforced flow: the state whose maxima count a cycle's period; by default chosen."""
     max_steps: int | None = Field(None, ge=10, le=10**8)
@@ -58,4 +58,4 @@ class ContinuationSection(Section):
     max_points: int = Field(2000, ge=10, le=10**6)
     """The most points in each direction along a branch or curve."""
     max_curves: int = Field(200, ge=1, le=10**5)
-    """The number of branches or curves after which no more are started."""
+    """The most branches or curves."""

@@ -1,0 +1,77 @@
+"""Step control: how long the steps along a curve may be, and how many are tried at once.
+
+Lengths are in the chart, where the window is 1 wide.
+"""
+
+import math
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
+
+# A curve begins with the first of these steps, and is given up below the second.
+_FIRST_STEP, LEAST_STEP = 6e-3, 1e-8
+# The whole step, states included, may be this many times the longest step of the parameters.
+_STATE_ALLOWANCE = 10
+# The tangent turns by no more than this in a step, in radians.
+_TURN = 0.28
+# The chord strays from the mean of its two tangents by no more: else it joins two curves.
+SKEW = 0.01
+# The drawn chord is this near the curve, which leaves room under the promised 1e-3.
+_SAG = 7e-4
+# Steps aim at this share of what is allowed, so that few are wasted.
+_AIM = 0.6
+# Points in a fan, and the unknowns in one beyond which wasted guesses outweigh overhead.
+_LEAST_FAN, _FIRST_FAN, _WIDEST_FAN, _FAN_UNKNOWNS = 6, 12, 32, 600
+
+
+class StepControl:
+    """The `step` and the `width` of the next fan."""
+
+    def __init__(self, problem: ZeroProblem, unknowns: int, step: float | None = None) -> None:
+        """`step` is what a curve took so far, if it goes on here."""
+        self.place, self.rough = problem.place, problem.resolution.is_rough
+        self.longest = problem.resolution.longest_step * (2 if self.rough else 1)
+        self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
+        self.step = step or min(_FIRST_STEP * (3 if self.rough else 1), self.longest)
+        self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether a batch costs mostly its overhead, so that more points come almost free."""
+        return self.widest == _WIDEST_FAN
+
+    def strains(self, chart: Chart, steps: Path) -> tuple[np.ndarray, np.ndarray]:
+        """Return each step as a multiple of the longest that is allowed there, and its length."""
+        points, tangents = steps.charted(chart)
+        chords, turns = points[1:] - points[:-1], tangents[1:] - tangents[:-1]
+        lengths = norm(chords)
+        skews = norm(chords / lengths[:, None] - unit(tangents[1:] + tangents[:-1]))
+        strains = [
+            norm(chords[:, self.place]) / self.longest,
+            lengths / (_STATE_ALLOWANCE * self.longest),
+            norm(turns) / _TURN,
+            np.sqrt(skews / SKEW),
+        ]
+        if not self.rough:
+            strains.append(np.sqrt(lengths * norm(turns[:, self.place]) / (8 * _SAG)))
+        return np.maximum.reduce(strains), lengths
+
+    def adapt(self, taken: int, converged: np.ndarray, allowed: np.ndarray, to_edge: float) -> None:
+        """Learn from a fan of which so many steps were taken, and from the lengths allowed."""
+        was = min(self.step, to_edge)
+        if taken:
+            is_whole = taken == len(allowed)
+            seen = allowed[taken - 1 : taken + int(not is_whole and converged[taken])].tolist()
+            fitting = _AIM * min(math.inf if math.isnan(each) else each for each in seen)
+            self.step = min(max(fitting, was / 3), was * (4 if taken > 2 or is_whole else 1))
+        else:
+            self.step = was / 4
+        self.width = min(self.widest, max(2 * taken, _LEAST_FAN))
+
+    def stop_short(self, distance: float, margin: float) -> None:
+        """Aim a narrow fan to end `margin` steps short of a distance."""
+        self.width = _LEAST_FAN
+        self.step = distance / (self.width + margin)

@@ -1,0 +1,73 @@
+"""A second calculation of each bifurcation point, before it is reported.
+
+The test functions come from the segments that Newton's method used. Here the multipliers are found
+anew, with their errors, at a finer tolerance and from other pieces of the period. A point stands
+only if it has the critical multipliers of its kind, and if a flow could have them. Where the
+point is a zero of a normal form's coefficient, that must change sign at the finer tolerance too.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection
+from forcedpp.analyses.continuation.bifurcations.kinds import CRITICAL_COUNTS, Kind
+from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
+from forcedpp.analyses.continuation.bifurcations.records import Point
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.cycles.floquet import floquet
+from forcedpp.analyses.phase_space.metric import Metric
+
+# Each segment is cut into this many pieces, so that the solver takes other steps.
+_CUT = 3
+# A multiplier counts only if its error is within this many times the distance allowed.
+_VAGUE = 10.0
+
+
+def is_possible(shooting: Shooting, kind: Kind) -> bool:
+    """A flow keeps orientation, so the product of its multipliers is positive (Liouville).
+
+    Hence a forced flow on a line has no flip, and one in the plane no fold-flip.
+    """
+    _, at_minus_one, critical = CRITICAL_COUNTS[kind]
+    free = shooting.dimension - shooting.is_return_map - critical
+    return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
+
+
+def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
+    """Tell whether it still does so about this position of a path, at the finer tolerance.
+
+    The nearest points at which it has a sign are corrected again. A value that then moves by much
+    of itself had none: that happens where two curves lie too close together to be told apart.
+    """
+    before, noise = seen.test("coefficient")
+    (signed,) = (np.abs(before) > noise).nonzero()
+    rows = np.append(signed[signed < position][-1:], signed[signed > position][:1])
+    again = seen.defining.on(seen.shooting.fine)
+    path, chart = seen.path[rows], seen.chart[rows]
+    found = correct(again, chart, chart.inward(path.values), None)
+    path = Path(np.where(found.converged[:, None], found.path.values, path.values), path.tangents)
+    reference = seen.orientation[0][rows] if seen.is_oriented else None
+    values, _ = Inspection(again, path, reference).test("coefficient")
+    is_steady = np.abs(values) > _VAGUE * np.abs(values - before[rows])
+    # A zero on the window's edge has a point on one side only.
+    return bool(is_steady.all()) and len(set(np.sign(values))) == len(rows)
+
+
+def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:
+    """Tell which of the points of one smooth piece of a curve stand."""
+    possible = [is_possible(shooting, point.kind) for point in points]
+    if shooting.study.rough or not points:
+        return possible
+    system = shooting.fine.system
+    values = np.array([np.append(point.cycle, point.place) for point in points])
+    reach = max(CRITICAL, 3 * shooting.system.noise**0.5)
+    found = floquet(system, closed_orbits(shooting, values), Metric.of(system), reach, _CUT)
+    multipliers = np.where(found.errors <= _VAGUE * reach, found.values, np.nan)
+    growth = np.abs(multipliers) if shooting.period else multipliers.real
+    gaps = np.abs([multipliers - 1, multipliers + 1, growth - 1])
+    counts = (gaps <= reach + found.errors).sum(axis=2).T
+    enough = (counts >= [CRITICAL_COUNTS[point.kind] for point in points]).all(axis=1)
+    return (enough & possible).tolist()

@@ -1,0 +1,79 @@
+"""What a curve may not cross: the end of its own kind, a border, or the zero of a population."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.locating import locate
+from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.bifurcations.defining_systems import BorderCollision, Branch
+from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
+from forcedpp.analyses.continuation.bifurcations.records import Mesh
+
+# A margin may be negative by this much, since a curve can run along a barrier.
+_SLACK = 1e-10
+# Switches that are this near their border, relative to the step, cross it together.
+_TOGETHER = 1e-6
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The end of a smooth piece of a curve."""
+
+    reason: End
+    kind: Kind | None = None  # of the bifurcation point there
+    sides: np.ndarray | None = None  # beyond a border
+    switch: int = 0
+    error: float = 0.0
+    mesh: Mesh | None = None  # with which the curve goes on
+    thins: bool = False  # it goes on as a line along a thin tongue
+
+    @property
+    def is_joint(self) -> bool:
+        return self.thins or self.mesh is not None
+
+
+def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
+    """Return columns that are negative beyond: lowest, highest, each state, then the switches."""
+    shooting, study = defining.shooting, defining.shooting.study
+    columns = np.full((len(values), 2 + shooting.dimension), np.inf)
+    if defining.lowest:
+        columns[:, 0] = values[:, -1] - defining.lowest[0]
+    if defining.highest:
+        columns[:, 1] = defining.highest[0] - values[:, -1]
+    shares = shooting.cycles(values).sum(axis=1) / (shooting.nodes * study.scales)
+    columns[:, 2:] = np.where(study.positive, shares, np.inf)
+    if shooting.sides is None:
+        return columns
+    clearances = shooting.clearances(values)
+    if isinstance(defining, BorderCollision):
+        clearances[:, :, defining.switch] = np.inf
+    return np.concatenate([columns, clearances.reshape(len(values), -1)], axis=1)
+
+
+def beyond(defining: Branch, values: np.ndarray) -> np.ndarray:
+    return np.fmin.reduce(margins(defining, values), axis=1) < -_SLACK
+
+
+def first_barrier(defining: Branch, step: Path) -> tuple[Path, Stop]:
+    """Return the point at which a step from inside to outside first meets a barrier."""
+    before, after = margins(defining, step.values)
+    crossed = (after < -_SLACK).nonzero()[0]
+    starts, ends = step[[0] * len(crossed)], step[[1] * len(crossed)]
+
+    def measure(path: Path, rows: np.ndarray) -> np.ndarray:
+        return margins(defining, path.values)[np.arange(len(rows)), crossed[rows]]
+
+    zeros = locate(defining, starts, ends, np.maximum(before[crossed], 0), after[crossed], measure)
+    first = int(zeros.shares.argmin())
+    point, column, error = zeros.path[[first]], crossed[first], float(zeros.errors[first])
+    shooting = defining.shooting
+    if column < 2 and (bound := (defining.lowest, defining.highest)[column]):
+        return point, Stop(End.BIFURCATION, bound[1], error=error)
+    if column < 2 + shooting.dimension or shooting.sides is None:
+        return point, Stop(End.DIES_OUT)
+    together = crossed[zeros.shares < zeros.shares[first] + _TOGETHER] - 2 - shooting.dimension
+    upwards, switches = np.divmod(together[together >= 0], shooting.sides.size)
+    sides = shooting.sides.copy()
+    sides.flat[switches] += 2 * upwards - 1
+    return point, Stop(End.BORDER, Kind.BORDER_COLLISION, sides, int(switches[0]), error)

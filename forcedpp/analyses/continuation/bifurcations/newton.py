@@ -1,0 +1,109 @@
+"""The Newton step of a defining system: the cyclic shooting matrix, bordered by its conditions."""
+
+from dataclasses import replace
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.paths import norm, unit
+from forcedpp.analyses.continuation.arclength.zero_problem import NewtonStep
+from forcedpp.analyses.continuation.bifurcations.conditions import Conditions
+from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.cycles.cyclic import CyclicMatrix
+
+# A crossing of two sheets is real if its unfolding, times this, passes as a residual.
+_UNFOLDING = 10.0
+# A condition is weak if its strength is below this. Errors of the cycle then outweigh it, until the
+# gaps are below the second figure's share of its strength.
+_WEAK, _OUTWEIGHED = 0.1, 1e-3
+# Below this it needs exact second derivatives, even in Newton's matrix.
+_VERY_WEAK = 1e-3
+
+
+class Monitor(IntEnum):
+    """What is noted of each corrected point."""
+
+    STATUS = 0  # of the map
+    STRETCH = 1  # the largest derivative of a segment, by the states or the place
+    STRENGTH = 2  # how fast the critical multiplier changes across the curve
+    LAST_SEGMENT = 3  # the shortest time that a lap's last segment takes
+
+
+class DefiningSystem(Protocol):
+    shooting: Shooting
+    condition_count: int
+    is_unfolded: bool
+    has_multiplier: bool
+
+    def borders(self, local: Linearised) -> np.ndarray: ...
+
+    def conditions(
+        self, local: Linearised, borders: np.ndarray, guiding: bool
+    ) -> Conditions | None: ...
+
+
+class ShootingNewton:
+    """The steps for one batch of guesses. Their conditions keep the borders of the first."""
+
+    def __init__(self, defining: DefiningSystem, guiding: bool = True) -> None:
+        self.defining, self.guiding = defining, guiding
+        self.borders: np.ndarray | None = None
+
+    def __call__(
+        self, rows: slice | np.ndarray, values: np.ndarray, chart: Chart, normals: np.ndarray
+    ) -> NewtonStep:
+        defining, shooting = self.defining, self.defining.shooting
+        local, (count, unknowns), size = (
+            linearise(shooting, values, chart),
+            values.shape,
+            shooting.size,
+        )
+        if self.borders is None:
+            self.borders = defining.borders(local)
+        borders, added = self.borders[rows], defining.condition_count
+        # A population that is absent stays so exactly, and its own equations are left out.
+        blocks = local.blocks if defining.is_unfolded else local.blocks_on_face
+        columns, lower = np.zeros((2, count, unknowns - size, unknowns))
+        slopes = blocks[..., shooting.dimension :].reshape(count, size, -1)
+        columns[:, : slopes.shape[2], :size], lower[:, added:] = slopes.swapaxes(1, 2), normals
+        sides = np.zeros((count, 2 + (added == 1), unknowns))
+        sides[:, 0, :size], sides[:, 1, -1] = -local.gaps, 1
+        if extra := defining.conditions(local, borders, self.guiding):
+            lower[:, :added, : extra.gradients.shape[2]] = extra.gradients
+            sides[:, 0, size : size + added], sides[:, 2:, size] = -extra.residuals, 1
+        if defining.is_unfolded:
+            columns[:, -1, :size] = borders[:, 0, :size]
+        solved = CyclicMatrix.at(blocks).solve(sides, columns, lower)
+        misfits = np.abs(local.gaps).max(axis=1)
+        if defining.is_unfolded:  # the unfolding enters linearly, so each step finds all of it
+            misfits = np.maximum(misfits, _UNFOLDING * np.abs(solved[:, 0, -1]))
+            solved[..., -1] = 0
+        elif blocks is not local.blocks:
+            np.copyto(solved[..., :size], 0.0, where=shooting.absent(values)[:, None])
+        monitors = np.full((count, len(Monitor)), np.inf)
+        monitors[:, Monitor.STATUS] = local.status.max(axis=(1, 2))
+        monitors[:, Monitor.STRETCH] = np.abs(blocks).max(axis=(1, 2, 3))
+        if added == 1:
+            monitors[:, Monitor.STRENGTH] = strengths = shooting.nodes / norm(solved[:, 2])
+        if shooting.mesh.step:
+            lasts = local.times[:, shooting.pieces - 1 :: shooting.pieces]
+            monitors[:, Monitor.LAST_SEGMENT] = lasts.min(axis=1)
+        step = NewtonStep(solved[:, 0], solved[:, 1], misfits, monitors)
+        if added == 1 and defining.has_multiplier and np.count_nonzero(strengths < _WEAK):
+            self.guiding &= not np.count_nonzero(strengths < _VERY_WEAK)
+            return _cautious(step, unit(solved[:, 2]), strengths, shooting.system.noise)
+        return step
+
+
+def _cautious(
+    step: NewtonStep, weak: np.ndarray, strengths: np.ndarray, noise: float
+) -> NewtonStep:
+    """Close the cycle first, and move along the direction that the condition fixes only then."""
+    is_partial = (strengths < _WEAK) & (step.misfits > np.maximum(_OUTWEIGHED * strengths, noise))
+    steps = step.steps - (np.vecdot(step.steps, weak) * is_partial)[:, None] * weak
+    misfits = np.where(is_partial, np.inf, step.misfits)
+    blur = np.minimum(noise / strengths, _OUTWEIGHED)
+    return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)

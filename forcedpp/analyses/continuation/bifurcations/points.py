@@ -1,0 +1,170 @@
+"""Naming the events on a curve, and telling when two points are one."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.bifurcations import normal_forms
+from forcedpp.analyses.continuation.bifurcations.conditions import branching_equation
+from forcedpp.analyses.continuation.bifurcations.defining_systems import (
+    KINDS,
+    Branch,
+    Hopf,
+    NeimarkSacker,
+    Transcritical,
+)
+from forcedpp.analyses.continuation.bifurcations.detection import Event
+from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, Inspection
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
+from forcedpp.analyses.continuation.bifurcations.overlap import (
+    SAME_CYCLE,
+    cycle_distance,
+    with_images,
+)
+from forcedpp.analyses.continuation.bifurcations.records import Point
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.study import Study
+
+# At a fold the branch is at right angles to the parameter, within this.
+_UPRIGHT = 1e-4
+# So is one branch of a pitchfork, within this.
+_SYMMETRIC = 1e-5
+# A branch point is polished from no farther than this, and to this step.
+_REACH, _POLISHED = 0.02, 1e-11
+# A population below this share of its size at a branch point is on its threshold.
+_ON_THRESHOLD = 1e-8
+# A second coefficient below this share of the first is rounding, as in an area-preserving map.
+_VANISHES = 1e-7
+# Two points of one kind are the same if their cycles are, and their places are this close.
+_SAME_PLACE = 1e-6
+
+
+def _cusp(map_: Expansion) -> tuple[np.ndarray, np.ndarray]:
+    return normal_forms.cubic(map_, *map_.eigenvectors(1.0)).value, np.full(1, np.nan)
+
+
+# The coefficients of points of codimension two, and the powers of time in them for equilibria.
+_NORMAL_FORMS: Mapping[Kind, tuple[Callable[[Expansion], tuple[np.ndarray, np.ndarray]], int]] = {
+    Kind.CUSP: (_cusp, 1),
+    Kind.BOGDANOV_TAKENS: (normal_forms.resonance_1, 2),
+    Kind.RESONANCE_1: (normal_forms.resonance_1, 0),
+    Kind.RESONANCE_2: (normal_forms.resonance_2, 0),
+    Kind.RESONANCE_3: (normal_forms.resonance_3, 0),
+    Kind.RESONANCE_4: (normal_forms.resonance_4, 0),
+}
+
+
+def values_of(point: Point, *extras: float) -> np.ndarray:
+    return np.concatenate([point.cycle.ravel(), point.place, extras])
+
+
+def pair_kind(shooting: Shooting) -> type[Hopf] | type[NeimarkSacker]:
+    return NeimarkSacker if shooting.period else Hopf
+
+
+def name_event(defining: Branch, event: Event, attracting: bool) -> Point | None:
+    """Return the bifurcation point that a zero of a test function is, if any."""
+    shooting, values = defining.shooting, event.point.values
+    kind, error = defining.events[event.test], event.error
+    on_branch = defining.kind == Kind.BRANCH
+    if event.test == "circle" and abs(event.multiplier.imag) < COMPLEX:
+        # Two real multipliers cross together, as symmetry makes them, and no determinant sees it.
+        kind = defining.events.get("plus" if event.multiplier.real > 0 else "minus", Kind.BRANCH)
+        if kind == Kind.BRANCH:
+            return None
+    if on_branch and kind in (Kind.FOLD, Kind.PITCHFORK):
+        # The slope decides only for an event that lies on a computed point.
+        slope = event.point.charted(shooting.chart(values))[1][0, shooting.size]
+        goes_on = event.heading > 0 if event.heading else abs(slope) > _UPRIGHT
+        if event.test == "turn" or goes_on:
+            polished = _branch_point(shooting, values)
+            if polished:
+                kind, values, error = *polished, _POLISHED
+            elif event.test == "turn":
+                return None
+            elif event.heading > 0 or abs(slope) > 100 * _UPRIGHT:
+                kind = Kind.TRANSCRITICAL
+    elif on_branch and kind in (Kind.NEIMARK_SACKER, Kind.HOPF):
+        values = np.append(values, [[pair_kind(shooting).unknown_for(event.multiplier)]], axis=1)
+    return describe(defining, kind, values[0], attracting, error)
+
+
+def _branch_point(shooting: Shooting, near: np.ndarray) -> tuple[Kind, np.ndarray] | None:
+    """Polish the crossing of two branches by its own defining system, which is regular there."""
+    guess = np.append(near, [[0.0]], axis=1)
+    chart, none = shooting.chart(near), np.empty((1, 0, guess.shape[1]))
+    found = correct(Transcritical(shooting), chart, chart.inward(guess), none, 10, _POLISHED)
+    if not (found.converged[0] and found.moved[0] < _REACH):
+        return None
+    values = shooting.snapped(found.values, _ON_THRESHOLD)
+    _, form = branching_equation(linearise(shooting, values))
+    upright = abs(form[0, 0]) <= _SYMMETRIC * np.sqrt(abs(np.linalg.det(form)))
+    return Kind.PITCHFORK if upright else Kind.TRANSCRITICAL, values
+
+
+def describe(
+    defining: Branch, kind: Kind, values: np.ndarray, attracting: bool, error: float
+) -> Point:
+    """Return a point of a curve with the coefficients of its own kind."""
+    shooting, study = defining.shooting, defining.shooting.study
+    path = Path(values[None], np.zeros((1, len(values))))
+    own = KINDS[kind](shooting) if kind in KINDS else defining
+    first = second = np.nan
+    if kind in _NORMAL_FORMS:
+        form, power = _NORMAL_FORMS[kind]
+        local = linearise(shooting, path.values)
+        first, second = (float(part[0]) for part in form(Expansion(local)))
+        if abs(second) < _VANISHES * abs(first):
+            second = 0.0
+        if shooting.period == 0:
+            first, second = first / study.interval**power, second / study.interval
+    elif kind in (Kind.GENERALIZED_FLIP, Kind.CHENCINER, Kind.GENERALIZED_HOPF):
+        first = 0.0
+    elif kind in KINDS and not study.bare:
+        first = float(Inspection(own, path).reported_coefficients()[0])
+    return Point(
+        kind,
+        shooting.mesh,
+        shooting.cycles(values),
+        values[shooting.place],
+        attracting,
+        float(error),
+        first,
+        second,
+        float(own.angles(path.values)[0]),
+        float(shooting.durations(path.values)[0]),
+    )
+
+
+def distinct(study: Study, points: Iterable[Point]) -> list[Point]:
+    """Return each point once, in its most accurate version."""
+    kept: list[Point] = []
+    for point in points:
+        twin = next((i for i, other in enumerate(kept) if is_same(study, point, other)), None)
+        if twin is None:
+            kept.append(point)
+        else:
+            best = min(kept[twin], point, key=lambda each: max(each.error, _POLISHED))
+            angle = np.fmax(kept[twin].angle, point.angle) if np.isnan(best.angle) else best.angle
+            attracting = point.attracting or kept[twin].attracting
+            kept[twin] = replace(best, attracting=attracting, angle=float(angle))
+    return kept
+
+
+def is_same(study: Study, one: Point, other: Point) -> bool:
+    if (one.kind, one.period) != (other.kind, other.period):
+        return False
+    if norm(one.place - other.place) > _SAME_PLACE + 10 * (one.error + other.error):
+        return False
+    if one.mesh.section != other.mesh.section:
+        return bool(abs(one.duration / other.duration - 1) < SAME_CYCLE)
+    shooting = Shooting(study, other.mesh)
+    return any(
+        cycle_distance(study, one.strobes, shooting.strobes(image[0]))[0] < SAME_CYCLE
+        for image in with_images(shooting, values_of(other)[None])
+    )

@@ -1,0 +1,193 @@
+"""Multiple shooting: a cycle as the solution of F(x_j) = x_{j+1} at all its nodes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.bifurcations.records import Mesh
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.phase_space.faces import on_face
+from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.metric import nearest_turn
+from forcedpp.kernels.system import REST_OF_LAP, Jet, Span
+
+# A change of all states by a factor e counts as this share of the window.
+_GAIN = 0.2
+# The knee of a population, and of any other state, as a share of its size.
+_POPULATION_KNEE, _KNEE = 0.05, 0.5
+# A population whose peak is below this share of its size is rounding noise round zero.
+_ABSENT = 1e-10
+# Samples in a period, to see whether a population that is low at the nodes peaks between them.
+_PEAK_SAMPLES = 8
+
+
+class Shooting:
+    """The cycles on one mesh. `sides` holds a map's switches, which makes the map smooth."""
+
+    def __init__(self, study: Study, mesh: Mesh, sides: np.ndarray | None = None) -> None:
+        self.study, self.mesh, self.sides = study, mesh, sides
+        self.period, self.pieces, self.window = mesh.period, mesh.pieces, study.window
+        self.is_return_map = study.euler is not None and mesh.period > 0
+        self.system = study.returning(mesh.section) if self.is_return_map else study.system
+        if study.euler and not mesh.period:
+            self.system = study.euler
+        self.nodes = max(mesh.period * mesh.pieces, 1)
+        self.dimension = n = self.system.dimension
+        self.size = self.nodes * n
+        self.place = slice(self.size, self.size + self.window.dimension)
+        self.gain = _GAIN / self.nodes**0.5
+        self.axes = np.eye(n + self.window.dimension)
+        self.following = (np.arange(self.size) + n) % self.size
+
+    def ticks(self, parts: int) -> np.ndarray:
+        """Return when each segment of a period starts and the last ends, in such parts of it."""
+        return np.arange(self.pieces + 1) * parts // self.pieces
+
+    @cached_property
+    def span(self) -> Span:
+        parts = self.study.steps or self.pieces
+        ticks, own = self.ticks(parts), (np.arange(self.nodes) % self.pieces)[:, None]
+        return Span(np.diff(ticks)[own], ticks[own], parts)
+
+    def holding(self, sides: np.ndarray | None) -> "Shooting":
+        return Shooting(self.study, self.mesh, sides)
+
+    def on(self, mesh: Mesh) -> "Shooting":
+        return Shooting(self.study, mesh, self.sides)
+
+    @cached_property
+    def fine(self) -> "Shooting":
+        return Shooting(self.study.fine, self.mesh, self.sides)
+
+    @cached_property
+    def coarse(self) -> "Shooting":
+        return Shooting(self.study.coarse, self.mesh, self.sides)
+
+    @cached_property
+    def guiding(self) -> "Shooting":
+        return Shooting(self.study.guiding, self.mesh, self.sides)
+
+    def strobes(self, values: np.ndarray) -> np.ndarray:
+        return self.cycles(values)[..., :: self.pieces, :]
+
+    def cycles(self, values: np.ndarray) -> np.ndarray:
+        return values[..., : self.size].reshape(*values.shape[:-1], self.nodes, self.dimension)
+
+    def parameters(self, values: np.ndarray) -> np.ndarray:
+        return self.window.parameters(values[..., self.place])
+
+    def later(self, periods: int | np.ndarray) -> np.ndarray:
+        """Return for each state at a node the position of the same, so many periods later."""
+        return (np.arange(self.size) + periods * self.pieces * self.dimension) % self.size
+
+    def shifted(self, values: np.ndarray, periods: int | np.ndarray) -> np.ndarray:
+        """Return the same cycles, each started so many periods later."""
+        shifted, rows = values.copy(), np.arange(len(values))[:, None]
+        shifted[:, : self.size] = values[rows, self.later(np.reshape(periods, (-1, 1)))]
+        return shifted
+
+    def on_turn_of(self, values: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Return the values with each angle at a node on the turn that it has in the others."""
+        if not self.system.model.angles:
+            return values
+        moved, turns = values.copy(), np.tile(self.study.metric.turns, self.nodes)
+        states = np.s_[..., : self.size]
+        moved[states] = nearest_turn(values[states], others[states], turns)
+        return moved
+
+    def chart(self, values: np.ndarray) -> Chart:
+        """Return a chart for each row, in which a population's knees follow its ups and downs."""
+        scales, populations = self.study.scales, self.study.metric.populations
+        sizes = np.abs(self.cycles(values))
+        peaks = self._peaks(values)[:, None]
+        shape = np.divide(sizes, peaks, out=np.ones(sizes.shape), where=sizes > 0)
+        knees = scales * np.where(populations, _POPULATION_KNEE * shape, _KNEE)
+        return Chart(knees.reshape(len(values), self.size), self.gain)
+
+    def snapped(self, values: np.ndarray, below: float = _ABSENT) -> np.ndarray:
+        """Return the values with the populations that are all but absent set to zero."""
+        gone = self.study.metric.populations & (self._peaks(values) < below * self.study.scales)
+        gone = on_face(self.study.system, self.parameters(values), self.cycles(values)[:, 0], gone)
+        snapped = values.copy()
+        snapped[:, : self.size][np.tile(gone, self.nodes)] = 0
+        return snapped
+
+    def absent(self, values: np.ndarray) -> np.ndarray:
+        """Tell which of the states at the nodes belong to a population that is exactly zero."""
+        return np.tile(self.study.metric.populations & ~self.cycles(values).any(axis=1), self.nodes)
+
+    def _peaks(self, values: np.ndarray) -> np.ndarray:
+        cycles = self.cycles(values)
+        peaks = np.abs(cycles).max(axis=1)
+        is_forced_flow = self.system.model.kind == "flow" and not self.is_return_map
+        if is_forced_flow and self.pieces < _PEAK_SAMPLES:
+            low = (peaks > 0) & (peaks < _POPULATION_KNEE * self.study.scales)
+            if np.count_nonzero(low := low & self.study.metric.populations):
+                rows = low.any(axis=1).nonzero()[0]
+                parameters, records = self.parameters(values[rows]), _PEAK_SAMPLES * self.period
+                path = self.system.trace(cycles[rows, 0], parameters, records, 1, _PEAK_SAMPLES)
+                peaks[rows] = np.fmax(peaks[rows], np.fmax.reduce(np.abs(path.states), axis=1))
+        return peaks
+
+    def jet(self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray) -> Jet:
+        """Return the jets along (B, nodes, lanes, order, states + varied) directions."""
+        states, parameters = self.cycles(values)[:, :, None], parameters[:, None, None]
+        free = self.window.free if directions.shape[-1] > self.dimension else ()
+        if self.is_return_map and self.pieces > 1:
+            return self._lap_jet(states, parameters, directions, free)
+        sides = None if self.sides is None else self.sides[:, None]
+        return self.system.jet(states, parameters, directions, free, self.span, sides)
+
+    def _lap_jet(
+        self,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        directions: np.ndarray,
+        free: tuple[int, ...],
+    ) -> Jet:
+        is_last = np.arange(self.nodes) % self.pieces == self.pieces - 1
+        timed = np.append(parameters, np.full((len(states), 1, 1, 1), self.mesh.step), axis=3)
+        inner = self.study.timed.jet(states[:, ~is_last], timed, directions[:, ~is_last], free)
+        last = self.system.jet(
+            states[:, is_last], parameters, directions[:, is_last], free, REST_OF_LAP
+        )
+        order = is_last.argsort(stable=True).argsort()
+        pairs = zip(vars(inner).values(), vars(last).values(), strict=True)
+        terms, status, times = (np.hstack(pair)[:, order] for pair in list(pairs)[:3])
+        return Jet(terms, status, times, last.switches, last.sides)
+
+    def images(self, values: np.ndarray) -> Jet:
+        none = np.empty((len(values), self.nodes, 1, 0, self.dimension))
+        return self.jet(values, none, self.parameters(values))
+
+    def durations(self, values: np.ndarray) -> np.ndarray:
+        """Return the time that a limit cycle takes, and NaN for anything else."""
+        if not self.is_return_map:
+            return np.full(len(values), np.nan)
+        return self.images(values).times.sum(axis=(1, 2))
+
+    def velocities(self, values: np.ndarray) -> np.ndarray:
+        """Return a flow's right-hand side at the first node."""
+        first = self.cycles(values)[:, 0]
+        return right_sides(self.system, self.parameters(values), first)
+
+    def natural_sides(self, values: np.ndarray) -> np.ndarray | None:
+        """Return the sides, (nodes, switches), on which one cycle lies."""
+        if not self.system.switch_count:
+            return None
+        return self.holding(None).images(values[None]).sides[0, :, 0]
+
+    def clearances(self, values: np.ndarray) -> np.ndarray:
+        """Return how far each switch is from leaving its held side, (B, 2, nodes · switches).
+
+        The middle axis is for leaving it downwards and upwards.
+        """
+        assert self.sides is not None
+        levels = self.images(values).switches.reshape(len(values), *self.sides.shape)
+        levels = levels / self.study.switch_sizes
+        floor, on = self.system.switch_is_floor, self.sides > 0
+        down = np.where(floor, levels - self.sides, np.where(on, levels, np.inf))
+        up = np.where(floor, self.sides + 1 - levels, np.where(on, np.inf, -levels))
+        both = np.stack([down, up], axis=1).reshape(len(values), 2, -1)
+        return np.where(np.isnan(both), np.inf, both)

@@ -1,0 +1,109 @@
+"""All that a job needs to know: the maps, the window, the sizes of the states and the limits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.records import Mesh
+from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.cycles.capture import finer
+from forcedpp.analyses.phase_space.conservation import Elimination
+from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.metric import Metric
+from forcedpp.analyses.phase_space.sections import return_map, stroboscope
+from forcedpp.analyses.phase_space.symmetry import Symmetry
+from forcedpp.kernels.system import System
+
+# The integrator's tolerance for seeds, which are corrected later.
+_COARSE_TOLERANCE = 1e-7
+# Newton's matrix sets only the rate of convergence. So its second derivatives may be this many
+# times as coarse as the residual, and as coarse as the second number at most.
+_GUIDING, _COARSEST_GUIDE = 1e3, 1e-5
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_period: int = 4
+    step: float = 0.025
+    max_points: int = 2000
+    max_curves: int = 200
+    max_steps: int | None = None  # of the integrator in one segment; by default measured
+
+
+@dataclass(frozen=True)
+class Study:
+    """A model over a window.
+
+    Cycles are those of `system`, which for an unforced flow x' = f(x) is a return map. Such a
+    flow's equilibria are the fixed points of `euler`, the map x + interval f(x): it needs no
+    integration, and its multipliers 1 + interval λ give the eigenvalues λ with no aliasing.
+    """
+
+    system: System
+    window: Window
+    scales: np.ndarray  # the size of each state
+    positive: np.ndarray  # the populations that are not followed below zero
+    limits: Limits
+    pieces: int = 1  # the fewest shooting segments in a period
+    euler: System | None = None
+    interval: float = 1.0
+    section: int = 0  # that of `system`, as `phase_space.sections` numbers them
+    bare: bool = False  # only places are wanted: no coefficients, ranges or small multipliers
+    rough: bool = False  # and only few digits of those
+    symmetries: tuple[Symmetry, ...] = ()
+    merges_images: bool = False  # a cycle stands for its mirror images too
+    sums: Elimination | None = None  # the conserved sums that were taken out of the model
+
+    def mesh(self, period: int) -> Mesh:
+        return Mesh(period, self.pieces, self.section) if period else Mesh(0)
+
+    def returning(self, section: int) -> System:
+        """Return the map to a section, for an unforced flow."""
+        if section not in self._return_maps:
+            self._return_maps[section] = return_map(stroboscope(self.system), section)
+        return self._return_maps[section]
+
+    @cached_property
+    def _return_maps(self) -> dict[int, System]:
+        return {self.section: self.system}
+
+    @cached_property
+    def timed(self) -> System:
+        """An unforced flow's map over a time that is given as a last parameter."""
+        return over_durations(self.system, self.window.base, np.array([self.system.interval]))[0]
+
+    @cached_property
+    def steps(self) -> int:
+        """The steps in a map's period; 0 for a flow."""
+        is_map = self.system.model.kind == "map"
+        return round(float(np.ravel(self.system.durations(self.window.base))[0])) if is_map else 0
+
+    @cached_property
+    def metric(self) -> Metric:
+        return Metric.of(self.system, self.scales)
+
+    @cached_property
+    def switch_sizes(self) -> np.ndarray:
+        middle = self.window.parameters(np.full(self.window.dimension, 0.5))
+        return self.system.switch_sizes(self.scales, middle)
+
+    @cached_property
+    def fine(self) -> "Study":
+        """The same at a finer tolerance, at which the implicit method's jets are no better."""
+        is_implicit = self.system.method == "implicit"
+        return self if is_implicit else replace(self, system=finer(self.system))
+
+    @cached_property
+    def coarse(self) -> "Study":
+        return self._no_finer_than(_COARSE_TOLERANCE)
+
+    @cached_property
+    def guiding(self) -> "Study":
+        tolerance = min(_GUIDING * self.system.accuracy, _COARSEST_GUIDE)
+        return self._no_finer_than(tolerance) if tolerance > _COARSE_TOLERANCE else self.coarse
+
+    def _no_finer_than(self, tolerance: float) -> "Study":
+        if self.system.accuracy >= tolerance or self.system.model.kind == "map":
+            return self
+        return replace(self, system=self.system.with_tolerance(tolerance))

@@ -1,0 +1,84 @@
+"""Tongues that are too thin for their edges to be told apart, and the lines that stand for them.
+
+Across a tongue the critical multiplier is about 1 + g cos(phase), and g falls towards the tip as a
+power that grows with the tongue's order. Once g nears the solver's noise, nothing fixes the phase.
+"""
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import Path, unit
+from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
+from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
+from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.newton import Monitor, ShootingNewton
+from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+
+# A tongue is thin where g is below this many times the map's accuracy.
+_THIN = 1e5
+# It is wide again, and its edges can be found, at this many times that.
+_WIDE = 30.0
+# An edge that fails before it is thin goes on as a line if g is below this.
+_NARROW = 0.03
+# The tangent of a tongue's edge has no more than this part along the phase. At the other weak ends
+# of folds, where a cycle shrinks, it lies along the critical eigenvector.
+_ALONG_PHASE = 0.7
+# The line is anchored anew once the cosine between its own phase and the cycle's is below this.
+_TURNED = 0.9
+
+
+def thin_below(shooting: Shooting) -> float:
+    return _THIN * shooting.system.accuracy
+
+
+def wide_above(shooting: Shooting) -> float:
+    return _WIDE * thin_below(shooting)
+
+
+def line_from(defining: Branch, shooting: Shooting, point: Path) -> tuple[TongueLine, Path] | None:
+    """Return the line that goes on from a fold or a line, and its start, if a tongue is thin there.
+
+    The point is on the mesh of `shooting`.
+    """
+    map_ = Expansion(linearise(shooting, point.values))
+    q, chart = map_.local.matrix(1.0).null_vectors()[0], map_.local.chart
+    charted, tangent = point.charted(chart)
+    if not (shooting.period and abs(tangent[0, : shooting.size] @ q[0]) < _ALONG_PHASE):
+        return None
+    if isinstance(defining, TongueLine):
+        widest = defining.widest
+    elif (swing := swings(shooting, point)[0][0]) < _NARROW:
+        widest = max(wide_above(shooting), 2 * swing)
+    else:
+        return None
+    line = TongueLine(shooting, point.values[0], map_.in_user_coordinates(q)[0], widest)
+    found = correct(line, chart, charted, tangent[:, None])
+    return (line, Path(point.values, found.tangents)) if found.converged[0] else None
+
+
+def swings(shooting: Shooting, path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Return g at each point of a line, and how far the multiplier is from 1 at its own phase."""
+    fold, chart = Fold(shooting), shooting.chart(path.values)
+    newton = ShootingNewton(fold, guiding=False)
+    found = newton(slice(None), path.values, chart, path.charted(chart)[1][:, None])
+    distances = np.abs(Inspection(fold, path).multipliers - 1).min(axis=1)
+    return np.fmax(found.monitors[:, Monitor.STRENGTH], distances), distances
+
+
+def thin_part(line: TongueLine, path: Path) -> int | None:
+    """Return how many points of a path the line takes before its tongue is wide, if it gets so.
+
+    It takes the first wide one too, unless it stands for an edge and that point is too far from it.
+    """
+    wide = wide_above(line.shooting)
+    found, distances = swings(line.shooting, path)
+    is_astray = (distances > wide) & (line.widest is not None)
+    first = ((found > (line.widest or wide)) | is_astray).nonzero()[0][:1]
+    return int(first[0] + 1 - is_astray[first[0]]) if len(first) else None
+
+
+def has_turned(line: TongueLine, values: np.ndarray) -> bool:
+    q = linearise(line.shooting, values[None]).matrix(1.0).null_vectors()[0][0]
+    stretch = line.chart(values[None]).stretch(values)[: line.shooting.size]
+    return bool(abs(q @ unit(line.weights * stretch)) < _TURNED)

@@ -1,0 +1,1 @@
+"""The whole diagram: seeds, branch switching, tongues, assembly and the self-check."""

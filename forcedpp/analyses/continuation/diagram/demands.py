@@ -1,0 +1,68 @@
+"""What theory says must issue from a point, and whether the diagram has it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Seed
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.study import Study
+
+# A curve that stopped short of a singular point belongs to one that is this near.
+JOINED_PLACE = 5e-3
+
+
+class Obstacle(StrEnum):
+    """Why something was not started."""
+
+    NEWTON = "Newton's method found none beside the point"
+    UNSTABLE = "the point has more than two unstable multipliers"
+    MOST_CURVES = "max_curves was reached"
+    SLOW_FORCING = "the cycle makes too many laps in a period"
+
+
+@dataclass(frozen=True)
+class Demand:
+    source: Kind  # of the point
+    place: np.ndarray
+    kind: Kind  # of what issues there
+    period: int
+    obstacle: (
+        Obstacle | None
+    )  # what to blame if the diagram lacks it; None if it is known to be met
+
+
+def demands_of(study: Study, seeds: Iterable[Seed], obstacle: Obstacle) -> list[Demand]:
+    return [
+        Demand(seed.source, place_of(study, seed), seed.kind.family, seed.period, obstacle)
+        for seed in seeds
+        if seed.source and seed.kind != Kind.TONGUE_ROOT
+    ]
+
+
+def place_of(study: Study, seed: Seed) -> np.ndarray:
+    values = seed.guesses[0] if seed.origin is None else seed.origin
+    return values[Shooting(study, seed.mesh).place]
+
+
+def counted_once(demands: Iterable[Demand]) -> list[Demand]:
+    """A point is met on each of the curves through it."""
+    kept: dict[object, Demand] = {}
+    for demand in demands:
+        key = demand.source, demand.kind, demand.period, *demand.place.round(5)
+        if key not in kept or demand.obstacle is None:
+            kept[key] = demand
+    return list(kept.values())
+
+
+def is_met(demand: Demand, curves: Iterable[Curve]) -> bool:
+    """Where a symmetry or a face makes a multiplier of 1 a branch point, that stands for a fold."""
+    kinds = (demand.kind, Kind.TRANSCRITICAL) if demand.kind == Kind.FOLD else (demand.kind,)
+    return demand.obstacle is None or any(
+        curve.distances(demand.place[None])[0] < JOINED_PLACE
+        for curve in curves
+        if curve.period == demand.period and curve.kind.family in kinds
+    )

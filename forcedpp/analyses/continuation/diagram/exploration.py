@@ -1,0 +1,240 @@
+"""The whole diagram from a model and a window: seed, follow, check, and seed again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.records import Seed
+from forcedpp.analyses.continuation.bifurcations.study import Limits, Study
+from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
+from forcedpp.analyses.continuation.diagram.lines import Crossings, Line, Search, cross, probes
+from forcedpp.analyses.continuation.diagram.preparation import search_region, study_of, surveyed
+from forcedpp.analyses.continuation.diagram.seeding import (
+    Sighting,
+    branch_seeds,
+    near_returns,
+    scattered,
+    sighted,
+)
+from forcedpp.analyses.continuation.diagram.self_check import Check, line_across, open_losses, tally
+from forcedpp.analyses.continuation.diagram.starts import settle
+from forcedpp.analyses.continuation.diagram.survey import (
+    Starts,
+    Survey,
+    grid_places,
+    starts_for,
+    survey,
+    survey_grid,
+)
+from forcedpp.analyses.continuation.diagram.tracking import track
+from forcedpp.analyses.continuation.diagram.unforced_limit import Limit, forcing_axes, roots_of
+from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.phase_space.conservation import Elimination
+from forcedpp.analyses.phase_space.faces import invariant_faces
+from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.scales import at_own_pace
+from forcedpp.kernels.system import System
+
+# Along one parameter, starts other than the model's own are tried at no more places than this.
+_PLACES_WITH_STARTS = 128
+# And each face at this share of the places that have further starts.
+_FACE_STRIDE = 4
+# Blind guesses for each period along the only axis, and the transients scanned for near returns.
+_GUESSES = 96
+# Blind guesses find unstable cycles, which in chaos are too many beyond this period.
+SEARCHED_PERIOD = 4
+# The self-check first crosses so many open losses, since one new curve explains many.
+_FIRST_CROSSINGS = 6
+# And no more than this in all.
+_MOST_CROSSINGS = 200
+
+
+@dataclass(frozen=True)
+class Plan:
+    system: System
+    window: Window
+    limits: Limits
+    grid: int
+    starts: int = 4
+    slices: int = 4
+    pieces: int = 1
+    section: int = 0  # of an unforced flow
+    search: bool = True
+    periods: tuple[int, ...] = ()  # asked for by name, and so searched for blindly too
+    given: tuple[Sighting, ...] = ()  # the user's seeds
+    recalled: tuple[Sighting, ...] = ()  # cycles that other analyses found
+    sums: Elimination | None = None
+
+
+@dataclass
+class Findings:
+    diagram: BifurcationDiagram
+    region: Region
+    faces: np.ndarray  # (faces, states): the populations that each lacks
+    survey: Survey | None
+    failed_seeds: list[int] = field(default_factory=list)
+    check: Check | None = None
+
+
+def explore(plan: Plan, runner: Runner) -> Iterator[Findings]:
+    """Yield the findings as they grow."""
+    window, region = plan.window, next(runner.map(_region, [plan], "region"))
+    system, seen = at_own_pace(plan.system), None
+    faces = invariant_faces(system, window.parameters(grid_places(2, window.dimension)))
+    faces = faces[~(faces & (region.low > 0)).any(axis=1)]
+    if plan.search:
+        starts, swept = _starts(plan, region, faces), surveyed(system, window)
+        seen = survey(swept, plan.section, window, region, starts, plan.limits.max_period, runner)
+    study = study_of(system, window, region, seen, plan.limits, plan.pieces, plan.section)
+    findings = Findings(BifurcationDiagram(replace(study, sums=plan.sums)), region, faces, seen)
+    stages = _branches if window.dimension == 1 else _curves
+    yield from (findings for _ in stages(plan, findings, runner))
+    yield findings
+
+
+def _region(plan: Plan) -> Region:
+    return search_region(plan.system, plan.window)
+
+
+def _starts(plan: Plan, region: Region, faces: np.ndarray) -> Starts:
+    """Further starts are tried along the lines, and one in each other cell."""
+    grid = survey_grid(plan.grid, plan.window.dimension)
+    if plan.window.dimension == 1:
+        cells = np.arange(0, len(grid), -(-len(grid) // _PLACES_WITH_STARTS))
+        further, facing = cells.repeat(plan.starts - 1), cells[::_FACE_STRIDE]
+    else:
+        cells = np.unique(_slices(plan))
+        others = np.setdiff1d(np.arange(len(grid)), cells).repeat(plan.starts > 1)
+        further = np.append(cells.repeat(plan.starts - 1), others)
+        facing = np.unique(_slices(plan)[..., _FACE_STRIDE // 2 :: _FACE_STRIDE])
+    return starts_for(plan.system, plan.window, region, faces, grid, grid[further], grid[facing])
+
+
+def _branches(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
+    diagram, seen, region = findings.diagram, findings.survey, findings.region
+    study = diagram.study
+    given = [branch_seeds(study, [sighting], careful=True)[0] for sighting in plan.given]
+    settled = runner.map(_settles, [(study, seed) for seed in given], "seeds") if given else []
+    findings.failed_seeds = [index for index, sound in enumerate(settled) if not sound]
+    seeds = given + branch_seeds(study, plan.recalled)
+    if seen:
+        seeds += branch_seeds(study, sighted(study, seen, np.arange(len(seen.places))))
+        search = _search(plan, region, SEARCHED_PERIOD)
+        blind = scattered(study, region, search.blind, _GUESSES)
+        seeds += branch_seeds(
+            study, blind + near_returns(study, region, search.returning, _GUESSES)
+        )
+    yield from diagram.grow(seeds, runner)
+
+
+def _settles(job: tuple[Study, Seed]) -> bool:
+    with np.errstate(all="ignore"):
+        return settle(job[0], [job[1]])[0] is not None
+
+
+def _search(plan: Plan, region: Region, longest_blind: int) -> Search:
+    periods = {*range(1, min(SEARCHED_PERIOD, plan.limits.max_period) + 1), *plan.periods} - {0}
+    blind = [k for k in sorted(periods) if k <= longest_blind or k in plan.periods]
+    return Search(
+        region, [0] if plan.system.model.is_unforced_flow else blind, sorted(periods - {1})
+    )
+
+
+def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
+    diagram, seen, region = findings.diagram, findings.survey, findings.region
+    # Curves may pass to negative populations unless the user's region rules that out, but no
+    # seeds are sought there unless orbits go there.
+    study = replace(diagram.study, positive=plan.system.populations & (region.low >= 0))
+    if not region.estimated:
+        diagram.study = study
+    window, seeds = study.window, []
+    if seen:
+        limits = [Limit(study, region, findings.faces, axis) for axis in forcing_axes(study)]
+        for roots in runner.map(roots_of, limits, "unforced limit") if limits else []:
+            diagram.roots += roots.points
+            diagram.demands += roots.demands
+            seeds += roots.seeds
+    lines = [
+        Line(diagram.study, window.line(window.places(each.parameters), axis), [each], careful=True)
+        for each in plan.given + plan.recalled
+        for axis in (0, 1)
+    ]
+    lines += _lines(plan, study, region, seen) if seen else []
+    crosser = _Crosser(diagram, runner)
+    crossed = crosser.cross(lines, "lines")
+    findings.failed_seeds = [
+        i
+        for i in range(len(plan.given))
+        if not crossed[2 * i].branches + crossed[2 * i + 1].branches
+    ]
+    yield from crosser.grow(seeds)
+    if seen:
+        yield from _check(plan, study, findings, seen, crosser)
+    yield from diagram.grow([], runner)
+
+
+def _slices(plan: Plan) -> np.ndarray:
+    """Return the cells of the lines across the grid, (axis along the line, line, cell)."""
+    cells = np.arange(plan.grid**2).reshape(plan.grid, plan.grid)
+    shares = np.linspace(0, 1, plan.slices) if plan.slices > 1 else np.array([0.5])
+    chosen = np.unique(np.round(shares * (plan.grid - 1)).astype(int))
+    return np.array([cells.T[chosen], cells[chosen]])
+
+
+def _lines(plan: Plan, study: Study, region: Region, seen: Survey) -> list[Line]:
+    lines = []
+    for axis, parallel in enumerate(_slices(plan)):
+        for cells in parallel:
+            through = seen.places[cells[0]]
+            rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
+            window, sightings = study.window.line(through, axis), sighted(study, seen, rows)
+            lines.append(Line(study, window, sightings, search=_search(plan, region, 1)))
+    return lines
+
+
+@dataclass
+class _Crosser:
+    """Runs lines, and hands the seeds that they give to the diagram."""
+
+    diagram: BifurcationDiagram
+    runner: Runner
+    seeds: list[Seed] = field(default_factory=list)
+    sown: int = 0
+
+    def cross(self, lines: list[Line], label: str) -> list[Crossings]:
+        crossed = list(self.runner.map(cross, lines, label))
+        for crossings in crossed:
+            self.seeds += crossings.seeds
+            self.diagram.demands += crossings.demands
+        return crossed
+
+    def grow(self, others: list[Seed], attracting: bool = True) -> Iterator[None]:
+        seeds, self.sown = others + self.seeds[self.sown :], len(self.seeds)
+        return self.diagram.grow(seeds, self.runner, attracting)
+
+
+def _check(
+    plan: Plan, study: Study, findings: Findings, seen: Survey, crosser: _Crosser
+) -> Iterator[None]:
+    """Cross the losses that no curve explains and the curves that no line has, until none is left."""
+    diagram = findings.diagram
+    tracks = next(crosser.runner.map(track, [(study, seen, plan.grid)], "attractors"))
+    crossed: dict[int, Crossings] = {}
+    remaining, count, probed = tracks.losses, _FIRST_CROSSINGS, 0
+    while not diagram.skipped:
+        remaining = open_losses(seen, diagram.curves, remaining)
+        untried = [loss for loss in remaining if id(loss) not in crossed]
+        count = min(count, _MOST_CROSSINGS - len(crossed))
+        chosen = untried[:: -(-len(untried) // count)] if untried and count else []
+        lines = [line_across(study, seen, loss) for loss in chosen]
+        lines += [line for c in diagram.curves[probed:] for line in probes(study, c, crosser.seeds)]
+        count, probed = 2 * count, len(diagram.curves)
+        if not (lines or diagram.waiting):
+            break
+        if lines:
+            crossed.update(zip(map(id, chosen), crosser.cross(lines, "check"), strict=False))
+        yield from crosser.grow([], attracting=bool(lines))
+    remaining = open_losses(seen, diagram.curves, remaining)
+    findings.check = tally(seen, plan.limits.max_period, tracks, remaining, crossed)

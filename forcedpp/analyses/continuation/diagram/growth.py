@@ -1,0 +1,142 @@
+"""The growing diagram: seeds become curves, whose points give further seeds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.points import distinct
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Seed
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.two_way import walk
+from forcedpp.analyses.continuation.diagram.assembly import assemble, extended
+from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, demands_of
+from forcedpp.analyses.continuation.diagram.starts import unknown
+from forcedpp.analyses.continuation.diagram.switching import offspring
+from forcedpp.analyses.continuation.diagram.tongues import open_tongue, tongues_from
+from forcedpp.analyses.jobs import Runner, SerialRunner
+
+# A job hands its seeds back after so many curves, so that they are stored and progress shows.
+_CURVES_IN_A_JOB = 12
+
+
+@dataclass(frozen=True)
+class Job:
+    """The seeds of one kind and period. They may share a curve, so they are taken in turn."""
+
+    study: Study
+    seeds: list[Seed]
+    known: list[Curve]
+    room: int
+
+
+@dataclass
+class Harvest:
+    curves: list[Curve] = field(default_factory=list)
+    seeds: list[Seed] = field(default_factory=list)
+    roots: list[Point] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    skipped: bool = False  # a new seed, for which there was no room
+
+    def add(self, study: Study, curve: Curve, origin: np.ndarray | None) -> None:
+        seeds, held = offspring(study, curve)
+        self.demands += demands_of(study, held, Obstacle.UNSTABLE)
+        roots, tongues = tongues_from(study, curve)
+        self.seeds, self.roots = self.seeds + seeds + tongues, self.roots + roots
+        self.curves.append(curve if origin is None else extended(study, curve, origin, 0))
+
+
+def follow(job: Job) -> Harvest:
+    study, harvest = job.study, Harvest()
+    known = [piece for curve in job.known for piece in curve.pieces]
+    seeds = [seed for seed in job.seeds if seed.kind != Kind.TONGUE_ROOT]
+    with np.errstate(all="ignore"):
+        for root in (seed for seed in job.seeds if seed.kind == Kind.TONGUE_ROOT):
+            if len(harvest.curves) >= job.room:
+                return replace(harvest, skipped=True)
+            tongue = open_tongue(study, root, job.known + harvest.curves)
+            seeds += [seed for seed in tongue.seeds if seed.kind == Kind.FOLD]
+            harvest.seeds += [seed for seed in tongue.seeds if seed.kind != Kind.FOLD]
+            harvest.demands += tongue.demands
+            if tongue.line:
+                harvest.add(study, tongue.line, root.origin)
+        for start in unknown(study, seeds, known) if seeds else ():
+            if len(harvest.curves) >= job.room:
+                return replace(harvest, skipped=True)
+            if len(harvest.curves) >= _CURVES_IN_A_JOB:
+                return replace(
+                    harvest, seeds=harvest.seeds + [replace(s, source=None) for s in seeds]
+                )
+            curve = assemble(walk(start))
+            if len(curve.profile.places) > 1:
+                harvest.add(study, curve, start.origin)
+                known += harvest.curves[-1].pieces
+    return harvest
+
+
+@dataclass
+class BifurcationDiagram:
+    study: Study
+    curves: list[Curve] = field(default_factory=list)
+    roots: list[Point] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    waiting: list[Seed] = field(default_factory=list)
+    skipped: bool = False
+
+    def grow(self, seeds: list[Seed], runner: Runner, attracting: bool = False) -> Iterator[None]:
+        """Follow the seeds and all that issues from them, pausing after each round of jobs.
+
+        With `attracting`, the seeds that involve no attractor are left waiting.
+        """
+        self._sow(seeds)
+        while due := self._due(attracting):
+            groups: dict[tuple[int, Kind], list[Seed]] = {}
+            # Seeds with an origin go first: their curves then start exactly there.
+            for seed in sorted(due, key=lambda seed: seed.origin is None):
+                groups.setdefault((seed.period, seed.kind.family), []).append(seed)
+            jobs = [Job(self.study, groups[k], self._alike(*k), self._room) for k in sorted(groups)]
+            label = "branches" if self.study.window.dimension == 1 else "curves"
+            label += f" ({len(self.curves)} so far)" if self.curves else ""
+            for harvest in runner.map(follow, jobs, label):
+                self.skipped |= harvest.skipped or len(harvest.curves) > self._room
+                self.curves += harvest.curves[: self._room]
+                self.roots += harvest.roots
+                self.demands += harvest.demands
+                self._sow(harvest.seeds)
+            yield
+
+    def complete(self, seeds: list[Seed]) -> None:
+        """Follow all the seeds here and now."""
+        for _ in self.grow(seeds, SerialRunner()):
+            pass
+
+    def _sow(self, seeds: list[Seed]) -> None:
+        self.demands += demands_of(self.study, seeds, Obstacle.NEWTON)
+        self.waiting += seeds
+
+    def _due(self, attracting: bool) -> list[Seed]:
+        """Take the next round's seeds: those of attractors first, and the low periods first.
+
+        Cycles of period 2k are followed after those of period k, so that each starts at its flip.
+        """
+        is_first = attracting or any(seed.attracting for seed in self.waiting)
+        periods = [seed.period for seed in self.waiting if seed.attracting or not is_first]
+        if self.skipped or not periods:
+            return []
+        limit = max(2 * min(periods), 1)
+        taken = [(s.attracting or not is_first) and s.period < limit for s in self.waiting]
+        due = list(compress(self.waiting, taken))
+        self.waiting = list(compress(self.waiting, np.logical_not(taken)))
+        return due
+
+    @property
+    def _room(self) -> int:
+        return self.study.limits.max_curves - len(self.curves)
+
+    def _alike(self, period: int, family: Kind) -> list[Curve]:
+        return [c for c in self.curves if (c.period, c.kind.family) == (period, family)]
+
+    def points(self) -> list[Point]:
+        return distinct(self.study, [point for curve in self.curves for point in curve.points])

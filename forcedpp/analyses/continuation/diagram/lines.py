@@ -1,0 +1,144 @@
+"""Branches along lines in a window of two parameters. Their bifurcation points seed the curves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Seed
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.continuation.diagram.demands import (
+    JOINED_PLACE,
+    Demand,
+    Obstacle,
+    is_met,
+    place_of,
+)
+from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
+from forcedpp.analyses.continuation.diagram.seeding import (
+    Sighting,
+    branch_seeds,
+    near_returns,
+    scattered,
+)
+from forcedpp.analyses.continuation.diagram.switching import curve_seed, is_near_stability
+from forcedpp.analyses.continuation.diagram.tongues import lifted
+from forcedpp.analyses.phase_space.region import Region
+
+# Blind guesses for each period along a line, and the transients that are scanned for near returns.
+_GUESSES, _TRANSIENTS = 16, 24
+# A short line is crossed in a few steps, and has few points.
+_SHORT_STEP, _SHORT_POINTS = 0.1, 100
+# A curve is probed wherever it attracts and no line has crossed it within this distance. The probe
+# reaches so far to each side, and starts so far along itself from a branch point.
+_PROBED_WITHIN, _PROBE_REACH, _BESIDE = 0.3, 0.06, np.array([0.02, -0.02])
+
+
+@dataclass(frozen=True)
+class Search:
+    region: Region
+    blind: list[int]  # the periods for which guesses are scattered
+    returning: list[int]  # and those for which near returns are sought
+
+
+@dataclass(frozen=True)
+class Line:
+    """A job. Its sightings may have any parameters on the line, and its seeds are in its window."""
+
+    study: Study
+    window: Window
+    sightings: Sequence[Sighting] = ()
+    seeds: Sequence[Seed] = ()
+    search: Search | None = None
+    careful: bool = False
+    short: bool = False  # a cell or two long
+
+
+@dataclass(frozen=True)
+class Crossings:
+    seeds: list[Seed]  # of the curves that cross the line
+    demands: list[Demand]  # of the flips of attractors, for their doubled cycles
+    branches: int
+    stable_throughout: bool  # whether the first branch is stable along the whole line
+    is_global: bool  # or whether it ends at a homoclinic orbit, or as a canard
+
+
+def cross(line: Line) -> Crossings:
+    study = replace(line.study.coarse, window=line.window, bare=True, rough=True)
+    if line.short:
+        study = replace(
+            study, limits=replace(study.limits, step=_SHORT_STEP, max_points=_SHORT_POINTS)
+        )
+    sightings, diagram = list(line.sightings), BifurcationDiagram(study)
+    if search := line.search:
+        sightings += scattered(study, search.region, search.blind, _GUESSES)
+        sightings += near_returns(study, search.region, search.returning, _TRANSIENTS)
+    seeds = [*line.seeds, *branch_seeds(study, sightings, line.careful)]
+    diagram.complete([replace(seed, attracting=True) for seed in seeds])
+    # The user's own seeds are followed however unstable they are.
+    points = [p for p in diagram.points() if line.careful or is_near_stability(study, p)]
+    demands = []
+    for flip in (p for p in points if p.kind == Kind.FLIP and p.attracting):
+        if 2 * flip.period <= study.limits.max_period:
+            demand = Demand(flip.kind, flip.place, Kind.BRANCH, 2 * flip.period, Obstacle.NEWTON)
+            obstacle = None if is_met(demand, diagram.curves) else demand.obstacle
+            place = lifted(flip, line.window, line.study.window).place
+            demands.append(replace(demand, place=place, obstacle=obstacle))
+    first = diagram.curves[0] if diagram.curves else None
+    return Crossings(
+        [curve_seed(line.study, lifted(p, line.window, line.study.window)) for p in points],
+        demands,
+        len(diagram.curves),
+        bool(first and first.profile.attracting.all() and np.ptp(first.profile.places) > 0.99),
+        bool(first and {End.SLOWS, End.CANARD} & set(first.ends)),
+    )
+
+
+def short_line(
+    study: Study, mesh: Mesh, values: np.ndarray, axis: int, low: float, high: float
+) -> Line:
+    """Return the job that follows a cycle along an axis, between two shares of the window."""
+    shooting = Shooting(study, mesh)
+    window = study.window.line(values[shooting.place], axis).between(low, high)
+    guess = np.append(values[: shooting.size], window.places(shooting.parameters(values)))
+    return Line(study, window, seeds=[Seed(Kind.BRANCH, mesh, guess[None])], short=True)
+
+
+def probes(study: Study, curve: Curve, crossed: Sequence[Seed]) -> Iterator[Line]:
+    """Yield short lines across a curve, far from the seeds that lines have given for it.
+
+    What is born on the curve may lose its stability again within less than a cell of the survey.
+    """
+    is_last_flip = curve.kind == Kind.FLIP and 2 * curve.period > study.limits.max_period
+    if is_last_flip or curve.kind == Kind.NEIMARK_SACKER:
+        return
+    alike = (s for s in crossed if (s.period, s.kind.family) == (curve.period, curve.kind.family))
+    done = np.reshape([place_of(study, seed) for seed in alike], (-1, 2))
+    done = done[curve.distances(done) < JOINED_PLACE]
+    places = curve.profile.places
+    is_thin = [np.full(len(p.path) - p.repeats, p.is_thin) for p in curve.pieces]
+    wanted = curve.profile.attracting & ~np.concatenate(is_thin)
+    wanted[[0, -1]] = False
+    while (wanted := wanted & (norm(places - done[:, None]) > _PROBED_WITHIN).all(axis=0)).any():
+        row = int(np.median(rows := wanted.nonzero()[0]))
+        row = int(rows[np.abs(rows - row).argmin()])
+        done, (mesh, point) = np.vstack([done, places[row]]), curve.row(row)
+        axis = int(np.abs(point.tangents[0, Shooting(study, mesh).place]).argmin())
+        middle = places[row, axis]
+        line = short_line(
+            study, mesh, point.values[0], axis, middle - _PROBE_REACH, middle + _PROBE_REACH
+        )
+        if curve.kind != Kind.FOLD:
+            (seed,) = line.seeds
+            fixed = np.eye(seed.guesses.shape[1])[-1]
+            line = replace(
+                line,
+                seeds=[
+                    replace(seed, guesses=seed.guesses + _BESIDE[:, None] * fixed, across=fixed)
+                ],
+            )
+        yield line

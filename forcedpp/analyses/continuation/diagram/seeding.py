@@ -1,0 +1,179 @@
+"""Seeds of branches: from points of cycles, and from a search by Newton's method."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH, finer_mesh, refinement
+from forcedpp.analyses.continuation.bifurcations.records import Mesh, Seed
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.survey import Survey
+from forcedpp.analyses.cycles.cycle import prime_factors
+from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.analyses.phase_space.region import Region, scatter_widely
+from forcedpp.analyses.phase_space.sections import is_on_section
+from forcedpp.kernels.system import System
+
+# A seed that fails may sit on a bifurcation, so it is also tried this far to each side.
+_ASIDE = np.array([0.0, 1e-5, -1e-5, 1e-3, -1e-3])
+# A blind guess may end so many widths outside the region. An estimated region holds only the
+# attractors, and so gets more. It then bounds no state that can't be negative from above.
+_MARGIN, _ESTIMATED_MARGIN, _UNBOUNDED = 1.0, 3.0, 1e12
+# A point is on the section if it is within this share of the flow's own time of it.
+_ON_SECTION = 1e-3
+# A batch of guesses gets the mesh that this percentile of them needs.
+_TYPICAL = 90
+# Transients are scanned for near returns over so many periods.
+_SCANNED = 32
+# A return is near if it misses by less than this share of what any shorter lag does, which must be
+# more than the second figure.
+_NEAR, _APART = 0.7, 1e-2
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A point near a cycle."""
+
+    period: int
+    state: np.ndarray
+    parameters: np.ndarray
+    section: int | None = None  # of an unforced flow, if not the usual one
+    box: np.ndarray | None = None  # for a blind guess, as in a seed
+    is_free: bool = False  # the cycle may exist only at other parameters
+
+
+def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
+    """Return the cycles that these orbits of the survey have settled on."""
+    rows = rows[seen.settled[rows] & (seen.periods[rows] <= study.limits.max_period)]
+    periods, sections = seen.periods[rows].tolist(), seen.sections[rows].tolist()
+    parameters = study.window.parameters(seen.places[rows])
+    return list(map(Sighting, periods, seen.states[rows], parameters, sections))
+
+
+def guesses_for(
+    study: Study, sightings: Sequence[Sighting], careful: bool = False
+) -> Iterator[tuple[list[int], Mesh, np.ndarray]]:
+    """Yield the numbers of the sightings that are alike, a mesh that suits them, and their values."""
+    groups: dict[tuple[Mesh, bool], list[int]] = {}
+    for index, sighting in enumerate(sightings):
+        mesh = study.mesh(sighting.period)
+        if study.euler and sighting.period and sighting.section is not None:
+            mesh = replace(mesh, section=sighting.section)
+        groups.setdefault((mesh, sighting.box is None), []).append(index)
+    for (mesh, is_seen), indices in groups.items():
+        parameters = np.array([sightings[i].parameters for i in indices])
+        states = np.array([sightings[i].state for i in indices])
+        shooting = Shooting(study.coarse, mesh)
+        if careful and shooting.is_return_map:
+            states = _on_section(shooting.system, states, parameters)
+        values = _orbits(shooting, states, parameters)
+        if mesh.period and not shooting.is_return_map and mesh.pieces != study.steps:
+            stretches = np.abs(linearise(shooting, values).blocks_on_face).max(axis=(1, 2, 3))
+            known = np.sort(stretches[np.isfinite(stretches)])
+            stretch = known[len(known) * _TYPICAL // 100] if len(known) else 0.0
+            factor = refinement(stretch) if stretch > MOST_STRETCH or not is_seen else 1
+            if factor > 1 and (finer := finer_mesh(shooting, values[0], factor)):
+                mesh, values = finer, _orbits(shooting.on(finer), states, parameters)
+        yield indices, mesh, values
+
+
+def branch_seeds(study: Study, sightings: Sequence[Sighting], careful: bool = False) -> list[Seed]:
+    """Return seeds along a window of one parameter. A careful one has several guesses."""
+    seeds = []
+    with np.errstate(all="ignore"):
+        for indices, mesh, values in guesses_for(study, sightings, careful):
+            fixed = np.eye(1, values.shape[1], values.shape[1] - 1)[0]
+            aside = np.outer(_ASIDE if careful else [0.0], fixed)
+            for guess, each in zip(values, (sightings[i] for i in indices), strict=True):
+                seed = Seed(Kind.BRANCH, mesh, guess + aside, None if each.is_free else fixed)
+                seeds.append(
+                    seed if each.box is None else replace(seed, box=each.box, attracting=False)
+                )
+    return seeds
+
+
+def _on_section(returning: System, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Move the points of limit cycles to the section, unless they are there already."""
+    moved = returning.advance(states, parameters).states
+    stays = is_on_section(returning, parameters, states, _ON_SECTION) | np.isnan(moved[:, 0])
+    return np.where(stays[:, None], states, moved)
+
+
+def _orbits(shooting: Shooting, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Return the values with each state's orbit at the nodes, or the state where that is lost."""
+    nodes = np.repeat(states[:, None], shooting.nodes, axis=1)
+    if shooting.nodes > 1:
+        parts = shooting.study.steps or shooting.pieces
+        ticks = (parts * np.arange(shooting.period)[:, None] + shooting.ticks(parts)[:-1]).ravel()
+        later = shooting.system.trace(states, parameters, ticks[-1], 1, parts).states[
+            :, ticks[1:] - 1
+        ]
+        nodes[:, 1:] = np.where(np.isfinite(later), later, nodes[:, 1:])
+    nodes = wrapped(nodes, shooting.system.model).reshape(len(states), -1)
+    return np.hstack([nodes, shooting.window.places(parameters)])
+
+
+def _box(study: Study, region: Region) -> np.ndarray:
+    margin = region.width * (_ESTIMATED_MARGIN if region.estimated else _MARGIN)
+    above = np.where(study.system.amounts & region.estimated, _UNBOUNDED * region.width, margin)
+    return np.array([region.low - margin, region.high + above])
+
+
+def _along(study: Study, count: int) -> np.ndarray:
+    return study.window.parameters((np.arange(count)[:, None] + 0.5) / count)
+
+
+def scattered(study: Study, region: Region, periods: Iterable[int], count: int) -> list[Sighting]:
+    """Return blind guesses along a line, from which Newton's method finds unstable cycles too."""
+    parameters, box, sightings = _along(study, count), _box(study, region), []
+    for period in periods:
+        states = region.scatter(count, seed=period)
+        states[1::4] = scatter_widely(study.system, region, count, period)[1::4]
+        # Models are often written about a rest state at 0, which may repel every orbit.
+        states[count // 2] = np.where(study.system.populations & (region.low > 0), region.low, 0.0)
+        sightings += [
+            Sighting(period, *pair, box=box) for pair in zip(states, parameters, strict=True)
+        ]
+    return sightings
+
+
+def near_returns(
+    study: Study, region: Region, periods: Sequence[int], count: int
+) -> list[Sighting]:
+    """Return the places at which transients along a line come nearest to repeating.
+
+    An orbit that spirals in from afar passes through each resonance on its way, and so close by the
+    subharmonics, however small their basins.
+    """
+    if study.euler or not periods:
+        return []
+    system, parameters, box = study.coarse.system, _along(study, count), _box(study, region)
+    starts = scatter_widely(system, region, count, seed=1)
+    orbits = wrapped(system.trace(starts, parameters, _SCANNED + max(periods)).states, system.model)
+    sightings, each = [], np.arange(count)
+    with np.errstate(all="ignore"):
+        coordinates = study.metric.coordinates(orbits)
+
+        def misses(lag: int, measure: Callable[..., np.ndarray], points: np.ndarray) -> np.ndarray:
+            return measure(points[:, lag : lag + _SCANNED], points[:, :_SCANNED])
+
+        for period in periods:
+            lags = [period // prime for prime in prime_factors(period)]
+            shorter = np.min(
+                [misses(k, study.metric.separation, coordinates) for k in lags], axis=0
+            )
+            apart = (
+                np.min([misses(k, study.metric.distance, orbits) for k in lags], axis=0) > _APART
+            )
+            shares = misses(period, study.metric.separation, coordinates) / shorter
+            shares = np.where(apart & np.isfinite(shares), shares, np.inf)
+            times = shares.argmin(axis=1)
+            sightings += [
+                Sighting(period, orbits[i, times[i]], parameters[i], box=box, is_free=True)
+                for i in each[shares[each, times] < _NEAR]
+            ]
+    return sightings

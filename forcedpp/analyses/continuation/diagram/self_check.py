@@ -1,0 +1,116 @@
+"""Holding the curves against a sweep: wherever an attracting cycle is lost, a curve should pass."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from forcedpp.analyses.classification.verdicts import Regime
+from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.records import Curve
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.lines import Crossings, Line, short_line
+from forcedpp.analyses.continuation.diagram.survey import Survey
+from forcedpp.analyses.continuation.diagram.tracking import Loss, Tracks
+
+# A curve explains a loss if it passes within this many cells of the middle between the two.
+_NEAR = 0.55
+
+
+@dataclass(frozen=True)
+class Change:
+    """Two neighbours in the grid that differ in period, in regime or in who survives."""
+
+    period: int  # of the cycle on one side; -1 if neither has one that is followed
+    middle: np.ndarray
+
+
+@dataclass(frozen=True)
+class Check:
+    explained: int  # a curve passes
+    coexisting: list[Change]  # the cycle stays stable, and the start leaves its basin
+    unexplained: list[Change]  # a cycle is lost, and no curve passes
+    homoclinic: int  # a limit cycle ends at a homoclinic orbit, or as a canard
+    beyond: int  # between longer periods, tori, chaos or escape, which no curve here can mark
+    undecided: int  # the cells in which the model's own start has no verdict
+
+    @property
+    def total(self) -> int:
+        """The changes that involve a cycle of a period that is followed."""
+        return self.explained + len(self.coexisting) + len(self.unexplained) + self.homoclinic
+
+
+def _middles(seen: Survey, losses: Sequence[Loss]) -> np.ndarray:
+    pairs = np.reshape([[loss.inside, loss.outside] for loss in losses], (-1, 2)).astype(int)
+    return seen.places[pairs].mean(axis=1)
+
+
+def open_losses(seen: Survey, curves: Sequence[Curve], losses: Sequence[Loss]) -> list[Loss]:
+    """Return those with no curve nearby at which a cycle of that period could lose its stability."""
+    middles, periods = _middles(seen, losses), np.array([loss.mesh.period for loss in losses])
+    reach, is_open = _NEAR * norm(seen.places[1] - seen.places[0]), np.ones(len(losses), bool)
+    for curve in curves:
+        born = {Kind.FLIP: 2 * curve.period, Kind.HOPF: 1}.get(curve.kind, curve.period)
+        related = (periods == curve.period) | (periods == born)
+        if curve.kind == Kind.BORDER_COLLISION:  # any cycle can be born on a border
+            related |= periods % max(curve.period, 1) == 0
+        if len(rows := (related & is_open).nonzero()[0]):
+            is_open[rows] = curve.distances(middles[rows], attracting=True) > reach
+    return list(compress(losses, is_open))
+
+
+def line_across(study: Study, seen: Survey, loss: Loss) -> Line:
+    """Return the job that follows a cycle to the cell in which it was lost."""
+    inside, outside = seen.places[[loss.inside, loss.outside]]
+    axis = int(np.abs(outside - inside).argmax())
+    middle, reach = (inside + outside)[axis] / 2, _NEAR * abs(outside - inside)[axis]
+    return short_line(study, loss.mesh, loss.values, axis, middle - reach, middle + reach)
+
+
+def tally(
+    seen: Survey,
+    longest: int,
+    tracks: Tracks,
+    remaining: list[Loss],
+    crossed: Mapping[int, Crossings],
+) -> Check:
+    """Sort the changes. `crossed` has the lines across some of the open losses, by their `id`."""
+
+    def pair(loss: Loss) -> tuple[int, int]:
+        return min(loss.inside, loss.outside), max(loss.inside, loss.outside)
+
+    def change(cells: tuple[int, int], period: int) -> Change:
+        return Change(period, seen.places[list(cells)].mean(axis=0))
+
+    lines = [(loss, crossed.get(id(loss))) for loss in remaining]
+    stays = {id(loss) for loss, line in lines if line and line.stable_throughout}
+    losses = {pair(loss) for loss in tracks.losses if id(loss) not in stays}
+    lines = [(loss, line) for loss, line in lines if id(loss) not in stays]
+    left = {pair(loss): loss for loss, line in lines if not (line and line.is_global)}
+    homoclinic = {pair(loss) for loss, _ in lines} - set(left)
+    reached, points = tracks.reached, math.isqrt(len(tracks.reached))
+    same = {*map(tuple, tracks.links.tolist()), *map(tuple, tracks.links[:, ::-1].tolist())}
+    is_short = seen.settled[: len(reached)] & (seen.periods[: len(reached)] <= longest)
+    undecided = np.isin(seen.regimes[: len(reached)], (Regime.UNDECIDED, Regime.FAILED)) | is_short
+    undecided &= reached < 0
+    fates = np.column_stack([seen.regimes, seen.periods, seen.extinct]).tolist()
+    cells, coexisting, beyond = np.arange(len(reached)).reshape(points, points), [], 0
+    firsts, seconds = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
+    for a, b in zip(firsts.tolist(), seconds.tolist(), strict=True):
+        if (a, b) in losses or (reached[a], reached[b]) in same or undecided[a] or undecided[b]:
+            continue
+        if max(reached[a], reached[b]) < 0:
+            beyond += fates[a] != fates[b]
+        elif fates[a] != fates[b] or min(reached[a], reached[b]) < 0:
+            coexisting.append(change((a, b), int(seen.periods[a if reached[a] >= 0 else b])))
+    return Check(
+        len(losses) - len(left) - len(homoclinic),
+        coexisting,
+        [change(cells, loss.mesh.period) for cells, loss in left.items()],
+        len(homoclinic),
+        beyond,
+        int(undecided.sum()),
+    )

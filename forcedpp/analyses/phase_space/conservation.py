@@ -1,0 +1,103 @@
+"""Conserved sums, which leave no cycle isolated. Each takes one state out of the model.
+
+The level of a sum is the one that it has at the start, and may follow parameters as that does.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.kernels.system import System
+from forcedpp.model.dependence import renumbered
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import Node, state, substitute, total
+
+# A combination of the states' changes is zero if it cancels to this.
+_CANCELS = 1e-12
+# Weights are rounded to so many digits where that leaves them as good, so that 1 is exactly 1.
+_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """`reduction.passive` are the states that the rows of `weights` stand for."""
+
+    reduction: Reduction
+    weights: np.ndarray  # (sums, states of the whole)
+    formulas: tuple[Node, ...]  # of all the states, in those that are kept
+
+    @classmethod
+    def of(cls, system: System, parameters: np.ndarray, kept: list[int]) -> Elimination | None:
+        """Find the sums that hold at all these rows of parameters. Some states must be `kept`."""
+        weights, n, model = _conserved_sums(system, parameters), system.dimension, system.model
+        dropped: list[int] = []
+        for i, row in enumerate(weights):
+            shares = np.abs(row) * system.sizes * (model.turns == 0)
+            shares[[*kept, *dropped]] = 0
+            if len(weights) == n or not shares.max() > 1e3 * _CANCELS * np.abs(row * system.sizes).max():
+                return None
+            # A difference has no logarithm and few digits, so a large state goes, and no population.
+            is_lasting = (shares > 1e-3 * shares.max()) & ~system.mortal
+            j = int((shares * (is_lasting if is_lasting.any() else 1)).argmax())
+            weights[i] /= row[j]
+            weights[np.arange(len(weights)) != i] -= np.outer(np.delete(weights[:, j], i), row)
+            dropped.append(j)
+        if not dropped:
+            return None
+        weights = _tidied(weights, system.sizes)
+        formulas = [state(j) for j in range(n)]
+        for j, row in zip(dropped, weights.tolist(), strict=True):
+            level = total(w * start for w, start in zip(row, model.start, strict=True) if w)
+            formulas[j] = level - total(w * state(i) for i, w in enumerate(row) if w and i != j)
+        equations = substitute(model.equations, {state(j): formulas[j] for j in dropped})
+        reduced = replace(system, model=replace(model, equations=tuple(equations)))
+        reduction = replace(Reduction.without(reduced, dropped), whole=system)
+        return cls(reduction, weights, tuple(renumbered(formulas, reduction.kept)))
+
+    @property
+    def whole(self) -> System:
+        return self.reduction.whole
+
+    def like(self, system: System) -> System:
+        """Return the whole model with the solver of a system of the kept states."""
+        return replace(system, model=self.whole.model, scales=self.whole.scales, section=None)
+
+    def restored(self, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+        return evaluate(self.formulas, parameters, states)
+
+
+def _tidied(weights: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    shares = np.abs(weights) * sizes
+    weights = np.where(shares > 1e3 * _CANCELS * shares.max(axis=1, keepdims=True), weights, 0.0)
+    rounded = np.array([[float(f"{w:.{_DIGITS}g}") for w in row] for row in weights])
+    return np.where(np.abs(rounded - weights) <= _CANCELS * np.abs(weights), rounded, weights)
+
+
+def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
+    """Return a basis of the weights of the sums of states that never change."""
+    model, n, rng = system.model, system.dimension, np.random.default_rng(0)
+    count = 4 * n + 32
+    parameters = np.resize(parameters, (count, parameters.shape[1]))
+    starts = model.start_at(parameters)
+    states = np.where(starts == 0, 0.1 * system.sizes, starts) * np.exp(rng.normal(size=(count, n)))
+    # Far from the start too, since a piecewise model may rest in only a part of its space.
+    states[::4] = rng.normal(size=states[::4].shape) * 10 * (system.sizes + np.abs(starts[::4]))
+    times = system.durations(parameters) * np.exp(rng.uniform(-3, 8, count))
+    changes = right_sides(
+        system, parameters, states, np.floor(times) if model.kind == "map" else times
+    )
+    if model.kind == "map":
+        changes = changes - states
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    if len(changes) < 2 * n + 8:
+        return np.empty((0, n))
+    sizes = np.median(np.abs(changes), axis=0)
+    sizes[sizes == 0] = 1
+    changes = changes / sizes
+    changes /= np.maximum(np.abs(changes).max(axis=1, keepdims=True), 1)
+    _, strengths, axes = np.linalg.svd(changes)
+    return axes[strengths <= _CANCELS * max(strengths[0], 1)] / sizes

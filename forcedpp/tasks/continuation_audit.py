@@ -1,0 +1,150 @@
+"""What `fpp continue` says of its own work: where it looked, what it left, and the self-check."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
+from forcedpp.analyses.continuation.diagram.exploration import Findings, Plan
+from forcedpp.analyses.continuation.diagram.self_check import Check
+from forcedpp.config.spelling import counted
+from forcedpp.tasks.continuation_tables import Selection
+
+# The rest of a list is in the tables.
+MOST_LISTED = 4
+
+ADVICE = {
+    End.STALLED: "The cycle may be too unstable, or the equations not smooth there.",
+    End.IMPRECISE: "Rounding alone moves it too far for Newton's method.",
+    End.MOST_POINTS: "Raise continue.max_points to follow it further.",
+    End.EXHAUSTED: "Set continue.max_steps higher to follow it further.",
+    End.SLOWS: "A homoclinic orbit is near.",
+    End.CANARD: "It grows on while the parameters stand still.",
+    End.NO_RETURN: "Try another state as continue.maxima_of.",
+    End.UNDEFINED: "",
+    End.UNBOUNDED: "",
+    End.SINGULAR_EDGE: "It stops just short; a window without that edge avoids this.",
+}
+
+
+class Audit:
+    def __init__(self, plan: Plan, findings: Findings, chosen: Selection) -> None:
+        self.plan, self.findings, self.chosen = plan, findings, chosen
+        self.failures = sum(end in FAILURES for curve in chosen.curves for end in curve.ends)
+
+    def summary(self) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "failed_ends": self.failures,
+            "unstarted": len(self.chosen.unstarted),
+        }
+        if check := self.findings.check:
+            found["check"] = {
+                "boundaries": check.total,
+                "explained": check.explained,
+                "coexisting": len(check.coexisting),
+                "unexplained": len(check.unexplained),
+                "homoclinic": check.homoclinic,
+                "beyond": check.beyond,
+                "undecided": check.undecided,
+                "complete": self._is_complete(check),
+            }
+        return found
+
+    def lines(self) -> Iterator[str]:
+        yield from self._ends()
+        yield from self._unstarted()
+        yield from self.searched()
+        if check := self.findings.check:
+            yield from self._check(check)
+
+    def searched(self) -> Iterator[str]:
+        if self.plan.search:
+            region, states = self.findings.region, self.plan.system.model.states
+            line = f"The search looked in {region.describe(states)}"
+            line += ", from starts far beyond that" * region.estimated
+            faces = [" and ".join(np.array(states)[face]) for face in self.findings.faces]
+            if len(faces) > MOST_LISTED:
+                line += f", and on {len(faces)} faces where populations are absent"
+            elif faces:
+                line += f", and without {'; '.join(faces)}"
+            yield line + "."
+
+    def _ends(self) -> Iterator[str]:
+        chosen = self.chosen
+        early = [
+            (curve.ends[end] not in FAILURES, not curve.profile.attracting[end], number, end)
+            for number, curve in enumerate(chosen.curves, 1)
+            for end in (0, -1)
+            if curve.ends[end] in ADVICE
+        ]
+        for *_, number, end in sorted(early)[:MOST_LISTED]:
+            curve = chosen.curves[number - 1]
+            kind, reason = "" if curve.kind == Kind.BRANCH else f"{curve.kind}, ", curve.ends[end]
+            yield (
+                f"{chosen.noun.capitalize()} {number} ({kind}{cycles_of(curve.period)}) ends at "
+                f"{chosen.where(curve.profile.places[end], 6)}: {reason}. {ADVICE[reason]}"
+            ).strip()
+        if len(early) > MOST_LISTED:
+            yield f"{len(early) - MOST_LISTED} more such ends are in the table 'ends'."
+
+    def _unstarted(self) -> Iterator[str]:
+        unstarted = self.chosen.unstarted
+        for demand in unstarted[:MOST_LISTED]:
+            what = "branch" if demand.kind == Kind.BRANCH else f"{demand.kind} curve"
+            yield (
+                f"Not started: the {what} of {cycles_of(demand.period)} from the {demand.source} at"
+                f" {self.chosen.where(demand.place, 6)}: {demand.obstacle}."
+            )
+        if len(unstarted) > MOST_LISTED:
+            yield f"{len(unstarted) - MOST_LISTED} more are in the table 'unstarted'."
+
+    def _is_complete(self, check: Check) -> bool:
+        left = check.unexplained or self.chosen.unstarted or self.findings.diagram.skipped
+        return not (left or self.failures)
+
+    def _check(self, check: Check) -> Iterator[str]:
+        plan, chosen = self.plan, self.chosen
+        gaps = {
+            counted(len(check.unexplained), "change") + " with no curve": check.unexplained,
+            counted(self.failures, "end") + " by numerical failure": self.failures,
+            f"{len(chosen.unstarted)} not started": chosen.unstarted,
+            "seeds left at max_curves": self.findings.diagram.skipped,
+        }
+        left = ", ".join(words for words, there in gaps.items() if there)
+        yield f"Self-check: {f'the diagram is not whole: {left}' if left else 'nothing is left open'}."
+        sweep = f"a {plan.grid}×{plan.grid} sweep"
+        if lost := check.total - len(check.coexisting):
+            line = f"  In {sweep}, an attracting cycle is lost between {counted(lost, 'pair')} of"
+            line += f" neighbours. Curves explain {'all' if check.explained == lost else check.explained}"
+            if check.homoclinic:
+                line += f", and homoclinic orbits or canards {check.homoclinic}"
+            yield line + "."
+        else:
+            yield f"  In {sweep}, no attracting cycle is gained or lost."
+        if check.unexplained:
+            middles = chosen.study.window.varied(np.array([b.middle for b in check.unexplained]))
+            spans = zip(chosen.names, middles.min(axis=0), middles.max(axis=0), strict=True)
+            box = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in spans)
+            yield f"  The other {len(middles)} lie within {box}: see the table 'unexplained'."
+        if check.coexisting:
+            yield (
+                f"  At {counted(len(check.coexisting), 'pair')} attractors coexist, and the start"
+                " only changes its basin."
+            )
+        if check.beyond:
+            yield (
+                f"  At {counted(check.beyond, 'pair')} the change is among periods over"
+                f" {plan.limits.max_period}, tori, chaos and escape, which these curves can't mark."
+            )
+        if check.undecided:
+            yield f"  In {counted(check.undecided, 'cell')} the model's own start stayed undecided."
+        if demanded := len(chosen.demands):
+            yield (
+                "  Tongues, doubled cycles and curves that theory demands at the points:"
+                f" {demanded - len(chosen.unstarted)} of {demanded} were followed."
+            )
+
+
+def cycles_of(period: int) -> str:
+    return f"period {period}" if period else "equilibria"
