@@ -108,6 +108,8 @@ def _scaled_product(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    from forcedpp.analyses.cycles.frames import carried  # most sweeps never need Numba
+
     count, _, n, _ = cycles.shape
     values, logarithms = np.empty((count, n), complex), np.empty((count, n))
     # A frame in general position has its leading columns drawn to the largest multipliers.
@@ -115,7 +117,7 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     frames = np.tile(generic, (count, 1, 1))
     waiting = np.arange(count)
     for lap in range(_MOST_LAPS):
-        returned, triangles = _lap(cycles[waiting], frames)
+        returned, triangles = carried(cycles[waiting], frames)
         turns = frames.transpose(0, 2, 1) @ returned
         cuts = np.stack([np.abs(turns[:, i:, :i]).max(axis=(1, 2)) for i in range(1, n)], 1)
         cuts = cuts < _SPLIT
@@ -133,13 +135,6 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(waiting):
             break
     return values, logarithms
-
-
-def _lap(cycles: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    triangles = np.empty_like(cycles)
-    for step in range(cycles.shape[1]):
-        frames, triangles[:, step] = np.linalg.qr(cycles[:, step] @ frames)
-    return frames, triangles
 
 
 def _blocks_are_even(growth: np.ndarray, cuts: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ def correct(
     chart: Chart,
     guesses: np.ndarray,
     normals: np.ndarray | None,
-    iterations: int = 7,
+    iterations: int = 9,
     tolerance: float = CONVERGED,
     patient: bool = False,
     foresee: bool = False,

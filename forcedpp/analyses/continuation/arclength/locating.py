@@ -14,6 +14,8 @@ from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 _LOCATED, _ROUGHLY = 1e-12, 1e-6
 # Superlinear convergence needs six or so; the rest is for tests with a kink.
 _MOST_ITERATIONS = 30
+# At a zero a test has fallen by at least this factor; else it has a pole or a jump there.
+VANISHED = 1e-2
 
 Measure = Callable[[Path, np.ndarray], np.ndarray]  # at points of the brackets with these numbers
 
@@ -66,9 +68,12 @@ def locate(
     shares, residuals = 1.0 * nearer, np.where(nearer, after, before)
     slopes = np.abs(after - before) / arcs.length
     a, b, fa, fb = np.zeros(len(starts)), np.ones(len(starts)), before.copy(), after.copy()
+    fallen = VANISHED * np.maximum(np.abs(before), np.abs(after))
     going, offsets = fa * fb < 0, np.zeros(starts.values.shape)
     for _ in range(_MOST_ITERATIONS):
-        going &= (np.abs(residuals) > goal * slopes) & (np.abs(b - a) * arcs.length > goal)
+        # A test may be all but level on both sides of a steep passage.
+        aim = np.where(np.abs(residuals) < fallen, goal, _LOCATED)
+        going &= (np.abs(residuals) > aim * slopes) & (np.abs(b - a) * arcs.length > aim)
         rows = going.nonzero()[0]
         if not len(rows):
             break
@@ -92,7 +97,7 @@ def locate(
         best.values[improved], best.tangents[improved] = path.values[better], path.tangents[better]
         shares[improved], residuals[improved] = c[improved], fc[better]
         # Once the test is down to its noise, a step that does not improve it ends the search.
-        noisy = ~better & (np.abs(c - shares)[rows] * arcs.length[rows] < 1e3 * goal)
+        noisy = ~better & (np.abs(c - shares)[rows] * arcs.length[rows] < 1e3 * aim[rows])
         going[rows] = np.isfinite(fc) & ~noisy
         crossed, shrink = fc * fb[rows] < 0, 1 - fc / fb[rows]
         a[rows] = np.where(crossed, b[rows], a[rows])

@@ -1,13 +1,14 @@
 """Finding the zeros of all test functions along one smooth piece of a curve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import correct
-from forcedpp.analyses.continuation.arclength.locating import interpolated, locate
+from forcedpp.analyses.continuation.arclength.locating import VANISHED, interpolated, locate
 from forcedpp.analyses.continuation.arclength.paths import Arcs, Path
+from forcedpp.analyses.continuation.bifurcations.confirmation import coefficient_changes_sign
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
 from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
@@ -16,8 +17,6 @@ from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 _CAUTION = 3.0
 # down to this length, and so many times.
 _SHORTEST, _MOST_HALVINGS = 1e-6, 10
-# At a zero a test has fallen by at least this factor; else it has a pole or a jump there.
-_VANISHED = 1e-2
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Detected:
     along: Inspection  # of the path, refined where needed
     events: Sequence[Event] = ()
     zeros: Inspection | None = None  # of all the located zeros, of which some are no events
+    doubted: Sequence[int] = ()  # the arcs in which a coefficient changes sign only by noise
 
 
 def detect(defining: Branch, path: Path, open_ends: tuple[bool, bool]) -> Detected:
@@ -52,10 +52,13 @@ def detect(defining: Branch, path: Path, open_ends: tuple[bool, bool]) -> Detect
         seen = finer
         tests, signs = _tabulate(seen, names)
     arcs, columns = _brackets(seen, names, tests, signs, open_ends)
+    sound = np.array([names[column] != "coefficient" for column in columns], bool)
+    sound[~sound] = [coefficient_changes_sign(seen, arc + 0.5) for arc in arcs[~sound].tolist()]
+    doubted, arcs, columns = arcs[~sound].tolist(), arcs[sound], columns[sound]
     if not len(arcs):
-        return Detected(seen)
+        return Detected(seen, doubted=doubted)
     which = [names[column] for column in columns]
-    return _located(seen, arcs, which, tests[:, columns])
+    return replace(_located(seen, arcs, which, tests[:, columns]), doubted=doubted)
 
 
 def _tabulate(seen: Inspection, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -151,7 +154,7 @@ def _located(seen: Inspection, arcs: np.ndarray, names: list[str], tests: np.nda
     starts, ends = seen.path[arcs], seen.path[arcs + 1]
     hints = interpolated(chart, seen.path, arcs, tests)
     zeros = locate(defining, starts, ends, before, after, measure, hints)
-    vanished = np.abs(zeros.residuals) <= _VANISHED * np.maximum(np.abs(before), np.abs(after))
+    vanished = np.abs(zeros.residuals) <= VANISHED * np.maximum(np.abs(before), np.abs(after))
     if there is None or not np.array_equal(there.path.values, zeros.path.values):
         there = Inspection(defining, zeros.path, reference)
     # A branch point is singular, so it is left to be polished by its own system.
@@ -165,7 +168,7 @@ def _located(seen: Inspection, arcs: np.ndarray, names: list[str], tests: np.nda
         name, *rank = names[row].split()
         if name == "coefficient":
             around = np.abs(seen.coefficients[0][arcs[row] : arcs[row] + 2]).max()
-            if not abs(there.coefficients[0][row]) <= _VANISHED * around:
+            if not abs(there.coefficients[0][row]) <= VANISHED * around:
                 continue
         multiplier = complex(there.others[row, int(rank[0])]) if rank else 0
         position = arcs[row] + zeros.shares[row]

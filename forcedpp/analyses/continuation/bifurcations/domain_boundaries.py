@@ -9,6 +9,7 @@ from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.bifurcations.defining_systems import BorderCollision, Branch
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 
 # A margin may be negative by this much, since a curve can run along a barrier.
 _SLACK = 1e-10
@@ -41,7 +42,7 @@ def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
         columns[:, 0] = values[:, -1] - defining.lowest[0]
     if defining.highest:
         columns[:, 1] = defining.highest[0] - values[:, -1]
-    shares = shooting.cycles(values).sum(axis=1) / (shooting.nodes * study.scales)
+    shares = _least(shooting, values) / study.scales
     columns[:, 2:] = np.where(study.positive, shares, np.inf)
     if shooting.sides is None:
         return columns
@@ -49,6 +50,13 @@ def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
     if isinstance(defining, BorderCollision):
         clearances[:, :, defining.switch] = np.inf
     return np.concatenate([columns, clearances.reshape(len(values), -1)], axis=1)
+
+
+def _least(shooting: Shooting, values: np.ndarray) -> np.ndarray:
+    """A population has one sign throughout, and its mean passes 0 more smoothly than its trough."""
+    cycles = shooting.cycles(values)
+    means = cycles.sum(axis=1) / shooting.nodes
+    return np.where(shooting.study.metric.populations, means, cycles.min(axis=1))
 
 
 def beyond(defining: Branch, values: np.ndarray) -> np.ndarray:

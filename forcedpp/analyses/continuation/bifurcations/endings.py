@@ -9,6 +9,7 @@ import numpy as np
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, Halt
+from forcedpp.analyses.continuation.bifurcations.canards import crawled
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, TongueLine
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import (
     Stop,
@@ -32,12 +33,15 @@ from forcedpp.analyses.continuation.bifurcations.thin_tongues import (
     thin_below,
     thin_part,
 )
+from forcedpp.analyses.phase_space.faces import feasible
 from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.kernels.status import Status
 
 # States beyond this many times their size are on their way to underflow, or to infinity if the
 # place has no more than the last figure's share in the tangent.
 _HUGE, _TINY, _POLE = 1e6, 1e-200, 1e-3
+# A cycle with a negative population is given up sooner. It means nothing, and may turn very stiff.
+_HUGE_IF_INFEASIBLE = 10.0
 # A limit cycle that takes this many times as long as it did is closing in on a homoclinic orbit.
 # The second factor is enough where Newton's method has failed, or the place stands still.
 _SLOWED, _SLOWING = 30.0, 1.5
@@ -70,6 +74,7 @@ class Course:
     home: Path
     fewest: int  # segments in a period: more than the study's once fewer have failed
     places: list[np.ndarray] = field(default_factory=list)
+    crawled: float = 0.0  # the share of its allowance of canards that it has used
 
     @cached_property
     def duration(self) -> float:
@@ -115,6 +120,9 @@ class CycleDomain:
         self.course.places += list(steps.values[1:, self.shooting.place])
         if reason := self._runaway(steps[-1:]):
             return steps[1:], Stop(reason)
+        self.course.crawled += crawled(self.shooting, steps)
+        if self.course.crawled > 1 and not stop:
+            return steps[1:], Stop(End.CANARD)
         return steps[1:], stop or self._change(steps.values[-1], monitors)
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
@@ -193,9 +201,12 @@ class CycleDomain:
         """Tell whether the cycle goes on changing without end, or while the place stands still."""
         shooting, values = self.shooting, point.values[0]
         sizes = np.abs(shooting.cycles(values)) / shooting.study.scales
-        if sizes.max() > _HUGE:
-            tangent = point.charted(shooting.chart(point.values))[1][0]
-            if norm(tangent[shooting.place]) < _POLE:
+        if sizes.max() > _HUGE_IF_INFEASIBLE:
+            pace = norm(point.charted(shooting.chart(point.values))[1][0, shooting.place])
+            is_feasible = feasible(shooting.system, shooting.cycles(values), shooting.study.scales)
+            if pace < (_POLE if is_feasible else _POLE**0.5) and (
+                sizes.max() > _HUGE or not is_feasible
+            ):
                 return End.UNBOUNDED
         if np.count_nonzero((sizes < _TINY) & (sizes > 0) & shooting.study.metric.populations):
             return End.DIES_OUT

@@ -14,13 +14,16 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 
-# A crossing of two sheets is real if its unfolding, times this, passes as a residual.
-_UNFOLDING = 10.0
+# A crossing of two sheets is real if it needs no more unfolding than this many times the map's noise,
+# within these bounds.
+_UNFOLDING, _UNFOLDING_BOUNDS = 30.0, (1e-10, 1e-7)
 # A condition is weak if its strength is below this. Errors of the cycle then outweigh it, until the
 # gaps are below the second figure's share of its strength.
 _WEAK, _OUTWEIGHED = 0.1, 1e-3
 # Below this it needs exact second derivatives, even in Newton's matrix.
 _VERY_WEAK = 1e-3
+# Gaps of up to this many times the usual noise may be noise too.
+_NOISIEST = 100.0
 
 
 class Monitor(IntEnum):
@@ -51,6 +54,7 @@ class ShootingNewton:
     def __init__(self, defining: DefiningSystem, guiding: bool = True) -> None:
         self.defining, self.guiding = defining, guiding
         self.borders: np.ndarray | None = None
+        self.misfits = np.empty(0)
 
     def __call__(
         self, rows: slice | np.ndarray, values: np.ndarray, chart: Chart, normals: np.ndarray
@@ -62,7 +66,7 @@ class ShootingNewton:
             shooting.size,
         )
         if self.borders is None:
-            self.borders = defining.borders(local)
+            self.borders, self.misfits = defining.borders(local), np.full(count, np.inf)
         borders, added = self.borders[rows], defining.condition_count
         # A population that is absent stays so exactly, and its own equations are left out.
         blocks = local.blocks if defining.is_unfolded else local.blocks_on_face
@@ -79,7 +83,8 @@ class ShootingNewton:
         solved = CyclicMatrix.at(blocks).solve(sides, columns, lower)
         misfits = np.abs(local.gaps).max(axis=1)
         if defining.is_unfolded:  # the unfolding enters linearly, so each step finds all of it
-            misfits = np.maximum(misfits, _UNFOLDING * np.abs(solved[:, 0, -1]))
+            allowed = np.clip(_UNFOLDING * shooting.system.noise, *_UNFOLDING_BOUNDS)
+            misfits[np.abs(solved[:, 0, -1]) > allowed] = np.inf
             solved[..., -1] = 0
         elif blocks is not local.blocks:
             np.copyto(solved[..., :size], 0.0, where=shooting.absent(values)[:, None])
@@ -94,16 +99,25 @@ class ShootingNewton:
         step = NewtonStep(solved[:, 0], solved[:, 1], misfits, monitors)
         if added == 1 and defining.has_multiplier and np.count_nonzero(strengths < _WEAK):
             self.guiding &= not np.count_nonzero(strengths < _VERY_WEAK)
-            return _cautious(step, unit(solved[:, 2]), strengths, shooting.system.noise)
+            # A long period has more noise than most, which shows where the gaps stop shrinking.
+            noise, before = shooting.system.noise, self.misfits[rows].copy()
+            self.misfits[rows], is_level = (
+                misfits,
+                (misfits > before / 10) & (misfits < _NOISIEST * noise),
+            )
+            return _cautious(
+                step, unit(solved[:, 2]), strengths, np.fmax(noise, 10 * misfits * is_level)
+            )
         return step
 
 
 def _cautious(
-    step: NewtonStep, weak: np.ndarray, strengths: np.ndarray, noise: float
+    step: NewtonStep, weak: np.ndarray, strengths: np.ndarray, noise: np.ndarray
 ) -> NewtonStep:
     """Close the cycle first, and move along the direction that the condition fixes only then."""
     is_partial = (strengths < _WEAK) & (step.misfits > np.maximum(_OUTWEIGHED * strengths, noise))
     steps = step.steps - (np.vecdot(step.steps, weak) * is_partial)[:, None] * weak
-    misfits = np.where(is_partial, np.inf, step.misfits)
+    # The tangent errs by the gaps over the strength.
+    misfits = step.misfits / np.where((strengths < _WEAK) & (step.misfits > noise), strengths, 1)
     blur = np.minimum(noise / strengths, _OUTWEIGHED)
     return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)

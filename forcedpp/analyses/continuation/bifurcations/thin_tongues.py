@@ -21,6 +21,8 @@ _THIN = 1e5
 _WIDE = 30.0
 # An edge that fails before it is thin goes on as a line if g is below this.
 _NARROW = 0.03
+# A line from a root goes on until g is this, where it can, since edges start most surely there.
+_PLAIN = 1e-3
 # The tangent of a tongue's edge has no more than this part along the phase. At the other weak ends
 # of folds, where a cycle shrinks, it lies along the critical eigenvector.
 _ALONG_PHASE = 0.7
@@ -74,7 +76,7 @@ def thin_part(line: TongueLine, path: Path) -> int | None:
     wide = wide_above(line.shooting)
     found, distances = swings(line.shooting, path)
     is_astray = (distances > wide) & (line.widest is not None)
-    first = ((found > (line.widest or wide)) | is_astray).nonzero()[0][:1]
+    first = ((found > (line.widest or max(wide, _PLAIN))) | is_astray).nonzero()[0][:1]
     return int(first[0] + 1 - is_astray[first[0]]) if len(first) else None
 
 

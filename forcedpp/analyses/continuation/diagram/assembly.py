@@ -6,10 +6,7 @@ from itertools import compress
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import Path
-from forcedpp.analyses.continuation.bifurcations.confirmation import (
-    coefficient_changes_sign,
-    confirmed,
-)
+from forcedpp.analyses.continuation.bifurcations.confirmation import confirmed
 from forcedpp.analyses.continuation.bifurcations.defining_systems import KINDS, Branch, TongueLine
 from forcedpp.analyses.continuation.bifurcations.detection import Event, detect
 from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection
@@ -59,15 +56,15 @@ def _examine(leg: Leg) -> tuple[Piece, list[Point], list[Point]]:
     seen = detected.along
     path, profile = seen.path, _profile(seen)
     points: list[Point] = []
-    doubted: list[Point] = []
+    doubted = [
+        describe(defining, defining.events["coefficient"], path.values[arc], False, np.nan)
+        for arc in detected.doubted
+    ]
     inserted: list[Event] = []
     for event in detected.events:
         before = min(int(event.position), len(seen.path) - 2)
         nearby = profile.attracting[max(before - int(event.position == before), 0) : before + 2]
         if point := name_event(defining, event, event.attracting or bool(nearby.any())):
-            if event.test == "coefficient" and not coefficient_changes_sign(seen, event.position):
-                doubted.append(point)
-                continue
             points.append(point)
             if abs(event.position - round(event.position)) > _ON_ROW and not (
                 inserted and event.position - inserted[-1].position < _ON_ROW

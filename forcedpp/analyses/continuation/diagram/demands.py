@@ -21,6 +21,7 @@ class Obstacle(StrEnum):
     NEWTON = "Newton's method found none beside the point"
     UNSTABLE = "the point has more than two unstable multipliers"
     MOST_CURVES = "max_curves was reached"
+    CANARDS = "its cycles are canards, whose curves are past counting"
     SLOW_FORCING = "the cycle makes too many laps in a period"
 
 

@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.diagram.seeding import (
     near_returns,
     scattered,
     sighted,
+    unsettled,
 )
 from forcedpp.analyses.continuation.diagram.self_check import Check, line_across, open_losses, tally
 from forcedpp.analyses.continuation.diagram.starts import settle
@@ -49,6 +50,9 @@ SEARCHED_PERIOD = 4
 _FIRST_CROSSINGS = 6
 # And no more than this in all.
 _MOST_CROSSINGS = 200
+# Cycles of this period and more come in narrow windows. Where there are any, further lines are laid
+# between the first, and once more if those find something.
+_WINDOW_PERIOD, _MOST_HALVINGS = 3, 2
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,7 @@ def _branches(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
         seeds += branch_seeds(study, sighted(study, seen, np.arange(len(seen.places))))
         search = _search(plan, region, SEARCHED_PERIOD)
         blind = scattered(study, region, search.blind, _GUESSES)
+        blind += unsettled(study, region, seen, np.arange(len(seen.places)))
         seeds += branch_seeds(
             study, blind + near_returns(study, region, search.returning, _GUESSES)
         )
@@ -146,9 +151,10 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     diagram, seen, region = findings.diagram, findings.survey, findings.region
     # Curves may pass to negative populations unless the user's region rules that out, but no
     # seeds are sought there unless orbits go there.
-    study = replace(diagram.study, positive=plan.system.populations & (region.low >= 0))
+    system, is_positive = plan.system, region.low >= 0
+    study = replace(diagram.study, positive=(system.populations | system.mortal) & is_positive)
     if not region.estimated:
-        diagram.study = study
+        diagram.study = replace(study, positive=system.populations & is_positive)
     window, seeds = study.window, []
     if seen:
         limits = [Limit(study, region, findings.faces, axis) for axis in forcing_axes(study)]
@@ -171,26 +177,35 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     ]
     yield from crosser.grow(seeds)
     if seen:
+        yield from _between_lines(plan, study, findings, seen, crosser)
         yield from _check(plan, study, findings, seen, crosser)
     yield from diagram.grow([], runner)
 
 
-def _slices(plan: Plan) -> np.ndarray:
+def _slices(plan: Plan, halvings: int = 0) -> np.ndarray:
     """Return the cells of the lines across the grid, (axis along the line, line, cell)."""
     cells = np.arange(plan.grid**2).reshape(plan.grid, plan.grid)
-    shares = np.linspace(0, 1, plan.slices) if plan.slices > 1 else np.array([0.5])
+    count = (plan.slices - 1) * 2**halvings + 1
+    shares = np.linspace(0, 1, count) if count > 1 else np.array([0.5])
+    shares = shares[1::2] if halvings else shares
     chosen = np.unique(np.round(shares * (plan.grid - 1)).astype(int))
     return np.array([cells.T[chosen], cells[chosen]])
 
 
-def _lines(plan: Plan, study: Study, region: Region, seen: Survey) -> list[Line]:
-    lines = []
-    for axis, parallel in enumerate(_slices(plan)):
+def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int = 0) -> list[Line]:
+    """Return the first lines, or those that halve the gaps. These seek only subharmonics."""
+    lines, search = [], _search(plan, region, 1)
+    for axis, parallel in enumerate(_slices(plan, halvings)):
         for cells in parallel:
             through = seen.places[cells[0]]
             rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
-            window, sightings = study.window.line(through, axis), sighted(study, seen, rows)
-            lines.append(Line(study, window, sightings, search=_search(plan, region, 1)))
+            window = study.window.line(through, axis)
+            if halvings:
+                sightings = sighted(study, seen, rows[seen.periods[rows] > 1])
+                lines.append(Line(study, window, sightings, search=replace(search, blind=[])))
+            else:
+                sightings = sighted(study, seen, rows) + unsettled(study, region, seen, rows)
+                lines.append(Line(study, window, sightings, search=search))
     return lines
 
 
@@ -203,16 +218,30 @@ class _Crosser:
     seeds: list[Seed] = field(default_factory=list)
     sown: int = 0
 
-    def cross(self, lines: list[Line], label: str) -> list[Crossings]:
+    def cross(self, lines: list[Line], label: str, attracting: bool = False) -> list[Crossings]:
         crossed = list(self.runner.map(cross, lines, label))
         for crossings in crossed:
-            self.seeds += crossings.seeds
+            self.seeds += [seed for seed in crossings.seeds if seed.attracting or not attracting]
             self.diagram.demands += crossings.demands
         return crossed
 
     def grow(self, others: list[Seed], attracting: bool = True) -> Iterator[None]:
         seeds, self.sown = others + self.seeds[self.sown :], len(self.seeds)
         return self.diagram.grow(seeds, self.runner, attracting)
+
+
+def _between_lines(
+    plan: Plan, study: Study, findings: Findings, seen: Survey, crosser: _Crosser
+) -> Iterator[None]:
+    curves, known = findings.diagram.curves, 0
+    for halvings in range(1, _MOST_HALVINGS + 1):
+        if findings.diagram.skipped or all(c.period < _WINDOW_PERIOD for c in curves[known:]):
+            return
+        known = len(curves)
+        crosser.cross(
+            _lines(plan, study, findings.region, seen, halvings), "lines", attracting=True
+        )
+        yield from crosser.grow([])
 
 
 def _check(

@@ -6,7 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.canards import is_canard
+from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.points import distinct
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -20,6 +21,8 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 
 # A job hands its seeds back after so many curves, so that they are stored and progress shows.
 _CURVES_IN_A_JOB = 12
+# Once so many curves have ended as canards, none is started from a canard of a longer period.
+_MOST_CANARDS = 4
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Job:
     seeds: list[Seed]
     known: list[Curve]
     room: int
+    canards: int = 0  # the curves of the diagram that have ended so
 
 
 @dataclass
@@ -48,10 +52,15 @@ class Harvest:
         self.curves.append(curve if origin is None else extended(study, curve, origin, 0))
 
 
+def _canards(curves: list[Curve]) -> int:
+    return sum(End.CANARD in curve.ends for curve in curves)
+
+
 def follow(job: Job) -> Harvest:
     study, harvest = job.study, Harvest()
     known = [piece for curve in job.known for piece in curve.pieces]
     seeds = [seed for seed in job.seeds if seed.kind != Kind.TONGUE_ROOT]
+    tried: set[int] = set()
     with np.errstate(all="ignore"):
         for root in (seed for seed in job.seeds if seed.kind == Kind.TONGUE_ROOT):
             if len(harvest.curves) >= job.room:
@@ -62,13 +71,19 @@ def follow(job: Job) -> Harvest:
             harvest.demands += tongue.demands
             if tongue.line:
                 harvest.add(study, tongue.line, root.origin)
-        for start in unknown(study, seeds, known) if seeds else ():
+        for seed, start in unknown(study, seeds, known) if seeds else ():
             if len(harvest.curves) >= job.room:
                 return replace(harvest, skipped=True)
             if len(harvest.curves) >= _CURVES_IN_A_JOB:
-                return replace(
-                    harvest, seeds=harvest.seeds + [replace(s, source=None) for s in seeds]
-                )
+                rest = [replace(each, source=None) for each in seeds if id(each) not in tried]
+                return replace(harvest, seeds=harvest.seeds + rest)
+            tried.add(id(seed))
+            shooting, values = start.defining.shooting, start.point.values[0]
+            is_crowded = job.canards + _canards(harvest.curves) >= _MOST_CANARDS
+            if is_crowded and shooting.period > 1 and is_canard(shooting, values):
+                kind, place = start.defining.kind, values[shooting.place]
+                harvest.demands.append(Demand(kind, place, kind, shooting.period, Obstacle.CANARDS))
+                continue
             curve = assemble(walk(start))
             if len(curve.profile.places) > 1:
                 harvest.add(study, curve, start.origin)
@@ -96,7 +111,10 @@ class BifurcationDiagram:
             # Seeds with an origin go first: their curves then start exactly there.
             for seed in sorted(due, key=lambda seed: seed.origin is None):
                 groups.setdefault((seed.period, seed.kind.family), []).append(seed)
-            jobs = [Job(self.study, groups[k], self._alike(*k), self._room) for k in sorted(groups)]
+            room, canards = self._room, _canards(self.curves)
+            jobs = [
+                Job(self.study, groups[k], self._alike(*k), room, canards) for k in sorted(groups)
+            ]
             label = "branches" if self.study.window.dimension == 1 else "curves"
             label += f" ({len(self.curves)} so far)" if self.curves else ""
             for harvest in runner.map(follow, jobs, label):

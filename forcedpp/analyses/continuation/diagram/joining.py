@@ -15,6 +15,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.assembly import extended
 from forcedpp.analyses.continuation.diagram.demands import JOINED_PLACE
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
+from forcedpp.analyses.continuation.diagram.tongues import SAME_LINE
 from forcedpp.analyses.phase_space.metric import nearest_turn
 
 # The cycles at such an end and at the point are this near.
@@ -101,6 +102,8 @@ def _holds(study: Study, other: Curve, curve: Curve) -> bool:
     stride = 1 + len(places) // _COMPARED
     if len(places) < 3 or other.distances(places[1:-1:stride]).max() > JOINED_PLACE:
         return False
+    if curve.pieces[0].is_thin and curve.pieces[-1].is_thin and End.WIDENS in curve.ends:
+        return bool(other.distances(places).max() < SAME_LINE)  # it never got out of the noise
     pieces = [piece for piece in curve.pieces if not piece.is_thin and len(piece.path) > 2]
     return bool(pieces) and all(
         lie_on(Shooting(study, piece.mesh), other.pieces, piece.path.values[1:-1:stride]).all()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
 from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH, finer_mesh, refinement
@@ -52,6 +53,15 @@ def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
     periods, sections = seen.periods[rows].tolist(), seen.sections[rows].tolist()
     parameters = study.window.parameters(seen.places[rows])
     return list(map(Sighting, periods, seen.states[rows], parameters, sections))
+
+
+def unsettled(study: Study, region: Region, seen: Survey, rows: np.ndarray) -> list[Sighting]:
+    """Return blind guesses where orbits on a face have not settled, or others do so slowly."""
+    rows = rows[(seen.regimes[rows] == Regime.UNDECIDED) & (seen.on_face | seen.slow)[rows]]
+    rows = rows[np.isfinite(seen.states[rows]).all(axis=1)]
+    period, box = 0 if study.euler else 1, _box(study, region)
+    pairs = zip(seen.states[rows], study.window.parameters(seen.places[rows]), strict=True)
+    return [Sighting(period, *pair, box=box) for pair in pairs]
 
 
 def guesses_for(

@@ -42,7 +42,9 @@ _FEW = 4
 _SCOUTS = 32
 
 
-def unknown(study: Study, seeds: Sequence[Seed], known: list[Piece]) -> Iterator[Start]:
+def unknown(
+    study: Study, seeds: Sequence[Seed], known: list[Piece]
+) -> Iterator[tuple[Seed, Start]]:
     """Yield the starts that lie on no known curve. The caller adds to `known` as it goes."""
     # Most seeds of branches repeat others or lead nowhere, which shows at a coarse tolerance.
     sifted = seeds[0].kind == Kind.BRANCH and len(seeds) > _FEW and study.coarse is not study
@@ -65,11 +67,11 @@ def unknown(study: Study, seeds: Sequence[Seed], known: list[Piece]) -> Iterator
                 break
             seed, start = waiting.pop(0)
             if settled_in is study:
-                yield start
+                yield seed, start
                 continue
             (again,) = settle(study, [replace(seed, guesses=start.point.values)])
             if again and not _are_known(study, known, [seed], list(again.point.values))[0]:
-                yield again
+                yield seed, again
 
 
 def _are_known(

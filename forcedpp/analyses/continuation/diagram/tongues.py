@@ -21,7 +21,7 @@ from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Piece, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.bifurcations.thin_tongues import swings, wide_above
+from forcedpp.analyses.continuation.bifurcations.thin_tongues import swings, thin_part, wide_above
 from forcedpp.analyses.continuation.bifurcations.two_way import Start, walk
 from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.assembly import assemble
@@ -45,7 +45,7 @@ _STRONG = {3: Kind.RESONANCE_3, 4: Kind.RESONANCE_4}
 # A line across a tongue has no more points than this.
 _MOST_POINTS = 300
 # A thin line repeats a known curve if it stays this near.
-_SAME_LINE = 2e-3
+SAME_LINE = 2e-3
 # A map's tongue is at its tip where the multiplier's swing is below this many times the accuracy.
 _NO_SWING = 1e3
 
@@ -65,14 +65,19 @@ def open_tongue(study: Study, root: Seed, known: list[Curve]) -> Tongue:
     if (start := _first_cycle(shooting, root)) is None:
         return Tongue([], [demand])
     point, is_strong = start.point, root.source in _STRONG.values()
-    if swings(shooting, point)[0][0] < wide_above(shooting):
+    line = start.defining
+    assert isinstance(line, TongueLine)
+    if thin_part(line, point) is None:
         legs = walk(start)
-        if legs[-1].stops[1].reason != End.WIDENS:
-            line = assemble(legs)
-            places = line.profile.places
-            is_new = len(places) > 1 and all(c.distances(places).max() > _SAME_LINE for c in known)
-            return Tongue([], [demand], line if is_new else None)
-        shooting, point = legs[-1].defining.shooting, legs[-1].path[-1:]
+        found = [swings(leg.defining.shooting, leg.path)[0] for leg in legs]
+        widest = int(np.argmax([np.fmax.reduce(each) for each in found]))
+        if not np.fmax.reduce(found[widest]) > wide_above(shooting):
+            curve = assemble(legs)
+            places = curve.profile.places
+            is_new = len(places) > 1 and all(c.distances(places).max() > SAME_LINE for c in known)
+            return Tongue([], [demand], curve if is_new else None)
+        shooting = legs[widest].defining.shooting
+        point = legs[widest].path[[int(np.nanargmax(found[widest]))]]
     axes = (0, 1) if is_strong else (_across(shooting, point),)
     seeds = [seed for axis in axes for seed in _crossed(shooting, point.values[0], axis)]
     return Tongue(seeds, [replace(demand, obstacle=None) if is_strong else demand])

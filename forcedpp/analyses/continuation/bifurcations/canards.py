@@ -1,0 +1,44 @@
+"""Canards: cycles that follow a repelling slow manifold for a while, and then leave it.
+
+Along a curve such a cycle changes its shape while the parameters all but stand still. Each passage
+of a longer cycle can be a canard of its own, so their curves combine in ever more ways.
+"""
+
+import math
+
+import numpy as np
+
+from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.cycles.cyclic import generic_vector
+
+# A step crawls if its place moves by less than this.
+_CRAWL = 2e-3
+# A curve may crawl through so many canards in each direction: for period 1, and for a longer one.
+_MOST_POINTS, _MOST_POINTS_OF_LONGER = 600, 60
+
+
+def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
+    """Tell whether a perturbation swells within one period, and fades, by more than a segment may."""
+    if shooting.pieces <= shooting.study.pieces:
+        return False
+    blocks = linearise(shooting.coarse, values[None]).blocks_on_face[0, ..., : shooting.dimension]
+    vector, growths = generic_vector(shooting.dimension), []
+    for block in (*blocks, *blocks):
+        vector = block @ vector
+        growths.append(length := math.hypot(*vector))
+        vector /= length
+    sizes = np.log(growths[len(blocks) :] * 2).cumsum()
+    changes = [sizes[lag:] - sizes[:-lag] for lag in range(1, shooting.pieces + 1)]
+    rise, fall = max(map(np.max, changes)), -min(map(np.min, changes))
+    return bool(min(rise, fall) > math.log(MOST_STRETCH))
+
+
+def crawled(shooting: Shooting, steps: Path) -> float:
+    """Return the share of a curve's allowance of canards that these steps use up."""
+    count = int((norm(np.diff(steps.values[:, shooting.place], axis=0)) < _CRAWL).sum())
+    if not (count and is_canard(shooting, steps.values[-1])):
+        return 0.0
+    return count / (_MOST_POINTS if shooting.period == 1 else _MOST_POINTS_OF_LONGER)
