@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from forcedpp.kernels.cache import load, store
@@ -43,7 +44,8 @@ class _Store(NullCache):
         return repr((hashlib.sha256(source).hexdigest(), compiler, name))
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
-        target_context.refresh()
+        # Stored code needs only Numba's runtime. Its registries take half a second to import.
+        rtsys.initialize(target_context)
         stored = load(self._description(sig, target_context.codegen()))
         if stored is None:
             return None

@@ -92,8 +92,9 @@ class Audit:
         unstarted = self.chosen.unstarted
         for demand in unstarted[:MOST_LISTED]:
             what = "branch" if demand.kind == Kind.BRANCH else f"{demand.kind} curve"
+            source = "" if demand.source == demand.kind else f" from the {demand.source}"
             yield (
-                f"Not started: the {what} of {cycles_of(demand.period)} from the {demand.source} at"
+                f"Not started: the {what} of {cycles_of(demand.period)}{source} at"
                 f" {self.chosen.where(demand.place, 6)}: {demand.obstacle}."
             )
         if len(unstarted) > MOST_LISTED:
@@ -138,7 +139,7 @@ class Audit:
                 f" {plan.limits.max_period}, tori, chaos and escape, which these curves can't mark."
             )
         if check.undecided:
-            yield f"  In {counted(check.undecided, 'cell')} the model's own start stayed undecided."
+            yield f"  In {counted(check.undecided, 'cell')} the verdict on the model's start is undecided."
         if demanded := len(chosen.demands):
             yield (
                 "  Tongues, doubled cycles and curves that theory demands at the points:"

@@ -14,14 +14,17 @@ from pathlib import Path
 
 import numpy as np
 
-from forcedpp.analyses.continuation.algebra import norm
-from forcedpp.analyses.continuation.atlas import Atlas, Job, follow
-from forcedpp.analyses.continuation.corrector import correct
-from forcedpp.analyses.continuation.exploration import Plan, explore
-from forcedpp.analyses.continuation.kinds import KINDS
-from forcedpp.analyses.continuation.records import Curve, Kind, Seed
-from forcedpp.analyses.continuation.shooting import Shooting
-from forcedpp.analyses.continuation.study import Study
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.bifurcations.defining_systems import KINDS
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.meshes import remeshed_path
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Seed
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.exploration import Plan, explore
+from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram, Job, follow
+from forcedpp.analyses.continuation.diagram.joining import joined
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.config.loading import load
 from forcedpp.tasks.continuation import plan_of
@@ -77,12 +80,12 @@ def rows() -> Iterator[Row]:
         return
     plan = plan_of(load(CONFIG))
     plan = replace(plan, system=plan.system.with_tolerance(PANEL_TOLERANCE))
-    atlas = _unaided(plan)
+    diagram = _unaided(plan)
     with tempfile.TemporaryDirectory() as folder:
         auto = Auto(Path(folder), INTERVALS)
         first, _ = auto.panel()
-        ours = {name: _twin(atlas, *CURVES[name], first[name]) for name in CURVES}
-        matches = [_match(atlas.study, kind, ours, first) for kind in POINT_KINDS]
+        ours = {name: _twin(diagram, *CURVES[name], first[name]) for name in CURVES}
+        matches = [_match(diagram.study, kind, ours, first) for kind in POINT_KINDS]
         works: list[Callable[[], object]] = [partial(_unaided, plan), *(m.follow for m in matches)]
         # The two sides take turns, so that they share any disturbance.
         rounds = [(auto.panel(), [cpu_seconds(work) for work in works]) for _ in range(ROUNDS)]
@@ -98,7 +101,7 @@ def rows() -> Iterator[Row]:
         finding + sum(each.seconds + each.start_seconds for each in curves.values())
         for curves, finding in panels
     )
-    study = atlas.study
+    study = diagram.study
     errors = (
         max(_error(study, curve, _places(study, curve)) for curve in ours.values()),
         max(_error(study, ours[name], theirs[name].places) for name in CURVES),
@@ -115,24 +118,24 @@ def rows() -> Iterator[Row]:
     )
 
 
-def _unaided(plan: Plan) -> Atlas:
+def _unaided(plan: Plan) -> BifurcationDiagram:
     *_, findings = explore(plan, SerialRunner())
-    return replace(findings.atlas, curves=findings.atlas.joined())
+    return replace(findings.diagram, curves=joined(findings.diagram))
 
 
-def _twin(atlas: Atlas, kind: Kind, period: int, traced: Traced) -> Curve:
+def _twin(diagram: BifurcationDiagram, kind: Kind, period: int, traced: Traced) -> Curve:
     """Return our curve that AUTO's points lie along."""
 
     def gap(curve: Curve) -> float:
-        return norm(_places(atlas.study, curve) - traced.places[:, None]).min(axis=1).max()
+        return norm(_places(diagram.study, curve) - traced.places[:, None]).min(axis=1).max()
 
-    return min((c for c in atlas.curves if (c.kind, c.period) == (kind, period)), key=gap)
+    return min((c for c in diagram.curves if (c.kind, c.period) == (kind, period)), key=gap)
 
 
 def _match(study: Study, kind: Kind, ours: dict[str, Curve], theirs: dict[str, Traced]) -> Match:
     names = [name for name in CURVES if CURVES[name][0] == kind]
     curves = [ours[name] for name in names]
-    seeds = [Seed(c.kind, c.period, c.values[[len(c.values) // 2]]) for c in curves]
+    seeds = [Seed(c.kind, mesh, point.values) for c in curves for mesh, point in [_middle(c)]]
     their_error = max(_error(study, ours[name], theirs[name].places) for name in names)
     for tolerance in TOLERANCES:
         tried = replace(study, system=study.system.with_tolerance(tolerance))
@@ -140,7 +143,13 @@ def _match(study: Study, kind: Kind, ours: dict[str, Curve], theirs: dict[str, T
         traced = [follow(job).curves[0] for job in jobs]
         if (error := max(_error(study, c, _places(study, c)) for c in traced)) <= their_error:
             break
-    return Match(kind, names, jobs, sum(len(c.values) for c in traced), (error, their_error))
+    return Match(
+        kind, names, jobs, sum(len(c.profile.places) for c in traced), (error, their_error)
+    )
+
+
+def _middle(curve: Curve) -> tuple[Mesh, Path]:
+    return curve.row(len(curve.profile.places) // 2)
 
 
 def _point_row(match: Match, seconds: float, theirs: list[Traced]) -> Row:
@@ -159,19 +168,23 @@ def _point_row(match: Match, seconds: float, theirs: list[Traced]) -> Row:
 
 def _places(study: Study, curve: Curve) -> np.ndarray:
     """Return the parameters of the points but for the two ends, which may be singular."""
-    return study.window.varied(curve.values[1:-1, Shooting(study, curve.period).place])
+    return study.window.varied(curve.profile.places[1:-1])
 
 
 def _error(study: Study, curve: Curve, places: np.ndarray) -> float:
-    shooting = Shooting(replace(study, system=study.system.with_tolerance(1e-13)), curve.period)
-    window = study.window
-    ends = window.varied(curve.values[[0, -1], shooting.place])
+    mesh, window = Mesh(curve.period), study.window
+    shooting = Shooting(replace(study, system=study.system.with_tolerance(1e-13)), mesh)
+    first, *others = (
+        remeshed_path(shooting.on(piece.mesh), piece.path[int(piece.repeats) :], mesh)
+        for piece in curve.pieces
+    )
+    path, ends = sum(others, first), window.varied(curve.profile.places[[0, -1]])
     places = places[norm(places[:, None] - ends).min(axis=1) > NEAR_END]
     nearest = 1 + norm(_places(study, curve) - places[:, None]).argmin(axis=1)
-    guesses, normals = curve.values[nearest], np.zeros((len(places), curve.values.shape[1]))
-    along = curve.tangents[nearest, shooting.place]
+    guesses, normals = path.values[nearest], np.zeros((len(places), path.values.shape[1]))
+    along = path.tangents[nearest, shooting.place]
     offsets = (places - window.low) / (window.high - window.low) - guesses[:, shooting.place]
-    guesses += curve.tangents[nearest] * (np.vecdot(offsets, along) / norm(along) ** 2)[:, None]
+    guesses += path.tangents[nearest] * (np.vecdot(offsets, along) / norm(along) ** 2)[:, None]
     normals[:, shooting.place] = along / norm(along)[:, None]
     chart = shooting.chart(guesses)
     defining = KINDS[curve.kind](shooting)

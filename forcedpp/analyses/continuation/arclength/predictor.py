@@ -71,8 +71,9 @@ class _Extrapolation:
             self.length, used = along[-1], sorted({0, len(recent) // 2, len(recent) - 1})
             self.parabola[2] = (tangents[-1] - tangents[0]) / (2 * self.length)
             conditions = np.concatenate(_monomials(along[used] / self.length - 1, 2 * len(used)))
-            given = np.concatenate([points[used], self.length * tangents[used]])
+            given = np.concatenate([points[used] - points[-1], self.length * tangents[used]])
             self.polynomial = np.linalg.solve(conditions, given)
+            self.polynomial[0] += points[-1]
             if len(used) == 3:
                 self.trusted = self.length * (_DIVERGING / norm(self.polynomial[-1])) ** (1 / 5)
 

@@ -21,9 +21,11 @@ _MOST_POINTS, _MOST_POINTS_OF_LONGER = 600, 60
 
 
 def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
-    """Tell whether a perturbation swells within one period, and fades, by more than a segment may."""
-    if shooting.pieces <= shooting.study.pieces:
-        return False
+    return shooting.pieces > shooting.study.pieces and swell(shooting, values) > MOST_STRETCH
+
+
+def swell(shooting: Shooting, values: np.ndarray) -> float:
+    """Return the factor by which a perturbation both grows and fades, each within one period."""
     blocks = linearise(shooting.coarse, values[None]).blocks_on_face[0, ..., : shooting.dimension]
     vector, growths = generic_vector(shooting.dimension), []
     for block in (*blocks, *blocks):
@@ -33,7 +35,7 @@ def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
     sizes = np.log(growths[len(blocks) :] * 2).cumsum()
     changes = [sizes[lag:] - sizes[:-lag] for lag in range(1, shooting.pieces + 1)]
     rise, fall = max(map(np.max, changes)), -min(map(np.min, changes))
-    return bool(min(rise, fall) > math.log(MOST_STRETCH))
+    return float(np.exp(min(rise, fall)))
 
 
 def crawled(shooting: Shooting, steps: Path) -> float:

@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised
 class Conditions:
     residuals: np.ndarray  # (B, k)
     gradients: np.ndarray  # (B, k, unknowns)
+    slopes: np.ndarray | float = 1.0  # of a single residual by the multiplier that it watches
 
 
 def borders_for(local: Linearised, multiplier: complex | np.ndarray) -> np.ndarray:
@@ -42,7 +43,11 @@ def real_multiplier(
     matrix, b, c = local.matrix(multiplier), borders[:, :1], borders[:, 1:]
     last = _last_axes(len(b), local.shooting.size, 1)
     v, w = matrix.solve(last, b, c), matrix.transposed.solve(last, c, b)
-    return Conditions(v[..., -1], _gradients(local, v[..., :-1], w[:, None, :, :-1], guiding))
+    gradients, n = (
+        _gradients(local, v[..., :-1], w[:, None, :, :-1], guiding),
+        local.shooting.dimension,
+    )
+    return Conditions(v[..., -1], gradients, np.vecdot(w[:, 0, -n - 1 : -1], v[:, 0, :n]))
 
 
 def multiplier_pair(

@@ -11,19 +11,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import correct
-from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import CRITICAL_COUNTS, Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
-from forcedpp.analyses.continuation.bifurcations.records import Point
+from forcedpp.analyses.continuation.bifurcations.records import Point, Profile
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.floquet import floquet
+from forcedpp.analyses.cycles.spectrum import sides_of
 from forcedpp.analyses.phase_space.metric import Metric
 
 # Each segment is cut into this many pieces, so that the solver takes other steps.
 _CUT = 3
 # A multiplier counts only if its error is within this many times the distance allowed.
 _VAGUE = 10.0
+# Points of a branch that are this near in the window enclose a bifurcation well enough.
+_SAME_PLACE = 1e-7
 
 
 def is_possible(shooting: Shooting, kind: Kind) -> bool:
@@ -54,6 +57,19 @@ def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
     is_steady = np.abs(values) > _VAGUE * np.abs(values - before[rows])
     # A zero on the window's edge has a point on one side only.
     return bool(is_steady.all()) and len(set(np.sign(values))) == len(rows)
+
+
+def is_enclosed(profile: Profile, point: Point) -> bool:
+    """Tell whether a branch surely changes its stability at the place of a fold or flip.
+
+    In a canard the multiplier passes through all values while the place stands still. It is then too
+    sensitive to be confirmed at the point itself, but not a little to each side.
+    """
+    rows = norm(profile.places - point.place) < _SAME_PLACE
+    moduli, errors = np.abs(profile.multipliers[rows]), profile.multiplier_errors[rows]
+    sides = sides_of(moduli, _VAGUE * errors)
+    counts = (sides > 0).sum(axis=1)[(sides != 0).all(axis=1)]
+    return point.kind in (Kind.FOLD, Kind.FLIP) and len(set(counts.tolist())) > 1
 
 
 def confirmed(shooting: Shooting, points: Sequence[Point]) -> list[bool]:

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.corrector import CONVERGED
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, Halt
-from forcedpp.analyses.continuation.bifurcations.canards import crawled
+from forcedpp.analyses.continuation.bifurcations.canards import crawled, swell
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, TongueLine
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import (
     Stop,
@@ -130,14 +131,20 @@ class CycleDomain:
         if halt != Halt.STALLED:
             return Stop(_BY_HALT[halt])
         stop = self.collapse(path[-1:], _NEARLY_MERGED)
+        if stop and stop.reason == End.SHRINKS:  # a cycle that lingers at its section is not small
+            sizes = np.ptp(self._samples(path.values[-1]), axis=0) / self.shooting.study.scales
+            stop = stop if sizes.max() < 2 * np.pi * _NEARLY_MERGED else None
         if stop and not (self.defining.kind == Kind.FOLD and self._is_on_tongue(path)):
             return stop
-        if self._has_slowed(path.values[-1], _SLOWING) and self._creeps(path.values[-1]):
+        if self._has_slowed(last := path.values[-1], _SLOWING) and (
+            self._creeps(last) or self._has_slowed(last, 2 * _SLOWING)
+        ):
             return Stop(End.SLOWS)
         if np.abs(path.values[-1, self.shooting.place] - 0.5).max() > 0.5 - _BESIDE_EDGE:
             return Stop(End.SINGULAR_EDGE)
         status = Status.RUNNING if monitors is None else Status(int(monitors[Monitor.STATUS]))
-        return Stop(_BY_STATUS.get(status, End.STALLED))
+        noise = swell(self.shooting, path.values[-1]) * self.shooting.system.accuracy
+        return Stop(End.IMPRECISE if noise > CONVERGED else _BY_STATUS.get(status, End.STALLED))
 
     def _is_on_tongue(self, path: Path) -> bool:
         """A small resonant cycle may fail for its thin tongue, with no merger near."""
@@ -222,10 +229,12 @@ class CycleDomain:
             return False
         return bool(self.shooting.durations(values[None])[0] > factor * self.course.duration)
 
+    def _samples(self, values: np.ndarray) -> np.ndarray:
+        shares = np.arange(_SPEED_SAMPLES) / _SPEED_SAMPLES
+        return states_at(self.shooting, values, shares * self.shooting.durations(values[None]))
+
     def _creeps(self, values: np.ndarray) -> bool:
-        shooting = self.shooting
-        times = shooting.durations(values[None]) * np.arange(_SPEED_SAMPLES) / _SPEED_SAMPLES
-        states = states_at(shooting, values, times)
+        shooting, states = self.shooting, self._samples(values)
         rates = right_sides(shooting.system, shooting.parameters(values), states)
         speeds = norm(rates / np.ptp(states, axis=0).clip(_TINY))
         return bool(speeds.min() < _CREEPING * speeds.max())

@@ -131,10 +131,13 @@ class Inspection:
         return self._largest_growth < np.sqrt(self.noise)
 
     def _passing(self, value: float) -> np.ndarray:
-        """Return the distance to the nearest multiplier, with the sign of det(M - value)."""
+        """Return the distance to the nearest multiplier, with the sign of det(M - value).
+
+        A long one is taken in its logarithm, so that steep growth looks like no dip.
+        """
         gaps = self.others - value
         signs = np.where((gaps.real < 0).sum(axis=1) % 2, -1, 1)
-        return signs * np.abs(gaps).min(axis=1) if gaps.size else np.ones(len(gaps))
+        return signs * np.arcsinh(np.abs(gaps).min(axis=1)) if gaps.size else np.ones(len(gaps))
 
     @cached_property
     def orientation(self) -> tuple[np.ndarray, np.ndarray]:

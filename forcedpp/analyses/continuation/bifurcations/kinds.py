@@ -75,7 +75,7 @@ class End(StrEnum):
     UNDEFINED = "the equations are undefined beyond"
     NO_RETURN = "the orbit no longer returns to the section"
     EXHAUSTED = "the integrator needs more than max_steps steps"
-    IMPRECISE = "the cycle is too sensitive for double precision"
+    IMPRECISE = "the cycle is too sensitive for the solver's precision"
     STALLED = "Newton's method fails at the least step"
     MOST_POINTS = "it has max_points points"
 

@@ -21,6 +21,9 @@ MOST_STRETCH = 1e3
 # A new mesh aims at this. Below the second figure, half as many segments still meet that aim.
 _AIMED_STRETCH, _LEAST_STRETCH = 50.0, 7.0
 MOST_PIECES = 512
+# A curve that fails is tried with so many times the segments. Noise may grow within a segment whose
+# ends show no stretching, as it does where a cycle first contracts and then expands.
+RETRY_FACTOR = 4
 # A lap's last segment starts as two steps. The lap is cut anew once that is outside these bounds.
 _LAST_SEGMENT = (0.7, 5.0)
 
@@ -53,6 +56,13 @@ def better_mesh(
             return _with_pieces(shooting, values, pieces)
     if stretches[-1] > MOST_STRETCH:
         return finer_mesh(shooting, values, refinement(stretches[-1]))
+    # A lap that first contracts shows no stretching, but a multiplier that moves very fast.
+    if (
+        shooting.is_return_map
+        and pieces == 1
+        and MOST_STRETCH < monitors[-1, Monitor.STRENGTH] < np.inf
+    ):
+        return finer_mesh(shooting, values, RETRY_FACTOR)
     if pieces >= 2 * fewest and stretches.max() < _LEAST_STRETCH:
         halved = fewest * 2 ** (((pieces - 1) // fewest).bit_length() - 1)
         return _with_pieces(shooting, values, halved)

@@ -24,6 +24,8 @@ _WEAK, _OUTWEIGHED = 0.1, 1e-3
 _VERY_WEAK = 1e-3
 # Gaps of up to this many times the usual noise may be noise too.
 _NOISIEST = 100.0
+# What rounding leaves of a step of a map, relative to the state.
+_ROUNDING = 1e-14
 
 
 class Monitor(IntEnum):
@@ -82,6 +84,13 @@ class ShootingNewton:
             columns[:, -1, :size] = borders[:, 0, :size]
         solved = CyclicMatrix.at(blocks).solve(sides, columns, lower)
         misfits = np.abs(local.gaps).max(axis=1)
+        if shooting.study.steps > 1 and not added:
+            # Mere rounding must not move a cycle that no parameter moves, however much it swells.
+            rounding = _ROUNDING * (1 + np.abs(blocks).max(axis=(1, 2, 3)))
+            is_still = np.maximum(misfits / chart.gain, np.abs(slopes).max(axis=(1, 2))) < rounding
+            solved[is_still, :, :size] = 0
+            if unknowns == size + 1:
+                solved[is_still, 0, -1], solved[is_still, 1, -1] = 0, 1 / normals[is_still, 0, -1]
         if defining.is_unfolded:  # the unfolding enters linearly, so each step finds all of it
             allowed = np.clip(_UNFOLDING * shooting.system.noise, *_UNFOLDING_BOUNDS)
             misfits[np.abs(solved[:, 0, -1]) > allowed] = np.inf
@@ -91,8 +100,10 @@ class ShootingNewton:
         monitors = np.full((count, len(Monitor)), np.inf)
         monitors[:, Monitor.STATUS] = local.status.max(axis=(1, 2))
         monitors[:, Monitor.STRETCH] = np.abs(blocks).max(axis=(1, 2, 3))
-        if added == 1:
-            monitors[:, Monitor.STRENGTH] = strengths = shooting.nodes / norm(solved[:, 2])
+        if extra and added == 1:
+            monitors[:, Monitor.STRENGTH] = strengths = 1 / np.abs(
+                norm(solved[:, 2]) * extra.slopes
+            )
         if shooting.mesh.step:
             lasts = local.times[:, shooting.pieces - 1 :: shooting.pieces]
             monitors[:, Monitor.LAST_SEGMENT] = lasts.min(axis=1)

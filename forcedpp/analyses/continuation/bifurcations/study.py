@@ -29,6 +29,7 @@ class Limits:
     max_points: int = 2000
     max_curves: int = 200
     max_steps: int | None = None  # of the integrator in one segment; by default measured
+    min_period: int = 0
 
 
 @dataclass(frozen=True)

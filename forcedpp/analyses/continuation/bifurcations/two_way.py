@@ -14,6 +14,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kin
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
 from forcedpp.analyses.continuation.bifurcations.meshes import (
     MOST_STRETCH,
+    RETRY_FACTOR,
     finer_mesh,
     refinement,
     remeshed_path,
@@ -27,10 +28,7 @@ _UNMOVED = 1e-7
 _PROBE = 1e-7
 # So many legs in a row with no new point are a corner that the curve cannot leave.
 _MOST_EMPTY = 4
-# A curve that fails is tried with so many times the segments. Noise may grow within a segment whose
-# ends show no stretching, as it does where a cycle first contracts and then expands.
-_RETRY_FACTOR = 4
-# It must then get on by so many points, or else the failure stands.
+# A curve that is tried again after a failure must get on by so many points, or the failure stands.
 _PROGRESS = 4
 
 
@@ -100,9 +98,7 @@ class _Walker:
         shooting = self.defining.shooting
         if type(self.defining) is Fold and line_from(self.defining, shooting, point):
             return replace(failure, thins=True)
-        mesh = (
-            None if shooting.study.rough else finer_mesh(shooting, point.values[0], _RETRY_FACTOR)
-        )
+        mesh = None if shooting.study.rough else finer_mesh(shooting, point.values[0], RETRY_FACTOR)
         if mesh is None:
             return failure
         self.course.fewest = mesh.pieces
@@ -144,7 +140,12 @@ def _joined(defining: Branch, point: Path, joint: Stop) -> tuple[Branch, Path] |
         shooting, point = shooting.on(joint.mesh), remeshed_path(shooting, point, joint.mesh)
     if not np.isfinite(point.tangents).all():
         return None
-    return line_from(defining, shooting, point) if joint.thins else (defining.on(shooting), point)
+    if joint.thins:
+        return line_from(defining, shooting, point)
+    chart, defining = shooting.chart(point.values), defining.on(shooting)
+    charted, tangents = point.charted(chart)
+    found = correct(defining, chart, charted, tangents[:, None], patient=True)
+    return defining, found.path if found.converged[0] else point
 
 
 def _cross(defining: Branch, point: Path, stop: Stop) -> tuple[Branch, Path, bool] | None:

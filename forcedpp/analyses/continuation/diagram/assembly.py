@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import Path
-from forcedpp.analyses.continuation.bifurcations.confirmation import confirmed
+from forcedpp.analyses.continuation.bifurcations.confirmation import confirmed, is_enclosed
 from forcedpp.analyses.continuation.bifurcations.defining_systems import KINDS, Branch, TongueLine
 from forcedpp.analyses.continuation.bifurcations.detection import Event, detect
 from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection
@@ -40,6 +40,11 @@ def assemble(legs: list[Leg]) -> Curve:
         tuple(distinct(shooting.study, [point for part in parts for point in part[1]])),
         tuple(point for part in parts for point in part[2]),
     )
+    if curve.kind == Kind.BRANCH and curve.unconfirmed:
+        enclosed = np.array([is_enclosed(curve.profile, point) for point in curve.unconfirmed])
+        points = distinct(shooting.study, [*curve.points, *compress(curve.unconfirmed, enclosed)])
+        doubted = tuple(compress(curve.unconfirmed, ~enclosed))
+        curve = replace(curve, points=tuple(points), unconfirmed=doubted)
     if shooting.study.bare or not shooting.study.merges_images:
         return curve
     mesh, middle = curve.row(len(curve.profile.places) // 2)

@@ -22,6 +22,7 @@ class Obstacle(StrEnum):
     UNSTABLE = "the point has more than two unstable multipliers"
     MOST_CURVES = "max_curves was reached"
     CANARDS = "its cycles are canards, whose curves are past counting"
+    IMPRECISE = "a perturbation swells and fades by more than double precision can hold"
     SLOW_FORCING = "the cycle makes too many laps in a period"
 
 
@@ -61,6 +62,8 @@ def counted_once(demands: Iterable[Demand]) -> list[Demand]:
 
 def is_met(demand: Demand, curves: Iterable[Curve]) -> bool:
     """Where a symmetry or a face makes a multiplier of 1 a branch point, that stands for a fold."""
+    if demand.source == demand.kind:  # a cycle of its own was passed over
+        return False
     kinds = (demand.kind, Kind.TRANSCRITICAL) if demand.kind == Kind.FOLD else (demand.kind,)
     return demand.obstacle is None or any(
         curve.distances(demand.place[None])[0] < JOINED_PLACE

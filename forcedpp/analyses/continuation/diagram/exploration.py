@@ -8,6 +8,7 @@ import numpy as np
 from forcedpp.analyses.continuation.bifurcations.records import Seed
 from forcedpp.analyses.continuation.bifurcations.study import Limits, Study
 from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.continuation.diagram.fates import fates_of
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.lines import Crossings, Line, Search, cross, probes
 from forcedpp.analyses.continuation.diagram.preparation import search_region, study_of, surveyed
@@ -193,19 +194,18 @@ def _slices(plan: Plan, halvings: int = 0) -> np.ndarray:
 
 
 def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int = 0) -> list[Line]:
-    """Return the first lines, or those that halve the gaps. These seek only subharmonics."""
+    """Return the first lines, or those that halve the gaps. These seek only narrow windows."""
     lines, search = [], _search(plan, region, 1)
+    if halvings:
+        search = Search(region, [], [k for k in search.returning if k >= _WINDOW_PERIOD])
+        study = replace(study, limits=replace(study.limits, min_period=_WINDOW_PERIOD))
     for axis, parallel in enumerate(_slices(plan, halvings)):
         for cells in parallel:
             through = seen.places[cells[0]]
             rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
             window = study.window.line(through, axis)
-            if halvings:
-                sightings = sighted(study, seen, rows[seen.periods[rows] > 1])
-                lines.append(Line(study, window, sightings, search=replace(search, blind=[])))
-            else:
-                sightings = sighted(study, seen, rows) + unsettled(study, region, seen, rows)
-                lines.append(Line(study, window, sightings, search=search))
+            sightings = sighted(study, seen, rows) + unsettled(study, region, seen, rows)
+            lines.append(Line(study, window, [] if halvings else sightings, search=search))
     return lines
 
 
@@ -266,4 +266,6 @@ def _check(
             crossed.update(zip(map(id, chosen), crosser.cross(lines, "check"), strict=False))
         yield from crosser.grow([], attracting=bool(lines))
     remaining = open_losses(seen, diagram.curves, remaining)
-    findings.check = tally(seen, plan.limits.max_period, tracks, remaining, crossed)
+    swept = surveyed(at_own_pace(plan.system), plan.window)
+    fates = next(crosser.runner.map(fates_of, [(swept, study, seen, tracks)], "verdicts"))
+    findings.check = tally(seen, tracks, fates, remaining, crossed)

@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from forcedpp.analyses.continuation.bifurcations.canards import is_canard
+from forcedpp.analyses.continuation.bifurcations.canards import is_canard, swell
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.points import distinct
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.bifurcations.two_way import walk
+from forcedpp.analyses.continuation.bifurcations.two_way import Start, walk
 from forcedpp.analyses.continuation.diagram.assembly import assemble, extended
 from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, demands_of
 from forcedpp.analyses.continuation.diagram.starts import unknown
@@ -23,6 +23,8 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 _CURVES_IN_A_JOB = 12
 # Once so many curves have ended as canards, none is started from a canard of a longer period.
 _MOST_CANARDS = 4
+# Where a perturbation swells by more than this, rounding makes up cycles of its own.
+_MOST_SWELL = 1e14
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,15 @@ def _canards(curves: list[Curve]) -> int:
     return sum(End.CANARD in curve.ends for curve in curves)
 
 
+def _obstacle(start: Start, canards: int) -> Obstacle | None:
+    shooting, values = start.defining.shooting, start.point.values[0]
+    if not is_canard(shooting, values):
+        return None
+    if swell(shooting, values) > _MOST_SWELL:
+        return Obstacle.IMPRECISE
+    return Obstacle.CANARDS if canards >= _MOST_CANARDS and shooting.period > 1 else None
+
+
 def follow(job: Job) -> Harvest:
     study, harvest = job.study, Harvest()
     known = [piece for curve in job.known for piece in curve.pieces]
@@ -78,11 +89,9 @@ def follow(job: Job) -> Harvest:
                 rest = [replace(each, source=None) for each in seeds if id(each) not in tried]
                 return replace(harvest, seeds=harvest.seeds + rest)
             tried.add(id(seed))
-            shooting, values = start.defining.shooting, start.point.values[0]
-            is_crowded = job.canards + _canards(harvest.curves) >= _MOST_CANARDS
-            if is_crowded and shooting.period > 1 and is_canard(shooting, values):
-                kind, place = start.defining.kind, values[shooting.place]
-                harvest.demands.append(Demand(kind, place, kind, shooting.period, Obstacle.CANARDS))
+            if obstacle := _obstacle(start, job.canards + _canards(harvest.curves)):
+                kind, place = start.defining.kind, start.point.values[0, start.defining.place]
+                harvest.demands.append(Demand(kind, place, kind, seed.period, obstacle))
                 continue
             curve = assemble(walk(start))
             if len(curve.profile.places) > 1:

@@ -92,9 +92,16 @@ def _merged(study: Study, curves: list[Curve]) -> list[Curve]:
         for i, other in kept.items():
             alike = (other.period, other.kind.family) == (curve.period, curve.kind.family)
             if i != at and alike and _holds(study, other, curve):
-                kept[i] = replace(other, points=other.points + kept.pop(at).points)
+                more = (p for p in kept.pop(at).points if not _has_its_like(other, p))
+                kept[i] = replace(other, points=(*other.points, *more))
                 break
     return [curve for curve in kept.values() if not _is_continuum(study, curve)]
+
+
+def _has_its_like(curve: Curve, point: Point) -> bool:
+    return any(
+        p.kind == point.kind and norm(p.place - point.place) < _ROUNDING for p in curve.points
+    )
 
 
 def _holds(study: Study, other: Curve, curve: Curve) -> bool:
@@ -104,10 +111,14 @@ def _holds(study: Study, other: Curve, curve: Curve) -> bool:
         return False
     if curve.pieces[0].is_thin and curve.pieces[-1].is_thin and End.WIDENS in curve.ends:
         return bool(other.distances(places).max() < SAME_LINE)  # it never got out of the noise
-    pieces = [piece for piece in curve.pieces if not piece.is_thin and len(piece.path) > 2]
-    return bool(pieces) and all(
-        lie_on(Shooting(study, piece.mesh), other.pieces, piece.path.values[1:-1:stride]).all()
-        for piece in pieces
+    held = [
+        lie_on(Shooting(study, piece.mesh), other.pieces, piece.path.values[1:-1:stride])
+        for piece in curve.pieces
+        if not piece.is_thin and len(piece.path) > 2
+    ]
+    # Canards on different meshes are hard to match, and their places say more.
+    return bool(held) and bool(
+        np.concatenate(held).mean() >= (0.5 if End.CANARD in curve.ends else 1)
     )
 
 

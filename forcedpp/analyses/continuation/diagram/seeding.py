@@ -1,5 +1,6 @@
 """Seeds of branches: from points of cycles, and from a search by Newton's method."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -28,6 +29,8 @@ _MARGIN, _ESTIMATED_MARGIN, _UNBOUNDED = 1.0, 3.0, 1e12
 _ON_SECTION = 1e-3
 # A batch of guesses gets the mesh that this percentile of them needs.
 _TYPICAL = 90
+# A guess that is the same at all nodes has at least so many in a period.
+_LEVEL_PIECES = 4
 # Transients are scanned for near returns over so many periods.
 _SCANNED = 32
 # A return is near if it misses by less than this share of what any shorter lag does, which must be
@@ -45,6 +48,7 @@ class Sighting:
     section: int | None = None  # of an unforced flow, if not the usual one
     box: np.ndarray | None = None  # for a blind guess, as in a seed
     is_free: bool = False  # the cycle may exist only at other parameters
+    is_level: bool = False  # guess the state at all nodes, since an orbit soon leaves a saddle
 
 
 def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
@@ -80,14 +84,17 @@ def guesses_for(
         shooting = Shooting(study.coarse, mesh)
         if careful and shooting.is_return_map:
             states = _on_section(shooting.system, states, parameters)
-        values = _orbits(shooting, states, parameters)
+        is_level = np.array([sightings[i].is_level for i in indices])
+        values = _orbits(shooting, states, parameters, is_level)
         if mesh.period and not shooting.is_return_map and mesh.pieces != study.steps:
             stretches = np.abs(linearise(shooting, values).blocks_on_face).max(axis=(1, 2, 3))
             known = np.sort(stretches[np.isfinite(stretches)])
             stretch = known[len(known) * _TYPICAL // 100] if len(known) else 0.0
             factor = refinement(stretch) if stretch > MOST_STRETCH or not is_seen else 1
+            if is_level.any() and not study.steps:
+                factor = max(factor, 2 ** math.ceil(math.log2(_LEVEL_PIECES / mesh.pieces)))
             if factor > 1 and (finer := finer_mesh(shooting, values[0], factor)):
-                mesh, values = finer, _orbits(shooting.on(finer), states, parameters)
+                mesh, values = finer, _orbits(shooting.on(finer), states, parameters, is_level)
         yield indices, mesh, values
 
 
@@ -113,7 +120,9 @@ def _on_section(returning: System, states: np.ndarray, parameters: np.ndarray) -
     return np.where(stays[:, None], states, moved)
 
 
-def _orbits(shooting: Shooting, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+def _orbits(
+    shooting: Shooting, states: np.ndarray, parameters: np.ndarray, is_level: np.ndarray
+) -> np.ndarray:
     """Return the values with each state's orbit at the nodes, or the state where that is lost."""
     nodes = np.repeat(states[:, None], shooting.nodes, axis=1)
     if shooting.nodes > 1:
@@ -122,7 +131,7 @@ def _orbits(shooting: Shooting, states: np.ndarray, parameters: np.ndarray) -> n
         later = shooting.system.trace(states, parameters, ticks[-1], 1, parts).states[
             :, ticks[1:] - 1
         ]
-        nodes[:, 1:] = np.where(np.isfinite(later), later, nodes[:, 1:])
+        nodes[:, 1:] = np.where(np.isfinite(later) & ~is_level[:, None, None], later, nodes[:, 1:])
     nodes = wrapped(nodes, shooting.system.model).reshape(len(states), -1)
     return np.hstack([nodes, shooting.window.places(parameters)])
 
@@ -145,8 +154,10 @@ def scattered(study: Study, region: Region, periods: Iterable[int], count: int) 
         states[1::4] = scatter_widely(study.system, region, count, period)[1::4]
         # Models are often written about a rest state at 0, which may repel every orbit.
         states[count // 2] = np.where(study.system.populations & (region.low > 0), region.low, 0.0)
+        is_level = (np.arange(count) % 2 == count // 2 % 2) & (period == 1)
         sightings += [
-            Sighting(period, *pair, box=box) for pair in zip(states, parameters, strict=True)
+            Sighting(period, state, row, box=box, is_level=level)
+            for state, row, level in zip(states, parameters, is_level.tolist(), strict=True)
         ]
     return sightings
 

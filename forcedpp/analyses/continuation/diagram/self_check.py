@@ -1,7 +1,7 @@
 """Holding the curves against a sweep: wherever an attracting cycle is lost, a curve should pass."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -12,6 +12,7 @@ from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.records import Curve
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.fates import STRIDE, Fates
 from forcedpp.analyses.continuation.diagram.lines import Crossings, Line, short_line
 from forcedpp.analyses.continuation.diagram.survey import Survey
 from forcedpp.analyses.continuation.diagram.tracking import Loss, Tracks
@@ -24,7 +25,7 @@ _NEAR = 0.55
 class Change:
     """Two neighbours in the grid that differ in period, in regime or in who survives."""
 
-    period: int  # of the cycle on one side; -1 if neither has one that is followed
+    period: int  # of the cycle on one side
     middle: np.ndarray
 
 
@@ -35,7 +36,7 @@ class Check:
     unexplained: list[Change]  # a cycle is lost, and no curve passes
     homoclinic: int  # a limit cycle ends at a homoclinic orbit, or as a canard
     beyond: int  # between longer periods, tori, chaos or escape, which no curve here can mark
-    undecided: int  # the cells in which the model's own start has no verdict
+    undecided: int  # the cells in which the classifier was asked in vain
 
     @property
     def total(self) -> int:
@@ -72,8 +73,8 @@ def line_across(study: Study, seen: Survey, loss: Loss) -> Line:
 
 def tally(
     seen: Survey,
-    longest: int,
     tracks: Tracks,
+    fates: Fates,
     remaining: list[Loss],
     crossed: Mapping[int, Crossings],
 ) -> Check:
@@ -91,26 +92,31 @@ def tally(
     lines = [(loss, line) for loss, line in lines if id(loss) not in stays]
     left = {pair(loss): loss for loss, line in lines if not (line and line.is_global)}
     homoclinic = {pair(loss) for loss, _ in lines} - set(left)
-    reached, points = tracks.reached, math.isqrt(len(tracks.reached))
-    same = {*map(tuple, tracks.links.tolist()), *map(tuple, tracks.links[:, ::-1].tolist())}
-    is_short = seen.settled[: len(reached)] & (seen.periods[: len(reached)] <= longest)
-    undecided = np.isin(seen.regimes[: len(reached)], (Regime.UNDECIDED, Regime.FAILED)) | is_short
-    undecided &= reached < 0
-    fates = np.column_stack([seen.regimes, seen.periods, seen.extinct]).tolist()
-    cells, coexisting, beyond = np.arange(len(reached)).reshape(points, points), [], 0
-    firsts, seconds = np.append(cells[:-1], cells[:, :-1]), np.append(cells[1:], cells[:, 1:])
-    for a, b in zip(firsts.tolist(), seconds.tolist(), strict=True):
-        if (a, b) in losses or (reached[a], reached[b]) in same or undecided[a] or undecided[b]:
-            continue
-        if max(reached[a], reached[b]) < 0:
-            beyond += fates[a] != fates[b]
-        elif fates[a] != fates[b] or min(reached[a], reached[b]) < 0:
-            coexisting.append(change((a, b), int(seen.periods[a if reached[a] >= 0 else b])))
+    undecided = fates.asked & np.isin(fates.regimes, (Regime.UNDECIDED, Regime.FAILED))
+    verdicts = np.column_stack([fates.regimes, fates.periods, fates.extinct])
+    cells = np.arange(len(verdicts)).reshape(-1, math.isqrt(len(verdicts)))
+
+    def differing(grid: np.ndarray) -> Iterator[tuple[int, int]]:
+        pairs = np.array([np.append(grid[:-1], grid[:, :-1]), np.append(grid[1:], grid[:, 1:])])
+        differ = (verdicts[pairs[0]] != verdicts[pairs[1]]).any(axis=1)
+        return zip(
+            *pairs[:, differ & (fates.asked & ~undecided)[pairs].all(axis=0)].tolist(), strict=True
+        )
+
+    coexisting = [
+        change((a, b), int(max(tracks.periods[[a, b]])))
+        for a, b in differing(cells)
+        if (a, b) not in losses
+        and tracks.occupied[[a, b]].all()
+        and max(tracks.periods[[a, b]]) >= 0
+    ]
+    sampled = cells[STRIDE // 2 :: STRIDE, STRIDE // 2 :: STRIDE]
+    beyond = sum(max(tracks.periods[[a, b]]) < 0 for a, b in differing(sampled))
     return Check(
         len(losses) - len(left) - len(homoclinic),
         coexisting,
         [change(cells, loss.mesh.period) for cells, loss in left.items()],
         len(homoclinic),
-        beyond,
+        int(beyond),
         int(undecided.sum()),
     )

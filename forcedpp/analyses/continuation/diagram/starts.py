@@ -28,6 +28,8 @@ _ITERATIONS, _ROUGH_ITERATIONS = 20, 12
 _DEPARTURE = 0.1
 # A seed next to its origin moves by no more than this many times its distance from there.
 _NEARBY = 2.0
+# That of a curve may always move by this, since its parameters have to find their own way.
+_CURVE_REACH = 0.02
 # At a fold the parameters move the equations by at least this, along the left null vector.
 _UNFOLDED = 1e-9
 # If it is below the first of these, further steps must change it by less than the second's share.
@@ -203,4 +205,4 @@ def _reach(shooting: Shooting, seed: Seed, guess: np.ndarray) -> float:
     if seed.origin is None:
         return np.inf
     both = shooting.chart(guess[None]).inward(np.array([guess, seed.origin]))
-    return _NEARBY * float(norm(both[0] - both[1]))
+    return max(_NEARBY * float(norm(both[0] - both[1])), _CURVE_REACH * (seed.kind != Kind.BRANCH))

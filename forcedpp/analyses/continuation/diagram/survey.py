@@ -4,9 +4,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from forcedpp.analyses.classification.classify import classify
 from forcedpp.analyses.classification.screening import SMALL, Screening, screen
-from forcedpp.analyses.classification.verdicts import Regime, Schedule
+from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import NEGLIGIBLE, Region, scatter_widely
@@ -22,11 +21,6 @@ _TYPICAL = 75
 _ESCAPING = 10.0
 # A grid of two parameters comes this near the window's edges, which may be singular.
 _MARGIN = 4e-3
-# What the classifier may spend on an orbit that the screening has left undecided.
-_SCHEDULES = {
-    "flow": Schedule(8, 96, 300, ranges=False),
-    "map": Schedule(40, 480, 2000, ranges=False),
-}
 
 
 @dataclass(frozen=True)
@@ -34,7 +28,6 @@ class Survey(Screening):
     places: np.ndarray
     peaks: np.ndarray  # of each state's size
     sections: np.ndarray  # to which an unforced flow's limit cycles return
-    extinct: np.ndarray  # known only where the classifier was asked
     on_face: np.ndarray  # the orbit was started without some populations
 
     def scales(self, system: System, default: np.ndarray) -> np.ndarray:
@@ -58,7 +51,6 @@ class Starts:
     places: np.ndarray
     states: np.ndarray
     on_face: np.ndarray
-    wanted: np.ndarray  # a regime is wanted even where there is no short cycle
 
     def __getitem__(self, rows: slice) -> "Starts":
         return Starts(*(column[rows] for column in vars(self).values()))
@@ -105,7 +97,7 @@ def starts_for(
     on_face = rows >= len(grid) + len(further)
     residents = np.where(system.mortal & (states[on_face] == 0), system.sizes, states[on_face])
     states[on_face] = np.where(faces.repeat(len(facing), axis=0), 0.0, residents)
-    return Starts(places, states, on_face, (rows < len(grid)) & (window.dimension == 2))
+    return Starts(places, states, on_face)
 
 
 def survey(
@@ -131,17 +123,9 @@ def _sweep(job: _Job) -> Survey:
     parameters = job.window.parameters(starts.places)
     returning = return_map(system, job.section)
     seen = screen(returning, starts.states, parameters, job.sizes, job.max_period)
-    sections, extinct = np.full(len(parameters), job.section), np.zeros(seen.states.shape, bool)
+    sections = np.full(len(parameters), job.section)
     if system.model.is_unforced_flow:
         _try_other_sections(job, parameters, seen, sections)
-    if len(rows := (starts.wanted & (seen.regimes == Regime.UNDECIDED)).nonzero()[0]):
-        rows = rows[np.isfinite(seen.states[rows]).all(axis=1)]
-        verdicts = classify(
-            returning, seen.states[rows], parameters[rows], _SCHEDULES[system.model.kind]
-        )
-        seen.regimes[rows], seen.periods[rows] = verdicts.regime, verdicts.period
-        seen.states[rows], extinct[rows] = verdicts.state, verdicts.extinct
-        sections[rows] = job.section
     pieces = _PEAK_PIECES if system.model.kind == "flow" else 1
     later = system.trace(seen.states, parameters, _PEAK_SAMPLES, 1, pieces).states
     peaks = np.where(system.model.turns > 0, system.model.turns / 2, np.abs(later).max(axis=1))
@@ -150,7 +134,6 @@ def _sweep(job: _Job) -> Survey:
         places=starts.places,
         peaks=peaks,
         sections=sections,
-        extinct=extinct,
         on_face=starts.on_face,
     )
 

@@ -65,12 +65,20 @@ def offspring(study: Study, curve: Curve) -> tuple[list[Seed], list[Seed]]:
             for seed in issuing(study, point, curve.kind)
             if seed.period <= longest
         )
+    # A Jordan pair may be too sensitive to confirm. A curve that is found there speaks for itself.
+    for point in (p for p in curve.unconfirmed if p.kind in (Kind.RESONANCE_1, Kind.RESONANCE_2)):
+        seeds += [
+            replace(seed, attracting=point.attracting, source=None)
+            for seed in issuing(study, point, curve.kind)
+            if seed.period <= longest
+        ]
     attracting = bool(curve.profile.attracting.any())
     others = [
         *_beyond_end(study, curve, 0),
         *_beyond_end(study, curve, -1),
         *_mirrored(study, curve),
     ]
+    others = [seed for seed in others if seed.period >= study.limits.min_period]
     return seeds + [replace(seed, attracting=attracting) for seed in others], held
 
 

@@ -49,8 +49,9 @@ class Loss:
 @dataclass(frozen=True)
 class Tracks:
     losses: list[Loss]
-    reached: np.ndarray  # for each cell, a number for the cycle of the model's own start, or -1
-    links: np.ndarray  # (pairs, 2): such numbers of cycles that are one, in neighbouring cells
+    occupied: np.ndarray  # the cells in which a cycle attracts
+    periods: np.ndarray  # in each cell, of the cycle that the model's own start has reached, or -1
+    absent: np.ndarray  # the populations that this cycle lacks
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def track(job: tuple[Study, Survey, int]) -> Tracks:
     rows = (is_short & ~seen.on_face).nonzero()[0]
     spots = np.round((seen.places - grid[0]) / (grid[-1] - grid[0]) * (points - 1)).astype(int)
     cells = spots @ [points, 1]
-    reached, losses, links, count = np.full(len(grid), -1), [], [np.empty((0, 2), int)], 0
+    absent = np.zeros((len(grid), study.system.dimension), bool)
+    tracks = Tracks([], np.zeros(len(grid), bool), np.full(len(grid), -1), absent)
     with np.errstate(all="ignore"):
         sightings = dict(zip(rows.tolist(), sighted(study, seen, rows), strict=True))
         # A slow spiral can look like a longer cycle, which Newton's method then finds repeated.
@@ -93,12 +95,16 @@ def track(job: tuple[Study, Survey, int]) -> Tracks:
                     for i in (repeated & found.converged).nonzero()[0].tolist():
                         state = found.values[i, : study.system.dimension]
                         sightings[own[i]] = replace(taken[indices[i]], period=shorter, state=state)
-                numbers = sheet.spread(cells[own[found.stable]], found[found.stable])
-                is_own = own[found.stable] < len(grid)
-                reached[own[found.stable][is_own]] = count + numbers[is_own]
-                links += [count + pairs for pairs in sheet.links]
-                losses, count = losses + sheet.losses, count + len(sheet.cells)
-    return Tracks(losses, reached, np.concatenate(links))
+                own, found = own[found.stable], found[found.stable]
+                sheet.spread(cells[own], found)
+                tracks.losses.extend(sheet.losses)
+                tracks.occupied[sheet.cells] = True
+                is_own = own < len(grid)
+                tracks.periods[own[is_own]] = period
+                absent[own[is_own]] = study.system.mortal & ~sheet.shooting.cycles(
+                    found.values[is_own]
+                ).any(axis=1)
+    return tracks
 
 
 class _Sheets:
@@ -109,7 +115,6 @@ class _Sheets:
         self.cells = np.empty(0, int)
         self.signatures = np.empty((0, 4 * shooting.dimension))
         self.losses: list[Loss] = []
-        self.links: list[np.ndarray] = []
 
     def corrected(self, guesses: np.ndarray) -> _Cycles:
         shooting, chart = self.shooting, self.shooting.chart(guesses)
@@ -136,8 +141,8 @@ class _Sheets:
         found = spreads(self.shooting, self.shooting.chart(values), values)
         return {period: norm(spread) < COLLAPSED for period, spread in found.items()}
 
-    def spread(self, cells: np.ndarray, cycles: _Cycles) -> np.ndarray:
-        """Carry the cycles as far as they attract, and return the number that each was given."""
+    def spread(self, cells: np.ndarray, cycles: _Cycles) -> None:
+        """Carry the cycles as far as they attract."""
         numbers, is_new = self._enter(cells, cycles)
         front, fresh = numbers[is_new], cycles[is_new]
         while len(front):
@@ -147,7 +152,6 @@ class _Sheets:
             guesses = self._signatures(self._predicted(fresh[rows], self.grid[targets]))
             reach = _AS_PREDICTED * norm(guesses - self.signatures[sources]) + _SAME
             twins = self._find(targets, guesses, reach)
-            self.links.append(np.column_stack([sources, twins])[twins >= 0])
             if (twins >= 0).all():
                 break
             cycles, targets, sources = (
@@ -171,9 +175,7 @@ class _Sheets:
             ]
             kept, carried = carried.stable, carried[carried.stable]
             twins, is_new = self._enter(targets[kept], carried)
-            self.links.append(np.column_stack([sources[kept], twins]))
             front, fresh = twins[is_new], carried[is_new]
-        return numbers
 
     def _predicted(self, cycles: _Cycles, places: np.ndarray) -> np.ndarray:
         chart = Chart(cycles.knees, self.shooting.gain)
