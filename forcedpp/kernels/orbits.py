@@ -12,7 +12,7 @@ from forcedpp.kernels.solver import Effort, Solver, user_states
 from forcedpp.kernels.status import Status
 
 # The fields that belong to the orbit, and not to one call.
-_LASTING = ("parameters", "status", "state", "sign", "fading", "weight")
+_LASTING = ("first", "parameters", "status", "state", "sign", "fading", "weight")
 _LASTING_OF_FLOWS = ("step", "budget", "effort", "allowance")
 _PLAIN = Variant()
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
+from forcedpp.analyses.continuation.diagram.demands import Obstacle
 from forcedpp.analyses.continuation.diagram.exploration import Findings, Plan
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.config.spelling import counted
@@ -89,16 +90,25 @@ class Audit:
             yield f"{len(early) - MOST_LISTED} more such ends are in the table 'ends'."
 
     def _unstarted(self) -> Iterator[str]:
-        unstarted = self.chosen.unstarted
-        for demand in unstarted[:MOST_LISTED]:
-            what = "branch" if demand.kind == Kind.BRANCH else f"{demand.kind} curve"
-            source = "" if demand.source == demand.kind else f" from the {demand.source}"
-            yield (
-                f"Not started: the {what} of {cycles_of(demand.period)}{source} at"
-                f" {self.chosen.where(demand.place, 6)}: {demand.obstacle}."
+        groups: dict[tuple[Kind, Kind, int, Obstacle | None], list[np.ndarray]] = {}
+        for each in self.chosen.unstarted:
+            groups.setdefault((each.source, each.kind, each.period, each.obstacle), []).append(
+                each.place
             )
-        if len(unstarted) > MOST_LISTED:
-            yield f"{len(unstarted) - MOST_LISTED} more are in the table 'unstarted'."
+        for (source, kind, period, obstacle), places in list(groups.items())[:MOST_LISTED]:
+            what = "the branch" if kind == Kind.BRANCH else f"the {kind} curve"
+            what += f" of {cycles_of(period)}" + f" from the {source}" * (source != kind)
+            where = self.chosen.where(places[0], 6)
+            if len(places) > 1:
+                where = f"{len(places)} places with {self._box(places)}"
+            yield f"Not started: {what} at {where}: {obstacle}."
+        if len(groups) > MOST_LISTED:
+            yield "The table 'unstarted' has the others."
+
+    def _box(self, places: list[np.ndarray]) -> str:
+        values = self.chosen.study.window.varied(np.array(places))
+        spans = zip(self.chosen.names, values.min(axis=0), values.max(axis=0), strict=True)
+        return ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in spans)
 
     def _is_complete(self, check: Check) -> bool:
         left = check.unexplained or self.chosen.unstarted or self.findings.diagram.skipped
@@ -113,21 +123,21 @@ class Audit:
             "seeds left at max_curves": self.findings.diagram.skipped,
         }
         left = ", ".join(words for words, there in gaps.items() if there)
-        yield f"Self-check: {f'the diagram is not whole: {left}' if left else 'nothing is left open'}."
+        verdict = f"the diagram is not whole: {left}" if left else "nothing is left open"
+        yield f"Self-check: {verdict}."
         sweep = f"a {plan.grid}×{plan.grid} sweep"
         if lost := check.total - len(check.coexisting):
             line = f"  In {sweep}, an attracting cycle is lost between {counted(lost, 'pair')} of"
-            line += f" neighbours. Curves explain {'all' if check.explained == lost else check.explained}"
+            explained = "all" if check.explained == lost else check.explained
+            line += f" neighbours. Curves explain {explained}"
             if check.homoclinic:
                 line += f", and homoclinic orbits or canards {check.homoclinic}"
             yield line + "."
         else:
             yield f"  In {sweep}, no attracting cycle is gained or lost."
         if check.unexplained:
-            middles = chosen.study.window.varied(np.array([b.middle for b in check.unexplained]))
-            spans = zip(chosen.names, middles.min(axis=0), middles.max(axis=0), strict=True)
-            box = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in spans)
-            yield f"  The other {len(middles)} lie within {box}: see the table 'unexplained'."
+            count, box = len(check.unexplained), self._box([b.middle for b in check.unexplained])
+            yield f"  {count} unexplained, within {box}: see the table 'unexplained'."
         if check.coexisting:
             yield (
                 f"  At {counted(len(check.coexisting), 'pair')} attractors coexist, and the start"

@@ -85,8 +85,8 @@ def test_a_closed_branch_is_one_lap():
 
 def test_branches_that_join_outside_the_window():
     found = scalar("x + 0.1*(p + x - x^3)", 0.3, -0.2, 0.2)
-    ends = found.rows("ends", p=0.2)
-    assert found.count() == 3
+    ends = found.rows("ends", p=0.2, period=1)
+    assert found.count(period=1) == 3
     assert np.sort(ends["x"]) == approx(np.sort(np.roots([-1, 0, 1, 0.2])))
 
 

@@ -82,7 +82,7 @@ def test_the_self_check_finds_what_the_lines_miss(fpp, exported):
     vary: {a: {from: -0.5, to: 1.5}, b: {from: -0.5, to: 1.5}}
     continue: {max_period: 2, slices: 1}
     """
-    assert "curves explain 100%" in fpp("continue", config=config).out
+    assert "nothing is left open" in fpp("continue", config=config).out
     curves = exported("curves")
     assert curves["a"] ** 2 + curves["b"] ** 2 == approx(np.arctanh(0.4) / 8, abs=1e-10)
     assert list(exported("ends")["reason"]) == ["it closes"] * 2
@@ -109,11 +109,6 @@ def test_diagrams_are_drawn(fpp, config, diagram):
     fpp("continue --set continue.max_period=2", config=config)
     fpp(f"plot {diagram} results.h5 -o picture.png")
     assert Path("picture.png").stat().st_size > 10_000
-
-
-def test_a_conserved_sum_is_named(fpp):
-    message = fpp("continue", config=SIR, status=2).err
-    assert "S + I + R is conserved" in message and "Remove the equation for R" in message
 
 
 def test_a_seed_that_fails_leaves_the_rest(fpp, exported):

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import forcedpp
-from forcedpp.analyses.continuation.confirmation import confirmed, is_possible
-from forcedpp.analyses.continuation.exploration import explore
-from forcedpp.analyses.continuation.records import Kind
-from forcedpp.analyses.continuation.shooting import Shooting
+from forcedpp.analyses.continuation.bifurcations.confirmation import confirmed, is_possible
+from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.records import Mesh
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.continuation.diagram.exploration import explore
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.tasks.continuation import plan_of
 from tests.systems import inline, table_of
@@ -39,7 +40,7 @@ def test_the_cycle_without_disease_has_one_point_and_both_its_multipliers():
 
 def test_a_second_calculation_bears_out_only_what_is_there():
     *_, findings = explore(plan_of(forcedpp.load(SIR)), SerialRunner())
-    (true,), shooting = findings.atlas.points(), Shooting(findings.atlas.study, 1)
+    (true,), shooting = findings.diagram.points(), Shooting(findings.diagram.study, Mesh(1))
     others = [replace(true, kind=Kind.FLIP), replace(true, place=true.place + 0.01)]
     assert confirmed(shooting, [true, *others]) == [True, False, False]
     assert is_possible(shooting, Kind.RESONANCE_2) and not is_possible(shooting, Kind.FOLD_FLIP)

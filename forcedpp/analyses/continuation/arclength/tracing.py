@@ -29,6 +29,8 @@ _BLUR = 10
 _COLLAPSED_BLURS, _FAILING_BLURS = 2, 4
 # In one step such a vector keeps this share of itself, so that the end is never stepped over.
 _KEPT = 0.1
+# A curve has stalled in noise if so many steps in a row are no longer than this together.
+_CRAWLING_STEPS, _CRAWLING_LENGTH = 60, 5e-3
 
 Ending = TypeVar("Ending")
 Named = TypeVar("Named", covariant=True)
@@ -79,6 +81,7 @@ class Tracer(Generic[Ending]):
         self.control = StepControl(problem, start.values.shape[1], step)
         self.blur = _BLUR * problem.resolution.accuracy**0.5
         self.is_closing_in = False
+        self.lengths: list[float] = []
         self.failed: np.ndarray | None = None
         self.end: Ending | None = None
 
@@ -97,7 +100,9 @@ class Tracer(Generic[Ending]):
 
     def take(self, fan: Fan, found: Corrected) -> None:
         self.end = self._take(fan, found)
-        if self.end is None and not self.control.step >= LEAST_STEP:
+        recent = self.lengths[-_CRAWLING_STEPS:]
+        is_crawling = len(recent) == _CRAWLING_STEPS and sum(recent) < _CRAWLING_LENGTH
+        if self.end is None and (is_crawling or not self.control.step >= LEAST_STEP):
             self.end = self._named(Halt.STALLED)
         if self.end is None and len(self.path) >= self.room:
             self.end = self._named(Halt.MOST_POINTS)
@@ -118,6 +123,7 @@ class Tracer(Generic[Ending]):
             before = vectors[:-1]
             kept = np.fmin(kept, np.vecdot(vectors[1:], before) / np.vecdot(before, before))
         taken = [*(sound & (kept >= _KEPT)).tolist(), False].index(False)
+        self.lengths += lengths[:taken].tolist()
         is_landing = taken == len(fan) and fan.to_edge < np.inf
         if taken and (end := self._accept(steps[: taken + 1], found.monitors[:taken], is_landing)):
             return end

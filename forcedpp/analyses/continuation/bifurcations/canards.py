@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
 from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import generic_vector
+from forcedpp.analyses.phase_space.flows import right_sides
 
 # A step crawls if its place moves by less than this.
 _CRAWL = 2e-3
@@ -26,8 +27,13 @@ def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
 
 def swell(shooting: Shooting, values: np.ndarray) -> float:
     """Return the factor by which a perturbation both grows and fades, each within one period."""
-    blocks = linearise(shooting.coarse, values[None]).blocks_on_face[0, ..., : shooting.dimension]
-    vector, growths = generic_vector(shooting.dimension), []
+    local, n = linearise(shooting.coarse, values[None]), shooting.dimension
+    blocks = local.blocks_on_face[0, ..., :n]
+    if shooting.is_return_map:  # a shift in time neither swells nor fades, and would hide what does
+        rates = right_sides(shooting.system, local.parameters, shooting.cycles(local.images)[0])
+        along = unit(rates / local.outer[0])
+        blocks = blocks - along[..., None] * (along[:, None] @ blocks)
+    vector, growths = generic_vector(n), []
     for block in (*blocks, *blocks):
         vector = block @ vector
         growths.append(length := math.hypot(*vector))

@@ -18,7 +18,13 @@ from forcedpp.analyses.continuation.bifurcations.domain_boundaries import (
     first_barrier,
 )
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
-from forcedpp.analyses.continuation.bifurcations.meshes import better_mesh, remeshed_path, states_at
+from forcedpp.analyses.continuation.bifurcations.meshes import (
+    MOST_STRETCH,
+    better_mesh,
+    finer_mesh,
+    remeshed_path,
+    states_at,
+)
 from forcedpp.analyses.continuation.bifurcations.newton import Monitor
 from forcedpp.analyses.continuation.bifurcations.overlap import arcs_through
 from forcedpp.analyses.continuation.bifurcations.period_collapse import (
@@ -109,7 +115,8 @@ class CycleDomain:
 
     def admit(self, path: Path, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
         count, stop = self._usable(steps, monitors)
-        steps = steps[: count + 1]
+        is_whole = count == len(monitors)
+        steps, monitors = steps[: count + 1], monitors[:count]
         if not count:
             return steps[1:], stop
         if np.count_nonzero(outside := beyond(self.defining, steps.values[1:])):
@@ -124,7 +131,8 @@ class CycleDomain:
         self.course.crawled += crawled(self.shooting, steps)
         if self.course.crawled > 1 and not stop:
             return steps[1:], Stop(End.CANARD)
-        return steps[1:], stop or self._change(steps.values[-1], monitors)
+        has_landed = is_whole and (np.abs(steps.values[-1, self.shooting.place] - 0.5) == 0.5).any()
+        return steps[1:], stop or (None if has_landed else self._change(steps.values[-1], monitors))
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
         """Where even the least step fails, give the likeliest reason."""
@@ -140,11 +148,12 @@ class CycleDomain:
             self._creeps(last) or self._has_slowed(last, 2 * _SLOWING)
         ):
             return Stop(End.SLOWS)
-        if np.abs(path.values[-1, self.shooting.place] - 0.5).max() > 0.5 - _BESIDE_EDGE:
+        if swell(self.shooting, last) * self.shooting.system.accuracy > CONVERGED:
+            return Stop(End.IMPRECISE)
+        if np.abs(last[self.shooting.place] - 0.5).max() > 0.5 - _BESIDE_EDGE:
             return Stop(End.SINGULAR_EDGE)
         status = Status.RUNNING if monitors is None else Status(int(monitors[Monitor.STATUS]))
-        noise = swell(self.shooting, path.values[-1]) * self.shooting.system.accuracy
-        return Stop(End.IMPRECISE if noise > CONVERGED else _BY_STATUS.get(status, End.STALLED))
+        return Stop(_BY_STATUS.get(status, End.STALLED))
 
     def _is_on_tongue(self, path: Path) -> bool:
         """A small resonant cycle may fail for its thin tongue, with no merger near."""
@@ -168,12 +177,13 @@ class CycleDomain:
                     self.defining, shooting, steps[[first + 1]]
                 ):
                     return first + 1, Stop(End.STALLED, thins=True)
+        is_stretched = monitors[:, Monitor.STRETCH] > MOST_STRETCH
+        if is_stretched.any() and finer_mesh(shooting, steps.values[0], 2):
+            return int(is_stretched.argmax()) + 1, None
         return len(steps) - 1, None
 
     def _change(self, values: np.ndarray, monitors: np.ndarray) -> Stop | None:
         """Return the joint at which the curve should go on with other equations, if it should."""
-        if (np.abs(values[self.shooting.place] - 0.5) == 0.5).any():
-            return None
         if mesh := better_mesh(self.shooting, values, monitors, self.course.fewest):
             return Stop(End.STALLED, mesh=mesh, thins=isinstance(self.defining, TongueLine))
         if isinstance(self.defining, TongueLine) and has_turned(self.defining, values):

@@ -24,8 +24,8 @@ _WEAK, _OUTWEIGHED = 0.1, 1e-3
 _VERY_WEAK = 1e-3
 # Gaps of up to this many times the usual noise may be noise too.
 _NOISIEST = 100.0
-# What rounding leaves of a step of a map, relative to the state.
-_ROUNDING = 1e-14
+# What rounding leaves of a segment of a map, relative to the state.
+_ROUNDING = 1e-12
 
 
 class Monitor(IntEnum):

@@ -30,7 +30,7 @@ from forcedpp.analyses.continuation.diagram.survey import (
     survey,
     survey_grid,
 )
-from forcedpp.analyses.continuation.diagram.tracking import track
+from forcedpp.analyses.continuation.diagram.tracking import Tracks, track
 from forcedpp.analyses.continuation.diagram.unforced_limit import Limit, forcing_axes, roots_of
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.conservation import Elimination
@@ -178,8 +178,15 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     ]
     yield from crosser.grow(seeds)
     if seen:
+        checker = _Checker(
+            study, seen, next(runner.map(track, [(study, seen, plan.grid)], "attractors")), crosser
+        )
+        yield from checker.close_gaps()
         yield from _between_lines(plan, study, findings, seen, crosser)
-        yield from _check(plan, study, findings, seen, crosser)
+        yield from checker.close_gaps()
+        yield from diagram.grow([], runner)
+        yield from checker.close_gaps()
+        findings.check = checker.result(surveyed(at_own_pace(system), window))
     yield from diagram.grow([], runner)
 
 
@@ -225,9 +232,9 @@ class _Crosser:
             self.diagram.demands += crossings.demands
         return crossed
 
-    def grow(self, others: list[Seed], attracting: bool = True) -> Iterator[None]:
+    def grow(self, others: list[Seed]) -> Iterator[None]:
         seeds, self.sown = others + self.seeds[self.sown :], len(self.seeds)
-        return self.diagram.grow(seeds, self.runner, attracting)
+        return self.diagram.grow(seeds, self.runner, attracting=True)
 
 
 def _between_lines(
@@ -244,28 +251,34 @@ def _between_lines(
         yield from crosser.grow([])
 
 
-def _check(
-    plan: Plan, study: Study, findings: Findings, seen: Survey, crosser: _Crosser
-) -> Iterator[None]:
-    """Cross the losses that no curve explains and the curves that no line has, until none is left."""
-    diagram = findings.diagram
-    tracks = next(crosser.runner.map(track, [(study, seen, plan.grid)], "attractors"))
-    crossed: dict[int, Crossings] = {}
-    remaining, count, probed = tracks.losses, _FIRST_CROSSINGS, 0
-    while not diagram.skipped:
-        remaining = open_losses(seen, diagram.curves, remaining)
-        untried = [loss for loss in remaining if id(loss) not in crossed]
-        count = min(count, _MOST_CROSSINGS - len(crossed))
-        chosen = untried[:: -(-len(untried) // count)] if untried and count else []
-        lines = [line_across(study, seen, loss) for loss in chosen]
-        lines += [line for c in diagram.curves[probed:] for line in probes(study, c, crosser.seeds)]
-        count, probed = 2 * count, len(diagram.curves)
-        if not (lines or diagram.waiting):
-            break
-        if lines:
-            crossed.update(zip(map(id, chosen), crosser.cross(lines, "check"), strict=False))
-        yield from crosser.grow([], attracting=bool(lines))
-    remaining = open_losses(seen, diagram.curves, remaining)
-    swept = surveyed(at_own_pace(plan.system), plan.window)
-    fates = next(crosser.runner.map(fates_of, [(swept, study, seen, tracks)], "verdicts"))
-    findings.check = tally(seen, tracks, fates, remaining, crossed)
+class _Checker:
+    """Crosses the losses that no curve explains, and the curves that no line has crossed."""
+
+    def __init__(self, study: Study, seen: Survey, tracks: Tracks, crosser: _Crosser) -> None:
+        self.study, self.seen, self.tracks, self.crosser = study, seen, tracks, crosser
+        self.crossed: dict[int, Crossings] = {}
+        self.remaining, self.probed = tracks.losses, 0
+
+    def close_gaps(self) -> Iterator[None]:
+        study, crosser, count = self.study, self.crosser, _FIRST_CROSSINGS
+        while not crosser.diagram.skipped:
+            new, self.probed = crosser.diagram.curves[self.probed :], len(crosser.diagram.curves)
+            self.remaining = open_losses(self.seen, new, self.remaining)
+            untried = [loss for loss in self.remaining if id(loss) not in self.crossed]
+            count = min(count, _MOST_CROSSINGS - len(self.crossed))
+            chosen = untried[:: -(-len(untried) // count)] if untried and count else []
+            lines = [line_across(study, self.seen, loss) for loss in chosen]
+            lines += [line for curve in new for line in probes(study, curve, crosser.seeds)]
+            if not lines:
+                return
+            self.crossed.update(zip(map(id, chosen), crosser.cross(lines, "check"), strict=False))
+            yield from crosser.grow([])
+            count *= 2
+
+    def result(self, swept: System) -> Check:
+        seen, tracks, curves = self.seen, self.tracks, self.crosser.diagram.curves
+        fates = next(
+            self.crosser.runner.map(fates_of, [(swept, self.study, seen, tracks)], "verdicts")
+        )
+        remaining = open_losses(seen, curves[self.probed :], self.remaining)
+        return tally(seen, tracks, fates, remaining, self.crossed)

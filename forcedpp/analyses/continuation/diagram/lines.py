@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
-from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Seed
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.window import Window
@@ -33,6 +33,8 @@ from forcedpp.analyses.phase_space.region import Region
 _GUESSES, _TRANSIENTS = 16, 24
 # A short line is crossed in a few steps, and has few points.
 _SHORT_STEP, _SHORT_POINTS = 0.1, 100
+# A window of stability that is narrower than this share of an axis is followed as if unstable.
+_SLIVER = 1e-5
 # A curve is probed wherever it attracts and no line has crossed it within this distance. The probe
 # reaches so far to each side, and starts so far along itself from a branch point.
 _PROBED_WITHIN, _PROBE_REACH, _BESIDE = 0.3, 0.06, np.array([0.02, -0.02])
@@ -81,7 +83,10 @@ def cross(line: Line) -> Crossings:
     diagram.complete([replace(seed, attracting=True) for seed in seeds])
     # The user's own seeds are followed however unstable they are.
     points = [p for p in diagram.points() if line.careful or is_near_stability(study, p)]
-    demands = []
+    demands, length = (
+        [],
+        np.ptp(line.study.window.places(line.window.parameters(np.eye(2, 1))), 0).max(),
+    )
     for flip in (p for p in points if p.kind == Kind.FLIP and p.attracting):
         if 2 * flip.period <= study.limits.max_period:
             demand = Demand(flip.kind, flip.place, Kind.BRANCH, 2 * flip.period, Obstacle.NEWTON)
@@ -90,12 +95,28 @@ def cross(line: Line) -> Crossings:
             demands.append(replace(demand, place=place, obstacle=obstacle))
     first = diagram.curves[0] if diagram.curves else None
     return Crossings(
-        [curve_seed(line.study, lifted(p, line.window, line.study.window)) for p in points],
+        [
+            replace(
+                curve_seed(line.study, lifted(p, line.window, line.study.window)),
+                attracting=p.attracting and not _is_in_sliver(p, diagram.curves, _SLIVER / length),
+            )
+            for p in points
+        ],
         demands,
         len(diagram.curves),
         bool(first and first.profile.attracting.all() and np.ptp(first.profile.places) > 0.99),
         bool(first and {End.SLOWS, End.CANARD} & set(first.ends)),
     )
+
+
+def _is_in_sliver(point: Point, branches: list[Curve], width: float) -> bool:
+    """Tell whether the cycle attracts only between this point and another beside it."""
+    near = (
+        [p for p in branch.points if p.attracting and abs(p.place[0] - point.place[0]) < width]
+        for branch in branches
+        if branch.period == point.period
+    )
+    return any(len({p.kind for p in points}) > 1 for points in near)
 
 
 def short_line(

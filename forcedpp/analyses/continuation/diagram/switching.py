@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import norm, unit
 from forcedpp.analyses.continuation.bifurcations.conditions import branching_equation
+from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
 from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, CRITICAL
 from forcedpp.analyses.continuation.bifurcations.kinds import BRANCH_POINTS, End, Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
@@ -188,7 +190,28 @@ def _born_cycle(local: Linearised, point: Point, kind: Kind, offsets: np.ndarray
     section = study.section if suits else int(swings.argmax())
     crest = (q * np.exp(-1j * np.angle(q[section]))).real
     seed = _issuing(Shooting(study, Mesh(1, 1, section)), kind, local.values[0], crest, offsets)
-    return replace(seed, source=point.kind)
+    # What is held must be the amplitude, which no move of the equilibrium itself may change.
+    slopes = -local.matrix(1.0).solve(local.by_place)[0]
+    moves = np.linalg.qr(np.hstack([slopes, np.eye(len(slopes))]).T)[0]
+    stretch = local.chart.stretch(local.values)[0]
+    across = seed.across / stretch
+    across = unit(across - moves @ (across @ moves)) * stretch
+    seed = replace(
+        seed, source=point.kind, across=across if np.isfinite(across).all() else seed.across
+    )
+    return seed if kind == Kind.BRANCH else _closed_first(study, seed)
+
+
+def _closed_first(study: Study, seed: Seed) -> Seed:
+    """Add as guesses the small cycles themselves, each found with one parameter held."""
+    assert seed.across is not None
+    shooting, guesses = Shooting(study, seed.mesh), seed.guesses.repeat(2, axis=0)
+    chart, axes = shooting.chart(guesses), np.eye(guesses.shape[1])[shooting.place]
+    normals = np.stack(
+        [unit(seed.across / chart.stretch(guesses)), np.resize(axes, guesses.shape)], 1
+    )
+    found = correct(Branch(shooting), chart, chart.inward(guesses), normals, patient=True)
+    return replace(seed, guesses=np.vstack([found.values[found.converged], seed.guesses]))
 
 
 def _crossing(local: Linearised) -> Iterator[Seed]:
