@@ -146,7 +146,12 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
         system,
         window,
         Limits(
-            max_period, settings.step, settings.max_points, settings.max_curves, settings.max_steps
+            max_period,
+            settings.step,
+            settings.max_points,
+            settings.max_curves,
+            settings.max_steps,
+            is_period_given=bool(settings.max_period or settings.periods or seeded),
         ),
         settings.grid or GRID[model.kind, window.dimension],
         settings.starts,

@@ -1,7 +1,7 @@
 """The tables of `fpp continue`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import SUPERCRITICAL, Kin
 from forcedpp.analyses.continuation.bifurcations.points import distinct, is_same
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, counted_once, is_met
+from forcedpp.analyses.continuation.diagram.demands import Demand, counted_once, is_met
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.joining import joined
 from forcedpp.analyses.continuation.diagram.self_check import Check
@@ -51,13 +51,7 @@ class Selection:
                 for point in distinct(study, [point for point, _ in numbered])
             ]
         demands = counted_once(diagram.demands) if finished else []
-        unstarted = [
-            replace(demand, obstacle=Obstacle.MOST_CURVES)
-            if diagram.skipped and demand.obstacle == Obstacle.NEWTON
-            else demand
-            for demand in demands
-            if not is_met(demand, every)
-        ]
+        unstarted = [diagram.explained(demand) for demand in demands if not is_met(demand, every)]
         names = [axis.name for axis in problem.axes]
         return cls(
             study, curves, numbered, distinct(study, diagram.roots), demands, unstarted, names

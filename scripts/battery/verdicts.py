@@ -1,6 +1,6 @@
 """Judge whether a reported row is a cycle with the critical multipliers of its kind."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
@@ -33,9 +33,6 @@ GLANCES = 8
 STRETCHED = 1.0
 # Enough Newton steps for a correction no longer than CLOSURE.
 CORRECTIONS = 3
-# A row's place may be moved by this share of the window, in so many secant steps, to make a real
-# multiplier critical. In a window of stability that is hardly wider, the multiplier runs from 1 to -1.
-PLACE_ERROR, PLACE_STEPS = 1e-8, 8
 # A species below this share of its typical size may be a solver's rounding of 0.
 TRACE = 1e-8
 
@@ -133,27 +130,6 @@ def corrected(strobe: Strobe, row: Row, state: Array, lap: Lap) -> tuple[Array, 
     return state, lap
 
 
-def relocated(strobe: Strobe, row: Row, state: Array, lap: Lap, multiplier: int) -> Lap | None:
-    """Return the lap at the place within PLACE_ERROR at which a multiplier is nearest to critical."""
-    draw, unit = strobe.draw, np.eye(len(state))
-
-    def moved(offset: Array) -> Lap | None:
-        return lap_from(strobe, replace(row, place=draw.place(draw.shares(row.place) + offset)), state)
-
-    def test(one: Lap | None) -> float:
-        return float(np.linalg.det(one.jacobian - multiplier * unit)) if one else np.nan
-
-    axis = max(np.eye(len(row.place)), key=lambda axis: abs(test(moved(NOISE * axis)) - test(lap)))
-    before, value, offset, found = 0.0, test(lap), NOISE, None
-    for _ in range(PLACE_STEPS):
-        found = moved(offset * axis)
-        step = -test(found) * np.divide(offset - before, test(found) - value)
-        if not abs(offset + step) < PLACE_ERROR:
-            break
-        before, value, offset = offset, test(found), offset + step
-    return found
-
-
 def amplified(strobe: Strobe, row: Row, state: Array) -> bool:
     """Say whether an orbit that is lost had amplified noise to ASTRAY before that."""
     for glance in range(1, GLANCES * row.period):
@@ -174,9 +150,6 @@ def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verd
     for one in (reported, lap):
         if one.gap < closure and defect(one.multipliers, wanted) < near:
             return Verdict("true", str(one))
-    beside = relocated(strobe, row, state, lap, int(wanted[0])) if wanted in ((1,), (-1,)) else None
-    if beside and beside.gap < closure and defect(beside.multipliers, wanted) < near:
-        return Verdict("true", str(beside))
     off, gap_noise, off_noise = defect(lap.multipliers, wanted), 0.0, 0.0
     nudged = [strobe.moved(state, nudge) for nudge in NOISE * np.eye(len(state))]
     others = [lap_from(strobe, row, start) for start in nudged]

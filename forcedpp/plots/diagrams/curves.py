@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -29,6 +29,9 @@ COLOURS = {
 SUBCRITICAL = {"flip": -1, "neimark-sacker": 1, "hopf": 1, "pitchfork": 1}
 # Of the window. A curve has a row at each of its points and roots, so only rounding parts them.
 SAME_PLACE = 1e-6
+# Of more curves than this only the parts with an attractor are drawn. Those of longer periods than
+# the second number are then hairlines, and only the shortest period has its points marked.
+CROWD, LONGEST_BOLD, HAIRLINE = 40, 2, 0.45
 
 
 class Curves(Bifurcations):
@@ -40,6 +43,8 @@ class Curves(Bifurcations):
 
     unexplained: bool = False
     """Mark where the self-check saw the period change with no curve nearby."""
+    full: bool = False
+    """Draw all parts and points even of more than 40 curves."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         return tuple(axis.name for axis in analysis.axes)
@@ -52,22 +57,31 @@ class Curves(Bifurcations):
         if not wanted.any():
             canvas.remark("no curves")
             return
-        self._lines(canvas, analysis, wanted)
+        is_crowded = not self.full and len(np.unique(table["curve"][wanted])) > CROWD
+        if is_crowded and not self.attracting and table["attracting"][wanted].any():
+            self.model_copy(update={"attracting": True}).draw(canvas, analysis)
+            canvas.key("attractors only", Line2D([], [], linestyle=""))
+            return
+        self._lines(canvas, analysis, wanted, is_crowded)
         if self.points:
             points = analysis.table("points")
             shown, places = self.wanted(points, False), points_of(points, canvas.plane)
             drawn = points_of(table, canvas.plane)[wanted]
             spans = np.array([axis.high - axis.low for axis in analysis.axes])
+            if is_crowded:
+                shown &= points["period"] <= max(table["period"][wanted].min(), 1)
             if self.kinds:
                 shown &= _among(places, drawn, spans)
             self.mark(canvas, points, list(places[:, None]), shown, spans)
-            self._roots(canvas, analysis.table("roots"), drawn, spans)
+            self._roots(canvas, analysis.table("roots"), drawn, spans, is_crowded)
         if self.unexplained and "unexplained" in analysis.tables:
             gaps = analysis.table("unexplained")
             where = points_of(gaps, canvas.plane)
             canvas.marks(where[~gaps["coexisting"]], style.BLACK, "unexplained", marker="x")
 
-    def _lines(self, canvas: Canvas, analysis: Analysis, wanted: np.ndarray) -> None:
+    def _lines(
+        self, canvas: Canvas, analysis: Analysis, wanted: np.ndarray, is_crowded: bool
+    ) -> None:
         table = analysis.table("curves")
         where = points_of(table, canvas.plane)
         kinds, periods, attracting = table["kind"], table["period"], table["attracting"]
@@ -80,11 +94,19 @@ class Curves(Bifurcations):
             for rank, period in enumerate(np.unique(periods[kinds == kind])):
                 own = linked & (kinds[1:] == kind) & (periods[1:] == period)
                 colour = self.colour or colours[rank % len(colours)]
+                is_fine = is_crowded and period > LONGEST_BOLD
+                look: dict[str, Any] = {"linewidth": HAIRLINE} if is_fine else {}
                 if (own & (strong | (not self.attracting))).any():
                     label = self.entry(f"{kind}, {cycles_of(period)}")
-                    canvas.key(label, Line2D([], [], color=colour))
+                    canvas.key(label, Line2D([], [], color=colour, **look))
                 for dashes, part in (("-", own & ~subcritical), ("--", own & subcritical)):
-                    canvas.line(strokes(where, part & strong), colour, linestyle=dashes, zorder=3)
+                    canvas.line(
+                        strokes(where, part & strong),
+                        colour,
+                        linestyle=dashes,
+                        zorder=3 - is_fine / 2,
+                        **look,
+                    )
                     if not self.attracting:
                         faint = strokes(where, part & ~strong)
                         canvas.line(faint, colour, linestyle=dashes, alpha=FAINT, linewidth=0.9)
@@ -93,10 +115,12 @@ class Curves(Bifurcations):
         if (linked & ~strong).any() and not self.attracting:
             canvas.key("no attractor", Line2D([], [], color=style.BLACK, alpha=FAINT))
 
-    def _roots(self, canvas: Canvas, roots: Table, drawn: np.ndarray, spans: np.ndarray) -> None:
+    def _roots(
+        self, canvas: Canvas, roots: Table, drawn: np.ndarray, spans: np.ndarray, is_crowded: bool
+    ) -> None:
         """Mark the roots at which a drawn curve ends."""
         where = points_of(roots, canvas.plane)
-        reached = _among(where, drawn, spans)
+        reached = _among(where, drawn, spans) & (roots["attracting"] | (not is_crowded))
         for point, label in zip(where[reached], roots["label"][reached], strict=True):
             canvas.marks(point, style.BLACK, marker="s", markersize=3, clip_on=False)
             if self.labels:

@@ -13,6 +13,8 @@ from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A curve begins with the first of these steps, and is given up below the second.
 _FIRST_STEP, LEAST_STEP = 6e-3, 1e-8
+# A rough curve starts with so many times that step, and takes the second times the usual longest.
+_ROUGH_START, _ROUGH_STEPS = 6, 3
 # The whole step, states included, may be this many times the longest step of the parameters.
 _STATE_ALLOWANCE = 10
 # The tangent turns by no more than this in a step, in radians.
@@ -33,10 +35,10 @@ class StepControl:
     def __init__(self, problem: ZeroProblem, unknowns: int, step: float | None = None) -> None:
         """`step` is what a curve took so far, if it goes on here."""
         self.place, self.rough = problem.place, problem.resolution.is_rough
-        self.longest = problem.resolution.longest_step * (2 if self.rough else 1)
+        self.longest = problem.resolution.longest_step * (_ROUGH_STEPS if self.rough else 1)
         self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
-        self.step = step or min(_FIRST_STEP * (3 if self.rough else 1), self.longest)
-        self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN)
+        self.step = step or min(_FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
+        self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN * (1 + self.rough))
 
     @property
     def is_light(self) -> bool:

@@ -183,6 +183,7 @@ class Transcritical(RealMultiplier):
     kind = Kind.TRANSCRITICAL
     condition_count = 2
     is_unfolded = True
+    has_multiplier = False
     events = {"minus": Kind.FOLD_FLIP, "circle": Kind.FOLD_NEIMARK_SACKER}
     equilibrium_events = {"circle": Kind.FOLD_HOPF}
 

@@ -22,6 +22,8 @@ _UNFOLDING, _UNFOLDING_BOUNDS = 30.0, (1e-10, 1e-7)
 _WEAK, _OUTWEIGHED = 0.1, 1e-3
 # Below this it needs exact second derivatives, even in Newton's matrix.
 _VERY_WEAK = 1e-3
+# A multiplier that moves faster than this shows what gaps are left, so they must be smaller in turn.
+_STRONG = 1e2
 # Gaps of up to this many times the usual noise may be noise too.
 _NOISIEST = 100.0
 # What rounding leaves of a segment of a map, relative to the state.
@@ -107,8 +109,12 @@ class ShootingNewton:
         if shooting.mesh.step:
             lasts = local.times[:, shooting.pieces - 1 :: shooting.pieces]
             monitors[:, Monitor.LAST_SEGMENT] = lasts.min(axis=1)
+        if defining.has_multiplier and np.count_nonzero(is_strong := strengths > _STRONG):
+            misfits *= np.where(
+                is_strong & (misfits > shooting.system.noise), strengths / _STRONG, 1
+            )
         step = NewtonStep(solved[:, 0], solved[:, 1], misfits, monitors)
-        if added == 1 and defining.has_multiplier and np.count_nonzero(strengths < _WEAK):
+        if defining.has_multiplier and np.count_nonzero(strengths < _WEAK):
             self.guiding &= not np.count_nonzero(strengths < _VERY_WEAK)
             # A long period has more noise than most, which shows where the gaps stop shrinking.
             noise, before = shooting.system.noise, self.misfits[rows].copy()

@@ -30,6 +30,7 @@ class Limits:
     max_curves: int = 200
     max_steps: int | None = None  # of the integrator in one segment; by default measured
     min_period: int = 0
+    is_period_given: bool = True  # `max_period` is the user's own, and not the default
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ class Obstacle(StrEnum):
     UNSTABLE = "the point has more than two unstable multipliers"
     MOST_CURVES = "max_curves was reached"
     CANARDS = "its cycles are canards, whose curves are past counting"
+    COSTLY = "canards make longer cycles very slow to follow; give max_period to have them"
     IMPRECISE = "a perturbation swells and fades by more than double precision can hold"
     SLOW_FORCING = "the cycle makes too many laps in a period"
 
@@ -62,7 +63,9 @@ def counted_once(demands: Iterable[Demand]) -> list[Demand]:
 
 def is_met(demand: Demand, curves: Iterable[Curve]) -> bool:
     """Where a symmetry or a face makes a multiplier of 1 a branch point, that stands for a fold."""
-    if demand.source == demand.kind:  # a cycle of its own was passed over
+    if (
+        demand.source == demand.kind == Kind.BRANCH
+    ):  # it was passed over, and others share its place
         return False
     kinds = (demand.kind, Kind.TRANSCRITICAL) if demand.kind == Kind.FOLD else (demand.kind,)
     return demand.obstacle is None or any(

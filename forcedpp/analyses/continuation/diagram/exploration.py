@@ -52,7 +52,7 @@ _FIRST_CROSSINGS = 6
 # And no more than this in all.
 _MOST_CROSSINGS = 200
 # Cycles of this period and more come in narrow windows. Where there are any, further lines are laid
-# between the first, and once more if those find something.
+# between the first, and once more if those find something, while there is room for as many curves again.
 _WINDOW_PERIOD, _MOST_HALVINGS = 3, 2
 
 
@@ -242,7 +242,10 @@ def _between_lines(
 ) -> Iterator[None]:
     curves, known = findings.diagram.curves, 0
     for halvings in range(1, _MOST_HALVINGS + 1):
-        if findings.diagram.skipped or all(c.period < _WINDOW_PERIOD for c in curves[known:]):
+        is_crowded = 2 * len(curves) > plan.limits.max_curves or findings.diagram.is_costly(
+            _WINDOW_PERIOD
+        )
+        if is_crowded or all(c.period < _WINDOW_PERIOD for c in curves[known:]):
             return
         known = len(curves)
         crosser.cross(
@@ -265,6 +268,8 @@ class _Checker:
             new, self.probed = crosser.diagram.curves[self.probed :], len(crosser.diagram.curves)
             self.remaining = open_losses(self.seen, new, self.remaining)
             untried = [loss for loss in self.remaining if id(loss) not in self.crossed]
+            untried = [loss for loss in untried if not crosser.diagram.is_costly(loss.mesh.period)]
+            new = [curve for curve in new if not crosser.diagram.is_costly(2 * curve.period)]
             count = min(count, _MOST_CROSSINGS - len(self.crossed))
             chosen = untried[:: -(-len(untried) // count)] if untried and count else []
             lines = [line_across(study, self.seen, loss) for loss in chosen]

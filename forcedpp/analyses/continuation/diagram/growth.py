@@ -13,7 +13,7 @@ from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Se
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.two_way import Start, walk
 from forcedpp.analyses.continuation.diagram.assembly import assemble, extended
-from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, demands_of
+from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, demands_of, place_of
 from forcedpp.analyses.continuation.diagram.starts import unknown
 from forcedpp.analyses.continuation.diagram.switching import offspring
 from forcedpp.analyses.continuation.diagram.tongues import open_tongue, tongues_from
@@ -21,7 +21,8 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 
 # A job hands its seeds back after so many curves, so that they are stored and progress shows.
 _CURVES_IN_A_JOB = 12
-# Once so many curves have ended as canards, none is started from a canard of a longer period.
+# Once so many curves have ended as canards, none of a period above 1 is started from a canard, nor
+# from any other cycle unless the user has asked for such periods.
 _MOST_CANARDS = 4
 # Where a perturbation swells by more than this, rounding makes up cycles of its own.
 _MOST_SWELL = 1e14
@@ -58,8 +59,14 @@ def _canards(curves: list[Curve]) -> int:
     return sum(End.CANARD in curve.ends for curve in curves)
 
 
+def _is_costly(study: Study, period: int, canards: int) -> bool:
+    return canards >= _MOST_CANARDS and period > 1 and not study.limits.is_period_given
+
+
 def _obstacle(start: Start, canards: int) -> Obstacle | None:
     shooting, values = start.defining.shooting, start.point.values[0]
+    if _is_costly(shooting.study, shooting.period, canards):
+        return Obstacle.COSTLY
     if not is_canard(shooting, values):
         return None
     if swell(shooting, values) > _MOST_SWELL:
@@ -108,6 +115,7 @@ class BifurcationDiagram:
     demands: list[Demand] = field(default_factory=list)
     waiting: list[Seed] = field(default_factory=list)
     skipped: bool = False
+    _canards: int = 0
 
     def grow(self, seeds: list[Seed], runner: Runner, attracting: bool = False) -> Iterator[None]:
         """Follow the seeds and all that issues from them, pausing after each round of jobs.
@@ -120,7 +128,7 @@ class BifurcationDiagram:
             # Seeds with an origin go first: their curves then start exactly there.
             for seed in sorted(due, key=lambda seed: seed.origin is None):
                 groups.setdefault((seed.period, seed.kind.family), []).append(seed)
-            room, canards = self._room, _canards(self.curves)
+            room, canards = self._room, self._canards
             jobs = [
                 Job(self.study, groups[k], self._alike(*k), room, canards) for k in sorted(groups)
             ]
@@ -129,6 +137,7 @@ class BifurcationDiagram:
             for harvest in runner.map(follow, jobs, label):
                 self.skipped |= harvest.skipped or len(harvest.curves) > self._room
                 self.curves += harvest.curves[: self._room]
+                self._canards += _canards(harvest.curves)
                 self.roots += harvest.roots
                 self.demands += harvest.demands
                 self._sow(harvest.seeds)
@@ -142,6 +151,21 @@ class BifurcationDiagram:
     def _sow(self, seeds: list[Seed]) -> None:
         self.demands += demands_of(self.study, seeds, Obstacle.NEWTON)
         self.waiting += seeds
+        costly = [self.is_costly(seed.period) for seed in self.waiting]
+        self.demands += [
+            Demand(
+                seed.kind.family,
+                place_of(self.study, seed),
+                seed.kind.family,
+                seed.period,
+                Obstacle.COSTLY,
+            )
+            for seed in compress(self.waiting, costly)
+        ]
+        self.waiting = list(compress(self.waiting, np.logical_not(costly)))
+
+    def is_costly(self, period: int) -> bool:
+        return _is_costly(self.study, period, self._canards)
 
     def _due(self, attracting: bool) -> list[Seed]:
         """Take the next round's seeds: those of attractors first, and the low periods first.
@@ -164,6 +188,14 @@ class BifurcationDiagram:
 
     def _alike(self, period: int, family: Kind) -> list[Curve]:
         return [c for c in self.curves if (c.period, c.kind.family) == (period, family)]
+
+    def explained(self, unmet: Demand) -> Demand:
+        """Blame Newton's method only if the seed had its turn."""
+        if unmet.obstacle == Obstacle.NEWTON and (self.skipped or self.is_costly(unmet.period)):
+            return replace(
+                unmet, obstacle=Obstacle.MOST_CURVES if self.skipped else Obstacle.COSTLY
+            )
+        return unmet
 
     def points(self) -> list[Point]:
         return distinct(self.study, [point for curve in self.curves for point in curve.points])

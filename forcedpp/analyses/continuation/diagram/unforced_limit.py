@@ -21,7 +21,7 @@ from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.preparation import unforced_study
 from forcedpp.analyses.continuation.diagram.seeding import Sighting, branch_seeds, scattered
 from forcedpp.analyses.continuation.diagram.survey import grid_places
-from forcedpp.analyses.continuation.diagram.switching import is_near_stability
+from forcedpp.analyses.continuation.diagram.switching import is_near_stability, offspring
 from forcedpp.analyses.continuation.diagram.tongues import PHASE, lifted
 from forcedpp.analyses.phase_space.flows import right_sides, without_forcing
 from forcedpp.analyses.phase_space.region import Region
@@ -39,8 +39,9 @@ _WATCHED = 64
 # No tongue is started whose cycle makes more laps than this, since those crowd without end where the
 # forcing is slow.
 _MOST_LAPS = 32
-# The unforced cycles that are followed have doubled up to this period.
-_LONGEST = 4
+# Unforced cycles are followed up to this period, if at a flip they are too slow for a root by less
+# than the second factor.
+_LONGEST, _LEEWAY = 4, 1.1
 
 
 @dataclass(frozen=True)
@@ -103,18 +104,24 @@ def _unforced_diagram(limit: Limit) -> BifurcationDiagram:
     watching = rough(system).with_interval(scales.time)
     seen = Oscillations.of(watching, ends, parameters, _WATCHED)
     section = seen.common_section()
-    longest = min(study.limits.max_period, _LONGEST)
     along = replace(
         study,
         system=system,
         window=line,
-        limits=replace(study.limits, max_period=longest, step=2 * study.limits.step),
+        limits=replace(study.limits, max_period=1, step=2 * study.limits.step),
         bare=True,
         symmetries=tuple(replace(each, is_shifted=False) for each in study.symmetries),
     )
     diagram = BifurcationDiagram(along := unforced_study(along, section))
     sightings = _attractors(along, ends, parameters, seen.sections(section))
     diagram.complete(branch_seeds(along, sightings + scattered(along, limit.region, [0], _GUESSES)))
+    flips = [point.duration for point in diagram.points() if point.kind == Kind.FLIP]
+    # A doubled cycle has a root only where it takes no longer than the longest period.
+    if 2 * min(flips, default=np.inf) < study.limits.max_period * period * _LEEWAY:
+        diagram.study = replace(along, limits=replace(along.limits, max_period=_LONGEST))
+        diagram.complete(
+            [s for curve in diagram.curves for s in offspring(diagram.study, curve)[0]]
+        )
     return diagram
 
 
