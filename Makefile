@@ -8,13 +8,14 @@ FPP := $(BIN)/fpp
 ENV := $(VENV)/.installed
 INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo test lint bench invariance
+.PHONY: help demo test lint bench invariance battery
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo      compute a chart with its bifurcation curves, and draw it"
 	@echo "make test      run the tests"
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
+	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
@@ -45,6 +46,10 @@ test: | $(ENV)-test
 SEEDS ?= 1 2 3
 invariance: | $(ENV)-test
 	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
+
+DRAWS ?= 1000-1209
+battery: | $(ENV)
+	$(PYTHON) -m scripts.battery --seeds $(DRAWS)
 
 lint: | $(ENV)-lint
 	$(BIN)/ruff check .

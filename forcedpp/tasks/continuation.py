@@ -7,7 +7,8 @@ import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.study import Limits
 from forcedpp.analyses.continuation.bifurcations.window import Window
-from forcedpp.analyses.continuation.diagram.exploration import Plan, explore
+from forcedpp.analyses.continuation.diagram.exploration import explore
+from forcedpp.analyses.continuation.diagram.plan import Plan
 from forcedpp.analyses.continuation.diagram.seeding import Sighting
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.conservation import Elimination

@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
 from forcedpp.analyses.continuation.diagram.demands import Obstacle
-from forcedpp.analyses.continuation.diagram.exploration import Findings, Plan
+from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.config.spelling import counted
 from forcedpp.tasks.continuation_tables import Selection
@@ -149,7 +149,7 @@ class Audit:
                 f" {plan.limits.max_period}, tori, chaos and escape, which these curves can't mark."
             )
         if check.undecided:
-            yield f"  In {counted(check.undecided, 'cell')} the verdict on the model's start is undecided."
+            yield f"  In {counted(check.undecided, 'cell')} the start's fate is undecided."
         if demanded := len(chosen.demands):
             yield (
                 "  Tongues, doubled cycles and curves that theory demands at the points:"

@@ -3,7 +3,7 @@
 import time
 
 from forcedpp.analyses.classification.screening import LEGS
-from forcedpp.analyses.continuation.diagram.exploration import Plan
+from forcedpp.analyses.continuation.diagram.plan import Plan
 from forcedpp.analyses.continuation.diagram.preparation import surveyed
 from forcedpp.analyses.continuation.diagram.survey import grid_places
 from forcedpp.analyses.phase_space.scales import at_own_pace

@@ -10,7 +10,7 @@ from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.records import Point
 from forcedpp.analyses.continuation.diagram.cascades import Cascade, cascades
-from forcedpp.analyses.continuation.diagram.exploration import SEARCHED_PERIOD, Findings, Plan
+from forcedpp.analyses.continuation.diagram.plan import SEARCHED_PERIOD, Findings, Plan
 from forcedpp.analyses.continuation.diagram.preparation import always_neutral
 from forcedpp.analyses.phase_space.sections import describe_section
 from forcedpp.config.problem import Problem

@@ -146,10 +146,15 @@ def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verd
         return Verdict("beyond" if amplified(strobe, row, state) else "false", "the orbit is lost")
     singular = ends_curve and defect(reported.multipliers, (1,)) < SINGULAR_MULTIPLIER
     closure, near = (SINGULAR_CLOSURE, SINGULAR_MULTIPLIER) if singular else (CLOSURE, MULTIPLIER)
-    state, lap = corrected(strobe, row, state, reported)
+    given, (state, lap) = state, corrected(strobe, row, state, reported)
     for one in (reported, lap):
         if one.gap < closure and defect(one.multipliers, wanted) < near:
             return Verdict("true", str(one))
+    # In a very narrow window of stability the correction itself moves the multipliers far.
+    if reported.gap < closure and defect(reported.multipliers, wanted) < defect(
+        lap.multipliers, wanted
+    ):
+        state, lap = given, reported
     off, gap_noise, off_noise = defect(lap.multipliers, wanted), 0.0, 0.0
     nudged = [strobe.moved(state, nudge) for nudge in NOISE * np.eye(len(state))]
     others = [lap_from(strobe, row, start) for start in nudged]

@@ -22,9 +22,10 @@ from forcedpp.analyses.continuation.bifurcations.meshes import remeshed_path
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.diagram.exploration import Plan, explore
+from forcedpp.analyses.continuation.diagram.exploration import explore
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram, Job, follow
 from forcedpp.analyses.continuation.diagram.joining import joined
+from forcedpp.analyses.continuation.diagram.plan import Plan
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.config.loading import load
 from forcedpp.tasks.continuation import plan_of
@@ -135,7 +136,11 @@ def _twin(diagram: BifurcationDiagram, kind: Kind, period: int, traced: Traced) 
 def _match(study: Study, kind: Kind, ours: dict[str, Curve], theirs: dict[str, Traced]) -> Match:
     names = [name for name in CURVES if CURVES[name][0] == kind]
     curves = [ours[name] for name in names]
-    seeds = [Seed(c.kind, mesh, point.values) for c in curves for mesh, point in [_middle(c)]]
+    seeds = [
+        Seed(c.kind, mesh, point.values)
+        for c in curves
+        for mesh, point in [c.row(len(c.profile.places) // 2)]
+    ]
     their_error = max(_error(study, ours[name], theirs[name].places) for name in names)
     for tolerance in TOLERANCES:
         tried = replace(study, system=study.system.with_tolerance(tolerance))
@@ -146,10 +151,6 @@ def _match(study: Study, kind: Kind, ours: dict[str, Curve], theirs: dict[str, T
     return Match(
         kind, names, jobs, sum(len(c.profile.places) for c in traced), (error, their_error)
     )
-
-
-def _middle(curve: Curve) -> tuple[Mesh, Path]:
-    return curve.row(len(curve.profile.places) // 2)
 
 
 def _point_row(match: Match, seconds: float, theirs: list[Traced]) -> Row:

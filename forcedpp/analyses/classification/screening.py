@@ -57,7 +57,9 @@ def screen(
                 before = seen.states[moving]
                 _watch(system, parameters, metric, seen, moving, longest)
                 # An orbit that does not come to this section may come to another.
-                seen.states[moving] = np.where(np.isnan(seen.states[moving]), before, seen.states[moving])
+                seen.states[moving] = np.where(
+                    np.isnan(seen.states[moving]), before, seen.states[moving]
+                )
             regimes[moving[regimes[moving] == Regime.FAILED]] = Regime.UNDECIDED
     return seen
 

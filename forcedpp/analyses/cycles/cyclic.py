@@ -77,8 +77,21 @@ class CyclicMatrix:
         if columns is None or rows is None:
             columns = rows = np.empty((len(sides), 0, 0))
         solutions, pivots = np.empty(sides.shape), np.empty(len(sides))
-        given = map(np.ascontiguousarray, (self.blocks, self.twist, columns, rows, sides))
-        _solve_each(*given, dampings, least_pivot, self.is_transposed, solutions, pivots)
+        blocks, twist, columns, rows, sides = map(
+            np.ascontiguousarray, (self.blocks, self.twist, columns, rows, sides)
+        )
+        _solve_each(
+            blocks,
+            twist,
+            columns,
+            rows,
+            sides,
+            dampings,
+            least_pivot,
+            self.is_transposed,
+            solutions,
+            pivots,
+        )
         return solutions, pivots
 
     def _solve_complex(self, sides: np.ndarray, least_pivot: float) -> np.ndarray:

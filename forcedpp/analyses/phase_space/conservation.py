@@ -38,9 +38,12 @@ class Elimination:
         for i, row in enumerate(weights):
             shares = np.abs(row) * system.sizes * (model.turns == 0)
             shares[[*kept, *dropped]] = 0
-            if len(weights) == n or not shares.max() > 1e3 * _CANCELS * np.abs(row * system.sizes).max():
+            if (
+                len(weights) == n
+                or not shares.max() > 1e3 * _CANCELS * np.abs(row * system.sizes).max()
+            ):
                 return None
-            # A difference has no logarithm and few digits, so a large state goes, and no population.
+            # A difference has no logarithm and few digits, so what goes is large and lasting.
             is_lasting = (shares > 1e-3 * shares.max()) & ~system.mortal
             j = int((shares * (is_lasting if is_lasting.any() else 1)).argmax())
             weights[i] /= row[j]

@@ -58,7 +58,7 @@ def on_face(
 
 
 def invariant_faces(system: System, parameters: np.ndarray) -> np.ndarray:
-    """Return the groups (faces, n) that stay 0 at all these rows of parameters, the small ones first.
+    """Return the groups (faces, n) that stay 0 at all these rows of parameters, small ones first.
 
     Of many populations, only the faces with at most one present, or one absent, are tried.
     """

@@ -13,7 +13,7 @@ from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
 
-# Up to the first number of states every exchange is tried, and up to the second every change of sign.
+# Up to the first number of states all exchanges are tried, and up to the second all signs.
 _MOST_EXCHANGED, _MOST_MIRRORED = 4, 8
 # The two sides of a symmetry agree to this share of their size.
 _SAME = 1e-10

@@ -22,16 +22,6 @@ model: {kind: map, parameters: {r: 3.84}, equations: {x: r*x*(1 - x)}, start: {x
 region: {x: [0, 1]}
 vary: {r: {from: 2.8, to: 3.9}}
 """
-SIR = """
-model:
-  kind: flow
-  parameters: {b: 5}
-  define: {infection: b*(1 + 0.1*cos(2*pi*t))*S*I}
-  equations: {S: 0.1*R - infection, I: infection - I, R: I - 0.1*R}
-  start: {S: 0.5, I: 0.1, R: 0.4}
-period: 1
-vary: {b: {from: 0.5, to: 8}}
-"""
 
 
 def test_the_three_lines_after_init(fpp, exported):

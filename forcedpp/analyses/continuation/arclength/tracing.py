@@ -25,7 +25,7 @@ _NEAR_EDGE = 1e-4
 COLLAPSED = 2e-3
 # The residual's noise blurs a singular end over this many times its square root.
 _BLUR = 10
-# So it is reached within so many blurs too, or within the second number where Newton's method fails.
+# So it is reached within so many blurs too, or the second number where Newton's method fails.
 _COLLAPSED_BLURS, _FAILING_BLURS = 2, 4
 # In one step such a vector keeps this share of itself, so that the end is never stepped over.
 _KEPT = 0.1

@@ -62,7 +62,7 @@ def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
 def is_enclosed(profile: Profile, point: Point) -> bool:
     """Tell whether a branch surely changes its stability at the place of a fold or flip.
 
-    In a canard the multiplier passes through all values while the place stands still. It is then too
+    In a canard the multiplier takes all values while the place stands still. It is then too
     sensitive to be confirmed at the point itself, but not a little to each side.
     """
     rows = norm(profile.places - point.place) < _SAME_PLACE

@@ -101,7 +101,7 @@ class CycleDomain:
 
     @property
     def _may_meet_image(self) -> bool:
-        """A branch passes through its pitchfork, but the conditions of a curve are singular there."""
+        """A branch passes through its pitchfork, but a curve's conditions are singular there."""
         return self.defining.kind != Kind.BRANCH and self.shooting.study.merges_images
 
     def collapse(self, point: Path, below: float) -> Stop | None:

@@ -93,9 +93,9 @@ class Linearised:
         return blocks
 
     def matrix(self, multiplier: complex | np.ndarray) -> CyclicMatrix:
-        """Return the cyclic shooting matrix of A_j v_j - v_{j+1}, where v returns as multiplier · v.
+        """Return the cyclic shooting matrix of A_j v_j - v_{j+1}, where v returns multiplied.
 
-        It is singular just where that is a multiplier of the cycle.
+        It is singular just where `multiplier` is one of the cycle's.
         """
         return CyclicMatrix.at(self.blocks, multiplier)
 

@@ -14,18 +14,18 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 
-# A crossing of two sheets is real if it needs no more unfolding than this many times the map's noise,
+# A crossing of two sheets is real if its unfolding is no more than this many times the map's noise,
 # within these bounds.
 _UNFOLDING, _UNFOLDING_BOUNDS = 30.0, (1e-10, 1e-7)
 # A condition is weak if its strength is below this. Errors of the cycle then outweigh it, until the
 # gaps are below the second figure's share of its strength.
 _WEAK, _OUTWEIGHED = 0.1, 1e-3
-# Below this it needs exact second derivatives, even in Newton's matrix.
-_VERY_WEAK = 1e-3
-# A multiplier that moves faster than this shows what gaps are left, so they must be smaller in turn.
+# A strong one shows what gaps are left, so they must be smaller in turn.
 _STRONG = 1e2
+# Beyond these it needs exact second derivatives, even in Newton's matrix.
+_VERY_WEAK, _VERY_STRONG = 1e-3, 1e4
 # Gaps of up to this many times the usual noise may be noise too.
-_NOISIEST = 100.0
+_NOISIEST = 300.0
 # What rounding leaves of a segment of a map, relative to the state.
 _ROUNDING = 1e-12
 
@@ -109,32 +109,32 @@ class ShootingNewton:
         if shooting.mesh.step:
             lasts = local.times[:, shooting.pieces - 1 :: shooting.pieces]
             monitors[:, Monitor.LAST_SEGMENT] = lasts.min(axis=1)
-        if defining.has_multiplier and np.count_nonzero(is_strong := strengths > _STRONG):
-            misfits *= np.where(
-                is_strong & (misfits > shooting.system.noise), strengths / _STRONG, 1
-            )
         step = NewtonStep(solved[:, 0], solved[:, 1], misfits, monitors)
-        if defining.has_multiplier and np.count_nonzero(strengths < _WEAK):
-            self.guiding &= not np.count_nonzero(strengths < _VERY_WEAK)
-            # A long period has more noise than most, which shows where the gaps stop shrinking.
-            noise, before = shooting.system.noise, self.misfits[rows].copy()
-            self.misfits[rows], is_level = (
-                misfits,
-                (misfits > before / 10) & (misfits < _NOISIEST * noise),
-            )
-            return _cautious(
-                step, unit(solved[:, 2]), strengths, np.fmax(noise, 10 * misfits * is_level)
-            )
+        if defining.has_multiplier and np.count_nonzero(
+            (strengths < _WEAK) | (strengths > _STRONG)
+        ):
+            return self._cautious(rows, step, unit(solved[:, 2]))
         return step
 
+    def _cautious(
+        self, rows: slice | np.ndarray, step: NewtonStep, across: np.ndarray
+    ) -> NewtonStep:
+        """Ask more of points whose multiplier moves very slowly or very fast across the curve.
 
-def _cautious(
-    step: NewtonStep, weak: np.ndarray, strengths: np.ndarray, noise: np.ndarray
-) -> NewtonStep:
-    """Close the cycle first, and move along the direction that the condition fixes only then."""
-    is_partial = (strengths < _WEAK) & (step.misfits > np.maximum(_OUTWEIGHED * strengths, noise))
-    steps = step.steps - (np.vecdot(step.steps, weak) * is_partial)[:, None] * weak
-    # The tangent errs by the gaps over the strength.
-    misfits = step.misfits / np.where((strengths < _WEAK) & (step.misfits > noise), strengths, 1)
-    blur = np.minimum(noise / strengths, _OUTWEIGHED)
-    return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)
+        Where it is slow, the cycle is closed first, and moved `across` the curve only then.
+        """
+        strengths, misfits = step.monitors[:, Monitor.STRENGTH], step.misfits
+        self.guiding &= not np.count_nonzero((strengths < _VERY_WEAK) | (strengths > _VERY_STRONG))
+        # A long or sensitive cycle has more noise, which shows where the gaps stop shrinking.
+        noise = self.defining.shooting.system.noise
+        is_level = (misfits > self.misfits[rows] / 10) & (misfits < _NOISIEST * noise)
+        self.misfits[rows], noises = misfits, np.fmax(noise, 10 * misfits * is_level)
+        is_weak = strengths < _WEAK
+        is_partial = is_weak & (misfits > np.maximum(_OUTWEIGHED * strengths, noises))
+        steps = step.steps - (np.vecdot(step.steps, across) * is_partial)[:, None] * across
+        # A weak point's tangent errs by the gaps over the strength, and a strong one's multiplier
+        # by the gaps times it.
+        factors = np.where(is_weak, 1 / strengths, np.maximum(strengths / _STRONG, 1))
+        misfits = misfits * np.where(misfits > noises, factors, 1)
+        blur = np.minimum(noises / strengths, _OUTWEIGHED)
+        return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)

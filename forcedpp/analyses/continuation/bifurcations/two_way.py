@@ -69,11 +69,12 @@ class _Walker:
         entry, failure = Stop(End.BIFURCATION), None
         while True:
             defining, (path, stop) = self.defining, self.tracer.run()
-            if failure and len(path) <= _PROGRESS and stop.reason in (*FAILURES, End.WIDENS):
-                if not stop.is_joint:
-                    legs[-1] = replace(legs[-1], stops=(legs[-1].stops[0], failure))
-                    return legs
-            point, step, failure = path[-1:], self.tracer.control.step / 2, None
+            has_failed = stop.reason in (*FAILURES, End.WIDENS) and not stop.is_joint
+            if failure and has_failed and len(path) <= _PROGRESS:
+                legs[-1] = replace(legs[-1], stops=(legs[-1].stops[0], failure))
+                return legs
+            step: float | None = self.tracer.control.step / 2
+            point, failure = path[-1:], None
             if stop.reason in FAILURES and stop.reason != End.MOST_POINTS and not stop.is_joint:
                 failure, stop, step = stop, self._retry(point, stop), None
             if stop.is_joint:

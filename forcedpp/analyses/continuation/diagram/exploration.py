@@ -1,26 +1,24 @@
 """The whole diagram from a model and a window: seed, follow, check, and seed again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.records import Seed
-from forcedpp.analyses.continuation.bifurcations.study import Limits, Study
-from forcedpp.analyses.continuation.bifurcations.window import Window
-from forcedpp.analyses.continuation.diagram.fates import fates_of
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.gaps import Checker, Crosser
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
-from forcedpp.analyses.continuation.diagram.lines import Crossings, Line, Search, cross, probes
+from forcedpp.analyses.continuation.diagram.lines import Line, Search
+from forcedpp.analyses.continuation.diagram.plan import SEARCHED_PERIOD, Findings, Plan, search_of
 from forcedpp.analyses.continuation.diagram.preparation import search_region, study_of, surveyed
 from forcedpp.analyses.continuation.diagram.seeding import (
-    Sighting,
     branch_seeds,
     near_returns,
     scattered,
     sighted,
     unsettled,
 )
-from forcedpp.analyses.continuation.diagram.self_check import Check, line_across, open_losses, tally
 from forcedpp.analyses.continuation.diagram.starts import settle
 from forcedpp.analyses.continuation.diagram.survey import (
     Starts,
@@ -30,14 +28,12 @@ from forcedpp.analyses.continuation.diagram.survey import (
     survey,
     survey_grid,
 )
-from forcedpp.analyses.continuation.diagram.tracking import Tracks, track
+from forcedpp.analyses.continuation.diagram.tracking import track
 from forcedpp.analyses.continuation.diagram.unforced_limit import Limit, forcing_axes, roots_of
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.phase_space.conservation import Elimination
 from forcedpp.analyses.phase_space.faces import invariant_faces
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.analyses.phase_space.scales import at_own_pace
-from forcedpp.kernels.system import System
 
 # Along one parameter, starts other than the model's own are tried at no more places than this.
 _PLACES_WITH_STARTS = 128
@@ -45,42 +41,9 @@ _PLACES_WITH_STARTS = 128
 _FACE_STRIDE = 4
 # Blind guesses for each period along the only axis, and the transients scanned for near returns.
 _GUESSES = 96
-# Blind guesses find unstable cycles, which in chaos are too many beyond this period.
-SEARCHED_PERIOD = 4
-# The self-check first crosses so many open losses, since one new curve explains many.
-_FIRST_CROSSINGS = 6
-# And no more than this in all.
-_MOST_CROSSINGS = 200
 # Cycles of this period and more come in narrow windows. Where there are any, further lines are laid
-# between the first, and once more if those find something, while there is room for as many curves again.
+# between the first, and once more if those find something, unless half of `max_curves` is used.
 _WINDOW_PERIOD, _MOST_HALVINGS = 3, 2
-
-
-@dataclass(frozen=True)
-class Plan:
-    system: System
-    window: Window
-    limits: Limits
-    grid: int
-    starts: int = 4
-    slices: int = 4
-    pieces: int = 1
-    section: int = 0  # of an unforced flow
-    search: bool = True
-    periods: tuple[int, ...] = ()  # asked for by name, and so searched for blindly too
-    given: tuple[Sighting, ...] = ()  # the user's seeds
-    recalled: tuple[Sighting, ...] = ()  # cycles that other analyses found
-    sums: Elimination | None = None
-
-
-@dataclass
-class Findings:
-    diagram: BifurcationDiagram
-    region: Region
-    faces: np.ndarray  # (faces, states): the populations that each lacks
-    survey: Survey | None
-    failed_seeds: list[int] = field(default_factory=list)
-    check: Check | None = None
 
 
 def explore(plan: Plan, runner: Runner) -> Iterator[Findings]:
@@ -126,7 +89,7 @@ def _branches(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     seeds = given + branch_seeds(study, plan.recalled)
     if seen:
         seeds += branch_seeds(study, sighted(study, seen, np.arange(len(seen.places))))
-        search = _search(plan, region, SEARCHED_PERIOD)
+        search = search_of(plan, region, SEARCHED_PERIOD)
         blind = scattered(study, region, search.blind, _GUESSES)
         blind += unsettled(study, region, seen, np.arange(len(seen.places)))
         seeds += branch_seeds(
@@ -138,14 +101,6 @@ def _branches(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
 def _settles(job: tuple[Study, Seed]) -> bool:
     with np.errstate(all="ignore"):
         return settle(job[0], [job[1]])[0] is not None
-
-
-def _search(plan: Plan, region: Region, longest_blind: int) -> Search:
-    periods = {*range(1, min(SEARCHED_PERIOD, plan.limits.max_period) + 1), *plan.periods} - {0}
-    blind = [k for k in sorted(periods) if k <= longest_blind or k in plan.periods]
-    return Search(
-        region, [0] if plan.system.model.is_unforced_flow else blind, sorted(periods - {1})
-    )
 
 
 def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
@@ -169,7 +124,7 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
         for axis in (0, 1)
     ]
     lines += _lines(plan, study, region, seen) if seen else []
-    crosser = _Crosser(diagram, runner)
+    crosser = Crosser(diagram, runner)
     crossed = crosser.cross(lines, "lines")
     findings.failed_seeds = [
         i
@@ -178,7 +133,7 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     ]
     yield from crosser.grow(seeds)
     if seen:
-        checker = _Checker(
+        checker = Checker(
             study, seen, next(runner.map(track, [(study, seen, plan.grid)], "attractors")), crosser
         )
         yield from checker.close_gaps()
@@ -202,7 +157,7 @@ def _slices(plan: Plan, halvings: int = 0) -> np.ndarray:
 
 def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int = 0) -> list[Line]:
     """Return the first lines, or those that halve the gaps. These seek only narrow windows."""
-    lines, search = [], _search(plan, region, 1)
+    lines, search = [], search_of(plan, region, 1)
     if halvings:
         search = Search(region, [], [k for k in search.returning if k >= _WINDOW_PERIOD])
         study = replace(study, limits=replace(study.limits, min_period=_WINDOW_PERIOD))
@@ -216,29 +171,8 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
     return lines
 
 
-@dataclass
-class _Crosser:
-    """Runs lines, and hands the seeds that they give to the diagram."""
-
-    diagram: BifurcationDiagram
-    runner: Runner
-    seeds: list[Seed] = field(default_factory=list)
-    sown: int = 0
-
-    def cross(self, lines: list[Line], label: str, attracting: bool = False) -> list[Crossings]:
-        crossed = list(self.runner.map(cross, lines, label))
-        for crossings in crossed:
-            self.seeds += [seed for seed in crossings.seeds if seed.attracting or not attracting]
-            self.diagram.demands += crossings.demands
-        return crossed
-
-    def grow(self, others: list[Seed]) -> Iterator[None]:
-        seeds, self.sown = others + self.seeds[self.sown :], len(self.seeds)
-        return self.diagram.grow(seeds, self.runner, attracting=True)
-
-
 def _between_lines(
-    plan: Plan, study: Study, findings: Findings, seen: Survey, crosser: _Crosser
+    plan: Plan, study: Study, findings: Findings, seen: Survey, crosser: Crosser
 ) -> Iterator[None]:
     curves, known = findings.diagram.curves, 0
     for halvings in range(1, _MOST_HALVINGS + 1):
@@ -252,38 +186,3 @@ def _between_lines(
             _lines(plan, study, findings.region, seen, halvings), "lines", attracting=True
         )
         yield from crosser.grow([])
-
-
-class _Checker:
-    """Crosses the losses that no curve explains, and the curves that no line has crossed."""
-
-    def __init__(self, study: Study, seen: Survey, tracks: Tracks, crosser: _Crosser) -> None:
-        self.study, self.seen, self.tracks, self.crosser = study, seen, tracks, crosser
-        self.crossed: dict[int, Crossings] = {}
-        self.remaining, self.probed = tracks.losses, 0
-
-    def close_gaps(self) -> Iterator[None]:
-        study, crosser, count = self.study, self.crosser, _FIRST_CROSSINGS
-        while not crosser.diagram.skipped:
-            new, self.probed = crosser.diagram.curves[self.probed :], len(crosser.diagram.curves)
-            self.remaining = open_losses(self.seen, new, self.remaining)
-            untried = [loss for loss in self.remaining if id(loss) not in self.crossed]
-            untried = [loss for loss in untried if not crosser.diagram.is_costly(loss.mesh.period)]
-            new = [curve for curve in new if not crosser.diagram.is_costly(2 * curve.period)]
-            count = min(count, _MOST_CROSSINGS - len(self.crossed))
-            chosen = untried[:: -(-len(untried) // count)] if untried and count else []
-            lines = [line_across(study, self.seen, loss) for loss in chosen]
-            lines += [line for curve in new for line in probes(study, curve, crosser.seeds)]
-            if not lines:
-                return
-            self.crossed.update(zip(map(id, chosen), crosser.cross(lines, "check"), strict=False))
-            yield from crosser.grow([])
-            count *= 2
-
-    def result(self, swept: System) -> Check:
-        seen, tracks, curves = self.seen, self.tracks, self.crosser.diagram.curves
-        fates = next(
-            self.crosser.runner.map(fates_of, [(swept, self.study, seen, tracks)], "verdicts")
-        )
-        remaining = open_losses(seen, curves[self.probed :], self.remaining)
-        return tally(seen, tracks, fates, remaining, self.crossed)

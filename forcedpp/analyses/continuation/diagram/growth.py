@@ -23,7 +23,7 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 _CURVES_IN_A_JOB = 12
 # Once so many curves have ended as canards, none of a period above 1 is started from a canard, nor
 # from any other cycle unless the user has asked for such periods.
-_MOST_CANARDS = 4
+_MOST_CANARDS = 2
 # Where a perturbation swells by more than this, rounding makes up cycles of its own.
 _MOST_SWELL = 1e14
 
@@ -176,7 +176,7 @@ class BifurcationDiagram:
         periods = [seed.period for seed in self.waiting if seed.attracting or not is_first]
         if self.skipped or not periods:
             return []
-        limit = max(2 * min(periods), 1)
+        limit = min(periods) + (max(min(periods), 1) if self.study.window.dimension == 1 else 1)
         taken = [(s.attracting or not is_first) and s.period < limit for s in self.waiting]
         due = list(compress(self.waiting, taken))
         self.waiting = list(compress(self.waiting, np.logical_not(taken)))

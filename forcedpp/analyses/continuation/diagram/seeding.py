@@ -71,7 +71,7 @@ def unsettled(study: Study, region: Region, seen: Survey, rows: np.ndarray) -> l
 def guesses_for(
     study: Study, sightings: Sequence[Sighting], careful: bool = False
 ) -> Iterator[tuple[list[int], Mesh, np.ndarray]]:
-    """Yield the numbers of the sightings that are alike, a mesh that suits them, and their values."""
+    """Yield the numbers of sightings that are alike, a mesh that suits them, and their values."""
     groups: dict[tuple[Mesh, bool], list[int]] = {}
     for index, sighting in enumerate(sightings):
         mesh = study.mesh(sighting.period)

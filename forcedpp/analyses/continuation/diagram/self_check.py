@@ -50,7 +50,7 @@ def _middles(seen: Survey, losses: Sequence[Loss]) -> np.ndarray:
 
 
 def open_losses(seen: Survey, curves: Sequence[Curve], losses: Sequence[Loss]) -> list[Loss]:
-    """Return those with no curve nearby at which a cycle of that period could lose its stability."""
+    """Return those with no curve nearby at which such a cycle could lose its stability."""
     middles, periods = _middles(seen, losses), np.array([loss.mesh.period for loss in losses])
     reach, is_open = _NEAR * norm(seen.places[1] - seen.places[0]), np.ones(len(losses), bool)
     for curve in curves:

@@ -88,7 +88,7 @@ def starts_for(
     further: np.ndarray,
     facing: np.ndarray,
 ) -> Starts:
-    """Return the model's start at `grid`, a scattered one at `further`, and each face at `facing`."""
+    """Return the model's start at `grid`, scattered ones at `further`, and faces at `facing`."""
     places = np.concatenate([grid, further, np.tile(facing, (len(faces), 1))])
     states, rows = system.model.start_at(window.parameters(places)), np.arange(len(places))
     scattered = region.scatter(len(further))

@@ -1,9 +1,9 @@
 """Resonance tongues, from their roots.
 
 Near a root there is a resonant cycle at every phase, if the parameters may move a little. One of
-them is followed outwards at a fixed phase, until the tongue is wide enough to be resolved. The branch
-along a line across it there goes round through all phases, and has a fold on each edge. At a 1:3
-point, and at some 1:4 points, the folds lie further off, and the line finds them too.
+them is followed outwards at a fixed phase, until the tongue is wide enough to be resolved. The
+branch along a line across it there goes round through all phases, and has a fold on each edge. At a
+1:3 point, and at some 1:4 points, the folds lie further off, and the line finds them too.
 """
 
 import math

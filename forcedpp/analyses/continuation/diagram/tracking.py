@@ -1,8 +1,8 @@
 """Each attracting cycle of the survey, carried from cell to cell until it is lost.
 
 In: the cycles that any start has reached anywhere on the grid. Out: the pairs of neighbouring cells
-between which such a cycle vanishes or turns unstable. Newton's method carries it, so neither a small
-basin nor a slow transient hides it, and its multipliers decide what is stable.
+between which such a cycle vanishes or turns unstable. Newton's method carries it, so neither a
+small basin nor a slow transient hides it, and its multipliers decide what is stable.
 """
 
 import math

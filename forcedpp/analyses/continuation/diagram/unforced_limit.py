@@ -36,8 +36,8 @@ _ORBITS, _GUESSES = 8, 16
 _TRANSIENT, _MOVING = 100, 1e-2
 # The radians of the forcing for which those orbits are watched, to choose a section.
 _WATCHED = 64
-# No tongue is started whose cycle makes more laps than this, since those crowd without end where the
-# forcing is slow.
+# No tongue is started whose cycle makes more laps than this, since those crowd without end where
+# the forcing is slow.
 _MOST_LAPS = 32
 # Unforced cycles are followed up to this period, if at a flip they are too slow for a root by less
 # than the second factor.

@@ -1,0 +1,49 @@
+"""Resonance tongues of every ratio, from their roots to their tips."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.analyses.continuation.diagrams import Diagram, config
+
+BRUSSELATOR = {"X": "0.4 + X^2*Y - 2.2*X + a*cos(omega*t)", "Y": "1.2*X - X^2*Y"}
+# Of the unforced limit cycle of van der Pol's oscillator at mu = 1.
+FREQUENCY = 0.9429558474
+
+
+def forced(equations, start, ranges, settings=None):
+    return Diagram(config(equations, start, ranges, settings, "flow", period="2*pi/omega"))
+
+
+@pytest.mark.parametrize("low", [0, 0.005], ids=["from the axis", "from the 1:3 point"])
+def test_a_tongue_of_four_laps_in_three_periods(low):
+    """The folds at a = 0.012 are from independent shooting."""
+    ranges = {"omega": (0.27, 0.29), "a": (low, 0.02)}
+    found = forced(BRUSSELATOR, {"X": 0.5, "Y": 2.5}, ranges, {"max_period": 3, "grid": 8})
+    for omega in (0.2797510456, 0.2809934017):
+        assert found.distance([omega, 0.012], kind="fold", period=3) < 1e-3
+    assert found.summary["check"]["complete"]
+    if not low:
+        (tip,) = found.places("roots", label="4:3")
+        ends = found.places("ends", kind="fold", period=3, reason="it ends at a bifurcation point")
+        assert tip == approx([0.75 * 0.3750375035, 0]) and ends == approx(np.array([tip, tip]))
+
+
+def test_a_tongue_too_thin_to_resolve_reaches_its_tip():
+    """Below F = 0.1 the multiplier is within about 1e-10 of 1 at every phase."""
+    equations = {"x": "v", "v": "(1 - x^2)*v - x + F*cos(omega*t)"}
+    ranges = {"omega": (0.72, 0.78), "F": (0, 0.15)}
+    found = forced(equations, {"x": 2, "v": 0}, ranges, {"grid": 4, "slices": 1})
+    assert list(found.rows("roots")["label"]) == ["5:4"]
+    ends = found.places("ends", kind="fold", period=4)
+    assert len(ends) == 2 and ends[0] == approx([0.8 * FREQUENCY, 0]) and ends[1, 1] == 0.15
+
+
+def test_the_tongues_of_the_circle_map_end_at_their_fractions():
+    equations = {"theta": "mod(theta + Omega - K/(2*pi)*sin(2*pi*theta), 1)"}
+    found = Diagram(config(equations, {"theta": 0.2}, {"Omega": (0.1, 0.9), "K": (0, 0.5)}))
+    roots = found.rows("roots")
+    assert sorted(roots["label"]) == ["1:2", "1:3", "1:4", "2:3", "3:4"]
+    fractions = [int(label[0]) / int(label[2]) for label in roots["label"]]
+    assert roots["Omega"] == approx(fractions, abs=1e-12) and not roots["K"].any()
+    assert (found.count(kind="fold"), found.summary["failed_ends"]) == (10, 0)
