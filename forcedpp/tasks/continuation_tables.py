@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.kinds import SUPERCRITICAL, Kind
-from forcedpp.analyses.continuation.bifurcations.points import distinct, is_same
+from forcedpp.analyses.continuation.bifurcations.points import SAME_PLACE, distinct, is_same
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.demands import Demand, counted_once, is_met
@@ -53,9 +54,7 @@ class Selection:
         demands = counted_once(diagram.demands) if finished else []
         unstarted = [diagram.explained(demand) for demand in demands if not is_met(demand, every)]
         names = [axis.name for axis in problem.axes]
-        return cls(
-            study, curves, numbered, distinct(study, diagram.roots), demands, unstarted, names
-        )
+        return cls(study, curves, numbered, _once(diagram.roots), demands, unstarted, names)
 
     def where(self, place: np.ndarray, digits: int = 10) -> str:
         window = self.study.window
@@ -68,6 +67,19 @@ class Selection:
     @property
     def noun(self) -> str:
         return "branch" if self.study.window.dimension == 1 else "curve"
+
+
+def _once(roots: Sequence[Point]) -> list[Point]:
+    """A root is one whatever the phase of its cycle."""
+    kept: list[Point] = []
+    for root in roots:
+        if not any(
+            (other.label, other.period) == (root.label, root.period)
+            and norm(other.place - root.place) < SAME_PLACE
+            for other in kept
+        ):
+            kept.append(root)
+    return kept
 
 
 def criticality(kind: Kind, coefficient: float) -> str:

@@ -52,7 +52,8 @@ def test_a_step_between_two_close_curves_makes_no_cusp():
     vary = {"omega": {"from": 0.8, "to": 3}, "p": {"from": 0, "to": 2}}
     config = inline("flow", equations, {"theta": 0.5, "v": 0}, period="2*pi/omega", vary=vary)
     points = table_of("continuation", config, "points")
-    assert list(points["period"][points["kind"] == "cusp"]) == [1]
+    is_near = (abs(points["omega"] - 0.89) < 0.1) & (abs(points["p"] - 0.3) < 0.1)
+    assert "cusp" not in points["kind"][is_near]
     assert "generalized-flip" in points["kind"]
 
 

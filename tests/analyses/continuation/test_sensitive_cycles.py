@@ -1,4 +1,4 @@
-"""Cycles that one segment can't hold: strongly unstable ones, canards, and a year of daily steps."""
+"""Cycles that one segment can't hold: very unstable ones, canards, and a year of daily steps."""
 
 import numpy as np
 from pytest import approx
@@ -32,17 +32,17 @@ def test_the_fold_of_cycles_from_a_generalized_hopf_point():
 
 
 def test_a_slow_fast_season_needs_no_pieces():
-    """The curve is under 1e-6 long, among canards."""
+    """The two curves are under 1e-6 long, among canards."""
     season = "(1 - eps*cos(2*pi*t/365))/(1 + eps)"
     equations = {
         "A": "0.5*s*A*(1 - A/(10*s)) - 0.4*s*Z*A/(A + 0.6) + 0.01*(10*s - A)",
         "Z": "s*(0.24*Z*A/(A + 0.6) - 0.15*Z - F*Z^2/(Z^2 + 0.25))",
     }
     equations = {name: text.replace("s", f"({season})") for name, text in equations.items()}
-    ranges = {"F": (0.03, 0.04), "eps": (0.46, 0.5)}
-    settings = {"max_period": 1, "grid": 8, "slices": 2}
+    ranges, settings = {"F": (0.01, 0.06), "eps": (0.4, 0.65)}, {"max_period": 1}
     found = Diagram(config(equations, {"A": 1, "Z": 1}, ranges, settings, "flow", period=365))
-    assert found.distance([0.0335215, 0.4821898], kind="neimark-sacker") < 1e-4
+    for place in ([0.0335215, 0.4821898], [0.0573877, 0.4181227]):
+        assert found.distance(place, kind="neimark-sacker") < 1e-5
     assert found.summary["failed_ends"] == 0
 
 

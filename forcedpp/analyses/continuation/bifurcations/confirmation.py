@@ -26,7 +26,7 @@ _CUT = 3
 # A multiplier counts only if its error is within this many times the distance allowed.
 _VAGUE = 10.0
 # Points of a branch that are this near in the window enclose a bifurcation well enough.
-_SAME_PLACE = 1e-7
+_ENCLOSING = 1e-7
 
 
 def is_possible(shooting: Shooting, kind: Kind) -> bool:
@@ -65,7 +65,7 @@ def is_enclosed(profile: Profile, point: Point) -> bool:
     In a canard the multiplier takes all values while the place stands still. It is then too
     sensitive to be confirmed at the point itself, but not a little to each side.
     """
-    rows = norm(profile.places - point.place) < _SAME_PLACE
+    rows = norm(profile.places - point.place) < _ENCLOSING
     moduli, errors = np.abs(profile.multipliers[rows]), profile.multiplier_errors[rows]
     sides = sides_of(moduli, _VAGUE * errors)
     counts = (sides > 0).sum(axis=1)[(sides != 0).all(axis=1)]

@@ -41,7 +41,7 @@ _ON_THRESHOLD = 1e-8
 # A second coefficient below this share of the first is rounding, as in an area-preserving map.
 _VANISHES = 1e-7
 # Two points of one kind are the same if their cycles are, and their places are this close.
-_SAME_PLACE = 1e-6
+SAME_PLACE = 1e-6
 
 
 def _cusp(map_: Expansion) -> tuple[np.ndarray, np.ndarray]:
@@ -159,7 +159,7 @@ def distinct(study: Study, points: Iterable[Point]) -> list[Point]:
 def is_same(study: Study, one: Point, other: Point) -> bool:
     if (one.kind, one.period) != (other.kind, other.period):
         return False
-    if norm(one.place - other.place) > _SAME_PLACE + 10 * (one.error + other.error):
+    if norm(one.place - other.place) > SAME_PLACE + 10 * (one.error + other.error):
         return False
     if one.mesh.section != other.mesh.section:
         return bool(abs(one.duration / other.duration - 1) < SAME_CYCLE)

@@ -8,7 +8,7 @@ from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import remeshed
 from forcedpp.analyses.continuation.bifurcations.overlap import cycle_distance, lie_on, with_images
-from forcedpp.analyses.continuation.bifurcations.points import values_of
+from forcedpp.analyses.continuation.bifurcations.points import SAME_PLACE, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -24,8 +24,6 @@ _JOINED_CYCLE = 0.3
 _COMPARED = 16
 # A place this near an edge is on it, and a scaled coefficient this small is zero.
 _ROUNDING = 1e-9
-# A thin tongue ends at its root to within this.
-_AT_TIP = 1e-6
 
 
 def joined(diagram: BifurcationDiagram) -> list[Curve]:
@@ -49,7 +47,7 @@ def joined(diagram: BifurcationDiagram) -> list[Curve]:
 def _is_at_tip(curve: Curve, end: int, roots: list[Point]) -> bool:
     place = curve.profile.places[end]
     return curve.pieces[end].is_thin and any(
-        root.period == curve.period and norm(root.place - place) < _AT_TIP for root in roots
+        root.period == curve.period and norm(root.place - place) < SAME_PLACE for root in roots
     )
 
 
@@ -116,10 +114,8 @@ def _holds(study: Study, other: Curve, curve: Curve) -> bool:
         for piece in curve.pieces
         if not piece.is_thin and len(piece.path) > 2
     ]
-    # Canards on different meshes are hard to match, and their places say more.
-    return bool(held) and bool(
-        np.concatenate(held).mean() >= (0.5 if End.CANARD in curve.ends else 1)
-    )
+    # Noise hides some matches, in canards and where a tongue is nearly thin.
+    return bool(held) and bool(np.concatenate(held).mean() >= 0.5)
 
 
 def _is_continuum(study: Study, curve: Curve) -> bool:
