@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forcedpp.analyses.phase_space.faces import feasible, invariant_faces
 from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.kernels.system import System
@@ -20,6 +21,8 @@ from forcedpp.model.graph import Node, state, substitute, total
 _CANCELS = 1e-12
 # Weights are rounded to so many digits where that leaves them as good, so that 1 is exactly 1.
 _DIGITS = 10
+# Enough to bring the widest start of a search within the level.
+_MOST_HALVINGS = 8
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,10 @@ class Elimination:
     def of(cls, system: System, parameters: np.ndarray, kept: list[int]) -> Elimination | None:
         """Find the sums that hold at all these rows of parameters. Some states must be `kept`."""
         weights, n, model = _conserved_sums(system, parameters), system.dimension, system.model
-        dropped: list[int] = []
+        if not len(weights):
+            return None
+        # The face on which a whole sum is 0 is not on its level.
+        faces, dropped = invariant_faces(system, parameters), []
         for i, row in enumerate(weights):
             shares = np.abs(row) * system.sizes * (model.turns == 0)
             shares[[*kept, *dropped]] = 0
@@ -44,20 +50,21 @@ class Elimination:
             ):
                 return None
             # A difference has no logarithm and few digits, so what goes is large and lasting.
-            is_lasting = (shares > 1e-3 * shares.max()) & ~system.mortal
+            faces = faces[~faces[:, shares > 1e-9 * shares.max()].all(axis=1)]
+            is_lasting = (shares > 1e-3 * shares.max()) & ~faces.any(axis=0)
             j = int((shares * (is_lasting if is_lasting.any() else 1)).argmax())
             weights[i] /= row[j]
             weights[np.arange(len(weights)) != i] -= np.outer(np.delete(weights[:, j], i), row)
             dropped.append(j)
-        if not dropped:
-            return None
         weights = _tidied(weights, system.sizes)
         formulas = [state(j) for j in range(n)]
         for j, row in zip(dropped, weights.tolist(), strict=True):
             level = total(w * start for w, start in zip(row, model.start, strict=True) if w)
             formulas[j] = level - total(w * state(i) for i, w in enumerate(row) if w and i != j)
         equations = substitute(model.equations, {state(j): formulas[j] for j in dropped})
-        reduced = replace(system, model=replace(model, equations=tuple(equations)))
+        mortal = tuple(faces[~faces[:, dropped].any(axis=1)].any(axis=0).tolist())
+        scales = system.scales and replace(system.scales, mortal=mortal)
+        reduced = replace(system, model=replace(model, equations=tuple(equations)), scales=scales)
         reduction = replace(Reduction.without(reduced, dropped), whole=system)
         return cls(reduction, weights, tuple(renumbered(formulas, reduction.kept)))
 
@@ -71,6 +78,13 @@ class Elimination:
 
     def restored(self, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         return evaluate(self.formulas, parameters, states)
+
+    def make_feasible(self, states: np.ndarray, parameters: np.ndarray) -> None:
+        """Shrink, in place, the kept states that leave less than nothing for the others."""
+        for _ in range(_MOST_HALVINGS):
+            states[
+                ~feasible(self.whole, self.restored(states, parameters)[:, None], self.whole.sizes)
+            ] /= 2
 
 
 def _tidied(weights: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ class Circle:
     def chart(self, values):
         return Chart(np.empty((len(values), 0)), 1.0)
 
-    def newton(self):
+    def newton(self, is_far):
         def step(rows, values, chart, normals):
             offsets = values - self.centre
             residuals = (offsets**2).sum(axis=1) - self.radius**2

@@ -51,6 +51,7 @@ def correct(
     patient: bool = False,
     foresee: bool = False,
     drop: Drop | None = None,
+    is_far: bool = False,
 ) -> Corrected:
     """Solve the problem in the planes through the guesses.
 
@@ -60,7 +61,7 @@ def correct(
     promises that the next would be negligible; the tangent is then only as good as that step.
     """
     count, unknowns = guesses.shape
-    newton, is_free = problem.newton(), normals is None
+    newton, is_free = problem.newton(is_far), normals is None
     if normals is None:
         normals = np.tile(np.cos(np.arange(unknowns) ** 2) + 1.1, (count, 1, 1))
     points, tangents = guesses.copy(), np.empty(guesses.shape)

@@ -41,6 +41,7 @@ def correct_fans(
         tolerance=_ROUGHLY if problem.resolution.is_rough else CONVERGED,
         foresee=not problem.resolution.tests_tangents,
         drop=drop,
+        is_far=True,
     )
     return [found[first:stop] for first, stop in spans]
 

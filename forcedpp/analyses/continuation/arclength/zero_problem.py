@@ -50,6 +50,9 @@ class ZeroProblem(Protocol):
         """Return a chart about each row."""
         ...
 
-    def newton(self) -> Newton:
-        """Return the steps for one batch. They may keep what they learn at its first iteration."""
+    def newton(self, is_far: bool) -> Newton:
+        """Return the steps for one batch. They may keep what they learn at its first iteration.
+
+        Where the guesses are far from the curve, that iteration may be less exact.
+        """
         ...

@@ -19,6 +19,10 @@ from forcedpp.analyses.phase_space.flows import right_sides
 _CRAWL = 2e-3
 # A curve may crawl through so many canards in each direction: for period 1, and for a longer one.
 _MOST_POINTS, _MOST_POINTS_OF_LONGER = 600, 60
+# A branch of limit cycles comes out of its canards again, but a curve of them only goes deeper.
+_MOST_POINTS_OF_UNFORCED = 150
+# A point with more segments than this counts as several.
+_USUAL_PIECES = 64
 
 
 def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
@@ -49,4 +53,7 @@ def crawled(shooting: Shooting, steps: Path) -> float:
     count = int((norm(np.diff(steps.values[:, shooting.place], axis=0)) < _CRAWL).sum())
     if not (count and is_canard(shooting, steps.values[-1])):
         return 0.0
+    count *= max(shooting.pieces // _USUAL_PIECES, 1)
+    if shooting.is_return_map and shooting.period == 1 and shooting.window.dimension == 2:
+        return count / _MOST_POINTS_OF_UNFORCED
     return count / (_MOST_POINTS if shooting.period == 1 else _MOST_POINTS_OF_LONGER)

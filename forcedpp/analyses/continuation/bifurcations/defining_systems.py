@@ -67,8 +67,8 @@ class Branch:
     def chart(self, values: np.ndarray) -> Chart:
         return self.shooting.chart(values)
 
-    def newton(self) -> Newton:
-        return ShootingNewton(self)
+    def newton(self, is_far: bool) -> Newton:
+        return ShootingNewton(self, is_far=is_far)
 
     def borders(self, local: Linearised) -> np.ndarray:
         critical = self.critical(local.values)

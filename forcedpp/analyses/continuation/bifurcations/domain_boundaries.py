@@ -44,6 +44,11 @@ def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
         columns[:, 1] = defining.highest[0] - values[:, -1]
     shares = _least(shooting, values) / study.scales
     columns[:, 2:] = np.where(study.positive, shares, np.inf)
+    if sums := study.sums:  # what a conserved sum stands for ends a curve as the first state would
+        whole = sums.restored(shooting.cycles(values), shooting.parameters(values)[:, None])
+        amounts = [i for i in sums.reduction.passive if sums.whole.amounts[i]]
+        least = (whole / sums.whole.sizes)[..., amounts].min(axis=(1, 2), initial=np.inf)
+        columns[:, 2] = np.minimum(columns[:, 2], least)
     if shooting.sides is None:
         return columns
     clearances = shooting.clearances(values)

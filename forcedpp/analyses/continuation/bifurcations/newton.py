@@ -23,9 +23,12 @@ _WEAK, _OUTWEIGHED = 0.1, 1e-3
 # A strong one shows what gaps are left, so they must be smaller in turn.
 _STRONG = 1e2
 # Beyond these it needs exact second derivatives, even in Newton's matrix.
-_VERY_WEAK, _VERY_STRONG = 1e-3, 1e4
+_VERY_WEAK, _VERY_STRONG = 3e-4, 1e5
 # Gaps of up to this many times the usual noise may be noise too.
 _NOISIEST = 300.0
+# A far guess takes its first step at the coarse tolerance, if that is coarser by this factor. The
+# coarse error may outweigh a step that is shorter than the second figure.
+_SAVING, _NEAR = 100.0, 1e-4
 # What rounding leaves of a segment of a map, relative to the state.
 _ROUNDING = 1e-12
 
@@ -55,15 +58,39 @@ class DefiningSystem(Protocol):
 class ShootingNewton:
     """The steps for one batch of guesses. Their conditions keep the borders of the first."""
 
-    def __init__(self, defining: DefiningSystem, guiding: bool = True) -> None:
-        self.defining, self.guiding = defining, guiding
+    def __init__(
+        self, defining: DefiningSystem, guiding: bool = True, is_far: bool = False
+    ) -> None:
+        self.defining, self.guiding, shooting = defining, guiding, defining.shooting
+        self.is_coarse = (
+            is_far and shooting.study.coarse.system.accuracy > _SAVING * shooting.system.accuracy
+        )
         self.borders: np.ndarray | None = None
         self.misfits = np.empty(0)
 
     def __call__(
         self, rows: slice | np.ndarray, values: np.ndarray, chart: Chart, normals: np.ndarray
     ) -> NewtonStep:
-        defining, shooting = self.defining, self.defining.shooting
+        if not self.is_coarse:
+            return self._step(self.defining.shooting, rows, values, chart, normals)
+        self.is_coarse = False
+        step = self._step(self.defining.shooting.coarse, rows, values, chart, normals)
+        is_near = (
+            norm(step.steps) < _NEAR
+        )  # its next step, which mends the coarse error, may be longer
+        return replace(
+            step, misfits=np.full(len(values), np.inf), is_partial=step.is_partial | is_near
+        )
+
+    def _step(
+        self,
+        shooting: Shooting,
+        rows: slice | np.ndarray,
+        values: np.ndarray,
+        chart: Chart,
+        normals: np.ndarray,
+    ) -> NewtonStep:
+        defining = self.defining
         local, (count, unknowns), size = (
             linearise(shooting, values, chart),
             values.shape,
@@ -124,7 +151,8 @@ class ShootingNewton:
         Where it is slow, the cycle is closed first, and moved `across` the curve only then.
         """
         strengths, misfits = step.monitors[:, Monitor.STRENGTH], step.misfits
-        self.guiding &= not np.count_nonzero((strengths < _VERY_WEAK) | (strengths > _VERY_STRONG))
+        is_extreme = (strengths < _VERY_WEAK) | (strengths > _VERY_STRONG)
+        self.guiding &= not np.count_nonzero(is_extreme & (misfits < _NEAR))
         # A long or sensitive cycle has more noise, which shows where the gaps stop shrinking.
         noise = self.defining.shooting.system.noise
         is_level = (misfits > self.misfits[rows] / 10) & (misfits < _NOISIEST * noise)

@@ -77,7 +77,12 @@ def _starts(plan: Plan, region: Region, faces: np.ndarray) -> Starts:
         others = np.setdiff1d(np.arange(len(grid)), cells).repeat(plan.starts > 1)
         further = np.append(cells.repeat(plan.starts - 1), others)
         facing = np.unique(_slices(plan)[..., _FACE_STRIDE // 2 :: _FACE_STRIDE])
-    return starts_for(plan.system, plan.window, region, faces, grid, grid[further], grid[facing])
+    starts = starts_for(plan.system, plan.window, region, faces, grid, grid[further], grid[facing])
+    if plan.sums:
+        plan.sums.make_feasible(
+            starts.states[len(grid) :], plan.window.parameters(starts.places[len(grid) :])
+        )
+    return starts
 
 
 def _branches(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
@@ -165,6 +170,12 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
         for cells in parallel:
             through = seen.places[cells[0]]
             rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
+            if cells[0] > 0 and cells[-1] < plan.grid**2 - 1 and plan.slices > 1:
+                # A lone state has no tongues or subharmonics, and is left to the outer lines.
+                is_lone = np.count_nonzero(seen.states[rows], axis=1) <= (
+                    plan.system.model.kind == "flow"
+                )
+                rows = rows[~(seen.on_face[rows] & is_lone)]
             window = study.window.line(through, axis)
             sightings = sighted(study, seen, rows) + unsettled(study, region, seen, rows)
             lines.append(Line(study, window, [] if halvings else sightings, search=search))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
-from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
+from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import remeshed
 from forcedpp.analyses.continuation.bifurcations.overlap import cycle_distance, lie_on, with_images
 from forcedpp.analyses.continuation.bifurcations.points import SAME_PLACE, values_of
@@ -107,8 +107,10 @@ def _holds(study: Study, other: Curve, curve: Curve) -> bool:
     stride = 1 + len(places) // _COMPARED
     if len(places) < 3 or other.distances(places[1:-1:stride]).max() > JOINED_PLACE:
         return False
-    if curve.pieces[0].is_thin and curve.pieces[-1].is_thin and End.WIDENS in curve.ends:
-        return bool(other.distances(places).max() < SAME_LINE)  # it never got out of the noise
+    if any(piece.is_thin for piece in curve.pieces) and {End.WIDENS, *FAILURES} & set(curve.ends):
+        return bool(
+            other.distances(places).max() < SAME_LINE and len(other.profile.places) > len(places)
+        )  # it began in the noise of a thin tongue, and never got out
     held = [
         lie_on(Shooting(study, piece.mesh), other.pieces, piece.path.values[1:-1:stride])
         for piece in curve.pieces

@@ -15,7 +15,12 @@ import numpy as np
 from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.arclength.step_control import LEAST_STEP
-from forcedpp.analyses.continuation.bifurcations.defining_systems import NeimarkSacker, TongueLine
+from forcedpp.analyses.continuation.bifurcations.defining_systems import (
+    Branch,
+    NeimarkSacker,
+    TongueLine,
+)
+from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Piece, Point, Seed
@@ -42,6 +47,8 @@ _RADII = np.array([0.02, 0.05, 0.005])
 PHASE = 0.15
 # The folds of a strong resonance need not reach its root.
 _STRONG = {3: Kind.RESONANCE_3, 4: Kind.RESONANCE_4}
+# A multiplier that is this far from 1 shows its folds at the coarse tolerance.
+_PLAIN = 3e-3
 # A line across a tongue has no more points than this.
 _MOST_POINTS = 300
 # A thin line repeats a known curve if it stays this near.
@@ -105,6 +112,11 @@ def _crossed(shooting: Shooting, values: np.ndarray, axis: int) -> list[Seed]:
     whole, place = shooting.study, values[shooting.place]
     limits = replace(whole.limits, max_points=_MOST_POINTS)
     study = replace(whole, window=whole.window.line(place, axis), limits=limits, bare=True)
+    if (
+        np.abs(Inspection(Branch(shooting), Path(values[None], values[None])).multipliers - 1).min()
+        > _PLAIN
+    ):
+        study = replace(study.coarse, rough=True)
     seed = Seed(Kind.BRANCH, shooting.mesh, np.append(values[: shooting.size], place[axis])[None])
     (start,) = settle(study, [seed])
     points = assemble(walk(start)).points if start else ()
