@@ -78,7 +78,9 @@ def correct(
             monitors = np.empty(found.monitors.shape)
         lengths, previous = norm(step), steps[rows]
         points[rows] = here + step / np.maximum(lengths / _LONGEST, 1)[:, None]
-        done = _is_last(lengths, previous, tolerance, foresee) | (lengths < found.noise)
+        done = _is_last(lengths, previous, tolerance, foresee) | (
+            lengths < found.noise * (tolerance > 0)
+        )
         done &= found.misfits < _RESIDUAL
         going[rows] = ~done & (lengths < (np.inf if patient else 1.2 * previous))
         tangents[rows], monitors[rows] = found.tangents, found.monitors

@@ -15,6 +15,8 @@ _ROUGHLY = 3e-5
 # A guess whose Newton steps are longer than these will take more than the usual three. It is left
 # to the next fan, which starts nearer, unless it is one of the first few.
 _PROMISING, _FIRST_FEW = (3e-2, 2e-3), 4
+# Where guesses are costly, it pays to leave more of them.
+_PROMISING_IF_COSTLY = (4e-3, 5e-5)
 # After those iterations, a fan ends once it has this many points for each that is still open.
 _WAITED_FOR = 2
 
@@ -25,11 +27,18 @@ def correct_fans(
     """Correct each fan up to its first failure or, if it is wanted `whole`, beyond that too."""
     spans = list(pairwise([0, *accumulate(map(len, fans))]))
 
+    resolution = problem.resolution
+    limits = (
+        _PROMISING_IF_COSTLY if resolution.is_costly and not resolution.is_rough else _PROMISING
+    )
+
     def drop(iteration: int, converged: np.ndarray, going: np.ndarray, steps: np.ndarray) -> None:
         for (first, stop), is_whole in zip(spans, whole, strict=True):
             if not is_whole:
                 rows = slice(first, stop)
-                wanted = _wanted(iteration, *(a[rows].tolist() for a in (converged, going, steps)))
+                wanted = _wanted(
+                    limits[iteration:], *(a[rows].tolist() for a in (converged, going, steps))
+                )
                 going[first + wanted : stop] = False
 
     knees = np.concatenate([fan.chart.knees.repeat(len(fan), axis=0) for fan in fans])
@@ -46,15 +55,17 @@ def correct_fans(
     return [found[first:stop] for first, stop in spans]
 
 
-def _wanted(iteration: int, converged: list[bool], going: list[bool], steps: list[float]) -> int:
-    """Return how many of a fan's guesses are still of use."""
-    longest = _PROMISING[iteration] if iteration < len(_PROMISING) else np.inf
+def _wanted(
+    limits: Sequence[float], converged: list[bool], going: list[bool], steps: list[float]
+) -> int:
+    """Return how many of a fan's guesses are still of use, by the limits that are left."""
+    longest = limits[0] if limits else np.inf
     wanted = len(steps)
     for rank, step in enumerate(steps):
         if not (converged[rank] or (going[rank] and (step < longest or rank < _FIRST_FEW))):
             wanted = rank
             break
     done = [*converged, False].index(False)
-    if iteration >= len(_PROMISING) and done > _WAITED_FOR * sum(going[:wanted]):
+    if not limits and done > _WAITED_FOR * sum(going[:wanted]):
         return done
     return wanted

@@ -24,7 +24,7 @@ SKEW = 0.01
 # The drawn chord is this near the curve, which leaves room under the promised 1e-3.
 _SAG = 7e-4
 # Steps aim at this share of what is allowed, so that few are wasted.
-_AIM = 0.6
+_AIM, _AIM_IF_COSTLY = 0.6, 0.72
 # Points in a fan, and the unknowns in one beyond which wasted guesses outweigh overhead.
 _LEAST_FAN, _FIRST_FAN, _WIDEST_FAN, _FAN_UNKNOWNS = 6, 12, 32, 600
 
@@ -35,6 +35,7 @@ class StepControl:
     def __init__(self, problem: ZeroProblem, unknowns: int, step: float | None = None) -> None:
         """`step` is what a curve took so far, if it goes on here."""
         self.place, self.rough = problem.place, problem.resolution.is_rough
+        self.is_costly = problem.resolution.is_costly
         self.longest = problem.resolution.longest_step * (_ROUGH_STEPS if self.rough else 1)
         self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
         self.step = step or min(_FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
@@ -43,7 +44,7 @@ class StepControl:
     @property
     def is_light(self) -> bool:
         """Whether a batch costs mostly its overhead, so that more points come almost free."""
-        return self.widest == _WIDEST_FAN
+        return self.widest == _WIDEST_FAN and not self.is_costly
 
     def strains(self, chart: Chart, steps: Path) -> tuple[np.ndarray, np.ndarray]:
         """Return each step as a multiple of the longest that is allowed there, and its length."""
@@ -67,11 +68,12 @@ class StepControl:
         if taken:
             is_whole = taken == len(allowed)
             seen = allowed[taken - 1 : taken + int(not is_whole and converged[taken])].tolist()
-            fitting = _AIM * min(math.inf if math.isnan(each) else each for each in seen)
+            aim = _AIM_IF_COSTLY if self.is_costly else _AIM
+            fitting = aim * min(math.inf if math.isnan(each) else each for each in seen)
             self.step = min(max(fitting, was / 3), was * (4 if taken > 2 or is_whole else 1))
         else:
             self.step = was / 4
-        self.width = min(self.widest, max(2 * taken, _LEAST_FAN))
+        self.width = min(self.widest, max(taken + (2 if self.is_costly else taken), _LEAST_FAN))
 
     def stop_short(self, distance: float, margin: float) -> None:
         """Aim a narrow fan to end `margin` steps short of a distance."""

@@ -20,7 +20,7 @@ from forcedpp.analyses.continuation.arclength.step_control import LEAST_STEP, SK
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A curve that cannot land on an edge ends this near it.
-_NEAR_EDGE = 1e-4
+NEAR_EDGE = 1e-4
 # A curve has reached a singular end once a vector that vanishes there is shorter than this.
 COLLAPSED = 2e-3
 # The residual's noise blurs a singular end over this many times its square root.
@@ -108,7 +108,7 @@ class Tracer(Generic[Ending]):
             self.end = self._named(Halt.MOST_POINTS)
 
     def is_beside_edge(self, fan: Fan) -> bool:
-        return fan.to_edge < max(_NEAR_EDGE, self.blur)
+        return fan.to_edge < max(NEAR_EDGE, self.blur)
 
     def _named(self, halt: Halt) -> Ending:
         return self.domain.named(halt, self.path, self.failed)

@@ -37,6 +37,7 @@ class Resolution:
     accuracy: float  # of the residual
     is_rough: bool = False  # its points are only to be seeds
     tests_tangents: bool = False  # the tangent is a test function, and so has to be accurate
+    is_costly: bool = False  # a guess costs far more than its share of a batch's overhead
 
 
 class ZeroProblem(Protocol):

@@ -19,8 +19,8 @@ from forcedpp.analyses.phase_space.flows import right_sides
 _CRAWL = 2e-3
 # A curve may crawl through so many canards in each direction: for period 1, and for a longer one.
 _MOST_POINTS, _MOST_POINTS_OF_LONGER = 600, 60
-# A branch of limit cycles comes out of its canards again, but a curve of them only goes deeper.
-_MOST_POINTS_OF_UNFORCED = 150
+# A curve of limit cycles only goes deeper into its canards, and a rough branch takes longer steps.
+_FEWER_POINTS = 150
 # A point with more segments than this counts as several.
 _USUAL_PIECES = 64
 
@@ -54,6 +54,7 @@ def crawled(shooting: Shooting, steps: Path) -> float:
     if not (count and is_canard(shooting, steps.values[-1])):
         return 0.0
     count *= max(shooting.pieces // _USUAL_PIECES, 1)
-    if shooting.is_return_map and shooting.period == 1 and shooting.window.dimension == 2:
-        return count / _MOST_POINTS_OF_UNFORCED
+    is_curve_of_laps = shooting.is_return_map and shooting.window.dimension == 2
+    if shooting.period == 1 and (is_curve_of_laps or shooting.study.rough):
+        return count / _FEWER_POINTS
     return count / (_MOST_POINTS if shooting.period == 1 else _MOST_POINTS_OF_LONGER)

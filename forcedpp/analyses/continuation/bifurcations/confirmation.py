@@ -39,24 +39,26 @@ def is_possible(shooting: Shooting, kind: Kind) -> bool:
     return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
 
 
-def coefficient_changes_sign(seen: Inspection, position: float) -> bool:
-    """Tell whether it still does so about this position of a path, at the finer tolerance.
+def coefficient_changes_sign(seen: Inspection, arcs: np.ndarray) -> np.ndarray:
+    """Tell whether it still does so about each of these arcs of a path, at the finer tolerance.
 
     The nearest points at which it has a sign are corrected again. A value that then moves by much
     of itself had none: that happens where two curves lie too close together to be told apart.
     """
     before, noise = seen.test("coefficient")
     (signed,) = (np.abs(before) > noise).nonzero()
-    rows = np.append(signed[signed < position][-1:], signed[signed > position][:1])
-    again = seen.defining.on(seen.shooting.fine)
+    # A zero on the window's edge has a point on one side only, which then stands for both.
+    pairs = signed[
+        np.clip(np.searchsorted(signed, arcs + 0.5)[:, None] + [-1, 0], 0, len(signed) - 1)
+    ]
+    rows, again = pairs.ravel(), seen.defining.on(seen.shooting.fine)
     path, chart = seen.path[rows], seen.chart[rows]
     found = correct(again, chart, chart.inward(path.values), None)
     path = Path(np.where(found.converged[:, None], found.path.values, path.values), path.tangents)
     reference = seen.orientation[0][rows] if seen.is_oriented else None
-    values, _ = Inspection(again, path, reference).test("coefficient")
-    is_steady = np.abs(values) > _VAGUE * np.abs(values - before[rows])
-    # A zero on the window's edge has a point on one side only.
-    return bool(is_steady.all()) and len(set(np.sign(values))) == len(rows)
+    values = Inspection(again, path, reference).test("coefficient")[0].reshape(pairs.shape)
+    is_steady = (np.abs(values) > _VAGUE * np.abs(values - before[pairs])).all(axis=1)
+    return is_steady & ((values.prod(axis=1) < 0) | (pairs[:, 0] == pairs[:, 1]))
 
 
 def is_enclosed(profile: Profile, point: Point) -> bool:

@@ -17,6 +17,9 @@ from forcedpp.analyses.continuation.bifurcations.newton import ShootingNewton
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Coefficient, Expansion
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 
+# A flow's cycle is costly if it is allowed more integrator steps than this.
+_COSTLY_STEPS = 3000
+
 
 class Branch:
     """Cycles with no further condition. Every other kind adds conditions to these equations.
@@ -62,7 +65,11 @@ class Branch:
     @cached_property
     def resolution(self) -> Resolution:
         study, accuracy = self.shooting.study, self.shooting.system.accuracy
-        return Resolution(study.limits.step, accuracy, study.rough, self.kind == Kind.BRANCH)
+        steps = self.shooting.period * (self.shooting.system.most_steps or 0) * (not study.steps)
+        is_branch = self.kind == Kind.BRANCH
+        return Resolution(
+            study.limits.step, accuracy, study.rough, is_branch, steps > _COSTLY_STEPS
+        )
 
     def chart(self, values: np.ndarray) -> Chart:
         return self.shooting.chart(values)

@@ -17,6 +17,8 @@ from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 _CAUTION = 3.0
 # down to this length, and so many times.
 _SHORTEST, _MOST_HALVINGS = 1e-6, 10
+# Tests that have asked for more new points than this are noise, which dips at any length.
+_MOST_ADDED = 100
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,15 @@ def detect(defining: Branch, path: Path, open_ends: tuple[bool, bool]) -> Detect
         return Detected(seen)
     tests, signs = _tabulate(seen, names)
     for _ in range(_MOST_HALVINGS):
-        if (finer := _halved(seen, names, tests, signs)) is None:
+        is_noise = len(seen.path) > len(path) + _MOST_ADDED
+        if is_noise or (finer := _halved(seen, names, tests, signs)) is None:
             break
         seen = finer
         tests, signs = _tabulate(seen, names)
     arcs, columns = _brackets(seen, names, tests, signs, open_ends)
     sound = np.array([names[column] != "coefficient" for column in columns], bool)
-    sound[~sound] = [coefficient_changes_sign(seen, arc + 0.5) for arc in arcs[~sound].tolist()]
+    if not sound.all():
+        sound[~sound] = coefficient_changes_sign(seen, arcs[~sound])
     doubted, arcs, columns = arcs[~sound].tolist(), arcs[sound], columns[sound]
     if not len(arcs):
         return Detected(seen, doubted=doubted)

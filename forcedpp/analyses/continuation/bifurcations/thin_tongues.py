@@ -7,7 +7,8 @@ power that grows with the tongue's order. Once g nears the solver's noise, nothi
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import correct
-from forcedpp.analyses.continuation.arclength.paths import Path, unit
+from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.tracing import NEAR_EDGE
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
@@ -19,7 +20,7 @@ from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 _THIN = 1e5
 # It is wide again, and its edges can be found, at this many times that.
 _WIDE = 30.0
-# An edge that fails before it is thin goes on as a line if g is below this.
+# An edge that fails before it is thin goes on as a line if g is below this, or beside an edge.
 _NARROW = 0.03
 # A line from a root goes on until g is this, where it can, since edges start most surely there.
 _PLAIN = 1e-3
@@ -28,6 +29,9 @@ _PLAIN = 1e-3
 _ALONG_PHASE = 0.7
 # The line is anchored anew once the cosine between its own phase and the cycle's is below this.
 _TURNED = 0.9
+# The parameters unfold a fold weakly if they move the equations by less than this, along the left
+# null vector.
+WEAKLY_UNFOLDED = 1e-4
 
 
 def thin_below(shooting: Shooting) -> float:
@@ -44,13 +48,16 @@ def line_from(defining: Branch, shooting: Shooting, point: Path) -> tuple[Tongue
     The point is on the mesh of `shooting`.
     """
     map_ = Expansion(linearise(shooting, point.values))
-    q, chart = map_.local.matrix(1.0).null_vectors()[0], map_.local.chart
+    (q, p), chart = map_.local.matrix(1.0).null_vectors(), map_.local.chart
+    if not norm(map_.local.by_place[0] @ p[0]) > WEAKLY_UNFOLDED:  # it is beside a branch point
+        return None
     charted, tangent = point.charted(chart)
     if not (shooting.period and abs(tangent[0, : shooting.size] @ q[0]) < _ALONG_PHASE):
         return None
+    is_beside_edge = np.abs(point.values[0, shooting.place] - 0.5).max() > 0.5 - NEAR_EDGE
     if isinstance(defining, TongueLine):
         widest = defining.widest
-    elif (swing := swings(shooting, point)[0][0]) < _NARROW:
+    elif (swing := swings(shooting, point)[0][0]) < _NARROW or is_beside_edge:
         widest = max(wide_above(shooting), 2 * swing)
     else:
         return None

@@ -35,7 +35,7 @@ def assemble(legs: list[Leg]) -> Curve:
     ]
     curve = Curve(
         legs[0].defining.kind,
-        tuple(pieces),
+        tuple(piece for piece in pieces if len(piece.path) > piece.repeats),
         (legs[0].stops[0].reason, legs[-1].stops[1].reason),
         tuple(distinct(shooting.study, [point for part in parts for point in part[1]])),
         tuple(point for part in parts for point in part[2]),

@@ -60,7 +60,8 @@ def _canards(curves: list[Curve]) -> int:
 
 
 def _is_costly(study: Study, period: int, canards: int) -> bool:
-    return canards >= _MOST_CANARDS and period > 1 and not study.limits.is_period_given
+    is_asked_for = study.limits.is_period_given or study.window.dimension == 1
+    return canards >= _MOST_CANARDS and period > 1 and not is_asked_for
 
 
 def _obstacle(start: Start, canards: int) -> Obstacle | None:

@@ -18,6 +18,7 @@ from forcedpp.analyses.continuation.bifurcations.period_collapse import REPEATED
 from forcedpp.analyses.continuation.bifurcations.records import Piece, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.thin_tongues import WEAKLY_UNFOLDED
 from forcedpp.analyses.continuation.bifurcations.two_way import Start
 from forcedpp.analyses.phase_space.region import Region
 
@@ -32,8 +33,8 @@ _NEARBY = 2.0
 _CURVE_REACH = 0.02
 # At a fold the parameters move the equations by at least this, along the left null vector.
 _UNFOLDED = 1e-9
-# If it is below the first of these, further steps must change it by less than the second's share.
-_WEAK, _STEADY = 1e-4, 0.1
+# If that is weak, further steps must change it by less than this share.
+_STEADY = 0.1
 # How far rounding may put a place outside the window, and the most that the way back may take.
 _OUTSIDE, _TO_EDGE = 1e-9, 1e-6
 # The entries of the jets that are held at once.
@@ -188,7 +189,7 @@ def _is_true_fold(defining: Branch, values: np.ndarray) -> np.ndarray:
     """
     shooting = defining.shooting
     strengths = _unfoldings(shooting, values)
-    if len(weak := (strengths < _WEAK).nonzero()[0]):
+    if len(weak := (strengths < WEAKLY_UNFOLDED).nonzero()[0]):
         chart = shooting.chart(values[weak])
         later = correct(defining, chart, chart.inward(values[weak]), None, 4, 0.0, patient=True)
         lasts = np.abs(_unfoldings(shooting, later.values) / strengths[weak] - 1) < _STEADY
