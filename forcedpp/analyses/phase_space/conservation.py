@@ -40,7 +40,8 @@ class Elimination:
         if not len(weights):
             return None
         # The face on which a whole sum is 0 is not on its level.
-        faces, dropped = invariant_faces(system, parameters), []
+        faces = invariant_faces(system, parameters)
+        dropped: list[int] = []
         for i, row in enumerate(weights):
             shares = np.abs(row) * system.sizes * (model.turns == 0)
             shares[[*kept, *dropped]] = 0
@@ -62,7 +63,7 @@ class Elimination:
             level = total(w * start for w, start in zip(row, model.start, strict=True) if w)
             formulas[j] = level - total(w * state(i) for i, w in enumerate(row) if w and i != j)
         equations = substitute(model.equations, {state(j): formulas[j] for j in dropped})
-        mortal = tuple(faces[~faces[:, dropped].any(axis=1)].any(axis=0).tolist())
+        mortal = tuple(map(bool, np.count_nonzero(faces[~faces[:, dropped].any(axis=1)], axis=0)))
         scales = system.scales and replace(system.scales, mortal=mortal)
         reduced = replace(system, model=replace(model, equations=tuple(equations)), scales=scales)
         reduction = replace(Reduction.without(reduced, dropped), whole=system)

@@ -8,7 +8,12 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
-from forcedpp.analyses.continuation.bifurcations.defining_systems import KINDS, Branch
+from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED
+from forcedpp.analyses.continuation.bifurcations.defining_systems import (
+    KINDS,
+    Branch,
+    Transcritical,
+)
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import beyond
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
@@ -193,7 +198,10 @@ def _is_true_fold(defining: Branch, values: np.ndarray) -> np.ndarray:
         chart = shooting.chart(values[weak])
         later = correct(defining, chart, chart.inward(values[weak]), None, 4, 0.0, patient=True)
         lasts = np.abs(_unfoldings(shooting, later.values) / strengths[weak] - 1) < _STEADY
-        strengths[weak] *= lasts
+        # Noise can hold it there, so the branch point's own system is asked as well.
+        guesses = np.pad(chart.inward(values[weak]), ((0, 0), (0, 1)))
+        crossing = correct(Transcritical(shooting), chart, guesses, None)
+        strengths[weak] *= lasts & ~(crossing.converged & (crossing.moved < COLLAPSED))
     return strengths > _UNFOLDED
 
 
