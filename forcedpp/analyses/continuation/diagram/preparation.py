@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.classification.screening import SMALL
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.bifurcations.study import Limits, Study
 from forcedpp.analyses.continuation.bifurcations.window import Window
@@ -45,7 +46,10 @@ def study_of(
     model = system.model
     states, parameters, moving = _typical_orbits(system, window, seen)
     spared = sparing(system, window.free, states, parameters)
-    scales = seen.scales(system, region.reach) if seen else region.reach
+    # Orbits that have all but decayed to 0 leave an estimated region a sliver of a state's size.
+    is_sliver = region.estimated & ~system.amounts & (region.reach < SMALL * system.sizes)
+    reach = np.where(is_sliver, system.sizes, region.reach)
+    scales = seen.scales(system, reach) if seen else reach
     if model.kind == "map":
         steps = round(float(np.ravel(system.durations(window.base))[0]))
         # A switch can be held on its side only at the first step of a segment.
