@@ -47,7 +47,7 @@ SEEDS ?= 1 2 3
 invariance: | $(ENV)-test
 	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
 
-DRAWS ?= 1000-1209
+DRAWS ?= 2000-2209
 battery: | $(ENV)
 	$(PYTHON) -m scripts.battery --seeds $(DRAWS)
 

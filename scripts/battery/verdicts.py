@@ -1,6 +1,6 @@
 """Judge whether a reported row is a cycle with the critical multipliers of its kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Literal
 
@@ -27,12 +27,16 @@ SINGULAR_CLOSURE, SINGULAR_MULTIPLIER = 1e-3, 1e-2
 NOISE = 1e-10
 # Noise that grows to this throws an orbit off its cycle, and its multipliers then mean nothing.
 ASTRAY = 1e-2
-# An orbit that is lost is looked at this often in a period, for how it had amplified errors.
+# An orbit that is lost is looked at this often in a period, and as often before that, for how it
+# had amplified errors.
 GLANCES = 8
 # A row is corrected only along directions in which the residual grows faster than the state.
 STRETCHED = 1.0
 # Enough Newton steps for a correction no longer than CLOSURE.
 CORRECTIONS = 3
+# The shares of the window by which a row is moved, to see whether a multiplier passes its critical
+# value that near. In a window of stability that is narrower still, it takes every value.
+OFFSETS = np.concatenate([-np.logspace(-9, -15, 7), [0], np.logspace(-15, -9, 7)])
 # A species below this share of its typical size may be a solver's rounding of 0.
 TRACE = 1e-8
 
@@ -132,10 +136,22 @@ def corrected(strobe: Strobe, row: Row, state: Array, lap: Lap) -> tuple[Array, 
 
 def amplified(strobe: Strobe, row: Row, state: Array) -> bool:
     """Say whether an orbit that is lost had amplified noise to ASTRAY before that."""
-    for glance in range(1, GLANCES * row.period):
+    for glance in (*0.5 ** np.arange(GLANCES, 0, -1), *range(1, GLANCES * row.period)):
         orbit, jacobian = strobe.linearized(row.place, state, 1, TOLERANCE, glance / GLANCES)
         stretch = np.abs(jacobian * (strobe.sizes(state) / strobe.sizes(orbit[-1]))[:, None]).max()
         if stretch * NOISE > ASTRAY:
+            return True
+    return False
+
+
+def passes_beside(strobe: Strobe, row: Row, state: Array, multiplier: int) -> bool:
+    """Say whether an orbit that all but closes has a multiplier pass this value within OFFSETS."""
+    draw, shift = strobe.draw, multiplier * np.eye(len(state))
+    for axis in np.eye(len(row.place)):
+        places = draw.place(draw.shares(row.place) + OFFSETS[:, None] * axis)
+        laps = [lap_from(strobe, replace(row, place=place), state) for place in places]
+        closing = [lap for lap in laps if lap and lap.gap < ASTRAY]
+        if len({np.sign(np.linalg.det(lap.jacobian - shift)) for lap in closing}) > 1:
             return True
     return False
 
@@ -165,6 +181,8 @@ def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verd
         off_noise += abs(defect(other.multipliers, wanted) - off)
     astray = lap.gap >= closure and gap_noise > ASTRAY
     excused = lap.gap < closure + gap_noise and off < near + off_noise
+    if lap.gap < closure and wanted in ((1,), (-1,)) and not (astray or excused):
+        excused = passes_beside(strobe, row, state, int(wanted[0]))
     return Verdict("beyond" if astray or excused else "false", str(lap))
 
 
