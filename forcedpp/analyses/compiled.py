@@ -4,6 +4,7 @@ Numba's own cache raises where no folder can be written or a file is cut short, 
 an altered file holds. In the kernels' cache each of these only costs a recompile.
 """
 
+import functools
 import hashlib
 import inspect
 import pickle
@@ -21,6 +22,7 @@ from numba.core.serialize import dumps
 from forcedpp.kernels.cache import load, store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 
 
 def compiled(function: Function) -> Function:
@@ -31,6 +33,35 @@ def compiled(function: Function) -> Function:
     dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
     dispatcher._cache = _Store(function)
     return cast(Function, dispatcher)
+
+
+def strided(function: Function) -> Function:
+    """Compile once for arrays of any layout, and for scalars of the annotated types.
+
+    That suits the small functions that Python calls with all manner of slices.
+    """
+    dispatcher: Any = compiled(function)
+
+    def add_signature(arguments: tuple[Any, ...]) -> None:
+        types = (
+            _SCALARS.get(kind) or numba.typeof(argument).copy(layout="A")
+            for argument, kind in zip(arguments, function.__annotations__.values(), strict=False)
+        )
+        dispatcher.disable_compile(False)
+        dispatcher.compile(tuple(types))
+        dispatcher.disable_compile()
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if dispatcher.overloads:
+            try:
+                return dispatcher(*arguments)
+            except TypeError:  # an array is of another type, or is read-only
+                pass
+        add_signature(arguments)
+        return dispatcher(*arguments)
+
+    return cast(Function, call)
 
 
 class _Store(NullCache):

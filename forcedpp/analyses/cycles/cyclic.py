@@ -33,6 +33,8 @@ class CyclicMatrix:
 
     @classmethod
     def at(cls, blocks: np.ndarray, multiplier: complex | np.ndarray = 1.0) -> "CyclicMatrix":
+        if isinstance(multiplier, float):
+            return cls(blocks, _multiple_of_identity(multiplier, blocks.shape[2]))
         return cls(blocks, np.asarray(multiplier).reshape(-1, 1, 1) * _identity(blocks.shape[2]))
 
     @property
@@ -119,6 +121,11 @@ class CyclicMatrix:
 def generic_vector(size: int) -> np.ndarray:
     """Return a vector in general position."""
     return np.random.default_rng(size).uniform(1, 2, size) * (-1.0) ** (np.arange(size) // 3)
+
+
+@lru_cache(maxsize=64)
+def _multiple_of_identity(factor: float, n: int) -> np.ndarray:
+    return factor * np.eye(n)[None]
 
 
 _identity, _zeros = lru_cache(np.eye), lru_cache(np.zeros)

@@ -25,13 +25,16 @@ class Circle:
             sides = np.zeros((len(values), 2, 2))
             sides[:, 0, 0], sides[:, 1, 1] = -residuals, 1
             solved = np.linalg.solve(np.hstack([2 * offsets[:, None], normals]), sides)
-            return NewtonStep(solved[..., 0], solved[..., 1], abs(residuals), residuals[:, None])
+            exact = np.zeros(len(values)), np.zeros(len(values), bool)
+            return NewtonStep(
+                solved[..., 0], solved[..., 1], abs(residuals), residuals[:, None], *exact
+            )
 
         return step
 
 
 class Plane:
-    def admit(self, path, steps, monitors):
+    def admit(self, steps, monitors):
         return steps[1:], None
 
     def vanishing(self, chart, values):

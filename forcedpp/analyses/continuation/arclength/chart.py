@@ -1,8 +1,11 @@
 """The coordinates in which steps are taken and distances measured."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+
+from forcedpp.analyses.compiled import strided
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,9 @@ class Chart:
         return charted
 
     def outward(self, charted: np.ndarray) -> np.ndarray:
-        size = self.knees.shape[1]
+        """Return the values of points (B, unknowns)."""
         values = charted.copy()
-        values[..., :size] = self.knees * np.sinh(charted[..., :size] / self.gain)
+        _outward(self.knees, self.gain, values)
         return values
 
     def stretch(self, values: np.ndarray) -> np.ndarray:
@@ -37,3 +40,32 @@ class Chart:
         stretch = np.ones(values.shape)
         stretch[..., :size] = np.hypot(self.knees, values[..., :size]) / self.gain
         return stretch
+
+    def with_tangents(
+        self, values: np.ndarray, tangents: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return points (B, unknowns) and their unit tangents in the chart."""
+        points, directions = values.copy(), tangents.copy()
+        _inward(self.knees, self.gain, points, directions)
+        return points, directions
+
+
+@strided
+def _outward(knees: np.ndarray, gain: float, points: np.ndarray) -> None:
+    for b in range(len(points)):
+        for i in range(knees.shape[1]):
+            points[b, i] = knees[b % len(knees), i] * math.sinh(points[b, i] / gain)
+
+
+@strided
+def _inward(knees: np.ndarray, gain: float, points: np.ndarray, tangents: np.ndarray) -> None:
+    for b in range(len(points)):
+        for i in range(knees.shape[1]):
+            knee = knees[b % len(knees), i]
+            tangents[b, i] /= math.hypot(knee, points[b, i]) / gain
+            points[b, i] = gain * math.asinh(points[b, i] / knee)
+        square = 0.0
+        for i in range(points.shape[1]):
+            square += tangents[b, i] ** 2
+        for i in range(points.shape[1]):
+            tangents[b, i] /= math.sqrt(square)

@@ -1,10 +1,12 @@
 """Newton's method for a zero problem, on a batch of guesses at once."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
@@ -65,34 +67,28 @@ def correct(
     if normals is None:
         normals = np.tile(np.cos(np.arange(unknowns) ** 2) + 1.1, (count, 1, 1))
     points, tangents = guesses.copy(), np.empty(guesses.shape)
-    converged, going, steps = np.zeros(count, bool), np.zeros(count, bool), np.full(count, np.inf)
+    converged, going = np.zeros(count, bool), np.zeros(count, bool)
+    steps, before = np.full((2, count), np.inf)
     rows: slice | np.ndarray = slice(None)
+    numbers = np.arange(count)
     for iteration in range(iterations):
-        here, charts = points[rows], chart[rows]
-        found = newton(rows, charts.outward(here), charts, normals[rows])
+        charts = chart[rows] if len(numbers) < count else chart
+        found = newton(rows, charts.outward(points[rows]), charts, normals[rows])
         step = found.steps
         if is_free:
             along = normals[rows, 0] = unit(found.tangents)
             step = step - np.vecdot(step, along)[:, None] * along
         if iteration == 0:
             monitors = np.empty(found.monitors.shape)
-        lengths, previous = norm(step), steps[rows]
-        points[rows] = here + step / np.maximum(lengths / _LONGEST, 1)[:, None]
-        done = _is_last(lengths, previous, tolerance, foresee) | (
-            lengths < found.noise * (tolerance > 0)
-        )
-        done &= found.misfits < _RESIDUAL
-        going[rows] = ~done & (lengths < (np.inf if patient else 1.2 * previous))
         tangents[rows], monitors[rows] = found.tangents, found.monitors
-        converged[rows], steps[rows] = done, lengths
+        told = step, found.misfits, found.noise, found.is_partial
+        _move(numbers, *told, tolerance, patient, foresee, points, steps, before, converged, going)
         if drop:
             drop(iteration, converged, going, steps)
-        if found.is_partial is not False:
-            steps[rows] = np.where(found.is_partial, np.inf, lengths)
-        if (left := np.count_nonzero(going)) == 0:
+        if not len(numbers := going.nonzero()[0]):
             break
-        if left < count:
-            rows = going.nonzero()[0]
+        if len(numbers) < count:
+            rows = numbers
     values = chart.outward(points)
     tangents = unit(tangents) * chart.stretch(values)
     if normals.shape[1]:
@@ -100,12 +96,39 @@ def correct(
     return Corrected(values, tangents, converged, norm(points - guesses), monitors)
 
 
-def _is_last(
-    lengths: np.ndarray, previous: np.ndarray, tolerance: float, foresee: bool
-) -> np.ndarray:
-    last = (lengths < tolerance) | ((lengths < _NOISE) & (lengths > 0.7 * previous))
-    if foresee:
-        # One ratio can understate the constant of convergence, so it is never taken below 1.
-        constants = np.maximum(lengths / previous**2, 1)
-        last |= (constants * lengths**2 < _FORESEEN) & (previous < 1)
-    return last
+@strided
+def _move(
+    numbers: np.ndarray,
+    steps: np.ndarray,
+    misfits: np.ndarray,
+    noise: np.ndarray,
+    is_partial: np.ndarray,
+    tolerance: float,
+    patient: bool,
+    foresee: bool,
+    points: np.ndarray,
+    lengths: np.ndarray,
+    before: np.ndarray,
+    converged: np.ndarray,
+    going: np.ndarray,
+) -> None:
+    """Step the points with these numbers, and tell which have converged and which go on.
+
+    `before` is the length with which a point's next step is compared.
+    """
+    for row in range(len(numbers)):
+        b, square = numbers[row], 0.0
+        for i in range(steps.shape[1]):
+            square += steps[row, i] ** 2
+        length, previous = math.sqrt(square), before[b]
+        damping = 1.0 if length <= _LONGEST else length / _LONGEST
+        for i in range(steps.shape[1]):
+            points[b, i] += steps[row, i] / damping
+        is_last = length < tolerance or 0.7 * previous < length < _NOISE
+        is_last = is_last or (tolerance > 0 and length < noise[row])
+        if foresee and previous < 1:
+            # One ratio can understate the constant of convergence, so it is never taken below 1.
+            is_last = is_last or max(length / previous**2, 1.0) * square < _FORESEEN
+        converged[b] = is_last and misfits[row] < _RESIDUAL
+        going[b] = not converged[b] and length < (math.inf if patient else 1.2 * previous)
+        lengths[b], before[b] = length, math.inf if is_partial[row] else length

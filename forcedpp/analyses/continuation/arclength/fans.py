@@ -1,10 +1,11 @@
 """Correcting fans of guesses in one batch, with no effort spent on points that won't be taken."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, pairwise
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.corrector import CONVERGED, Corrected, correct
 from forcedpp.analyses.continuation.arclength.predictor import Fan
@@ -25,21 +26,16 @@ def correct_fans(
     problem: ZeroProblem, fans: Sequence[Fan], whole: Sequence[bool]
 ) -> list[Corrected]:
     """Correct each fan up to its first failure or, if it is wanted `whole`, beyond that too."""
-    spans = list(pairwise([0, *accumulate(map(len, fans))]))
-
+    bounds = list(pairwise([0, *accumulate(map(len, fans))]))
+    spans = np.array(list(compress(bounds, np.logical_not(whole))), int).reshape(-1, 2)
     resolution = problem.resolution
     limits = (
         _PROMISING_IF_COSTLY if resolution.is_costly and not resolution.is_rough else _PROMISING
     )
 
     def drop(iteration: int, converged: np.ndarray, going: np.ndarray, steps: np.ndarray) -> None:
-        for (first, stop), is_whole in zip(spans, whole, strict=True):
-            if not is_whole:
-                rows = slice(first, stop)
-                wanted = _wanted(
-                    limits[iteration:], *(a[rows].tolist() for a in (converged, going, steps))
-                )
-                going[first + wanted : stop] = False
+        is_early = iteration < len(limits)
+        _drop(spans, limits[iteration] if is_early else np.inf, converged, going, steps)
 
     knees = np.concatenate([fan.chart.knees.repeat(len(fan), axis=0) for fan in fans])
     found = correct(
@@ -52,20 +48,25 @@ def correct_fans(
         drop=drop,
         is_far=True,
     )
-    return [found[first:stop] for first, stop in spans]
+    return [found[first:stop] for first, stop in bounds]
 
 
-def _wanted(
-    limits: Sequence[float], converged: list[bool], going: list[bool], steps: list[float]
-) -> int:
-    """Return how many of a fan's guesses are still of use, by the limits that are left."""
-    longest = limits[0] if limits else np.inf
-    wanted = len(steps)
-    for rank, step in enumerate(steps):
-        if not (converged[rank] or (going[rank] and (step < longest or rank < _FIRST_FEW))):
-            wanted = rank
-            break
-    done = [*converged, False].index(False)
-    if not limits and done > _WAITED_FOR * sum(going[:wanted]):
-        return done
-    return wanted
+@strided
+def _drop(
+    spans: np.ndarray, longest: float, converged: np.ndarray, going: np.ndarray, steps: np.ndarray
+) -> None:
+    """Stop the guesses of each fan that are of no more use. Only early steps have a `longest`."""
+    for fan in range(len(spans)):
+        first, stop = spans[fan, 0], spans[fan, 1]
+        wanted, done, waiting = first, first, 0
+        while wanted < stop and (
+            converged[wanted]
+            or (going[wanted] and (steps[wanted] < longest or wanted - first < _FIRST_FEW))
+        ):
+            waiting += going[wanted]
+            done += converged[wanted] and done == wanted
+            wanted += 1
+        if longest == np.inf and done - first > _WAITED_FOR * waiting:
+            wanted = done
+        for b in range(wanted, stop):
+            going[b] = False

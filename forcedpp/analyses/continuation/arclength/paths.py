@@ -37,7 +37,7 @@ class Path:
 
     def charted(self, chart: Chart) -> tuple[np.ndarray, np.ndarray]:
         """Return the points and the unit tangents in a chart."""
-        return chart.inward(self.values), unit(self.tangents / chart.stretch(self.values))
+        return chart.with_tangents(self.values, self.tangents)
 
 
 class Arcs:

@@ -1,11 +1,13 @@
 """A multi-point predictor: guesses at a curve's next points, extrapolated from its last few."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
-from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A fan is extrapolated from a stretch that has this share of its points,
@@ -57,37 +59,85 @@ def predict(problem: ZeroProblem, path: Path, step: float, width: int) -> Fan:
 
 
 class _Extrapolation:
-    """Hermite's polynomial through the first, middle and last of some points, by arc length."""
+    """Hermite's polynomial through the last, middle and first of some points, by arc length."""
 
     def __init__(self, chart: Chart, recent: Path) -> None:
-        points, tangents = recent.charted(chart)
-        self.parabola = np.array([points[-1], tangents[-1], np.zeros(points.shape[1])])
-        self.length, self.polynomial, self.trusted = 0.0, self.parabola, np.inf
-        chords = norm(points[1:] - points[:-1])
-        if len(chords) and chords.min() > 0:
-            # The arc of a circle is longer than its chord by this factor, to second order.
-            bulges = 1 + norm(tangents[1:] - tangents[:-1]) ** 2 / 24
-            along = np.append(0, (chords * bulges).cumsum())
-            self.length, used = along[-1], sorted({0, len(recent) // 2, len(recent) - 1})
-            self.parabola[2] = (tangents[-1] - tangents[0]) / (2 * self.length)
-            conditions = np.concatenate(_monomials(along[used] / self.length - 1, 2 * len(used)))
-            given = np.concatenate([points[used] - points[-1], self.length * tangents[used]])
-            self.polynomial = np.linalg.solve(conditions, given)
-            self.polynomial[0] += points[-1]
-            if len(used) == 3:
-                self.trusted = self.length * (_DIVERGING / norm(self.polynomial[-1])) ** (1 / 5)
+        unknowns = recent.values.shape[1]
+        self.knots, self.terms, self.parabola = (
+            np.zeros(6),
+            np.zeros((6, unknowns)),
+            np.zeros((3, unknowns)),
+        )
+        self.length = _fit(*recent.charted(chart), self.knots, self.terms, self.parabola)
+        last = math.hypot(*self.terms[-1].tolist())
+        self.trusted = (_DIVERGING / last) ** (1 / 5) if last else np.inf
 
     def at(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the points and the unit tangents, so far beyond the last point."""
-        terms = self.parabola
-        if distances[-1] < _REACH * self.length:
-            terms, distances = self.polynomial, distances / self.length
-        powers, slopes = _monomials(distances, len(terms))
-        return powers @ terms, unit(slopes @ terms)
+        terms = self.terms if distances[-1] < _REACH * self.length else self.parabola
+        points, tangents = np.zeros((2, len(distances), terms.shape[1]))
+        _evaluate(self.knots, terms, distances, points, tangents)
+        return points, tangents
 
 
-def _monomials(x: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return 1, x, x², ... in columns, and their derivatives."""
-    degrees = np.arange(count)
-    powers = x[:, None] ** degrees
-    return powers, degrees * powers[:, degrees - 1]
+@strided
+def _fit(
+    points: np.ndarray,
+    tangents: np.ndarray,
+    knots: np.ndarray,
+    terms: np.ndarray,
+    parabola: np.ndarray,
+) -> float:
+    """Fill in the polynomial's divided differences and the parabola. Return the points' length."""
+    last, middle, unknowns = len(points) - 1, len(points) // 2, points.shape[1]
+    for i in range(unknowns):
+        parabola[0, i], parabola[1, i] = points[last, i], tangents[last, i]
+    length = 0.0
+    for j in range(last - 1, -1, -1):
+        chord = turn = 0.0
+        for i in range(unknowns):
+            chord += (points[j + 1, i] - points[j, i]) ** 2
+            turn += (tangents[j + 1, i] - tangents[j, i]) ** 2
+        if not chord > 0:
+            return 0.0
+        # The arc of a circle is longer than its chord by this factor, to second order.
+        length += math.sqrt(chord) * (1 + turn / 24)
+        if j == middle or last == 1:
+            knots[2] = knots[3] = -length
+    if not last:
+        return 0.0
+    knots[4] = knots[5] = -length
+    used, count = ((last, middle, 0), 6) if last > 1 else ((last, 0, 0), 4)
+    for i in range(unknowns):
+        parabola[2, i] = (tangents[last, i] - tangents[0, i]) / (2 * length)
+        for k in range(count):
+            terms[k, i] = points[used[k // 2], i]
+        for order in range(1, count):
+            for k in range(count - 1, order - 1, -1):
+                if order == 1 and k % 2:
+                    terms[k, i] = tangents[used[k // 2], i]
+                else:
+                    terms[k, i] = (terms[k, i] - terms[k - 1, i]) / (knots[k] - knots[k - order])
+    return length
+
+
+@strided
+def _evaluate(
+    knots: np.ndarray,
+    terms: np.ndarray,
+    distances: np.ndarray,
+    points: np.ndarray,
+    tangents: np.ndarray,
+) -> None:
+    """Horner's scheme for Newton's form, with the derivative."""
+    for b in range(len(distances)):
+        square = 0.0
+        for i in range(terms.shape[1]):
+            value = slope = 0.0
+            for k in range(len(terms) - 1, -1, -1):
+                offset = distances[b] - knots[k]
+                value, slope = value * offset + terms[k, i], slope * offset + value
+            points[b, i], tangents[b, i] = value, slope
+            square += slope**2
+        for i in range(terms.shape[1]):
+            tangents[b, i] /= math.sqrt(square)

@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
-from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A curve begins with the first of these steps, and is given up below the second.
@@ -48,19 +49,10 @@ class StepControl:
 
     def strains(self, chart: Chart, steps: Path) -> tuple[np.ndarray, np.ndarray]:
         """Return each step as a multiple of the longest that is allowed there, and its length."""
-        points, tangents = steps.charted(chart)
-        chords, turns = points[1:] - points[:-1], tangents[1:] - tangents[:-1]
-        lengths = norm(chords)
-        skews = norm(chords / lengths[:, None] - unit(tangents[1:] + tangents[:-1]))
-        strains = [
-            norm(chords[:, self.place]) / self.longest,
-            lengths / (_STATE_ALLOWANCE * self.longest),
-            norm(turns) / _TURN,
-            np.sqrt(skews / SKEW),
-        ]
-        if not self.rough:
-            strains.append(np.sqrt(lengths * norm(turns[:, self.place]) / (8 * _SAG)))
-        return np.maximum.reduce(strains), lengths
+        strains, lengths = np.empty((2, len(steps) - 1))
+        bounds = self.place.start, self.place.stop, self.longest, np.inf if self.rough else _SAG
+        _strains(*steps.charted(chart), *bounds, strains, lengths)
+        return strains, lengths
 
     def adapt(self, taken: int, converged: np.ndarray, allowed: np.ndarray, to_edge: float) -> None:
         """Learn from a fan of which so many steps were taken, and from the lengths allowed."""
@@ -79,3 +71,38 @@ class StepControl:
         """Aim a narrow fan to end `margin` steps short of a distance."""
         self.width = _LEAST_FAN
         self.step = distance / (self.width + margin)
+
+
+@strided
+def _strains(
+    points: np.ndarray,
+    tangents: np.ndarray,
+    first: int,
+    stop: int,
+    longest: float,
+    sag: float,
+    strains: np.ndarray,
+    lengths: np.ndarray,
+) -> None:
+    """The place is the unknowns from `first` to `stop`."""
+    for b in range(len(strains)):
+        chord = turn = mean = chord_of_place = turn_of_place = skew = 0.0
+        for i in range(points.shape[1]):
+            move, bend = points[b + 1, i] - points[b, i], tangents[b + 1, i] - tangents[b, i]
+            chord, turn = chord + move**2, turn + bend**2
+            mean += (tangents[b + 1, i] + tangents[b, i]) ** 2
+            if first <= i < stop:
+                chord_of_place, turn_of_place = chord_of_place + move**2, turn_of_place + bend**2
+        length, mean = math.sqrt(chord), math.sqrt(mean)
+        for i in range(points.shape[1]):
+            along = (points[b + 1, i] - points[b, i]) / length
+            skew += (along - (tangents[b + 1, i] + tangents[b, i]) / mean) ** 2
+        lengths[b], strains[b] = length, math.sqrt(math.sqrt(skew) / SKEW)
+        for strain in (
+            math.sqrt(chord_of_place) / longest,
+            length / (_STATE_ALLOWANCE * longest),
+            math.sqrt(turn) / _TURN,
+            math.sqrt(length * math.sqrt(turn_of_place) / (8 * sag)),
+        ):
+            if strain > strains[b]:  # a strain that is not a number stays so
+                strains[b] = strain

@@ -46,8 +46,8 @@ class Halt(Enum):
 
 
 class Domain(Protocol[Named]):
-    def admit(self, path: Path, steps: Path, monitors: np.ndarray) -> tuple[Path, Named | None]:
-        """Return the points to add to a path, and any end that they reach.
+    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Named | None]:
+        """Return the points to add to the path, and any end that they reach.
 
         The steps begin with the path's last point. The others have monitors.
         """
@@ -146,7 +146,7 @@ class Tracer(Generic[Ending]):
         if is_landing:
             edge = steps.values[-1, self.problem.place]
             edge[...] = np.where(np.abs(edge - np.round(edge)) < LEAST_STEP, np.round(edge), edge)
-        admitted, end = self.domain.admit(self.path, steps, monitors)
+        admitted, end = self.domain.admit(steps, monitors)
         self.path += admitted
         return end or (self._named(Halt.EDGE) if is_landing else None)
 

@@ -21,8 +21,8 @@ class NewtonStep:
     tangents: np.ndarray  # with a product of 1 with the last normal, and of 0 with the others
     misfits: np.ndarray  # the largest residual before the step
     monitors: np.ndarray  # (B, any): whatever else the problem wants back with a corrected point
-    noise: np.ndarray | float = 0.0  # the length of step that the residual's noise alone causes
-    is_partial: np.ndarray | bool = False  # the step leaves part of the residual to the next one
+    noise: np.ndarray  # the length of step that the residual's noise alone causes
+    is_partial: np.ndarray  # the step leaves part of the residual to the next one
 
 
 # Takes the numbers of some of a batch's guesses, their values, charts and (B, k, unknowns) normals.

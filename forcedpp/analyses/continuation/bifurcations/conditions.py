@@ -43,10 +43,8 @@ def real_multiplier(
     matrix, b, c = local.matrix(multiplier), borders[:, :1], borders[:, 1:]
     last = _last_axes(len(b), local.shooting.size, 1)
     v, w = matrix.solve(last, b, c), matrix.transposed.solve(last, c, b)
-    gradients, n = (
-        _gradients(local, v[..., :-1], w[:, None, :, :-1], guiding),
-        local.shooting.dimension,
-    )
+    gradients = local.hessian_action(v[..., :-1], w[:, None, :, :-1], guiding)
+    n = local.shooting.dimension
     return Conditions(v[..., -1], gradients, np.vecdot(w[:, 0, -n - 1 : -1], v[:, 0, :n]))
 
 
@@ -72,7 +70,7 @@ def multiplier_pair(
     solved = matrix.solve(lasts[:, :1], b, c)
     v, w = parted(solved)[:, 0], parted(matrix.transposed.solve(lasts, c, b))
     by_pair = np.einsum("bkri,bri->bk", w[..., size - n :], slope @ v[..., :n])
-    gradients = np.concatenate([_gradients(local, v, w, guiding), by_pair[..., None]], axis=2)
+    gradients = np.concatenate([local.hessian_action(v, w, guiding), by_pair[..., None]], axis=2)
     return Conditions(solved[:, 0, -2:], gradients)
 
 
@@ -108,21 +106,6 @@ def _rank_loss(local: Linearised, borders: np.ndarray) -> tuple[np.ndarray, Cond
     solved = matrix.solve(sides, b, c)
     basis = np.zeros((count, 1 + varied, size + varied))
     basis[..., :size], basis[:, 1:, size:] = solved[..., :size], np.eye(varied)
-    w = shooting.cycles(matrix.transposed.solve(sides[:, :1], c, b)[:, 0])
-    rows = np.einsum("bji,bjkil->bkjl", w, local.hessian_action(_by_node(local, basis)))
-    return basis, Conditions(solved[..., size], -local.gathered(rows))
-
-
-def _gradients(local: Linearised, v: np.ndarray, w: np.ndarray, guiding: bool) -> np.ndarray:
-    """Return -Σ_r w[k, r]ᵀ dL v[r] for each condition k."""
-    second = local.hessian_action(_by_node(local, v), guiding)
-    return -local.gathered(np.einsum("bkrji,bjril->bkjl", local.shooting.cycles(w), second))
-
-
-def _by_node(local: Linearised, vectors: np.ndarray) -> np.ndarray:
-    shooting, n = local.shooting, local.shooting.dimension
-    spread = np.zeros((len(vectors), shooting.nodes, vectors.shape[1], local.inner.shape[2]))
-    spread[..., :n] = shooting.cycles(vectors).swapaxes(1, 2)
-    if vectors.shape[2] > shooting.size:
-        spread[..., n:] = vectors[:, None, :, shooting.size :]
-    return spread
+    w = matrix.transposed.solve(sides[:, :1], c, b)[:, None, :, :size]
+    each = w * np.eye(1 + varied)[:, :, None]
+    return basis, Conditions(solved[..., size], local.hessian_action(basis, each))

@@ -113,7 +113,7 @@ class CycleDomain:
                 return Stop(End.SYMMETRIC)
         return None
 
-    def admit(self, path: Path, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
+    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
         count, stop = self._usable(steps, monitors)
         is_whole = count == len(monitors)
         steps, monitors = steps[: count + 1], monitors[:count]

@@ -1,9 +1,12 @@
 """The shooting equations to first order, and the derivatives of their Jacobian, in a chart."""
 
+import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import CyclicMatrix
@@ -12,40 +15,65 @@ from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None) -> "Linearised":
     """Linearise at a batch of points. By default each is taken in its own chart."""
     chart = chart or shooting.chart(values)
-    count, n, size, width = len(values), shooting.dimension, shooting.size, len(shooting.axes)
+    count, nodes, n, width = len(values), shooting.nodes, shooting.dimension, len(shooting.axes)
     parameters = shooting.parameters(values)
-    directions = np.empty((count, shooting.nodes, width, 1, width))
+    directions = np.empty((count, nodes, width, 1, width))
     directions[..., 0, :] = shooting.axes
     jet = shooting.jet(values, directions, parameters)
-    images = jet.terms[:, :, 0, 0].reshape(count, size)
-    knees, targets = chart.knees, values[:, :size]
-    inner = np.empty((count, shooting.nodes, width))
-    inner[..., :n] = (np.hypot(knees, targets) / chart.gain).reshape(count, -1, n)
+    images = jet.terms[:, :, 0, 0].reshape(count, shooting.size)
+    if not shooting.period:
+        images = values[:, :n]
+    elif shooting.system.model.angles:
+        images = shooting.on_turn_of(images, values.take(shooting.following, 1))
+    gaps, blocks = np.empty(images.shape), np.empty((count, nodes, n, width))
+    inner, outer = np.empty((count, nodes, width)), np.empty((count, nodes, n))
     inner[..., n:] = shooting.window.slopes(values[:, shooting.place])[:, None]
-    if shooting.nodes > 1:
-        knees, targets = knees.take(shooting.following, 1), targets.take(shooting.following, 1)
-    if shooting.period:
-        images = shooting.on_turn_of(images, targets)
-        gaps = np.arcsinh(images / knees) - np.arcsinh(targets / knees)
-    else:  # a fast rate throws the Euler step far, and the chart would flatten that residual
-        gaps, images = (images - targets) / np.hypot(knees, targets), targets
-    outer = (np.hypot(knees, images) / chart.gain).reshape(count, -1, n)
+    charted = gaps, blocks, inner, outer
+    _into_chart(values, images, jet.terms, chart.knees, chart.gain, not shooting.period, *charted)
     return Linearised(
         shooting,
         chart,
         values,
         parameters,
         images,
-        chart.gain * gaps,
-        np.divide(
-            jet.terms[..., 1, :].swapaxes(2, 3) * inner[:, :, None], outer[..., None], order="C"
-        ),
-        inner,
-        outer,
+        *charted,
         jet.status,
         jet.switches,
         jet.times[..., 0],
     )
+
+
+@strided
+def _into_chart(
+    values: np.ndarray,
+    images: np.ndarray,
+    terms: np.ndarray,
+    knees: np.ndarray,
+    gain: float,
+    is_equilibrium: bool,
+    gaps: np.ndarray,
+    blocks: np.ndarray,
+    inner: np.ndarray,
+    outer: np.ndarray,
+) -> None:
+    count, nodes, n, width = blocks.shape
+    for b in range(count):
+        row = b % len(knees)
+        for j in range(nodes):
+            for i in range(n):
+                inner[b, j, i] = math.hypot(knees[row, j * n + i], values[b, j * n + i]) / gain
+            for i in range(n):
+                here, there = j * n + i, (j + 1) % nodes * n + i
+                knee, image, target = knees[row, there], images[b, here], values[b, there]
+                outer[b, j, i] = math.hypot(knee, image) / gain
+                if (
+                    is_equilibrium
+                ):  # a fast rate throws the Euler step far, and asinh would flatten that
+                    gaps[b, here] = (terms[b, j, 0, 0, i] - target) / outer[b, j, i]
+                else:
+                    gaps[b, here] = gain * (math.asinh(image / knee) - math.asinh(target / knee))
+                for c in range(width):
+                    blocks[b, j, i, c] = terms[b, j, c, 1, i] * inner[b, j, c] / outer[b, j, i]
 
 
 @dataclass(frozen=True)
@@ -81,15 +109,17 @@ class Linearised:
         slopes = self.blocks[..., self.shooting.dimension :]
         return slopes.reshape(len(slopes), self.shooting.size, -1).swapaxes(1, 2)
 
+    @cached_property
+    def absent(self) -> np.ndarray:
+        return self.shooting.absent(self.values)
+
     @property
     def blocks_on_face(self) -> np.ndarray:
         """The blocks without the populations that are absent, however much a trace would matter."""
-        shooting, n = self.shooting, self.shooting.dimension
-        if np.count_nonzero(self.values[:, : shooting.size]) == self.images.size:
+        if np.count_nonzero(self.values[:, : self.shooting.size]) == self.images.size:
             return self.blocks
-        absent, blocks = shooting.absent(self.values)[:, None, :n], self.blocks.copy()
-        np.copyto(blocks, 0.0, where=absent[..., None])
-        np.copyto(blocks[..., :n], 0.0, where=absent[:, :, None])
+        blocks = self.blocks.copy()
+        _leave_out(self.absent, blocks)
         return blocks
 
     def matrix(self, multiplier: complex | np.ndarray) -> CyclicMatrix:
@@ -99,34 +129,91 @@ class Linearised:
         """
         return CyclicMatrix.at(self.blocks, multiplier)
 
-    def hessian_action(self, vectors: np.ndarray, guiding: bool = False) -> np.ndarray:
-        """Return the derivative of `blocks @ vector` by the states and the place.
+    def hessian_action(self, v: np.ndarray, w: np.ndarray, guiding: bool = False) -> np.ndarray:
+        """Return the gradient of -Σ_r w[k, r]ᵀ L v[r] for each k, (B, k, size + varied).
 
-        `vectors` is (B, nodes, r, states + varied), and the result (B, nodes, r, states, that).
+        L is the Jacobian of the gaps. `v` is (B, r, size), or has parts in the place after those,
+        and `w` is (B, k, r, size).
         """
-        shooting, n = self.shooting.guiding if guiding else self.shooting, self.shooting.dimension
-        count, nodes, r, width = vectors.shape
-        directions = np.empty((count, nodes, r, width, 2, width))
-        directions[..., 0, :] = (vectors * self.inner[:, :, None])[:, :, :, None]
-        directions[..., 1, :] = (self.inner[..., None] * shooting.axes)[:, :, None]
-        jet = shooting.jet(
-            self.values, directions.reshape(count, nodes, -1, 2, width), self.parameters
+        shooting = self.shooting.guiding if guiding else self.shooting
+        (count, nodes, width), r = self.inner.shape, v.shape[1]
+        vectors, directions = (
+            np.zeros((count, nodes, r, width)),
+            np.zeros((count, nodes, r * width, 2, width)),
         )
-        second = jet.terms[..., 3, :].reshape(count, nodes, r, width, n).swapaxes(3, 4)
-        second = second / self.outer[:, :, None, :, None]
-        # The chart bends too: a state's second derivative by its coordinate is state / gain².
-        before = np.zeros((count, nodes, width))
-        before[..., :n] = shooting.cycles(self.values) / self.inner[..., :n]
-        after = shooting.cycles(self.images) / self.outer
-        moved = vectors @ self.blocks.swapaxes(2, 3)
-        # An equilibrium's chart is taken at the state itself, and a cycle's at its image.
-        carried = self.blocks[:, :, None] if shooting.period else shooting.axes[:n]
-        warp = self.blocks[:, :, None] * (before[:, :, None] * vectors)[:, :, :, None]
-        warp -= carried * (after[:, :, None] * moved)[..., None]
-        return second + warp / self.chart.gain**2
+        _directions(v, self.inner, shooting.dimension, vectors, directions)
+        terms = shooting.jet(self.values, directions, self.parameters).terms
+        gradients = np.zeros((count, w.shape[1], shooting.place.stop))
+        first = self.values, self.images, self.blocks, self.inner, self.outer
+        _contract(terms, vectors, w, *first, self.chart.gain, not shooting.period, gradients)
+        return gradients
 
     def gathered(self, rows: np.ndarray) -> np.ndarray:
         """Turn derivatives (B, k, nodes, states + varied) by each segment into Jacobian rows."""
         n = self.shooting.dimension
         states = rows[..., :n].reshape(*rows.shape[:2], -1)
         return np.concatenate([states, rows[..., n:].sum(axis=2)], axis=2)
+
+
+@strided
+def _leave_out(absent: np.ndarray, blocks: np.ndarray) -> None:
+    count, nodes, n, width = blocks.shape
+    for b in range(count):
+        for j in range(nodes):
+            for i in range(n):
+                for c in range(width):
+                    if absent[b, i] or (c < n and absent[b, c]):
+                        blocks[b, j, i, c] = 0.0
+
+
+@strided
+def _directions(
+    v: np.ndarray, inner: np.ndarray, n: int, vectors: np.ndarray, directions: np.ndarray
+) -> None:
+    """Cut each v into its parts at the nodes, and pair each part with every axis."""
+    count, nodes, r, width = vectors.shape
+    for b in range(count):
+        for j in range(nodes):
+            for s in range(r):
+                for i in range(width if v.shape[2] > nodes * n else n):
+                    vectors[b, j, s, i] = v[b, s, j * n + i if i < n else (nodes - 1) * n + i]
+                for c in range(width):
+                    directions[b, j, s * width + c, 1, c] = inner[b, j, c]
+                    for i in range(width):
+                        directions[b, j, s * width + c, 0, i] = vectors[b, j, s, i] * inner[b, j, i]
+
+
+@strided
+def _contract(
+    terms: np.ndarray,
+    vectors: np.ndarray,
+    w: np.ndarray,
+    values: np.ndarray,
+    images: np.ndarray,
+    blocks: np.ndarray,
+    inner: np.ndarray,
+    outer: np.ndarray,
+    gain: float,
+    is_equilibrium: bool,
+    gradients: np.ndarray,
+) -> None:
+    """The chart bends too: a state's second derivative by its coordinate is state / gain²."""
+    count, nodes, n, width = blocks.shape
+    for b in range(count):
+        for j in range(nodes):
+            for s in range(vectors.shape[2]):
+                for i in range(n):
+                    moved = 0.0
+                    for c in range(width):
+                        moved += blocks[b, j, i, c] * vectors[b, j, s, c]
+                    after = moved * images[b, j * n + i] / outer[b, j, i]
+                    for c in range(width):
+                        # A cycle's chart is taken at its image, an equilibrium's at itself.
+                        bend = -after * (1.0 * (c == i) if is_equilibrium else blocks[b, j, i, c])
+                        if c < n:
+                            before = vectors[b, j, s, c] * values[b, j * n + c] / inner[b, j, c]
+                            bend += blocks[b, j, i, c] * before
+                        second = terms[b, j, s * width + c, 3, i] / outer[b, j, i] + bend / gain**2
+                        column = j * n + c if c < n else (nodes - 1) * n + c
+                        for k in range(w.shape[1]):
+                            gradients[b, k, column] -= w[b, k, s, j * n + i] * second

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import norm, unit
 from forcedpp.analyses.continuation.arclength.zero_problem import NewtonStep
@@ -75,12 +76,10 @@ class ShootingNewton:
             return self._step(self.defining.shooting, rows, values, chart, normals)
         self.is_coarse = False
         step = self._step(self.defining.shooting.coarse, rows, values, chart, normals)
-        is_near = (
-            norm(step.steps) < _NEAR
-        )  # its next step, which mends the coarse error, may be longer
-        return replace(
-            step, misfits=np.full(len(values), np.inf), is_partial=step.is_partial | is_near
-        )
+        step.misfits[:] = np.inf
+        # The next step of a near guess, which mends the coarse error, may be longer than this one.
+        step.is_partial[norm(step.steps) < _NEAR] = True
+        return step
 
     def _step(
         self,
@@ -90,57 +89,45 @@ class ShootingNewton:
         chart: Chart,
         normals: np.ndarray,
     ) -> NewtonStep:
-        defining = self.defining
-        local, (count, unknowns), size = (
-            linearise(shooting, values, chart),
-            values.shape,
-            shooting.size,
-        )
+        defining, local = self.defining, linearise(shooting, values, chart)
+        (count, unknowns), size, added = values.shape, shooting.size, defining.condition_count
         if self.borders is None:
             self.borders, self.misfits = defining.borders(local), np.full(count, np.inf)
-        borders, added = self.borders[rows], defining.condition_count
         # A population that is absent stays so exactly, and its own equations are left out.
         blocks = local.blocks if defining.is_unfolded else local.blocks_on_face
         columns, lower = np.zeros((2, count, unknowns - size, unknowns))
-        slopes = blocks[..., shooting.dimension :].reshape(count, size, -1)
-        columns[:, : slopes.shape[2], :size], lower[:, added:] = slopes.swapaxes(1, 2), normals
         sides = np.zeros((count, 2 + (added == 1), unknowns))
-        sides[:, 0, :size], sides[:, 1, -1] = -local.gaps, 1
-        if extra := defining.conditions(local, borders, self.guiding):
+        misfits, monitors = np.empty(count), np.empty((count, len(Monitor)))
+        _fill(blocks, local.gaps, local.status, columns, sides, misfits, monitors)
+        lower[:, added:] = normals
+        if added and (extra := defining.conditions(local, self.borders[rows], self.guiding)):
             lower[:, :added, : extra.gradients.shape[2]] = extra.gradients
             sides[:, 0, size : size + added], sides[:, 2:, size] = -extra.residuals, 1
         if defining.is_unfolded:
-            columns[:, -1, :size] = borders[:, 0, :size]
+            columns[:, -1, :size] = self.borders[rows, 0, :size]
         solved = CyclicMatrix.at(blocks).solve(sides, columns, lower)
-        misfits = np.abs(local.gaps).max(axis=1)
+        step = NewtonStep(
+            solved[:, 0], solved[:, 1], misfits, monitors, np.zeros(count), np.zeros(count, bool)
+        )
         if shooting.study.steps > 1 and not added:
-            # Mere rounding must not move a cycle that no parameter moves, however much it swells.
-            rounding = _ROUNDING * (1 + np.abs(blocks).max(axis=(1, 2, 3)))
-            is_still = np.maximum(misfits / chart.gain, np.abs(slopes).max(axis=(1, 2))) < rounding
-            solved[is_still, :, :size] = 0
-            if unknowns == size + 1:
-                solved[is_still, 0, -1], solved[is_still, 1, -1] = 0, 1 / normals[is_still, 0, -1]
+            _hold_still(step, columns[..., :size], normals, chart.gain)
         if defining.is_unfolded:  # the unfolding enters linearly, so each step finds all of it
             allowed = np.clip(_UNFOLDING * shooting.system.noise, *_UNFOLDING_BOUNDS)
             misfits[np.abs(solved[:, 0, -1]) > allowed] = np.inf
             solved[..., -1] = 0
         elif blocks is not local.blocks:
-            np.copyto(solved[..., :size], 0.0, where=shooting.absent(values)[:, None])
-        monitors = np.full((count, len(Monitor)), np.inf)
-        monitors[:, Monitor.STATUS] = local.status.max(axis=(1, 2))
-        monitors[:, Monitor.STRETCH] = np.abs(blocks).max(axis=(1, 2, 3))
-        if extra and added == 1:
-            monitors[:, Monitor.STRENGTH] = strengths = 1 / np.abs(
-                norm(solved[:, 2]) * extra.slopes
-            )
+            np.copyto(solved[..., :size], 0.0, where=local.absent[:, None])
         if shooting.mesh.step:
             lasts = local.times[:, shooting.pieces - 1 :: shooting.pieces]
             monitors[:, Monitor.LAST_SEGMENT] = lasts.min(axis=1)
-        step = NewtonStep(solved[:, 0], solved[:, 1], misfits, monitors)
-        if defining.has_multiplier and np.count_nonzero(
-            (strengths < _WEAK) | (strengths > _STRONG)
-        ):
-            return self._cautious(rows, step, unit(solved[:, 2]))
+        if added == 1 and extra:
+            monitors[:, Monitor.STRENGTH] = strengths = 1 / np.abs(
+                norm(solved[:, 2]) * extra.slopes
+            )
+            if defining.has_multiplier and np.count_nonzero(
+                (strengths < _WEAK) | (strengths > _STRONG)
+            ):
+                return self._cautious(rows, step, unit(solved[:, 2]))
         return step
 
     def _cautious(
@@ -166,3 +153,44 @@ class ShootingNewton:
         misfits = misfits * np.where(misfits > noises, factors, 1)
         blur = np.minimum(noises / strengths, _OUTWEIGHED)
         return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)
+
+
+def _hold_still(step: NewtonStep, by_place: np.ndarray, normals: np.ndarray, gain: float) -> None:
+    """Keep rounding from moving a map's cycle that no parameter moves, however much it swells."""
+    rounding = _ROUNDING * (1 + step.monitors[:, Monitor.STRETCH])
+    is_still = np.maximum(step.misfits / gain, np.abs(by_place).max(axis=(1, 2))) < rounding
+    size = by_place.shape[2]
+    step.steps[is_still, :size] = step.tangents[is_still, :size] = 0
+    if by_place.shape[1] == 1:
+        step.steps[is_still, -1], step.tangents[is_still, -1] = 0, 1 / normals[is_still, 0, -1]
+
+
+@strided
+def _fill(
+    blocks: np.ndarray,
+    gaps: np.ndarray,
+    status: np.ndarray,
+    columns: np.ndarray,
+    sides: np.ndarray,
+    misfits: np.ndarray,
+    monitors: np.ndarray,
+) -> None:
+    """Enter the shooting equations, with a side for the step and one for the tangent."""
+    count, nodes, n, width = blocks.shape
+    for b in range(count):
+        worst, stretch, misfit = 0, 0.0, 0.0
+        for j in range(nodes):
+            for c in range(width):
+                worst = max(worst, status[b, j, c])
+            for i in range(n):
+                sides[b, 0, j * n + i] = -gaps[b, j * n + i]
+                misfit = np.maximum(misfit, abs(gaps[b, j * n + i]))
+                for c in range(width):
+                    stretch = np.maximum(stretch, abs(blocks[b, j, i, c]))
+                for c in range(n, width):
+                    columns[b, c - n, j * n + i] = blocks[b, j, i, c]
+        sides[b, 1, -1], misfits[b] = 1.0, misfit
+        for m in range(monitors.shape[1]):
+            monitors[b, m] = (
+                worst if m == Monitor.STATUS else stretch if m == Monitor.STRETCH else np.inf
+            )

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -38,6 +39,7 @@ class Shooting:
         self.place = slice(self.size, self.size + self.window.dimension)
         self.gain = _GAIN / self.nodes**0.5
         self.axes = np.eye(n + self.window.dimension)
+        self.states = np.arange(self.size) % n
         self.following = (np.arange(self.size) + n) % self.size
 
     def ticks(self, parts: int) -> np.ndarray:
@@ -98,12 +100,9 @@ class Shooting:
 
     def chart(self, values: np.ndarray) -> Chart:
         """Return a chart for each row, in which a population's knees follow its ups and downs."""
-        scales, populations = self.study.scales, self.study.metric.populations
-        sizes = np.abs(self.cycles(values))
-        peaks = self._peaks(values)[:, None]
-        shape = np.divide(sizes, peaks, out=np.ones(sizes.shape), where=sizes > 0)
-        knees = scales * np.where(populations, _POPULATION_KNEE * shape, _KNEE)
-        return Chart(knees.reshape(len(values), self.size), self.gain)
+        knees, study = np.empty((len(values), self.size)), self.study
+        _knees(values, self._peaks(values), study.scales, study.metric.populations, knees)
+        return Chart(knees, self.gain)
 
     def snapped(self, values: np.ndarray, below: float = _ABSENT) -> np.ndarray:
         """Return the values with the populations that are all but absent set to zero."""
@@ -115,19 +114,22 @@ class Shooting:
 
     def absent(self, values: np.ndarray) -> np.ndarray:
         """Tell which of the states at the nodes belong to a population that is exactly zero."""
-        return np.tile(self.study.metric.populations & ~self.cycles(values).any(axis=1), self.nodes)
+        absent = self.study.metric.populations & ~self.cycles(values).any(axis=1)
+        return absent.take(self.states, axis=1)
 
     def _peaks(self, values: np.ndarray) -> np.ndarray:
-        cycles = self.cycles(values)
-        peaks = np.abs(cycles).max(axis=1)
+        peaks, is_low = np.zeros((len(values), self.dimension)), np.zeros(len(values), bool)
+        study = self.study
+        has_low = _peaks_at_nodes(
+            self.cycles(values), study.scales, study.metric.populations, peaks, is_low
+        )
         is_forced_flow = self.system.model.kind == "flow" and not self.is_return_map
-        if is_forced_flow and self.pieces < _PEAK_SAMPLES:
-            low = (peaks > 0) & (peaks < _POPULATION_KNEE * self.study.scales)
-            if np.count_nonzero(low := low & self.study.metric.populations):
-                rows = low.any(axis=1).nonzero()[0]
-                parameters, records = self.parameters(values[rows]), _PEAK_SAMPLES * self.period
-                path = self.system.trace(cycles[rows, 0], parameters, records, 1, _PEAK_SAMPLES)
-                peaks[rows] = np.fmax(peaks[rows], np.fmax.reduce(np.abs(path.states), axis=1))
+        if has_low and is_forced_flow and self.pieces < _PEAK_SAMPLES:
+            low, records = values[is_low], _PEAK_SAMPLES * self.period
+            path = self.system.trace(
+                self.cycles(low)[:, 0], self.parameters(low), records, 1, _PEAK_SAMPLES
+            )
+            peaks[is_low] = np.fmax(peaks[is_low], np.fmax.reduce(np.abs(path.states), axis=1))
         return peaks
 
     def jet(self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray) -> Jet:
@@ -191,3 +193,37 @@ class Shooting:
         up = np.where(floor, self.sides + 1 - levels, np.where(on, np.inf, -levels))
         both = np.stack([down, up], axis=1).reshape(len(values), 2, -1)
         return np.where(np.isnan(both), np.inf, both)
+
+
+@strided
+def _peaks_at_nodes(
+    cycles: np.ndarray,
+    scales: np.ndarray,
+    populations: np.ndarray,
+    peaks: np.ndarray,
+    is_low: np.ndarray,
+) -> bool:
+    """Mark the cycles with a population that is present but below its knee. Tell if any is."""
+    has_low = False
+    for b in range(len(cycles)):
+        for i in range(len(scales)):
+            for j in range(cycles.shape[1]):
+                peaks[b, i] = np.maximum(peaks[b, i], abs(cycles[b, j, i]))
+            if populations[i] and 0 < peaks[b, i] < _POPULATION_KNEE * scales[i]:
+                has_low = is_low[b] = True
+    return has_low
+
+
+@strided
+def _knees(
+    values: np.ndarray,
+    peaks: np.ndarray,
+    scales: np.ndarray,
+    populations: np.ndarray,
+    knees: np.ndarray,
+) -> None:
+    for b in range(len(knees)):
+        for at in range(knees.shape[1]):
+            i, size = at % len(scales), abs(values[b, at])
+            shape = size / peaks[b, i] if size > 0 else 1.0
+            knees[b, at] = scales[i] * (_POPULATION_KNEE * shape if populations[i] else _KNEE)
