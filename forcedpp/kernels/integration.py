@@ -72,7 +72,7 @@ class Integration:
         return []
 
     def _load_jets(self) -> list[Lanes]:
-        """Start the jets, and return the size of each direction in the model's units."""
+        """Start the jets. Return the size of each direction and axis, in the model's units."""
         pack, blueprint = self.pack, self.pack.blueprint
         n, free = blueprint.dimension, len(pack.variant.free)
         self.fixed |= variational.direction_symbols(pack)
@@ -82,15 +82,16 @@ class Integration:
             self.fixed[variational.term(variational.sign(i), subset)] = value
         directions = [
             [*pack["terms"].view(n << d, n), *pack["directions"].view(d * free, free)]
-            for d in range(pack.variant.order or 0)
+            for d in range(pack.variant.given)
         ]
         units = [*map(blueprint.unit, range(n)), *map(blueprint.parameter_unit, pack.variant.free)]
-        return [
+        sizes = [
             reduce(
                 Lanes.at_least, (abs(d) / pack.symbols[u] for d, u in zip(each, units, strict=True))
             )
             for each in directions
         ]
+        return sizes + [1 / pack.symbols[unit] for unit in units[: pack.variant.axes]]
 
     def _symbols(self) -> dict[Node, Lanes]:
         return self.fixed | self.walls.symbols()

@@ -30,10 +30,17 @@ class Variant:
     observe: bool = False  # keep each state's range and mean, and a flow's maxima
     implicit: bool = False
     taylor: bool = False  # the Taylor method, and not DOP853
+    axes: int = 0  # if not 0, the jet's last direction is each state and free parameter in turn
+
+    @property
+    def given(self) -> int:
+        """The directions that each orbit brings along."""
+        return (self.order or 0) - bool(self.axes)
 
     @property
     def terms(self) -> int:
-        return 1 if self.order is None else 2**self.order
+        """Those along the given directions come first, and then as many again for each axis."""
+        return 2**self.given * (1 + self.axes)
 
 
 class Settings(NamedTuple):
@@ -71,7 +78,7 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
         switches = 0 if blueprint.is_flow else len(blueprint.state_switches)
         fields |= {
             "terms": (variant.terms, n),  # in the user's coordinates
-            "directions": (variant.order, len(variant.free)),
+            "directions": (variant.given, len(variant.free)),
             "sides": (switches,),
             "switches": (variant.terms, switches),
         }

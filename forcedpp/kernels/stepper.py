@@ -162,8 +162,11 @@ class Stepper(ABC):
     def _term_size(self, subset: int) -> Lanes:
         n = self.field.blueprint.dimension
         least = self.program.lanes(SMALLEST_TERM)
-        for direction, size in enumerate(self.direction_sizes):
+        given = self.field.variant.given
+        for direction, size in enumerate(self.direction_sizes[:given]):
             least = least * size if subset >> direction & 1 else least
+        if axis := subset >> given:
+            least = least * self.direction_sizes[given + axis - 1]
         largest = self.program.variable(least + SMALLEST)
         for k in self.program.each(n):
             i = k + subset * n

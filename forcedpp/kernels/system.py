@@ -34,6 +34,9 @@ _LONGEST_STEP = 0.5
 # A unit is the power of this that is nearest to a size. Any within a factor of 32 serves, and most
 # models then have units of 1, which cost nothing.
 _UNIT_RADIX = 1024.0
+# A gradient shares one lane if it has no more numbers than this. Beyond, its stages leave the
+# processor's first cache, and its code is slow to compile.
+_MOST_IN_A_LANE = 96
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,17 @@ class Jet:
 
 
 @dataclass(frozen=True)
+class Gradient:
+    """The derivatives of a jet's highest term by each state and each free parameter."""
+
+    states: np.ndarray  # the images
+    slopes: np.ndarray  # (..., n + free parameters, n)
+    status: np.ndarray
+    times: np.ndarray
+    switches: np.ndarray  # (..., n + free parameters, terms, switches), as in a jet
+
+
+@dataclass(frozen=True)
 class Batch:
     """The shape of the many small calls that an analysis will make, so that few kernels serve all.
 
@@ -112,7 +126,8 @@ class _JetCall:
 
     variant: Variant
     settings: Settings
-    blank: np.ndarray  # one row
+    blank: np.ndarray  # one row, as doubles
+    row_type: np.dtype
     # With a known batch and no choice of method, the kernel and its settings need no solver.
     direct: tuple[Kernel, np.ndarray] | None
 
@@ -307,18 +322,66 @@ class System:
         The leading axes count the orbits, and all else is broadcast against them. `sides` holds a
         map's switches at the first step; NaN lets one fall as it will.
         """
-        *shape, order, _ = directions.shape
-        n, call = self.dimension, self._jet_call(order, tuple(free), span.pieces)
-        flat = np.empty((math.prod(shape), call.blank.itemsize // 8))
-        flat[...] = call.blank.view(float)
-        orbits = flat.view(call.blank.dtype)[:, 0]
+        order = directions.shape[-2]
+        call = self._jet_call(order, tuple(free), span.pieces)
+        terms, status, rows = self._run(call, states, parameters, directions, free, span, sides)
+        return Jet(
+            terms[..., : 1 << order, :], status, rows["time"], rows["switches"], rows["sides"]
+        )
+
+    def gradient(
+        self,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        directions: np.ndarray,
+        free: tuple[int, ...] = (),
+        span: Span = ONE_PERIOD,
+        sides: np.ndarray | None = None,
+    ) -> Gradient:
+        """Take the arguments of `jet`, and add each axis in turn as one more direction.
+
+        Along no directions that is the Jacobian. A small flow's axes share their orbit's lane.
+        """
+        *shape, given, width = directions.shape
+        shared = 1 << given
+        is_explicit = self.model.kind == "flow" and self.method == "explicit"
+        if is_explicit and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
+            call = self._jet_call(given + 1, tuple(free), span.pieces, width)
+            terms, status, rows = self._run(call, states, parameters, directions, free, span, None)
+            slopes = terms[..., 2 * shared - 1 :: shared, :]
+            return Gradient(terms[..., 0, :], slopes, status, rows["time"], rows["switches"])
+        each = np.empty((*shape, width, given + 1, width))
+        each[..., :given, :], each[..., given, :] = directions[..., None, :, :], np.eye(width)
+        if np.ndim(span.count) or np.ndim(span.first):
+            span = Span(
+                np.asarray(span.count)[..., None], np.asarray(span.first)[..., None], span.pieces
+            )
+        held = None if sides is None else sides[..., None, :]
+        jet = self.jet(states[..., None, :], parameters[..., None, :], each, free, span, held)
+        images, slopes = jet.terms[..., 0, 0, :], jet.terms[..., -1, :]
+        return Gradient(images, slopes, jet.status.max(axis=-1), jet.times[..., 0], jet.switches)
+
+    def _run(
+        self,
+        call: _JetCall,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        directions: np.ndarray,
+        free: tuple[int, ...],
+        span: Span,
+        sides: np.ndarray | None,
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the terms, the status and the rows."""
+        (*shape, given, _), n = directions.shape, self.dimension
+        flat = call.blank.repeat(math.prod(shape), axis=0)
+        orbits = flat.view(call.row_type)[:, 0]
         rows = orbits.reshape(shape)
         rows["parameters"], rows["first"], rows["count"] = parameters, span.first, span.count
         terms = rows["terms"]
         terms[..., 0, :] = states
-        for k in range(order):
+        for k in range(given):
             terms[..., 1 << k, :] = directions[..., k, :n]
-        for k, j in enumerate(free if order else ()):
+        for k, j in enumerate(free if given else ()):
             rows["directions"][..., call.variant.free.index(j)] = directions[..., n + k]
         if sides is not None:
             rows["sides"] = sides
@@ -330,25 +393,29 @@ class System:
         status = rows["status"].astype(np.int8)
         if np.count_nonzero(status):
             terms[status != Status.RUNNING] = np.nan
-        terms = terms[..., : 1 << order, :]
-        return Jet(terms, status, rows["time"], rows["switches"], rows["sides"])
+        return terms, status, rows
 
     @cached_property
-    def _jet_calls(self) -> dict[tuple[int, tuple[int, ...], int], _JetCall]:
+    def _jet_calls(self) -> dict[tuple[int, tuple[int, ...], int, int], _JetCall]:
         return {}
 
-    def _jet_call(self, order: int, free: tuple[int, ...], pieces: int) -> _JetCall:
-        if (call := self._jet_calls.get((order, free, pieces))) is None:
+    def _jet_call(self, order: int, free: tuple[int, ...], pieces: int, axes: int = 0) -> _JetCall:
+        if (call := self._jet_calls.get((order, free, pieces, axes))) is None:
             solver, batch, is_flow = self.solver, self.batch, self.model.kind == "flow"
-            variant = Variant(order=order, free=tuple(int(j) for j in free) if order else ())
-            if batch:  # a flow's bare images are too rare to be worth compiling for
+            variant = Variant(
+                order=order, free=tuple(int(j) for j in free) if order else (), axes=axes
+            )
+            if batch and not axes:  # a flow's bare images are too rare to be worth compiling for
                 variant = Variant(order=max(order, int(is_flow)), free=batch.free)
             settings, direct = solver.settings._replace(pieces=pieces), None
             if batch and not (is_flow and self.method == "auto"):
                 variant = replace(variant, implicit=is_flow and self.method == "implicit")
                 direct = solver.kernel(variant, batch.orbits), solver.buffer(variant, settings)
-            call = _JetCall(variant, settings, solver.rows(variant, 1), direct)
-            self._jet_calls[order, free, pieces] = call
+            row, shared = solver.rows(variant, 1), 1 << variant.given
+            if axes:
+                row["terms"][0, shared::shared] = np.eye(axes, self.dimension)
+            call = _JetCall(variant, settings, row.view(float)[None], row.dtype, direct)
+            self._jet_calls[order, free, pieces, axes] = call
         return call
 
 

@@ -43,16 +43,28 @@ def jets(roots: Sequence[Node], variables: Sequence[Node], variant: Variant) -> 
     The variables have terms of their own; a free parameter moves along straight lines.
     """
     result = list(roots)
-    for direction in range(variant.order or 0):
+    for direction in range(variant.given):
         bit = 1 << direction
         moves = {term(v, subset): term(v, subset | bit) for v in variables for subset in range(bit)}
         moves |= {parameter(j): term(parameter(j), bit) for j in variant.free}
         result += derivative(result, moves)
+    shared, n = list(result), variant.axes - len(variant.free)
+    count = 2**variant.given
+    for axis in range(variant.axes):
+        # A logarithm's start is a constant, and moves along its own axis alone.
+        moves = {
+            term(v, subset): term(v, count * (1 + axis) + subset)
+            for v in variables
+            for subset in range(count)
+            if v.value[0] != "sign"
+        }
+        moves[sign(axis) if axis < n else parameter(variant.free[axis - n])] = ONE
+        result += derivative(shared, moves)
     return result
 
 
 def direction_symbols(pack: Pack) -> dict[Node, Lanes]:
-    order, free = pack.variant.order or 0, pack.variant.free
+    order, free = pack.variant.given, pack.variant.free
     symbols = [term(parameter(j), 1 << direction) for direction in range(order) for j in free]
     return dict(zip(symbols, pack["directions"], strict=True))
 

@@ -26,9 +26,8 @@ class Circle:
             sides[:, 0, 0], sides[:, 1, 1] = -residuals, 1
             solved = np.linalg.solve(np.hstack([2 * offsets[:, None], normals]), sides)
             exact = np.zeros(len(values)), np.zeros(len(values), bool)
-            return NewtonStep(
-                solved[..., 0], solved[..., 1], abs(residuals), residuals[:, None], *exact
-            )
+            steps, tangents = solved[..., 0], solved[..., 1]
+            return NewtonStep(steps, tangents, abs(residuals), residuals[:, None], *exact)
 
         return step
 

@@ -15,21 +15,19 @@ from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None) -> "Linearised":
     """Linearise at a batch of points. By default each is taken in its own chart."""
     chart = chart or shooting.chart(values)
-    count, nodes, n, width = len(values), shooting.nodes, shooting.dimension, len(shooting.axes)
+    count, nodes, n, width = len(values), shooting.nodes, shooting.dimension, shooting.width
     parameters = shooting.parameters(values)
-    directions = np.empty((count, nodes, width, 1, width))
-    directions[..., 0, :] = shooting.axes
-    jet = shooting.jet(values, directions, parameters)
-    images = jet.terms[:, :, 0, 0].reshape(count, shooting.size)
+    found = shooting.gradient(values, np.empty((count, nodes, 1, 0, width)), parameters)
+    images = ends = found.states.reshape(count, shooting.size)
     if not shooting.period:
         images = values[:, :n]
     elif shooting.system.model.angles:
-        images = shooting.on_turn_of(images, values.take(shooting.following, 1))
+        images = ends = shooting.on_turn_of(images, values.take(shooting.following, 1))
     gaps, blocks = np.empty(images.shape), np.empty((count, nodes, n, width))
     inner, outer = np.empty((count, nodes, width)), np.empty((count, nodes, n))
     inner[..., n:] = shooting.window.slopes(values[:, shooting.place])[:, None]
     charted = gaps, blocks, inner, outer
-    _into_chart(values, images, jet.terms, chart.knees, chart.gain, not shooting.period, *charted)
+    _into_chart(values, ends, found.slopes, chart.knees, chart.gain, not shooting.period, *charted)
     return Linearised(
         shooting,
         chart,
@@ -37,17 +35,17 @@ def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None
         parameters,
         images,
         *charted,
-        jet.status,
-        jet.switches,
-        jet.times[..., 0],
+        found.status[..., 0],
+        found.switches[:, :, 0],
+        found.times[..., 0],
     )
 
 
 @strided
 def _into_chart(
     values: np.ndarray,
-    images: np.ndarray,
-    terms: np.ndarray,
+    ends: np.ndarray,
+    slopes: np.ndarray,
     knees: np.ndarray,
     gain: float,
     is_equilibrium: bool,
@@ -64,16 +62,15 @@ def _into_chart(
                 inner[b, j, i] = math.hypot(knees[row, j * n + i], values[b, j * n + i]) / gain
             for i in range(n):
                 here, there = j * n + i, (j + 1) % nodes * n + i
-                knee, image, target = knees[row, there], images[b, here], values[b, there]
-                outer[b, j, i] = math.hypot(knee, image) / gain
-                if (
-                    is_equilibrium
-                ):  # a fast rate throws the Euler step far, and asinh would flatten that
-                    gaps[b, here] = (terms[b, j, 0, 0, i] - target) / outer[b, j, i]
+                knee, end, target = knees[row, there], ends[b, here], values[b, there]
+                # A fast rate throws the Euler step far, and the chart would flatten that residual.
+                outer[b, j, i] = math.hypot(knee, target if is_equilibrium else end) / gain
+                if is_equilibrium:
+                    gaps[b, here] = (end - target) / outer[b, j, i]
                 else:
-                    gaps[b, here] = gain * (math.asinh(image / knee) - math.asinh(target / knee))
+                    gaps[b, here] = gain * (math.asinh(end / knee) - math.asinh(target / knee))
                 for c in range(width):
-                    blocks[b, j, i, c] = terms[b, j, c, 1, i] * inner[b, j, c] / outer[b, j, i]
+                    blocks[b, j, i, c] = slopes[b, j, 0, c, i] * inner[b, j, c] / outer[b, j, i]
 
 
 @dataclass(frozen=True)
@@ -89,7 +86,7 @@ class Linearised:
     blocks: np.ndarray  # (B, nodes, states, states + varied): the Jacobian of each segment
     inner: np.ndarray  # the chart's stretch at the start of each segment
     outer: np.ndarray  # and at its end
-    status: np.ndarray  # (B, nodes, states + varied)
+    status: np.ndarray  # (B, nodes)
     switches: np.ndarray  # (B, nodes, states + varied, level or slope, switches)
     times: np.ndarray  # (B, nodes): what each segment takes
 
@@ -137,15 +134,13 @@ class Linearised:
         """
         shooting = self.shooting.guiding if guiding else self.shooting
         (count, nodes, width), r = self.inner.shape, v.shape[1]
-        vectors, directions = (
-            np.zeros((count, nodes, r, width)),
-            np.zeros((count, nodes, r * width, 2, width)),
-        )
-        _directions(v, self.inner, shooting.dimension, vectors, directions)
-        terms = shooting.jet(self.values, directions, self.parameters).terms
+        vectors = np.zeros((count, nodes, r, width))
+        _by_node(v, shooting.dimension, vectors)
+        directions = (vectors * self.inner[:, :, None])[:, :, :, None]
+        seconds = shooting.gradient(self.values, directions, self.parameters).slopes
         gradients = np.zeros((count, w.shape[1], shooting.place.stop))
         first = self.values, self.images, self.blocks, self.inner, self.outer
-        _contract(terms, vectors, w, *first, self.chart.gain, not shooting.period, gradients)
+        _contract(seconds, vectors, w, *first, self.chart.gain, not shooting.period, gradients)
         return gradients
 
     def gathered(self, rows: np.ndarray) -> np.ndarray:
@@ -167,25 +162,18 @@ def _leave_out(absent: np.ndarray, blocks: np.ndarray) -> None:
 
 
 @strided
-def _directions(
-    v: np.ndarray, inner: np.ndarray, n: int, vectors: np.ndarray, directions: np.ndarray
-) -> None:
-    """Cut each v into its parts at the nodes, and pair each part with every axis."""
+def _by_node(v: np.ndarray, n: int, vectors: np.ndarray) -> None:
     count, nodes, r, width = vectors.shape
     for b in range(count):
         for j in range(nodes):
             for s in range(r):
                 for i in range(width if v.shape[2] > nodes * n else n):
                     vectors[b, j, s, i] = v[b, s, j * n + i if i < n else (nodes - 1) * n + i]
-                for c in range(width):
-                    directions[b, j, s * width + c, 1, c] = inner[b, j, c]
-                    for i in range(width):
-                        directions[b, j, s * width + c, 0, i] = vectors[b, j, s, i] * inner[b, j, i]
 
 
 @strided
 def _contract(
-    terms: np.ndarray,
+    seconds: np.ndarray,
     vectors: np.ndarray,
     w: np.ndarray,
     values: np.ndarray,
@@ -213,7 +201,8 @@ def _contract(
                         if c < n:
                             before = vectors[b, j, s, c] * values[b, j * n + c] / inner[b, j, c]
                             bend += blocks[b, j, i, c] * before
-                        second = terms[b, j, s * width + c, 3, i] / outer[b, j, i] + bend / gain**2
+                        second = seconds[b, j, s, c, i] * inner[b, j, c] / outer[b, j, i]
+                        second += bend / gain**2
                         column = j * n + c if c < n else (nodes - 1) * n + c
                         for k in range(w.shape[1]):
                             gradients[b, k, column] -= w[b, k, s, j * n + i] * second

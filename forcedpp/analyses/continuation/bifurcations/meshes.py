@@ -103,7 +103,7 @@ def _moved(
     nodes = [old.cycles(each)[:, sources] for each in both]
     if (later := waits > 0).any():
         parameters, free = old.parameters(values)[:, None], old.window.free
-        directions = np.zeros((len(values), later.sum(), len(both) - 1, len(old.axes)))
+        directions = np.zeros((len(values), later.sum(), len(both) - 1, old.width))
         if tangents is not None:
             slopes = tangents[:, old.place] * old.window.slopes(values[:, old.place])
             directions[..., 0, : old.dimension] = nodes[1][:, later]
@@ -140,7 +140,7 @@ def states_at(shooting: Shooting, values: np.ndarray, times: np.ndarray) -> np.n
     nodes = np.searchsorted(ends, times, "right")
     waits, states = times - np.append(0, ends)[nodes], shooting.cycles(values)[nodes]
     if (later := waits > 0).any():
-        none = np.empty((later.sum(), 0, len(shooting.axes)))
+        none = np.empty((later.sum(), 0, shooting.width))
         jet = _after(shooting, states[later], shooting.parameters(values), waits[later], none)
         states[later] = jet.terms[:, 0]
     return states

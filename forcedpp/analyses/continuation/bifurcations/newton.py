@@ -180,8 +180,7 @@ def _fill(
     for b in range(count):
         worst, stretch, misfit = 0, 0.0, 0.0
         for j in range(nodes):
-            for c in range(width):
-                worst = max(worst, status[b, j, c])
+            worst = max(worst, status[b, j])
             for i in range(n):
                 sides[b, 0, j * n + i] = -gaps[b, j * n + i]
                 misfit = np.maximum(misfit, abs(gaps[b, j * n + i]))

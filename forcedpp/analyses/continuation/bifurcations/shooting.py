@@ -1,6 +1,8 @@
 """Multiple shooting: a cycle as the solution of F(x_j) = x_{j+1} at all its nodes."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.phase_space.faces import on_face
 from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.analyses.phase_space.metric import nearest_turn
-from forcedpp.kernels.system import REST_OF_LAP, Jet, Span
+from forcedpp.kernels.system import REST_OF_LAP, Gradient, Jet, Span, System
 
 # A change of all states by a factor e counts as this share of the window.
 _GAIN = 0.2
@@ -21,6 +23,8 @@ _POPULATION_KNEE, _KNEE = 0.05, 0.5
 _ABSENT = 1e-10
 # Samples in a period, to see whether a population that is low at the nodes peaks between them.
 _PEAK_SAMPLES = 8
+
+Derivatives = TypeVar("Derivatives", Jet, Gradient)
 
 
 class Shooting:
@@ -38,7 +42,7 @@ class Shooting:
         self.size = self.nodes * n
         self.place = slice(self.size, self.size + self.window.dimension)
         self.gain = _GAIN / self.nodes**0.5
-        self.axes = np.eye(n + self.window.dimension)
+        self.width = n + self.window.dimension  # of a segment's Jacobian
         self.states = np.arange(self.size) % n
         self.following = (np.arange(self.size) + n) % self.size
 
@@ -134,30 +138,35 @@ class Shooting:
 
     def jet(self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray) -> Jet:
         """Return the jets along (B, nodes, lanes, order, states + varied) directions."""
+        return self._by_segment(System.jet, values, directions, parameters)
+
+    def gradient(
+        self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray
+    ) -> Gradient:
+        """Return the derivatives of those jets by each segment's start and by the parameters."""
+        return self._by_segment(System.gradient, values, directions, parameters)
+
+    def _by_segment(
+        self,
+        derive: Callable[..., Derivatives],
+        values: np.ndarray,
+        directions: np.ndarray,
+        parameters: np.ndarray,
+    ) -> Derivatives:
         states, parameters = self.cycles(values)[:, :, None], parameters[:, None, None]
         free = self.window.free if directions.shape[-1] > self.dimension else ()
-        if self.is_return_map and self.pieces > 1:
-            return self._lap_jet(states, parameters, directions, free)
-        sides = None if self.sides is None else self.sides[:, None]
-        return self.system.jet(states, parameters, directions, free, self.span, sides)
-
-    def _lap_jet(
-        self,
-        states: np.ndarray,
-        parameters: np.ndarray,
-        directions: np.ndarray,
-        free: tuple[int, ...],
-    ) -> Jet:
+        if not (self.is_return_map and self.pieces > 1):
+            sides = None if self.sides is None else self.sides[:, None]
+            return derive(self.system, states, parameters, directions, free, self.span, sides)
         is_last = np.arange(self.nodes) % self.pieces == self.pieces - 1
         timed = np.append(parameters, np.full((len(states), 1, 1, 1), self.mesh.step), axis=3)
-        inner = self.study.timed.jet(states[:, ~is_last], timed, directions[:, ~is_last], free)
-        last = self.system.jet(
-            states[:, is_last], parameters, directions[:, is_last], free, REST_OF_LAP
+        inner = derive(self.study.timed, states[:, ~is_last], timed, directions[:, ~is_last], free)
+        last = derive(
+            self.system, states[:, is_last], parameters, directions[:, is_last], free, REST_OF_LAP
         )
         order = is_last.argsort(stable=True).argsort()
         pairs = zip(vars(inner).values(), vars(last).values(), strict=True)
-        terms, status, times = (np.hstack(pair)[:, order] for pair in list(pairs)[:3])
-        return Jet(terms, status, times, last.switches, last.sides)
+        return type(last)(*(np.hstack(pair)[:, order] for pair in pairs))
 
     def images(self, values: np.ndarray) -> Jet:
         none = np.empty((len(values), self.nodes, 1, 0, self.dimension))
