@@ -184,7 +184,7 @@ class System:
         orbits = self.batch.orbits if self.batch else None
         return Solver(blueprint, tuple(constants), settings, self.method, self.most_steps, orbits)
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return len(self.model.states)
 
@@ -348,7 +348,9 @@ class System:
         if is_explicit and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
             call = self._jet_call(given + 1, tuple(free), span.pieces, width)
             terms, status, rows = self._run(call, states, parameters, directions, free, span, None)
-            slopes = terms[..., 2 * shared - 1 :: shared, :]
+            slopes, n = terms[..., 2 * shared - 1 :: shared, :], self.dimension
+            if (moved := call.variant.free) != tuple(free):
+                slopes = slopes[..., [*range(n), *(n + moved.index(j) for j in free)], :]
             return Gradient(terms[..., 0, :], slopes, status, rows["time"], rows["switches"])
         each = np.empty((*shape, width, given + 1, width))
         each[..., :given, :], each[..., given, :] = directions[..., None, :, :], np.eye(width)
@@ -401,19 +403,22 @@ class System:
 
     def _jet_call(self, order: int, free: tuple[int, ...], pieces: int, axes: int = 0) -> _JetCall:
         if (call := self._jet_calls.get((order, free, pieces, axes))) is None:
-            solver, batch, is_flow = self.solver, self.batch, self.model.kind == "flow"
+            solver, batch, n = self.solver, self.batch, self.dimension
+            is_flow = self.model.kind == "flow"
             variant = Variant(
                 order=order, free=tuple(int(j) for j in free) if order else (), axes=axes
             )
             if batch and not axes:  # a flow's bare images are too rare to be worth compiling for
                 variant = Variant(order=max(order, int(is_flow)), free=batch.free)
+            elif batch and order > 1:  # and so are second derivatives by some of the parameters
+                variant = Variant(order=order, free=batch.free, axes=n + len(batch.free))
             settings, direct = solver.settings._replace(pieces=pieces), None
             if batch and not (is_flow and self.method == "auto"):
                 variant = replace(variant, implicit=is_flow and self.method == "implicit")
                 direct = solver.kernel(variant, batch.orbits), solver.buffer(variant, settings)
             row, shared = solver.rows(variant, 1), 1 << variant.given
             if axes:
-                row["terms"][0, shared::shared] = np.eye(axes, self.dimension)
+                row["terms"][0, shared::shared] = np.eye(variant.axes, n)
             call = _JetCall(variant, settings, row.view(float)[None], row.dtype, direct)
             self._jet_calls[order, free, pieces, axes] = call
         return call

@@ -29,8 +29,22 @@ def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
     multipliers are only as good as the factors: cut a strongly contracting period into pieces.
     It saves time to name the `least` modulus whose digits matter.
     """
+    if least and jacobians.size:
+        with np.errstate(all="ignore"):
+            product = _product(jacobians)
+        if np.abs(product).max() * _RESOLVED < least:
+            values = np.linalg.eigvals(product).astype(complex)
+            return np.take_along_axis(values, np.lexsort((-values.imag, -np.abs(values))), -1)
     directions, logarithms = log_multipliers(jacobians, least)
     return directions * bounded_exp(logarithms)
+
+
+def _product(factors: np.ndarray) -> np.ndarray:
+    """Multiply neighbours along the third axis from the end, until one factor is left."""
+    while (count := factors.shape[-3]) > 1:
+        pairs = factors[..., 1::2, :, :] @ factors[..., :-1:2, :, :]
+        factors = np.concatenate([pairs, factors[..., -1:, :, :]], axis=-3) if count % 2 else pairs
+    return factors[..., 0, :, :]
 
 
 def bounded_exp(logarithms: np.ndarray) -> np.ndarray:

@@ -79,24 +79,31 @@ def arcs_through(
     if not len(near):
         return found, shifts
     study, n = shooting.study, shooting.dimension
-    middles = (path.values[near, None, :n] + path.values[near + 1, None, :n]) / 2
-    offsets = study.metric.offsets(shooting.strobes(points)[owners], middles)
-    tried = norm(offsets / study.scales).argsort(axis=1)[:, :_SHIFTS]
-    owners, near, tried = owners.repeat(tried.shape[1]), near.repeat(tried.shape[1]), tried.ravel()
-    targets = shooting.on_turn_of(shooting.shifted(points[owners], tried), path.values[near])
-    starts, which = np.unique(near, return_inverse=True)
-    chart = shooting.chart(path.values[starts])[which]
-    arcs, targets = Arcs(chart, path[near], path[near + 1]), chart.inward(targets)
+    targets, tried = points[owners], np.zeros(len(near), int)
+    if shooting.period > 1:
+        middles = (path.values[near, None, :n] + path.values[near + 1, None, :n]) / 2
+        offsets = study.metric.offsets(shooting.strobes(targets), middles)
+        tried = norm(offsets / study.scales).argsort(axis=1)[:, :_SHIFTS]
+        owners, near, tried = (
+            owners.repeat(tried.shape[1]),
+            near.repeat(tried.shape[1]),
+            tried.ravel(),
+        )
+        targets = shooting.shifted(points[owners], tried)
+    starts, (first, which) = path[near], np.unique(near, return_inverse=True)
+    chart = shooting.chart(path.values[first])[which]
+    arcs, targets = (
+        Arcs(chart, starts, path[near + 1]),
+        chart.inward(shooting.on_turn_of(targets, starts.values)),
+    )
     weights = np.ones(points.shape[1])
-    weights[: shooting.size] = np.repeat(np.arange(shooting.nodes) % stride == 0, n) * stride**0.5
-    shares = np.full(len(near), 0.5)
-    for _ in range(3):
-        slope = weights * arcs.slope(shares)
-        step = np.vecdot(weights * (targets - arcs.at(shares)), slope) / np.vecdot(slope, slope)
-        shares = np.clip(shares + step, 0, 1)
-    hits = norm(weights * (arcs.at(shares) - targets)) < _ON_ARC * arcs.length + _ON_ARC_FLOOR
-    first = hits.nonzero()[0][np.unique(owners[hits], return_index=True)[1]]
-    found[owners[first]], shifts[owners[first]] = near[first], tried[first]
+    if stride > 1:
+        weights[: shooting.size] = (
+            np.repeat(np.arange(shooting.nodes) % stride == 0, n) * stride**0.5
+        )
+    hits = arcs.distances(targets, weights) < _ON_ARC * arcs.length + _ON_ARC_FLOOR
+    for hit in hits.nonzero()[0][::-1].tolist():  # each cycle keeps its first
+        found[owners[hit]], shifts[owners[hit]] = near[hit], tried[hit]
     return found, shifts
 
 

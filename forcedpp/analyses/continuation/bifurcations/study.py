@@ -30,6 +30,7 @@ class Limits:
     max_curves: int = 200
     max_steps: int | None = None  # of the integrator in one segment; by default measured
     min_period: int = 0
+    skips_lone: bool = False  # a blind guess that ends on a lone state's face is left to others
     is_period_given: bool = True  # `max_period` is the user's own, and not the default
 
 
@@ -59,6 +60,11 @@ class Study:
 
     def mesh(self, period: int) -> Mesh:
         return Mesh(period, self.pieces, self.section) if period else Mesh(0)
+
+    def is_lone(self, states: np.ndarray) -> np.ndarray:
+        """Tell which states lie on a face with no room for tongues or subharmonics."""
+        is_on_face = (self.system.mortal & (states == 0)).any(axis=-1)
+        return is_on_face & (np.count_nonzero(states, axis=-1) <= (not self.steps))
 
     def returning(self, section: int) -> System:
         """Return the map to a section, for an unforced flow."""

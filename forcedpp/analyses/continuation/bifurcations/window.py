@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.model.definition import Axis, Model
 
 
@@ -36,21 +37,18 @@ class Window:
     def _logarithmic_axes(self) -> list[int]:
         return [axis for axis, is_so in enumerate(self.logarithmic.tolist()) if is_so]
 
+    @cached_property
+    def _ranges(self) -> tuple[np.ndarray, ...]:
+        return np.array(self.free), self.low, self.high, self.logarithmic
+
     def varied(self, places: np.ndarray) -> np.ndarray:
         """Return the values of the varied parameters, exact on the edges."""
-        values = (1 - places) * self.low + places * self.high
-        for axis in self._logarithmic_axes:
-            share = places[..., axis]
-            values[..., axis] = self.low[axis] ** (1 - share) * self.high[axis] ** share
-        return values
+        return self.parameters(places)[..., self.free]
 
     def parameters(self, places: np.ndarray) -> np.ndarray:
-        parameters = np.empty((*places.shape[:-1], len(self.base)))
-        parameters[...] = self.base
-        varied = self.varied(places)
-        for axis, index in enumerate(self.free):
-            parameters[..., index] = varied[..., axis]
-        return parameters
+        parameters = self.base[None].repeat(places.size // self.dimension, axis=0)
+        _enter(places.reshape(-1, self.dimension), *self._ranges, parameters)
+        return parameters.reshape(*places.shape[:-1], len(self.base))
 
     def slopes(self, places: np.ndarray) -> np.ndarray:
         """Return the derivative of each varied parameter by its share."""
@@ -82,3 +80,21 @@ class Window:
         """Return the part of a line between two shares of it."""
         ends = self.varied(np.clip([[low], [high]], 0.0, 1.0))
         return replace(self, low=ends[0], high=ends[1])
+
+
+@strided
+def _enter(
+    places: np.ndarray,
+    free: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    logarithmic: np.ndarray,
+    parameters: np.ndarray,
+) -> None:
+    for b in range(len(places)):
+        for axis in range(len(free)):
+            share = places[b, axis]
+            if logarithmic[axis]:
+                parameters[b, free[axis]] = low[axis] ** (1 - share) * high[axis] ** share
+            else:
+                parameters[b, free[axis]] = (1 - share) * low[axis] + share * high[axis]

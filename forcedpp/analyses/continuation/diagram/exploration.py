@@ -170,15 +170,15 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
         for cells in parallel:
             through = seen.places[cells[0]]
             rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
-            if cells[0] > 0 and cells[-1] < plan.grid**2 - 1 and plan.slices > 1:
-                # A lone state has no tongues or subharmonics, and is left to the outer lines.
-                is_lone = np.count_nonzero(seen.states[rows], axis=1) <= (
-                    plan.system.model.kind == "flow"
-                )
-                rows = rows[~(seen.on_face[rows] & is_lone)]
-            window = study.window.line(through, axis)
-            sightings = sighted(study, seen, rows) + unsettled(study, region, seen, rows)
-            lines.append(Line(study, window, [] if halvings else sightings, search=search))
+            is_inner = cells[0] > 0 and cells[-1] < plan.grid**2 - 1 and plan.slices > 1
+            along = replace(study, limits=replace(study.limits, skips_lone=is_inner))
+            rows = rows[~(is_inner & seen.on_face[rows] & study.is_lone(seen.states[rows]))]
+            sightings = (
+                []
+                if halvings
+                else sighted(study, seen, rows) + unsettled(study, region, seen, rows)
+            )
+            lines.append(Line(along, study.window.line(through, axis), sightings, search=search))
     return lines
 
 

@@ -136,7 +136,7 @@ def _settle_alike(study: Study, seeds: list[Seed]) -> list[Start | None]:
         seed = seeds[owners[row]]
         if starts[owners[row]] or moved[row] > _reach(shooting, seed, guesses[row]):
             continue
-        if seed.box is not None and not _is_in(seed.box, shooting, path.values[row]):
+        if seed.box is not None and not _is_sought(seed.box, shooting, path.values[row]):
             continue
         holding = defining
         if is_piecewise:
@@ -178,8 +178,12 @@ def _on_edge(defining: Branch, values: np.ndarray) -> np.ndarray:
     return np.where((found.converged & (found.moved < _TO_EDGE))[:, None], found.values, values)
 
 
-def _is_in(box: np.ndarray, shooting: Shooting, values: np.ndarray) -> bool:
-    return bool(Region(*box).contains(shooting.cycles(values), shooting.study.metric.turns).any())
+def _is_sought(box: np.ndarray, shooting: Shooting, values: np.ndarray) -> bool:
+    """Tell whether a blind guess has ended where it was to look."""
+    study, nodes = shooting.study, shooting.cycles(values)
+    if study.limits.skips_lone and study.is_lone(nodes[0]):
+        return False
+    return bool(Region(*box).contains(nodes, study.metric.turns).any())
 
 
 def _departures(defining: Branch, path: Path) -> np.ndarray:
