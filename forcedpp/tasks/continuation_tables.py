@@ -6,15 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.bifurcations.domain_boundaries import are_feasible
 from forcedpp.analyses.continuation.bifurcations.kinds import SUPERCRITICAL, Kind
-from forcedpp.analyses.continuation.bifurcations.points import SAME_PLACE, distinct, is_same
+from forcedpp.analyses.continuation.bifurcations.points import (
+    SAME_PLACE,
+    distinct,
+    is_same,
+    values_of,
+)
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.demands import Demand, counted_once, is_met
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.joining import joined
 from forcedpp.analyses.continuation.diagram.self_check import Check
-from forcedpp.analyses.phase_space.faces import feasible
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Rows
@@ -130,14 +136,8 @@ def _whole(study: Study, states: np.ndarray, places: np.ndarray) -> np.ndarray:
     return study.sums.restored(states, study.window.parameters(np.reshape(places, shape)))
 
 
-def _are_feasible(study: Study, cycles: np.ndarray, places: np.ndarray) -> np.ndarray:
-    if not study.sums:
-        return feasible(study.system, cycles, study.scales)
-    return feasible(study.sums.whole, _whole(study, cycles, places), study.sums.whole.sizes)
-
-
 def is_feasible(study: Study, point: Point) -> bool:
-    return bool(_are_feasible(study, point.cycle[None], point.place[None])[0])
+    return bool(are_feasible(Shooting(study, point.mesh), values_of(point)[None])[0])
 
 
 def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
@@ -153,9 +153,7 @@ def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndar
         "coefficient": _joined([each.coefficients for each in profiles]),
         "angle": _joined([each.angles for each in profiles]),
         "time_period": _joined([each.durations for each in profiles]),
-        "feasible": _joined(
-            [_are_feasible(study, each.strobes, each.places) for each in profiles], kind=bool
-        ),
+        "feasible": _joined([each.feasible for each in profiles], kind=bool),
     }
     states = _joined([each.strobes[:, 0] for each in profiles], n)
     return _joined(places, study.window.dimension), states, own

@@ -26,6 +26,8 @@ SKEW = 0.01
 _SAG = 7e-4
 # Steps aim at this share of what is allowed, so that few are wasted.
 _AIM, _AIM_IF_COSTLY = 0.6, 0.72
+# After so many fans in a row with no point, the cause is seldom the step, and that shrinks faster.
+_PATIENCE = 2
 # Points in a fan, and the unknowns in one beyond which wasted guesses outweigh overhead.
 _LEAST_FAN, _FIRST_FAN, _WIDEST_FAN, _FAN_UNKNOWNS = 6, 12, 32, 600
 
@@ -40,6 +42,7 @@ class StepControl:
         self.longest = problem.resolution.longest_step * (_ROUGH_STEPS if self.rough else 1)
         self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
         self.step = step or min(_FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
+        self.failures = 0
         self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN * (1 + self.rough))
 
     @property
@@ -64,7 +67,8 @@ class StepControl:
             fitting = aim * min(math.inf if math.isnan(each) else each for each in seen)
             self.step = min(max(fitting, was / 3), was * (4 if taken > 2 or is_whole else 1))
         else:
-            self.step = was / 4
+            self.step = was / (4 if self.failures < _PATIENCE else 16)
+        self.failures = 0 if taken else self.failures + 1
         self.width = min(self.widest, max(taken + (2 if self.is_costly else taken), _LEAST_FAN))
 
     def stop_short(self, distance: float, margin: float) -> None:

@@ -6,10 +6,16 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.locating import locate
 from forcedpp.analyses.continuation.arclength.paths import Path
-from forcedpp.analyses.continuation.bifurcations.defining_systems import BorderCollision, Branch
+from forcedpp.analyses.continuation.bifurcations.defining_systems import (
+    BorderCollision,
+    Branch,
+    TongueLine,
+)
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
+from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
+from forcedpp.analyses.phase_space.faces import feasible
 
 # A margin may be negative by this much, since a curve can run along a barrier.
 _SLACK = 1e-10
@@ -28,6 +34,7 @@ class Stop:
     error: float = 0.0
     mesh: Mesh | None = None  # with which the curve goes on
     thins: bool = False  # it goes on as a line along a thin tongue
+    line: tuple[TongueLine, Path] | None = None  # and that line with its start, if it is known
 
     @property
     def is_joint(self) -> bool:
@@ -62,6 +69,17 @@ def _least(shooting: Shooting, values: np.ndarray) -> np.ndarray:
     cycles = shooting.cycles(values)
     means = cycles.sum(axis=1) / shooting.nodes
     return np.where(shooting.study.metric.populations, means, cycles.min(axis=1))
+
+
+def are_feasible(shooting: Shooting, values: np.ndarray) -> np.ndarray:
+    """Tell of which cycles no population is negative, at any node or any step of a map."""
+    study, cycles = shooting.study, shooting.cycles(values)
+    if study.steps > shooting.pieces:
+        cycles = closed_orbits(shooting, values).nodes
+    if not study.sums:
+        return feasible(study.system, cycles, study.scales)
+    whole = study.sums.restored(cycles, shooting.parameters(values)[:, None])
+    return feasible(study.sums.whole, whole, study.sums.whole.sizes)
 
 
 def beyond(defining: Branch, values: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from forcedpp.analyses.continuation.arclength.corrector import CONVERGED
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, Halt
 from forcedpp.analyses.continuation.bifurcations.canards import crawled, swell
-from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, TongueLine
+from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import (
     Stop,
     beyond,
@@ -142,9 +142,13 @@ class CycleDomain:
         if stop and stop.reason == End.SHRINKS:  # a cycle that lingers at its section is not small
             sizes = np.ptp(self._samples(path.values[-1]), axis=0) / self.shooting.study.scales
             stop = stop if sizes.max() < 2 * np.pi * _NEARLY_MERGED else None
-        if stop and not (self.defining.kind == Kind.FOLD and self._is_on_tongue(path)):
+        # A small resonant cycle may fail for its thin tongue, with no merger near.
+        if stop and not (
+            type(self.defining) is Fold and line_from(self.defining, self.shooting, path[-1:])
+        ):
             return stop
-        if self._has_slowed(last := path.values[-1], _SLOWING) and (
+        last = path.values[-1]
+        if self._has_slowed(last, _SLOWING) and (
             self._creeps(last) or self._has_slowed(last, 2 * _SLOWING)
         ):
             return Stop(End.SLOWS)
@@ -154,11 +158,6 @@ class CycleDomain:
             return Stop(End.SINGULAR_EDGE)
         status = Status.RUNNING if monitors is None else Status(int(monitors[Monitor.STATUS]))
         return Stop(_BY_STATUS.get(status, End.STALLED))
-
-    def _is_on_tongue(self, path: Path) -> bool:
-        """A small resonant cycle may fail for its thin tongue, with no merger near."""
-        is_edge = not isinstance(self.defining, TongueLine)
-        return is_edge and line_from(self.defining, self.shooting, path[-1:]) is not None
 
     def _usable(self, steps: Path, monitors: np.ndarray) -> tuple[int, Stop | None]:
         """Return how many steps this defining system can be trusted for, and what ends it there."""
@@ -173,10 +172,10 @@ class CycleDomain:
         elif self.defining.kind == Kind.FOLD:
             strengths = monitors[:, Monitor.STRENGTH]
             for first in (strengths < thin_below(shooting)).nonzero()[0][:1].tolist():
-                if strengths[-1] <= strengths[0] and line_from(
-                    self.defining, shooting, steps[[first + 1]]
+                if strengths[-1] <= strengths[0] and (
+                    line := line_from(self.defining, shooting, steps[[first + 1]])
                 ):
-                    return first + 1, Stop(End.STALLED, thins=True)
+                    return first + 1, Stop(End.STALLED, thins=True, line=line)
         is_stretched = monitors[:, Monitor.STRETCH] > MOST_STRETCH
         if is_stretched.any() and finer_mesh(shooting, steps.values[0], 2):
             return int(is_stretched.argmax()) + 1, None

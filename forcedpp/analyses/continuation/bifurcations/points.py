@@ -29,6 +29,7 @@ from forcedpp.analyses.continuation.bifurcations.overlap import (
 from forcedpp.analyses.continuation.bifurcations.records import Point
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.window import Window
 
 # At a fold the branch is at right angles to the parameter, within this.
 _UPRIGHT = 1e-4
@@ -61,6 +62,11 @@ _NORMAL_FORMS: Mapping[Kind, tuple[Callable[[Expansion], tuple[np.ndarray, np.nd
 
 def values_of(point: Point, *extras: float) -> np.ndarray:
     return np.concatenate([point.cycle.ravel(), point.place, extras])
+
+
+def lifted(point: Point, line: Window, window: Window) -> Point:
+    """Return a point of a line with its place in the whole window."""
+    return replace(point, place=window.places(line.parameters(point.place)))
 
 
 def pair_kind(shooting: Shooting) -> type[Hopf] | type[NeimarkSacker]:

@@ -5,7 +5,7 @@ user's coordinates, then the varied parameters as shares of the window, then any
 of the defining system. The period 0 stands for an equilibrium of an unforced flow.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -89,6 +89,7 @@ class Profile:
     angles: np.ndarray
     durations: np.ndarray
     ranges: np.ndarray  # (points, 2, states): least and greatest values in time, along a branch
+    feasible: np.ndarray  # no population is negative
 
     def __getitem__(self, rows: np.ndarray | slice | list[int]) -> "Profile":
         return Profile(*(column[rows] for column in vars(self).values()))
@@ -128,6 +129,10 @@ class Curve:
     def profile(self) -> Profile:
         first, *others = (piece.profile[int(piece.repeats) :] for piece in self.pieces)
         return sum(others, first)
+
+    def ending(self, end: int, reason: End) -> "Curve":
+        """Return the curve with another reason for its first or last end."""
+        return replace(self, ends=(self.ends[0], reason) if end else (reason, self.ends[1]))
 
     def row(self, index: int) -> tuple[Mesh, Path]:
         """Return the point that has this row of the profile."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.phase_space.faces import on_face
@@ -82,6 +83,10 @@ class Shooting:
 
     def parameters(self, values: np.ndarray) -> np.ndarray:
         return self.window.parameters(values[..., self.place])
+
+    def axis_across(self, point: Path) -> int:
+        """Return the axis of the window that is most nearly at right angles to a curve."""
+        return int(np.abs(point.tangents[0, self.place]).argmin())
 
     def later(self, periods: int | np.ndarray) -> np.ndarray:
         """Return for each state at a node the position of the same, so many periods later."""

@@ -22,6 +22,12 @@ _COARSE_TOLERANCE = 1e-7
 _GUIDING, _COARSEST_GUIDE = 1e3, 1e-5
 
 
+def steps_of(system: System, window: Window) -> int:
+    """Return the steps in a map's period; 0 for a flow."""
+    is_map = system.model.kind == "map"
+    return round(float(np.ravel(system.durations(window.base))[0])) if is_map else 0
+
+
 @dataclass(frozen=True)
 class Limits:
     max_period: int = 4
@@ -83,9 +89,7 @@ class Study:
 
     @cached_property
     def steps(self) -> int:
-        """The steps in a map's period; 0 for a flow."""
-        is_map = self.system.model.kind == "map"
-        return round(float(np.ravel(self.system.durations(self.window.base))[0])) if is_map else 0
+        return steps_of(self.system, self.window)
 
     @cached_property
     def metric(self) -> Metric:

@@ -8,7 +8,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
-from forcedpp.analyses.continuation.arclength.tracing import NEAR_EDGE
+from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, NEAR_EDGE
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
@@ -29,6 +29,8 @@ _PLAIN = 1e-3
 _ALONG_PHASE = 0.7
 # The line is anchored anew once the cosine between its own phase and the cycle's is below this.
 _TURNED = 0.9
+# The cycle at a tip is no further than this from the last one of an edge, in the chart.
+_TO_TIP = 0.05
 # The parameters unfold a fold weakly if they move the equations by less than this, along the left
 # null vector.
 WEAKLY_UNFOLDED = 1e-4
@@ -64,6 +66,32 @@ def line_from(defining: Branch, shooting: Shooting, point: Path) -> tuple[Tongue
     line = TongueLine(shooting, point.values[0], map_.in_user_coordinates(q)[0], widest)
     found = correct(line, chart, charted, tangent[:, None])
     return (line, Path(point.values, found.tangents)) if found.converged[0] else None
+
+
+def tip_from(shooting: Shooting, point: Path) -> tuple[TongueLine, Path] | None:
+    """Return the one step from an edge of a tongue to its tip, if that is on the nearest edge.
+
+    Beside a tip the phase of a sensitive cycle is lost in noise while the tongue is still wide.
+    """
+    map_, place = Expansion(linearise(shooting, point.values)), point.values[0, shooting.place]
+    chart, q = map_.local.chart, map_.local.matrix(1.0).null_vectors()[0]
+    line = TongueLine(shooting, point.values[0], map_.in_user_coordinates(q)[0])
+    axis, guess = shooting.size + int(np.abs(place - 0.5).argmax()), chart.inward(point.values)
+    guess[0, axis] = edge = round(guess[0, axis])
+    found = correct(
+        line, chart, guess, (2 * edge - 1) * np.eye(1, guess.shape[1], axis)[None], patient=True
+    )
+    found.values[0, axis] = edge
+    aside = found.values[0, shooting.place] - guess[0, shooting.place]
+    if not (found.converged[0] and norm(aside) < COLLAPSED and found.moved[0] < _TO_TIP):
+        return None
+    is_tip = np.abs(Inspection(line, found.path).multipliers - 1).min() < wide_above(shooting)
+    chord = found.values - point.values
+    return (
+        (line, Path(np.vstack([point.values, found.values]), chord.repeat(2, 0)))
+        if is_tip
+        else None
+    )
 
 
 def swings(shooting: Shooting, path: Path) -> tuple[np.ndarray, np.ndarray]:

@@ -20,7 +20,7 @@ from forcedpp.analyses.continuation.bifurcations.meshes import (
     remeshed_path,
 )
 from forcedpp.analyses.continuation.bifurcations.newton import Monitor
-from forcedpp.analyses.continuation.bifurcations.thin_tongues import line_from
+from forcedpp.analyses.continuation.bifurcations.thin_tongues import line_from, tip_from
 
 # Across a kink the cycle moves by less than this, and across a smooth joint so does its Jacobian.
 _UNMOVED = 1e-7
@@ -75,6 +75,18 @@ class _Walker:
                 return legs
             step: float | None = self.tracer.control.step / 2
             point, failure = path[-1:], None
+            is_at_edge = type(defining) is Fold and stop.reason == End.SINGULAR_EDGE
+            if (
+                is_at_edge
+                and defining.shooting.period
+                and (tip := tip_from(defining.shooting, point))
+            ):
+                joint = replace(stop, thins=True)
+                return [
+                    *legs,
+                    Leg(defining, path, (entry, joint)),
+                    Leg(*tip, (joint, Stop(End.EDGE))),
+                ]
             if stop.reason in FAILURES and stop.reason != End.MOST_POINTS and not stop.is_joint:
                 failure, stop, step = stop, self._retry(point, stop), None
             if stop.is_joint:
@@ -97,8 +109,8 @@ class _Walker:
     def _retry(self, point: Path, failure: Stop) -> Stop:
         """Return the joint at which to try other equations, or the failure if there are none."""
         shooting = self.defining.shooting
-        if type(self.defining) is Fold and line_from(self.defining, shooting, point):
-            return replace(failure, thins=True)
+        if type(self.defining) is Fold and (line := line_from(self.defining, shooting, point)):
+            return replace(failure, thins=True, line=line)
         mesh = None if shooting.study.rough else finer_mesh(shooting, point.values[0], RETRY_FACTOR)
         if mesh is None:
             return failure
@@ -142,7 +154,7 @@ def _joined(defining: Branch, point: Path, joint: Stop) -> tuple[Branch, Path] |
     if not np.isfinite(point.tangents).all():
         return None
     if joint.thins:
-        return line_from(defining, shooting, point)
+        return joint.line or line_from(defining, shooting, point)
     chart, defining = shooting.chart(point.values), defining.on(shooting)
     charted, tangents = point.charted(chart)
     found = correct(defining, chart, charted, tangents[:, None], patient=True)

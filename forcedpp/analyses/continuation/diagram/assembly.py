@@ -9,6 +9,7 @@ from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.bifurcations.confirmation import confirmed, is_enclosed
 from forcedpp.analyses.continuation.bifurcations.defining_systems import KINDS, Branch, TongueLine
 from forcedpp.analyses.continuation.bifurcations.detection import Event, detect
+from forcedpp.analyses.continuation.bifurcations.domain_boundaries import are_feasible
 from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
@@ -111,6 +112,7 @@ def _profile(seen: Inspection) -> Profile:
         defining.angles(path.values),
         seen.local.times.sum(axis=1) if shooting.is_return_map else np.full(len(path), np.nan),
         _ranges(defining, path.values),
+        np.ones(len(path), bool) if shooting.study.bare else are_feasible(shooting, path.values),
     )
 
 
@@ -184,11 +186,11 @@ def extended(study: Study, curve: Curve, values: np.ndarray, end: int) -> Curve:
         seen.defining.angles(point.values),
         blank,
         _ranges(seen.defining, point.values, is_end=True),
+        are_feasible(shooting, point.values),
     )
     if end:
         piece = replace(piece, path=piece.path + point, profile=piece.profile + row)
-        return replace(
-            curve, pieces=(*curve.pieces[:-1], piece), ends=(curve.ends[0], End.BIFURCATION)
-        )
-    piece = replace(piece, path=point + piece.path, profile=row + piece.profile)
-    return replace(curve, pieces=(piece, *curve.pieces[1:]), ends=(End.BIFURCATION, curve.ends[1]))
+    else:
+        piece = replace(piece, path=point + piece.path, profile=row + piece.profile)
+    pieces = (*curve.pieces[:-1], piece) if end else (piece, *curve.pieces[1:])
+    return replace(curve, pieces=pieces).ending(end, End.BIFURCATION)

@@ -49,14 +49,16 @@ _WINDOW_PERIOD, _MOST_HALVINGS = 3, 2
 def explore(plan: Plan, runner: Runner) -> Iterator[Findings]:
     """Yield the findings as they grow."""
     window, region = plan.window, next(runner.map(_region, [plan], "region"))
-    system, seen = at_own_pace(plan.system), None
+    system, seen, swept = at_own_pace(plan.system), None, None
     faces = invariant_faces(system, window.parameters(grid_places(2, window.dimension)))
     faces = faces[~(faces & (region.low > 0)).any(axis=1)]
     if plan.search:
         starts, swept = _starts(plan, region, faces), surveyed(system, window)
         seen = survey(swept, plan.section, window, region, starts, plan.limits.max_period, runner)
     study = study_of(system, window, region, seen, plan.limits, plan.pieces, plan.section)
-    findings = Findings(BifurcationDiagram(replace(study, sums=plan.sums)), region, faces, seen)
+    findings = Findings(
+        BifurcationDiagram(replace(study, sums=plan.sums)), region, faces, seen, swept
+    )
     stages = _branches if window.dimension == 1 else _curves
     yield from (findings for _ in stages(plan, findings, runner))
     yield findings
@@ -137,7 +139,7 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
         if not crossed[2 * i].branches + crossed[2 * i + 1].branches
     ]
     yield from crosser.grow(seeds)
-    if seen:
+    if seen and findings.swept:
         checker = Checker(
             study, seen, next(runner.map(track, [(study, seen, plan.grid)], "attractors")), crosser
         )
@@ -146,7 +148,7 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
         yield from checker.close_gaps()
         yield from diagram.grow([], runner)
         yield from checker.close_gaps()
-        findings.check = checker.result(surveyed(at_own_pace(system), window))
+        findings.check = checker.result(findings.swept)
     yield from diagram.grow([], runner)
 
 

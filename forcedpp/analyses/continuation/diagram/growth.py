@@ -116,7 +116,6 @@ class BifurcationDiagram:
     demands: list[Demand] = field(default_factory=list)
     waiting: list[Seed] = field(default_factory=list)
     skipped: bool = False
-    _canards: int = 0
 
     def grow(self, seeds: list[Seed], runner: Runner, attracting: bool = False) -> Iterator[None]:
         """Follow the seeds and all that issues from them, pausing after each round of jobs.
@@ -129,7 +128,7 @@ class BifurcationDiagram:
             # Seeds with an origin go first: their curves then start exactly there.
             for seed in sorted(due, key=lambda seed: seed.origin is None):
                 groups.setdefault((seed.period, seed.kind.family), []).append(seed)
-            room, canards = self._room, self._canards
+            room, canards = self._room, _canards(self.curves)
             jobs = [
                 Job(self.study, groups[k], self._alike(*k), room, canards) for k in sorted(groups)
             ]
@@ -138,7 +137,6 @@ class BifurcationDiagram:
             for harvest in runner.map(follow, jobs, label):
                 self.skipped |= harvest.skipped or len(harvest.curves) > self._room
                 self.curves += harvest.curves[: self._room]
-                self._canards += _canards(harvest.curves)
                 self.roots += harvest.roots
                 self.demands += harvest.demands
                 self._sow(harvest.seeds)
@@ -152,7 +150,8 @@ class BifurcationDiagram:
     def _sow(self, seeds: list[Seed]) -> None:
         self.demands += demands_of(self.study, seeds, Obstacle.NEWTON)
         self.waiting += seeds
-        costly = [self.is_costly(seed.period) for seed in self.waiting]
+        canards = _canards(self.curves)
+        costly = [_is_costly(self.study, seed.period, canards) for seed in self.waiting]
         self.demands += [
             Demand(
                 seed.kind.family,
@@ -166,7 +165,7 @@ class BifurcationDiagram:
         self.waiting = list(compress(self.waiting, np.logical_not(costly)))
 
     def is_costly(self, period: int) -> bool:
-        return _is_costly(self.study, period, self._canards)
+        return _is_costly(self.study, period, _canards(self.curves))
 
     def _due(self, attracting: bool) -> list[Seed]:
         """Take the next round's seeds: those of attractors first, and the low periods first.

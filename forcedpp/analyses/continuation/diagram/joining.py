@@ -32,12 +32,7 @@ def joined(diagram: BifurcationDiagram) -> list[Curve]:
         for curve in _merged(study, diagram.curves):
             for end in (0, -1):
                 if _is_at_tip(curve, end, diagram.roots):
-                    ends = (
-                        (curve.ends[0], End.BIFURCATION)
-                        if end
-                        else (End.BIFURCATION, curve.ends[1])
-                    )
-                    curve = replace(curve, ends=ends)
+                    curve = curve.ending(end, End.BIFURCATION)
                 elif (values := _target(study, curve, end, targets)) is not None:
                     curve = extended(study, curve, values, end)
             curves.append(curve)

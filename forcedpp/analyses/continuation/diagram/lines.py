@@ -7,6 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
+from forcedpp.analyses.continuation.bifurcations.points import lifted
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -26,7 +27,6 @@ from forcedpp.analyses.continuation.diagram.seeding import (
     scattered,
 )
 from forcedpp.analyses.continuation.diagram.switching import curve_seed, is_near_stability
-from forcedpp.analyses.continuation.diagram.tongues import lifted
 from forcedpp.analyses.phase_space.region import Region
 
 # Blind guesses for each period along a line, and the transients that are scanned for near returns.
@@ -148,7 +148,7 @@ def probes(study: Study, curve: Curve, crossed: Sequence[Seed]) -> Iterator[Line
         row = int(np.median(rows := wanted.nonzero()[0]))
         row = int(rows[np.abs(rows - row).argmin()])
         done, (mesh, point) = np.vstack([done, places[row]]), curve.row(row)
-        axis = int(np.abs(point.tangents[0, Shooting(study, mesh).place]).argmin())
+        axis = Shooting(study, mesh).axis_across(point)
         middle = places[row, axis]
         line = short_line(
             study, mesh, point.values[0], axis, middle - _PROBE_REACH, middle + _PROBE_REACH

@@ -42,6 +42,7 @@ class Findings:
     region: Region
     faces: np.ndarray  # (faces, states): the populations that each lacks
     survey: Survey | None
+    swept: System | None  # the map of the survey
     failed_seeds: list[int] = field(default_factory=list)
     check: Check | None = None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.classification.screening import SMALL
 from forcedpp.analyses.classification.verdicts import Regime
-from forcedpp.analyses.continuation.bifurcations.study import Limits, Study
+from forcedpp.analyses.continuation.bifurcations.study import Limits, Study, steps_of
 from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.effort import batched, sparing, steps_allowed
 from forcedpp.analyses.continuation.diagram.survey import Survey, grid_places
@@ -50,8 +50,7 @@ def study_of(
     is_sliver = region.estimated & ~system.amounts & (region.reach < SMALL * system.sizes)
     reach = np.where(is_sliver, system.sizes, region.reach)
     scales = seen.scales(system, reach) if seen else reach
-    if model.kind == "map":
-        steps = round(float(np.ravel(system.durations(window.base))[0]))
+    if steps := steps_of(system, window):
         # A switch can be held on its side only at the first step of a segment.
         pieces = steps if system.switch_count or steps < 2 * _MAP_PIECES else _MAP_PIECES
     elif limits.max_steps:

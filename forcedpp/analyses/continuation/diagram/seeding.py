@@ -53,7 +53,7 @@ class Sighting:
 
 def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
     """Return the cycles that these orbits of the survey have settled on."""
-    rows = rows[seen.settled[rows] & (seen.periods[rows] <= study.limits.max_period)]
+    rows = rows[seen.on_cycle(study.limits.max_period)[rows]]
     periods, sections = seen.periods[rows].tolist(), seen.sections[rows].tolist()
     parameters = study.window.parameters(seen.places[rows])
     return list(map(Sighting, periods, seen.states[rows], parameters, sections))

@@ -30,6 +30,9 @@ class Survey(Screening):
     sections: np.ndarray  # to which an unforced flow's limit cycles return
     on_face: np.ndarray  # the orbit was started without some populations
 
+    def on_cycle(self, longest: int) -> np.ndarray:
+        return self.settled & (self.periods <= longest)
+
     def scales(self, system: System, default: np.ndarray) -> np.ndarray:
         """Return the typical size of each state."""
         scales = default.copy()

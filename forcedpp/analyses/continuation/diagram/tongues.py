@@ -23,12 +23,12 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import (
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
+from forcedpp.analyses.continuation.bifurcations.points import lifted
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Piece, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.thin_tongues import swings, thin_part, wide_above
 from forcedpp.analyses.continuation.bifurcations.two_way import Start, walk
-from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.assembly import assemble
 from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, place_of
 from forcedpp.analyses.continuation.diagram.starts import settle
@@ -85,7 +85,7 @@ def open_tongue(study: Study, root: Seed, known: list[Curve]) -> Tongue:
             return Tongue([], [demand], curve if is_new else None)
         shooting = legs[widest].defining.shooting
         point = legs[widest].path[[int(np.nanargmax(found[widest]))]]
-    axes = (0, 1) if is_strong else (_across(shooting, point),)
+    axes = (0, 1) if is_strong else (shooting.axis_across(point),)
     seeds = [seed for axis in axes for seed in _crossed(shooting, point.values[0], axis)]
     return Tongue(seeds, [replace(demand, obstacle=None) if is_strong else demand])
 
@@ -101,10 +101,6 @@ def _first_cycle(shooting: Shooting, root: Seed) -> Start | None:
         if found.converged[0] and np.abs(place - 0.5).max() < 0.5 + LEAST_STEP:
             return Start(line, found.path, found.monitors, guess[0])
     return None
-
-
-def _across(shooting: Shooting, point: Path) -> int:
-    return int(np.abs(point.tangents[0, shooting.place]).argmin())
 
 
 def _crossed(shooting: Shooting, values: np.ndarray, axis: int) -> list[Seed]:
@@ -123,10 +119,6 @@ def _crossed(shooting: Shooting, values: np.ndarray, axis: int) -> list[Seed]:
     return [curve_seed(whole, lifted(point, study.window, whole.window)) for point in points]
 
 
-def lifted(point: Point, line: Window, window: Window) -> Point:
-    return replace(point, place=window.places(line.parameters(point.place)))
-
-
 def tongues_from(study: Study, curve: Curve) -> tuple[list[Point], list[Seed]]:
     """Return the roots that a curve shows, and the seeds of the tongues that go on from it."""
     roots: list[Point] = []
@@ -142,7 +134,7 @@ def tongues_from(study: Study, curve: Curve) -> tuple[list[Point], list[Seed]]:
             mesh, point = curve.row(end)
             shooting = Shooting(study, mesh)
             if curve.ends[end] == End.WIDENS:
-                seeds += _crossed(shooting, point.values[0], _across(shooting, point))
+                seeds += _crossed(shooting, point.values[0], shooting.axis_across(point))
             elif curve.ends[end] == End.EDGE and study.steps:
                 roots += _tip_of_map(shooting, point, bool(curve.profile.attracting[end]))
     return roots, seeds

@@ -67,16 +67,11 @@ class _Cycles:
     def __getitem__(self, rows: np.ndarray) -> "_Cycles":
         return _Cycles(*(column[rows] for column in vars(self).values()))
 
-    def __add__(self, other: "_Cycles") -> "_Cycles":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return _Cycles(*map(np.concatenate, pairs))
-
 
 def track(job: tuple[Study, Survey, int]) -> Tracks:
     study, seen, points = job[0].coarse, job[1], job[2]
     grid = seen.places[: points**2]
-    is_short = seen.settled & (seen.periods <= study.limits.max_period)
-    rows = (is_short & ~seen.on_face).nonzero()[0]
+    rows = (seen.on_cycle(study.limits.max_period) & ~seen.on_face).nonzero()[0]
     spots = np.round((seen.places - grid[0]) / (grid[-1] - grid[0]) * (points - 1)).astype(int)
     cells = spots @ [points, 1]
     absent = np.zeros((len(grid), study.system.dimension), bool)

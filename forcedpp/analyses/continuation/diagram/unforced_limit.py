@@ -12,7 +12,7 @@ from forcedpp.analyses.continuation.arclength.locating import locate
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import states_at
-from forcedpp.analyses.continuation.bifurcations.points import values_of
+from forcedpp.analyses.continuation.bifurcations.points import lifted, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Mesh, Piece, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -22,7 +22,7 @@ from forcedpp.analyses.continuation.diagram.preparation import unforced_study
 from forcedpp.analyses.continuation.diagram.seeding import Sighting, branch_seeds, scattered
 from forcedpp.analyses.continuation.diagram.survey import grid_places
 from forcedpp.analyses.continuation.diagram.switching import is_near_stability, offspring
-from forcedpp.analyses.continuation.diagram.tongues import PHASE, lifted
+from forcedpp.analyses.continuation.diagram.tongues import PHASE
 from forcedpp.analyses.phase_space.flows import right_sides, without_forcing
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.analyses.phase_space.scales import rough
