@@ -9,6 +9,7 @@ import numpy as np
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.corrector import CONVERGED
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.arclength.step_control import LEAST_STEP
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, Halt
 from forcedpp.analyses.continuation.bifurcations.canards import crawled, swell
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
@@ -136,6 +137,9 @@ class CycleDomain:
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
         """Where even the least step fails, give the likeliest reason."""
+        from_edge = 0.5 - np.abs(path.values[-1, self.shooting.place] - 0.5).max()
+        if halt == Halt.SINGULAR_EDGE and from_edge < LEAST_STEP:
+            return Stop(End.EDGE)
         if halt != Halt.STALLED:
             return Stop(_BY_HALT[halt])
         stop = self.collapse(path[-1:], _NEARLY_MERGED)
@@ -154,7 +158,7 @@ class CycleDomain:
             return Stop(End.SLOWS)
         if swell(self.shooting, last) * self.shooting.system.accuracy > CONVERGED:
             return Stop(End.IMPRECISE)
-        if np.abs(last[self.shooting.place] - 0.5).max() > 0.5 - _BESIDE_EDGE:
+        if from_edge < _BESIDE_EDGE:
             return Stop(End.SINGULAR_EDGE)
         status = Status.RUNNING if monitors is None else Status(int(monitors[Monitor.STATUS]))
         return Stop(_BY_STATUS.get(status, End.STALLED))

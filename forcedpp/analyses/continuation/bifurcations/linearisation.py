@@ -8,6 +8,7 @@ import numpy as np
 
 from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 
@@ -105,6 +106,11 @@ class Linearised:
         """The derivative of the gaps by the place, (B, varied, size)."""
         slopes = self.blocks[..., self.shooting.dimension :]
         return slopes.reshape(len(slopes), self.shooting.size, -1).swapaxes(1, 2)
+
+    @property
+    def unfoldings(self) -> np.ndarray:
+        """How strongly the place unfolds a multiplier of 1. At a branch point it does not."""
+        return norm(np.vecdot(self.by_place, self.matrix(1.0).null_vectors()[1][:, None]))
 
     @cached_property
     def absent(self) -> np.ndarray:

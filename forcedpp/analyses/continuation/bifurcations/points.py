@@ -19,7 +19,7 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import (
 from forcedpp.analyses.continuation.bifurcations.detection import Event
 from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
-from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import (
     SAME_CYCLE,
@@ -108,9 +108,14 @@ def _branch_point(shooting: Shooting, near: np.ndarray) -> tuple[Kind, np.ndarra
     if not (found.converged[0] and found.moved[0] < _REACH):
         return None
     values = shooting.snapped(found.values, _ON_THRESHOLD)
-    _, form = branching_equation(linearise(shooting, values))
-    upright = abs(form[0, 0]) <= _SYMMETRIC * np.sqrt(abs(np.linalg.det(form)))
-    return Kind.PITCHFORK if upright else Kind.TRANSCRITICAL, values
+    return crossing_kind(linearise(shooting, values)), values
+
+
+def crossing_kind(local: Linearised) -> Kind:
+    """Tell at a branch point whether one branch stands upright on the parameters."""
+    _, form = branching_equation(local)
+    is_upright = abs(form[0, 0]) <= _SYMMETRIC * norm(form[0, 1:])
+    return Kind.PITCHFORK if is_upright else Kind.TRANSCRITICAL
 
 
 def describe(

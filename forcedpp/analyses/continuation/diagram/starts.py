@@ -197,21 +197,16 @@ def _is_true_fold(defining: Branch, values: np.ndarray) -> np.ndarray:
     Newton's method nears a branch point only linearly, so a weak unfolding must outlast more steps.
     """
     shooting = defining.shooting
-    strengths = _unfoldings(shooting, values)
+    strengths = linearise(shooting, values).unfoldings
     if len(weak := (strengths < WEAKLY_UNFOLDED).nonzero()[0]):
         chart = shooting.chart(values[weak])
         later = correct(defining, chart, chart.inward(values[weak]), None, 4, 0.0, patient=True)
-        lasts = np.abs(_unfoldings(shooting, later.values) / strengths[weak] - 1) < _STEADY
+        lasts = np.abs(linearise(shooting, later.values).unfoldings / strengths[weak] - 1) < _STEADY
         # Noise can hold it there, so the branch point's own system is asked as well.
         guesses = np.pad(chart.inward(values[weak]), ((0, 0), (0, 1)))
         crossing = correct(Transcritical(shooting), chart, guesses, None)
         strengths[weak] *= lasts & ~(crossing.converged & (crossing.moved < COLLAPSED))
     return strengths > _UNFOLDED
-
-
-def _unfoldings(shooting: Shooting, values: np.ndarray) -> np.ndarray:
-    local = linearise(shooting, values)
-    return norm(np.vecdot(local.by_place, local.matrix(1.0).null_vectors()[1][:, None]))
 
 
 def _reach(shooting: Shooting, seed: Seed, guess: np.ndarray) -> float:

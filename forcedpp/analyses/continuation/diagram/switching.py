@@ -15,10 +15,11 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import mirror_images
 from forcedpp.analyses.continuation.bifurcations.period_collapse import spreads
-from forcedpp.analyses.continuation.bifurcations.points import pair_kind, values_of
+from forcedpp.analyses.continuation.bifurcations.points import crossing_kind, pair_kind, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.thin_tongues import WEAKLY_UNFOLDED
 from forcedpp.analyses.cycles.periodic_qr import multipliers
 from forcedpp.analyses.phase_space.metric import nearest_turn
 
@@ -136,6 +137,9 @@ def _curves_from(study: Study, point: Point, found_on: Kind) -> Iterator[Seed]:
     for through in _THROUGH.get(kind, ()):
         if through != found_on and not (through == Kind.FOLD and found_on in BRANCH_POINTS):
             yield Seed(through, mesh, values_of(point)[None], source=kind)
+            # On a face, or by a symmetry, the multiplier 1 belongs to a branch point.
+            if through == Kind.FOLD and local.unfoldings[0] < WEAKLY_UNFOLDED:
+                yield Seed(crossing_kind(local), mesh, values_of(point, 0.0)[None])
     found = multipliers(local.blocks[0, :, :, : local.shooting.dimension])
     off = np.abs((np.abs(found) if mesh.period else found.real) - 1)
     turning = found[(off < COMPLEX) & (found.imag > CRITICAL)] if kind in _WITH_PAIRS else []
