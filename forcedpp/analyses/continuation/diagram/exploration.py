@@ -9,7 +9,7 @@ from forcedpp.analyses.continuation.bifurcations.records import Seed
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.gaps import Checker, Crosser
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
-from forcedpp.analyses.continuation.diagram.lines import Line, Search
+from forcedpp.analyses.continuation.diagram.lines import WINDOW_PERIOD, Line, Search
 from forcedpp.analyses.continuation.diagram.plan import SEARCHED_PERIOD, Findings, Plan, search_of
 from forcedpp.analyses.continuation.diagram.preparation import search_region, study_of, surveyed
 from forcedpp.analyses.continuation.diagram.seeding import (
@@ -41,9 +41,9 @@ _PLACES_WITH_STARTS = 128
 _FACE_STRIDE = 4
 # Blind guesses for each period along the only axis, and the transients scanned for near returns.
 _GUESSES = 96
-# Cycles of this period and more come in narrow windows. Where there are any, further lines are laid
-# between the first, and once more if those find something, unless half of `max_curves` is used.
-_WINDOW_PERIOD, _MOST_HALVINGS = 3, 2
+# Where there are narrow windows, further lines are laid between the first, and once more if those
+# find something, unless half of `max_curves` is used.
+_MOST_HALVINGS = 2
 
 
 def explore(plan: Plan, runner: Runner) -> Iterator[Findings]:
@@ -166,8 +166,8 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
     """Return the first lines, or those that halve the gaps. These seek only narrow windows."""
     lines, search = [], search_of(plan, region, 1)
     if halvings:
-        search = Search(region, [], [k for k in search.returning if k >= _WINDOW_PERIOD])
-        study = replace(study, limits=replace(study.limits, min_period=_WINDOW_PERIOD))
+        search = Search(region, [], [k for k in search.returning if k >= WINDOW_PERIOD], False)
+        study = replace(study, limits=replace(study.limits, min_period=WINDOW_PERIOD))
     for axis, parallel in enumerate(_slices(plan, halvings)):
         for cells in parallel:
             through = seen.places[cells[0]]
@@ -190,9 +190,9 @@ def _between_lines(
     curves, known = findings.diagram.curves, 0
     for halvings in range(1, _MOST_HALVINGS + 1):
         is_crowded = 2 * len(curves) > plan.limits.max_curves or findings.diagram.is_costly(
-            _WINDOW_PERIOD
+            WINDOW_PERIOD
         )
-        if is_crowded or all(c.period < _WINDOW_PERIOD for c in curves[known:]):
+        if is_crowded or all(c.period < WINDOW_PERIOD for c in curves[known:]):
             return
         known = len(curves)
         crosser.cross(

@@ -60,7 +60,7 @@ def _canards(curves: list[Curve]) -> int:
 
 
 def _is_costly(study: Study, period: int, canards: int) -> bool:
-    is_asked_for = study.limits.is_period_given or study.window.dimension == 1
+    is_asked_for = study.limits.is_period_given or (study.window.dimension == 1 and not study.rough)
     return canards >= _MOST_CANARDS and period > 1 and not is_asked_for
 
 

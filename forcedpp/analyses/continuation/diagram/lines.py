@@ -31,6 +31,9 @@ from forcedpp.analyses.phase_space.region import Region
 
 # Blind guesses for each period along a line, and the transients that are scanned for near returns.
 _GUESSES, _TRANSIENTS = 16, 24
+# Cycles of this period and more come in narrow windows. A line that has any scans so many more
+# transients. What only those find is followed last, so that it takes the room of nothing else.
+WINDOW_PERIOD, _MORE_TRANSIENTS = 3, 96
 # A short line is crossed in a few steps, and has few points.
 _SHORT_STEP, _SHORT_POINTS = 0.1, 100
 # A window of stability that is narrower than this share of an axis is followed as if unstable.
@@ -45,6 +48,7 @@ class Search:
     region: Region
     blind: list[int]  # the periods for which guesses are scattered
     returning: list[int]  # and those for which near returns are sought
+    is_thorough: bool = True
 
 
 @dataclass(frozen=True)
@@ -72,41 +76,59 @@ class Crossings:
 def cross(line: Line) -> Crossings:
     study = replace(line.study.coarse, window=line.window, bare=True, rough=True)
     if line.short:
-        study = replace(
-            study, limits=replace(study.limits, step=_SHORT_STEP, max_points=_SHORT_POINTS)
-        )
+        limits = replace(study.limits, step=_SHORT_STEP, max_points=_SHORT_POINTS)
+        study = replace(study, limits=limits)
     sightings, diagram = list(line.sightings), BifurcationDiagram(study)
     if search := line.search:
         sightings += scattered(study, search.region, search.blind, _GUESSES)
         sightings += near_returns(study, search.region, search.returning, _TRANSIENTS)
     seeds = [*line.seeds, *branch_seeds(study, sightings, line.careful)]
     diagram.complete([replace(seed, attracting=True) for seed in seeds])
-    # The user's own seeds are followed however unstable they are.
-    points = [p for p in diagram.points() if line.careful or is_near_stability(study, p)]
-    demands, length = (
-        [],
-        np.ptp(line.study.window.places(line.window.parameters(np.eye(2, 1))), 0).max(),
-    )
-    for flip in (p for p in points if p.kind == Kind.FLIP and p.attracting):
-        if 2 * flip.period <= study.limits.max_period:
-            demand = Demand(flip.kind, flip.place, Kind.BRANCH, 2 * flip.period, Obstacle.NEWTON)
-            obstacle = None if is_met(demand, diagram.curves) else demand.obstacle
-            place = lifted(flip, line.window, line.study.window).place
-            demands.append(replace(demand, place=place, obstacle=obstacle))
-    first = diagram.curves[0] if diagram.curves else None
+    seeds, demands, known = _curve_seeds(line, diagram), _demands(line, diagram), diagram.curves[:]
+    has_windows = any(curve.period >= WINDOW_PERIOD for curve in known)
+    if search and search.is_thorough and has_windows and not diagram.is_costly(WINDOW_PERIOD):
+        more = near_returns(study, search.region, search.returning, _MORE_TRANSIENTS)
+        diagram.complete(branch_seeds(study, more))
+        rare = replace(diagram, curves=diagram.curves[len(known) :])
+        seeds += [replace(seed, attracting=False) for seed in _curve_seeds(line, rare)]
+    first = known[0] if known else None
     return Crossings(
-        [
-            replace(
-                curve_seed(line.study, lifted(p, line.window, line.study.window)),
-                attracting=p.attracting and not _is_in_sliver(p, diagram.curves, _SLIVER / length),
-            )
-            for p in points
-        ],
+        seeds,
         demands,
-        len(diagram.curves),
+        len(known),
         bool(first and first.profile.attracting.all() and np.ptp(first.profile.places) > 0.99),
         bool(first and {End.SLOWS, End.CANARD} & set(first.ends)),
     )
+
+
+def _curve_seeds(line: Line, diagram: BifurcationDiagram) -> list[Seed]:
+    """The user's own seeds are followed however unstable they are."""
+    whole = line.study.window
+    length = np.ptp(whole.places(line.window.parameters(np.eye(2, 1))), axis=0).max()
+    return [
+        replace(
+            curve_seed(line.study, lifted(point, line.window, whole)),
+            attracting=point.attracting
+            and not _is_in_sliver(point, diagram.curves, _SLIVER / length),
+        )
+        for point in diagram.points()
+        if line.careful or is_near_stability(diagram.study, point)
+    ]
+
+
+def _demands(line: Line, diagram: BifurcationDiagram) -> list[Demand]:
+    demands = []
+    for flip in (
+        p for c in diagram.curves for p in c.points if p.kind == Kind.FLIP and p.attracting
+    ):
+        if 2 * flip.period <= line.study.limits.max_period:
+            demand = Demand(flip.kind, flip.place, Kind.BRANCH, 2 * flip.period, Obstacle.NEWTON)
+            obstacle = (
+                None if is_met(demand, diagram.curves) else diagram.explained(demand).obstacle
+            )
+            place = lifted(flip, line.window, line.study.window).place
+            demands.append(replace(demand, place=place, obstacle=obstacle))
+    return demands
 
 
 def _is_in_sliver(point: Point, branches: list[Curve], width: float) -> bool:
