@@ -152,7 +152,14 @@ class System:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def with_tolerance(self, tolerance: float) -> System:
-        return replace(self, tolerance=tolerance)
+        """The result is kept, since its first use costs as much as many later ones."""
+        if tolerance not in self._by_tolerance:
+            self._by_tolerance[tolerance] = replace(self, tolerance=tolerance)
+        return self._by_tolerance[tolerance]
+
+    @cached_property
+    def _by_tolerance(self) -> dict[float, System]:
+        return {}
 
     def with_interval(self, interval: float) -> System:
         longest = self.max_step and self.max_step * self.interval / interval

@@ -33,8 +33,9 @@ def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
         with np.errstate(all="ignore"):
             product = _product(jacobians)
         if np.abs(product).max() * _RESOLVED < least:
-            values = np.linalg.eigvals(product).astype(complex)
-            return np.take_along_axis(values, np.lexsort((-values.imag, -np.abs(values))), -1)
+            values = np.linalg.eigvals(product).astype(complex).reshape(-1, product.shape[-1])
+            order = np.lexsort((-values.imag, -np.abs(values)))
+            return values[np.arange(len(values))[:, None], order].reshape(product.shape[:-1])
     directions, logarithms = log_multipliers(jacobians, least)
     return directions * bounded_exp(logarithms)
 

@@ -36,10 +36,9 @@ class Chart:
 
     def stretch(self, values: np.ndarray) -> np.ndarray:
         """Return the derivative of each value by its coordinate."""
-        size = self.knees.shape[1]
-        stretch = np.ones(values.shape)
-        stretch[..., :size] = np.hypot(self.knees, values[..., :size]) / self.gain
-        return stretch
+        stretch = values.reshape(-1, values.shape[-1]).copy()
+        _stretch(self.knees, self.gain, stretch)
+        return stretch.reshape(values.shape)
 
     def with_tangents(
         self, values: np.ndarray, tangents: np.ndarray
@@ -55,6 +54,16 @@ def _outward(knees: np.ndarray, gain: float, points: np.ndarray) -> None:
     for b in range(len(points)):
         for i in range(knees.shape[1]):
             points[b, i] = knees[b % len(knees), i] * math.sinh(points[b, i] / gain)
+
+
+@strided
+def _stretch(knees: np.ndarray, gain: float, values: np.ndarray) -> None:
+    for b in range(len(values)):
+        for i in range(values.shape[1]):
+            is_state = i < knees.shape[1]
+            values[b, i] = (
+                math.hypot(knees[b % len(knees), i], values[b, i]) / gain if is_state else 1.0
+            )
 
 
 @strided

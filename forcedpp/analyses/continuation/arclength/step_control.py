@@ -13,7 +13,7 @@ from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A curve begins with the first of these steps, and is given up below the second.
-_FIRST_STEP, LEAST_STEP = 6e-3, 1e-8
+FIRST_STEP, LEAST_STEP = 6e-3, 1e-8
 # A rough curve starts with so many times that step, and takes the second times the usual longest.
 _ROUGH_START, _ROUGH_STEPS = 6, 3
 # The whole step, states included, may be this many times the longest step of the parameters.
@@ -41,7 +41,7 @@ class StepControl:
         self.is_costly = problem.resolution.is_costly
         self.longest = problem.resolution.longest_step * (_ROUGH_STEPS if self.rough else 1)
         self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
-        self.step = step or min(_FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
+        self.step = step or min(FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
         self.failures = 0
         self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN * (1 + self.rough))
 

@@ -50,6 +50,8 @@ def swell(shooting: Shooting, values: np.ndarray) -> float:
 
 def crawled(shooting: Shooting, steps: Path) -> float:
     """Return the share of a curve's allowance of canards that these steps use up."""
+    if shooting.pieces <= shooting.study.pieces:
+        return 0.0
     count = int((norm(np.diff(steps.values[:, shooting.place], axis=0)) < _CRAWL).sum())
     if not (count and is_canard(shooting, steps.values[-1])):
         return 0.0

@@ -87,6 +87,8 @@ def _halved(
     roots = np.sqrt(np.abs(tests))
     dips = (signs[:-1] * signs[1:] > 0) & (depths > (roots[:-1] + roots[1:]) ** 2)
     halved = dips.any(axis=1)
+    if seen.shooting.study.rough and not halved.any():
+        return None
     if "turn" in names:  # at a pitchfork a multiplier touches 1, and nothing is to be resolved
         crosses = dict(zip(names, (signs[:-1] * signs[1:] <= 0).T, strict=True))
         halved &= crosses["plus"] | ~crosses["turn"]
@@ -115,6 +117,8 @@ def _brackets(
     open_ends: tuple[bool, bool],
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the arcs in which tests change sign, and the columns of those tests."""
+    if (signs == signs[0]).all():
+        return np.empty(0, int), np.empty(0, int)
     latest = np.maximum.accumulate(np.where(signs != 0, np.arange(len(signs))[:, None], 0))
     held = np.take_along_axis(signs, latest, 0)
     changes = held[:-1] * held[1:] < 0

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.locating import locate
 from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.bifurcations.defining_systems import (
@@ -49,8 +50,13 @@ def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
         columns[:, 0] = values[:, -1] - defining.lowest[0]
     if defining.highest:
         columns[:, 1] = defining.highest[0] - values[:, -1]
-    shares = _least(shooting, values) / study.scales
-    columns[:, 2:] = np.where(study.positive, shares, np.inf)
+    _least(
+        shooting.cycles(values),
+        study.scales,
+        study.positive,
+        study.metric.populations,
+        columns[:, 2:],
+    )
     if sums := study.sums:  # what a conserved sum stands for ends a curve as the first state would
         whole = sums.restored(shooting.cycles(values), shooting.parameters(values)[:, None])
         amounts = [i for i in sums.reduction.passive if sums.whole.amounts[i]]
@@ -64,11 +70,23 @@ def margins(defining: Branch, values: np.ndarray) -> np.ndarray:
     return np.concatenate([columns, clearances.reshape(len(values), -1)], axis=1)
 
 
-def _least(shooting: Shooting, values: np.ndarray) -> np.ndarray:
+@strided
+def _least(
+    cycles: np.ndarray,
+    scales: np.ndarray,
+    positive: np.ndarray,
+    populations: np.ndarray,
+    shares: np.ndarray,
+) -> None:
     """A population has one sign throughout, and its mean passes 0 more smoothly than its trough."""
-    cycles = shooting.cycles(values)
-    means = cycles.sum(axis=1) / shooting.nodes
-    return np.where(shooting.study.metric.populations, means, cycles.min(axis=1))
+    count, nodes, n = cycles.shape
+    for b in range(count):
+        for i in range(n):
+            total, trough = 0.0, np.inf
+            for j in range(nodes):
+                total, trough = total + cycles[b, j, i], min(trough, cycles[b, j, i])
+            if positive[i]:
+                shares[b, i] = (total / nodes if populations[i] else trough) / scales[i]
 
 
 def are_feasible(shooting: Shooting, values: np.ndarray) -> np.ndarray:

@@ -89,7 +89,10 @@ class Course:
         return float(self.shooting.durations(self.home.values)[0])
 
     def stands_still(self, points: int) -> bool:
-        return len(self.places) > points and np.ptp(self.places[-points:], axis=0).max() < _STILL
+        places = self.places
+        if len(places) <= points or abs(places[-1][0] - places[-points][0]) >= _STILL:
+            return False
+        return bool(np.ptp(places[-points:], axis=0).max() < _STILL)
 
 
 class CycleDomain:

@@ -36,6 +36,14 @@ def spreads(shooting: Shooting, chart: Chart, values: np.ndarray) -> dict[int, n
     return found
 
 
+def spread_sizes(shooting: Shooting, values: np.ndarray) -> dict[int, np.ndarray]:
+    """Return the lengths of those vectors, each in its cycle's own chart."""
+    if shooting.period < 2 and not shooting.is_return_map:
+        return {}
+    found = spreads(shooting, shooting.chart(values), values)
+    return {period: norm(spread) for period, spread in found.items()}
+
+
 def asymmetries(shooting: Shooting, chart: Chart, values: np.ndarray) -> list[np.ndarray]:
     """Return the gaps from cycles to each shift of each image that the first cycle is not."""
     if shooting.is_return_map:
@@ -73,10 +81,9 @@ def shrunk(shooting: Shooting, values: np.ndarray, below: float) -> np.ndarray:
 
 def merger(defining: Branch, point: Path, below: float) -> End | None:
     """Return how a cycle has merged, if one of its spreads is so small."""
-    shooting = defining.shooting
-    for period, spread in spreads(shooting, shooting.chart(point.values), point.values).items():
+    for period, size in spread_sizes(defining.shooting, point.values).items():
         # Near a saddle a limit cycle is slow too, but no multiplier tends to 1 there.
-        if norm(spread)[0] < below and (period or _is_neutral(defining, point)):
+        if size[0] < below and (period or _is_neutral(defining, point)):
             return End.PERIOD_DROPS if period else End.SHRINKS
     return None
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.arclength.step_control import FIRST_STEP
 from forcedpp.analyses.continuation.arclength.tracing import Tracer
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import Stop
@@ -55,10 +56,10 @@ class Leg:
 class _Walker:
     """Follows one direction of a curve."""
 
-    def __init__(self, defining: Branch, start: Path) -> None:
+    def __init__(self, defining: Branch, start: Path, step: float | None = None) -> None:
         study = defining.shooting.study
         self.course = Course(defining.shooting, start, study.pieces)
-        self._begin(defining, start, study.limits.max_points, None)
+        self._begin(defining, start, study.limits.max_points, step)
 
     def _begin(self, defining: Branch, start: Path, room: int, step: float | None) -> None:
         self.defining = defining
@@ -122,7 +123,8 @@ def walk(start: Start) -> list[Leg]:
     """Return the legs in order. A curve that issues from a point is followed away from it."""
     defining, home = start.defining, start.point
     if start.origin is not None:
-        return _Walker(defining, home).legs()
+        # Even a rough branch starts with a short step here, since it bends at once.
+        return _Walker(defining, home, FIRST_STEP if defining.resolution.is_rough else None).legs()
     defining, home = _fitted(start)
     ahead, back = _Walker(defining, home), _Walker(defining, home.reversed())
     # The way back is in vain if the curve closes, so it goes along only where that costs little.

@@ -83,7 +83,9 @@ def cross(line: Line) -> Crossings:
         sightings += scattered(study, search.region, search.blind, _GUESSES)
         sightings += near_returns(study, search.region, search.returning, _TRANSIENTS)
     seeds = [*line.seeds, *branch_seeds(study, sightings, line.careful)]
-    diagram.complete([replace(seed, attracting=True) for seed in seeds])
+    diagram.complete(
+        [seed if seed.attracting else replace(seed, attracting=True) for seed in seeds]
+    )
     seeds, demands, known = _curve_seeds(line, diagram), _demands(line, diagram), diagram.curves[:]
     has_windows = any(curve.period >= WINDOW_PERIOD for curve in known)
     if search and search.is_thorough and has_windows and not diagram.is_costly(WINDOW_PERIOD):

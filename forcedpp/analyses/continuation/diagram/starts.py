@@ -19,7 +19,7 @@ from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
 from forcedpp.analyses.continuation.bifurcations.overlap import lie_on
-from forcedpp.analyses.continuation.bifurcations.period_collapse import REPEATED, spreads
+from forcedpp.analyses.continuation.bifurcations.period_collapse import REPEATED, spread_sizes
 from forcedpp.analyses.continuation.bifurcations.records import Piece, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -62,9 +62,13 @@ def unknown(
     scouts = np.arange(len(rest)) % (1 + len(rest) // _SCOUTS) == 0
     groups = exact, list(compress(rest, scouts)), list(compress(rest, ~scouts))
     for group, settled_in in zip(groups, (study, study.coarse, study.coarse), strict=True):
-        if settled_in is not study:
-            held = _are_known(study, known, group, [seed.guesses[0] for seed in group])
-            group = list(compress(group, ~held))
+        # The guesses of a seed that issues from a point or crosses there lie beside a known curve.
+        is_plain = np.array([s.origin is None and len(s.guesses) == 1 for s in group], bool)
+        is_plain |= settled_in is not study
+        held = np.zeros(len(group), bool)
+        plain = list(compress(group, is_plain))
+        held[is_plain] = _are_known(study, known, plain, [seed.guesses[0] for seed in plain])
+        group = list(compress(group, ~held))
         pairs = zip(group, settle(settled_in, group), strict=True)
         waiting, checked = [(seed, start) for seed, start in pairs if start], 0
         while waiting:
@@ -161,8 +165,8 @@ def _corrected(
     np.clip(places, 0, 1, out=places)
     if sound.any():
         rows, values = sound.nonzero()[0], found.values[sound]
-        for spread in spreads(shooting, shooting.chart(values), values).values():
-            sound[rows] &= (norm(spread) > REPEATED) | issuing[rows]
+        for size in spread_sizes(shooting, values).values():
+            sound[rows] &= (size > REPEATED) | issuing[rows]
         if defining.kind == Kind.FOLD:
             sound[rows] &= _is_true_fold(defining, values)
     return found, sound

@@ -14,7 +14,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import BRANCH_POINTS, End
 from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import mirror_images
-from forcedpp.analyses.continuation.bifurcations.period_collapse import spreads
+from forcedpp.analyses.continuation.bifurcations.period_collapse import spread_sizes
 from forcedpp.analyses.continuation.bifurcations.points import crossing_kind, pair_kind, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
@@ -244,8 +244,8 @@ def _beyond_end(study: Study, curve: Curve, end: int) -> Iterator[Seed]:
     elif reason == End.SYMMETRIC:
         yield Seed(Kind.PITCHFORK, mesh, np.concatenate([cycle.ravel(), place, [0.0]])[None])
     elif reason == End.PERIOD_DROPS:
-        found = spreads(shooting, shooting.chart(values[None]), values[None])
-        shorter = min(filter(None, found), key=lambda period: norm(found[period])[0])
+        sizes = spread_sizes(shooting, values[None])
+        shorter = min(filter(None, sizes), key=lambda period: sizes[period][0])
         laps = cycle.reshape(curve.period // shorter, -1, shooting.dimension)
         mean = nearest_turn(laps, laps[0], study.metric.turns).mean(axis=0)
         kind = Kind.BRANCH if curve.kind == Kind.BRANCH else Kind.FLIP

@@ -16,7 +16,7 @@ from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
-from forcedpp.analyses.continuation.bifurcations.period_collapse import spreads
+from forcedpp.analyses.continuation.bifurcations.period_collapse import spread_sizes
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -131,10 +131,8 @@ class _Sheets:
 
     def repeats(self, values: np.ndarray) -> dict[int, np.ndarray]:
         """Return for each shorter period which cycles are really of that."""
-        if self.shooting.period < 2 and not self.shooting.is_return_map:
-            return {}
-        found = spreads(self.shooting, self.shooting.chart(values), values)
-        return {period: norm(spread) < COLLAPSED for period, spread in found.items()}
+        sizes = spread_sizes(self.shooting, values)
+        return {period: size < COLLAPSED for period, size in sizes.items()}
 
     def spread(self, cells: np.ndarray, cycles: _Cycles) -> None:
         """Carry the cycles as far as they attract."""
