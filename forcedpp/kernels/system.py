@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forcedpp.kernels.blueprint import draw_up, per_capita_rates
-from forcedpp.kernels.kernel import Kernel
-from forcedpp.kernels.layout import FLOOR, Settings, Variant
+from forcedpp.kernels.jet_calls import JetCall, JetShape
+from forcedpp.kernels.layout import FLOOR, Settings
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.solver import Method, Solver
 from forcedpp.kernels.status import Status
@@ -100,8 +100,8 @@ class Gradient:
 class Batch:
     """The shape of the many small calls that an analysis will make, so that few kernels serve all.
 
-    Every kernel is the one for so many `orbits`, and every jet's is the one that moves all the
-    `free` parameters.
+    Every kernel is the one for so many `orbits`, and every jet's but the Jacobian's is the one
+    that moves all the `free` parameters.
     """
 
     orbits: int
@@ -118,18 +118,6 @@ class Scales:
     amounts: tuple[bool, ...]  # the states that can't turn negative
     mortal: tuple[bool, ...]  # those that belong to a group which stays 0 once it is
     section: int = 0  # an unforced flow's own, as `analyses.phase_space.sections` numbers them
-
-
-@dataclass(frozen=True)
-class _JetCall:
-    """What all jets of one order share."""
-
-    variant: Variant
-    settings: Settings
-    blank: np.ndarray  # one row, as doubles
-    row_type: np.dtype
-    # With a known batch and no choice of method, the kernel and its settings need no solver.
-    direct: tuple[Kernel, np.ndarray] | None
 
 
 @dataclass(frozen=True)
@@ -330,8 +318,10 @@ class System:
         map's switches at the first step; NaN lets one fall as it will.
         """
         order = directions.shape[-2]
-        call = self._jet_call(order, tuple(free), span.pieces)
-        terms, status, rows = self._run(call, states, parameters, directions, free, span, sides)
+        call = self._jet_call(JetShape(order, tuple(free), span.pieces))
+        terms, status, rows = call.run(
+            states, parameters, directions, span.first, span.count, sides
+        )
         return Jet(
             terms[..., : 1 << order, :], status, rows["time"], rows["switches"], rows["sides"]
         )
@@ -353,11 +343,13 @@ class System:
         shared = 1 << given
         is_explicit = self.model.kind == "flow" and self.method == "explicit"
         if is_explicit and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
-            call = self._jet_call(given + 1, tuple(free), span.pieces, width)
-            terms, status, rows = self._run(call, states, parameters, directions, free, span, None)
+            call = self._jet_call(JetShape(given + 1, tuple(free), span.pieces, has_axes=True))
+            terms, status, rows = call.run(
+                states, parameters, directions, span.first, span.count, None
+            )
             slopes, n = terms[..., 2 * shared - 1 :: shared, :], self.dimension
-            if (moved := call.variant.free) != tuple(free):
-                slopes = slopes[..., [*range(n), *(n + moved.index(j) for j in free)], :]
+            if call.variant.free != tuple(free):
+                slopes = slopes[..., [*range(n), *(n + column for column in call.moved)], :]
             return Gradient(terms[..., 0, :], slopes, status, rows["time"], rows["switches"])
         each = np.empty((*shape, width, given + 1, width))
         each[..., :given, :], each[..., given, :] = directions[..., None, :, :], np.eye(width)
@@ -370,65 +362,15 @@ class System:
         images, slopes = jet.terms[..., 0, 0, :], jet.terms[..., -1, :]
         return Gradient(images, slopes, jet.status.max(axis=-1), jet.times[..., 0], jet.switches)
 
-    def _run(
-        self,
-        call: _JetCall,
-        states: np.ndarray,
-        parameters: np.ndarray,
-        directions: np.ndarray,
-        free: tuple[int, ...],
-        span: Span,
-        sides: np.ndarray | None,
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the terms, the status and the rows."""
-        (*shape, given, _), n = directions.shape, self.dimension
-        flat = call.blank.repeat(math.prod(shape), axis=0)
-        orbits = flat.view(call.row_type)[:, 0]
-        rows = orbits.reshape(shape)
-        rows["parameters"], rows["first"], rows["count"] = parameters, span.first, span.count
-        terms = rows["terms"]
-        terms[..., 0, :] = states
-        for k in range(given):
-            terms[..., 1 << k, :] = directions[..., k, :n]
-        for k, j in enumerate(free if given else ()):
-            rows["directions"][..., call.variant.free.index(j)] = directions[..., n + k]
-        if sides is not None:
-            rows["sides"] = sides
-        if call.direct:
-            kernel, settings = call.direct
-            kernel(orbits, settings)
-        else:
-            self.solver.run(call.variant, orbits, call.settings)
-        status = rows["status"].astype(np.int8)
-        if np.count_nonzero(status):
-            terms[status != Status.RUNNING] = np.nan
-        return terms, status, rows
-
     @cached_property
-    def _jet_calls(self) -> dict[tuple[int, tuple[int, ...], int, int], _JetCall]:
+    def _jet_calls(self) -> dict[JetShape, JetCall]:
         return {}
 
-    def _jet_call(self, order: int, free: tuple[int, ...], pieces: int, axes: int = 0) -> _JetCall:
-        if (call := self._jet_calls.get((order, free, pieces, axes))) is None:
-            solver, batch, n = self.solver, self.batch, self.dimension
-            is_flow = self.model.kind == "flow"
-            variant = Variant(
-                order=order, free=tuple(int(j) for j in free) if order else (), axes=axes
-            )
-            if batch and not axes:  # a flow's bare images are too rare to be worth compiling for
-                variant = Variant(order=max(order, int(is_flow)), free=batch.free)
-            elif batch and order > 1:  # and so are second derivatives by some of the parameters
-                variant = Variant(order=order, free=batch.free, axes=n + len(batch.free))
-            settings, direct = solver.settings._replace(pieces=pieces), None
-            if batch and not (is_flow and self.method == "auto"):
-                variant = replace(variant, implicit=is_flow and self.method == "implicit")
-                direct = solver.kernel(variant, batch.orbits), solver.buffer(variant, settings)
-            row, shared = solver.rows(variant, 1), 1 << variant.given
-            if axes:
-                row["terms"][0, shared::shared] = np.eye(variant.axes, n)
-            call = _JetCall(variant, settings, row.view(float)[None], row.dtype, direct)
-            self._jet_calls[order, free, pieces, axes] = call
-        return call
+    def _jet_call(self, shape: JetShape) -> JetCall:
+        if shape not in self._jet_calls:
+            usual = self.batch.free if self.batch else None
+            self._jet_calls[shape] = JetCall(self.solver, shape, usual)
+        return self._jet_calls[shape]
 
 
 def _nearest_units(sizes: ArrayLike) -> np.ndarray:

@@ -48,7 +48,7 @@ class Audit:
                 "homoclinic": check.homoclinic,
                 "beyond": check.beyond,
                 "undecided": check.undecided,
-                "complete": self._is_complete(check),
+                "complete": not self._gaps(check),
             }
         return found
 
@@ -110,19 +110,18 @@ class Audit:
         spans = zip(self.chosen.names, values.min(axis=0), values.max(axis=0), strict=True)
         return ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in spans)
 
-    def _is_complete(self, check: Check) -> bool:
-        left = check.unexplained or self.chosen.unstarted or self.findings.diagram.skipped
-        return not (left or self.failures)
-
-    def _check(self, check: Check) -> Iterator[str]:
-        plan, chosen = self.plan, self.chosen
+    def _gaps(self, check: Check) -> list[str]:
+        """Return in words all that keeps the diagram from being whole."""
         gaps = {
             counted(len(check.unexplained), "change") + " with no curve": check.unexplained,
             counted(self.failures, "end") + " by numerical failure": self.failures,
-            f"{len(chosen.unstarted)} not started": chosen.unstarted,
+            f"{len(self.chosen.unstarted)} not started": self.chosen.unstarted,
             "seeds left at max_curves": self.findings.diagram.skipped,
         }
-        left = ", ".join(words for words, there in gaps.items() if there)
+        return [words for words, there in gaps.items() if there]
+
+    def _check(self, check: Check) -> Iterator[str]:
+        plan, chosen, left = self.plan, self.chosen, ", ".join(self._gaps(check))
         verdict = f"the diagram is not whole: {left}" if left else "nothing is left open"
         yield f"Self-check: {verdict}."
         sweep = f"a {plan.grid}×{plan.grid} sweep"

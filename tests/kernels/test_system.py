@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from forcedpp.kernels.status import Status
-from forcedpp.kernels.system import Span
+from forcedpp.kernels.system import Batch, Span
 from forcedpp.model.graph import state
 from tests.systems import inline, rinaldi, system_from
 
@@ -123,6 +123,29 @@ def test_each_order_of_the_jet_is_the_slope_of_the_one_before(config):
         ends = system.jet(start + h * directions[0, order, :n], moved, lower, free, Span(2)).terms
         slope = (ends[0, -1] - ends[1, -1]) / 2e-4
         assert terms[2 ** (order + 1) - 1] == pytest.approx(slope, rel=1e-5, abs=1e-8)
+
+
+@pytest.mark.parametrize("given", [0, 1])
+@pytest.mark.parametrize("free", [(0, 1), (1,)])
+@pytest.mark.parametrize(
+    "config",
+    [
+        rinaldi(),
+        ALLEN,
+        {"model": "food-chain"},
+        inline("flow", {"x": "if(x < 1, a, b*x^2)"}, {"x": 0.4}, {"a": 1, "b": 0.9}, period=1),
+    ],
+    ids=["populations", "a kink", "a map", "a jump"],
+)
+def test_a_gradient_is_the_jets_along_each_axis(config, free, given):
+    system, start, values = system_from(config, 1e-12, method="explicit", batch=Batch(8, (0, 1)))
+    width = system.dimension + len(free)
+    directions = np.random.default_rng(2).normal(size=(1, given, width))
+    each = np.concatenate([directions.repeat(width, axis=0), np.eye(width)[:, None]], axis=1)
+    terms = system.jet(start, values, each, free).terms
+    found = system.gradient(start, values, directions, free)
+    assert found.states[0] == pytest.approx(terms[0, 0], rel=1e-9)
+    assert found.slopes[0] == pytest.approx(terms[:, -1], rel=1e-7, abs=1e-9)
 
 
 def test_pieces_of_a_period_compose():

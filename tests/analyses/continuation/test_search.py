@@ -28,6 +28,27 @@ def test_a_face_has_its_own_curves_in_any_window(eps):
     assert found.distance([0.4640992883, 1.7], kind="flip", period=1) < 1e-3
 
 
+def test_an_invasion_curve_starts_where_a_flip_on_the_face_meets_it():
+    """The resident flips at r = 3. The lines through the seed never let y invade."""
+    equations = {"x": "r*x*(1 - x)", "y": "y*(a*(r - 2) - y)"}
+    seed = {"period": 1, "at": {"r": 2.6, "a": 0.6}, "state": {"x": 0.615, "y": 0}}
+    settings = {"max_period": 1, "search": False, "seeds": [seed]}
+    ranges = {"r": (2.5, 3.2), "a": (0.5, 1.5)}
+    found = Diagram(config(equations, {"x": 0.5, "y": 0.1}, ranges, settings))
+    r, a = found.places("curves", kind="transcritical").T
+    assert a * (r - 2) == approx(1) and np.ptp(r) > 0.5 and not len(found.places("unstarted"))
+
+
+def test_a_cycle_that_is_negative_between_its_strobes_is_not_feasible():
+    seed = {"period": 1, "at": {"r": 0.5}, "state": {"x": 2.2}}
+    settings = {"max_period": 1, "search": False, "seeds": [seed]}
+    equations = {"x": "x*(1 + r*(1 - x^2 - 0.1*x))"}
+    rows = Diagram(config(equations, {"x": 0.5}, {"r": (0.4, 0.6)}, settings, period=2)).rows(
+        "branches"
+    )
+    assert (rows["x"] > 0).all() and (rows["x_min"] < 0).all() and not rows["feasible"].any()
+
+
 def test_an_invader_that_grows_by_many_decades_in_a_year():
     equations = {
         "S": "0.02*(3e6 - S) - R0*43*(1 + eps*cos(2*pi*t))*S*I/3e6",

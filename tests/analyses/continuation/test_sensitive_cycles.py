@@ -31,16 +31,27 @@ def test_the_fold_of_cycles_from_a_generalized_hopf_point():
     assert np.interp(0.95, alpha[::-1], delta[::-1]) == approx(0.00124116, abs=2e-8)
 
 
-def test_a_slow_fast_season_needs_no_pieces():
-    """The two curves are under 1e-6 long, among canards."""
+def plankton(ranges, settings):
     season = "(1 - eps*cos(2*pi*t/365))/(1 + eps)"
     equations = {
         "A": "0.5*s*A*(1 - A/(10*s)) - 0.4*s*Z*A/(A + 0.6) + 0.01*(10*s - A)",
         "Z": "s*(0.24*Z*A/(A + 0.6) - 0.15*Z - F*Z^2/(Z^2 + 0.25))",
     }
     equations = {name: text.replace("s", f"({season})") for name, text in equations.items()}
-    ranges, settings = {"F": (0.01, 0.06), "eps": (0.4, 0.65)}, {"max_period": 1}
-    found = Diagram(config(equations, {"A": 1, "Z": 1}, ranges, settings, "flow", period=365))
+    return Diagram(config(equations, {"A": 1, "Z": 1}, ranges, settings, "flow", period=365))
+
+
+def test_both_edges_of_a_slow_fast_tongue_reach_its_tip():
+    """Beside the axis the phase is lost in noise while the tongue is still wide."""
+    found = plankton({"F": (0.076, 0.08), "eps": (0, 0.1)}, {"max_period": 1, "grid": 4})
+    (tip,) = found.places("roots", label="2:1")
+    assert (np.abs(found.places("ends", kind="fold") - tip).max(axis=1) < 1e-8).sum() == 2
+    assert found.summary["failed_ends"] == 0
+
+
+def test_a_slow_fast_season_needs_no_pieces():
+    """The two curves are under 1e-6 long, among canards."""
+    found = plankton({"F": (0.01, 0.06), "eps": (0.4, 0.65)}, {"max_period": 1})
     for place in ([0.0335215, 0.4821898], [0.0573877, 0.4181227]):
         assert found.distance(place, kind="neimark-sacker") < 1e-5
     assert found.summary["failed_ends"] == 0

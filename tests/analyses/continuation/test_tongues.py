@@ -47,3 +47,36 @@ def test_the_tongues_of_the_circle_map_end_at_their_fractions():
     fractions = [int(label[0]) / int(label[2]) for label in roots["label"]]
     assert roots["Omega"] == approx(fractions, abs=1e-12) and not roots["K"].any()
     assert (found.count(kind="fold"), found.summary["failed_ends"]) == (10, 0)
+
+
+GOODWIN = {
+    "X": "0.7/(1 + Z^4) - 0.35*X/(1 + X) + if(mod(t, T) < T/2, L, 0)",
+    "Y": "0.7*X - 0.35*Y/(1 + Y)",
+    "Z": "0.7*Y - 0.35*Z/(1 + Z)",
+}
+
+
+def test_both_edges_of_a_narrow_tongue_under_a_square_wave():
+    """They are 4e-4 apart at L = 0.001, by independent shooting."""
+    start, ranges = {"X": 0.1, "Y": 0.3, "Z": 2}, {"T": (15, 16), "L": (0, 0.001)}
+    settings = {"max_period": 3, "grid": 4, "slices": 1}
+    found = Diagram(config(GOODWIN, start, ranges, settings, "flow", period="T"))
+    edges = found.places("ends", kind="fold", period=3, L=0.001)[:, 0]
+    assert np.sort(edges) == approx([15.6349050898, 15.6353108134], abs=1e-8)
+
+
+def test_a_tongue_of_eight_laps_in_three_periods():
+    """The folds at F = 54/59 are from independent shooting."""
+    equations = {"x": "v", "v": "(1 - x^2)*v - x + F*cos(omega*t)"}
+    ranges, settings = {"omega": (0.35, 0.37), "F": (0, 54 / 59)}, {"max_period": 3, "grid": 4}
+    edges = forced(equations, {"x": 2, "v": 0}, ranges, settings).places("ends", period=3)
+    for omega in (0.3585036371, 0.3616905350):
+        assert np.abs(edges - [omega, 54 / 59]).max(axis=1).min() < 1e-8
+
+
+def test_a_flip_of_the_circle_map_passes_the_seam():
+    """Its place at K = 1.5 is from independent shooting."""
+    equations = {"theta": "mod(theta + Omega - K/(2*pi)*sin(2*pi*theta), 1)"}
+    found = Diagram(config(equations, {"theta": 0.2}, {"Omega": (0.6, 0.8), "K": (1, 1.5)}))
+    ends = found.places("ends", kind="flip", period=4, K=1.5)[:, 0]
+    assert np.abs(ends - 0.7165403640).min() < 1e-9 and not found.count(kind="border-collision")

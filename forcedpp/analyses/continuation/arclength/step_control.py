@@ -53,8 +53,9 @@ class StepControl:
     def strains(self, chart: Chart, steps: Path) -> tuple[np.ndarray, np.ndarray]:
         """Return each step as a multiple of the longest that is allowed there, and its length."""
         strains, lengths = np.empty((2, len(steps) - 1))
-        bounds = self.place.start, self.place.stop, self.longest, np.inf if self.rough else _SAG
-        _strains(*steps.charted(chart), *bounds, strains, lengths)
+        points, tangents = steps.charted(chart)
+        place, sag = self.place, np.inf if self.rough else _SAG
+        _strains(points, tangents, place.start, place.stop, self.longest, sag, strains, lengths)
         return strains, lengths
 
     def adapt(self, taken: int, converged: np.ndarray, allowed: np.ndarray, to_edge: float) -> None:

@@ -79,16 +79,13 @@ def arcs_through(
     if not len(near):
         return found, shifts
     study, n = shooting.study, shooting.dimension
-    targets, tried = points[owners], np.zeros(len(near), int)
+    targets, tried = points[owners], np.full(len(near), 0)
     if shooting.period > 1:
         middles = (path.values[near, None, :n] + path.values[near + 1, None, :n]) / 2
         offsets = study.metric.offsets(shooting.strobes(targets), middles)
-        tried = norm(offsets / study.scales).argsort(axis=1)[:, :_SHIFTS]
-        owners, near, tried = (
-            owners.repeat(tried.shape[1]),
-            near.repeat(tried.shape[1]),
-            tried.ravel(),
-        )
+        nearest = norm(offsets / study.scales).argsort(axis=1)[:, :_SHIFTS]
+        owners, near = owners.repeat(nearest.shape[1]), near.repeat(nearest.shape[1])
+        tried = nearest.ravel()
         targets = shooting.shifted(points[owners], tried)
     starts, (first, which) = path[near], np.unique(near, return_inverse=True)
     chart = shooting.chart(path.values[first])[which]

@@ -29,7 +29,7 @@ _PLAIN = 1e-3
 _ALONG_PHASE = 0.7
 # The line is anchored anew once the cosine between its own phase and the cycle's is below this.
 _TURNED = 0.9
-# The cycle at a tip is no further than this from the last one of an edge, in the chart.
+# The cycle at a tip is no further than this from the last one of an edge, in place and in state.
 _TO_TIP = 0.05
 # The parameters unfold a fold weakly if they move the equations by less than this, along the left
 # null vector.
@@ -68,30 +68,36 @@ def line_from(defining: Branch, shooting: Shooting, point: Path) -> tuple[Tongue
     return (line, Path(point.values, found.tangents)) if found.converged[0] else None
 
 
-def tip_from(shooting: Shooting, point: Path) -> tuple[TongueLine, Path] | None:
-    """Return the one step from an edge of a tongue to its tip, if that is on the nearest edge.
+def tip_from(
+    shooting: Shooting, point: Path, before: list[np.ndarray]
+) -> tuple[TongueLine, Path] | None:
+    """Return the one step from the end of a tongue's edge to its tip, if it heads straight there.
 
     Beside a tip the phase of a sensitive cycle is lost in noise while the tongue is still wide.
+    `before` has the places that led to the point.
     """
-    map_, place = Expansion(linearise(shooting, point.values)), point.values[0, shooting.place]
+    places = np.array([*before, point.values[0, shooting.place]])
+    axis = int(np.abs(places[-1] - 0.5).argmax())
+    edge = round(places[-1, axis])
+    left = np.abs(places[:, axis] - edge)
+    if left[-1] > _TO_TIP:
+        return None
+    aim, behind = places[-1], (left > 2 * left[-1]).nonzero()[0]
+    if len(behind):
+        aim = aim + (aim - places[behind[-1]]) * left[-1] / (left[behind[-1]] - left[-1])
+    map_ = Expansion(linearise(shooting, point.values))
     chart, q = map_.local.chart, map_.local.matrix(1.0).null_vectors()[0]
     line = TongueLine(shooting, point.values[0], map_.in_user_coordinates(q)[0])
-    axis, guess = shooting.size + int(np.abs(place - 0.5).argmax()), chart.inward(point.values)
-    guess[0, axis] = edge = round(guess[0, axis])
-    found = correct(
-        line, chart, guess, (2 * edge - 1) * np.eye(1, guess.shape[1], axis)[None], patient=True
-    )
-    found.values[0, axis] = edge
-    aside = found.values[0, shooting.place] - guess[0, shooting.place]
-    if not (found.converged[0] and norm(aside) < COLLAPSED and found.moved[0] < _TO_TIP):
+    guess, held = chart.inward(point.values), shooting.size + axis
+    guess[0, shooting.place], guess[0, held] = aim, edge
+    found = correct(line, chart, guess, np.eye(1, guess.shape[1], held)[None], patient=True)
+    found.values[0, held], miss = edge, norm((found.values - guess)[0, shooting.place])
+    if not (found.converged[0] and miss < COLLAPSED and found.moved[0] < _TO_TIP):
         return None
-    is_tip = np.abs(Inspection(line, found.path).multipliers - 1).min() < wide_above(shooting)
-    chord = found.values - point.values
-    return (
-        (line, Path(np.vstack([point.values, found.values]), chord.repeat(2, 0)))
-        if is_tip
-        else None
-    )
+    if np.abs(Inspection(line, found.path).multipliers - 1).min() > wide_above(shooting):
+        return None
+    both = np.vstack([point.values, found.values])
+    return line, Path(both, np.diff(both, axis=0).repeat(2, axis=0))
 
 
 def swings(shooting: Shooting, path: Path) -> tuple[np.ndarray, np.ndarray]:

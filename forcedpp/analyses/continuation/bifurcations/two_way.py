@@ -76,18 +76,8 @@ class _Walker:
                 return legs
             step: float | None = self.tracer.control.step / 2
             point, failure = path[-1:], None
-            is_at_edge = type(defining) is Fold and stop.reason == End.SINGULAR_EDGE
-            if (
-                is_at_edge
-                and defining.shooting.period
-                and (tip := tip_from(defining.shooting, point))
-            ):
-                joint = replace(stop, thins=True)
-                return [
-                    *legs,
-                    Leg(defining, path, (entry, joint)),
-                    Leg(*tip, (joint, Stop(End.EDGE))),
-                ]
+            if tip := self._tip(point, stop):
+                return [*legs, Leg(defining, path, (entry, tip.stops[0])), tip]
             if stop.reason in FAILURES and stop.reason != End.MOST_POINTS and not stop.is_joint:
                 failure, stop, step = stop, self._retry(point, stop), None
             if stop.is_joint:
@@ -106,6 +96,15 @@ class _Walker:
                 return legs
             entry = after
             self._begin(*onward, room, step)
+
+    def _tip(self, point: Path, stop: Stop) -> Leg | None:
+        """Return the last step of a tongue's edge that has failed beside its tip."""
+        shooting = self.defining.shooting
+        has_failed = stop.reason in (End.SINGULAR_EDGE, End.STALLED) and not stop.is_joint
+        if not (has_failed and type(self.defining) is Fold and shooting.period):
+            return None
+        found = tip_from(shooting, point, self.course.places)
+        return Leg(*found, (replace(stop, thins=True), Stop(End.EDGE))) if found else None
 
     def _retry(self, point: Path, failure: Stop) -> Stop:
         """Return the joint at which to try other equations, or the failure if there are none."""

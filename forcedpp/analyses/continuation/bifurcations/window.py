@@ -38,7 +38,7 @@ class Window:
         return [axis for axis, is_so in enumerate(self.logarithmic.tolist()) if is_so]
 
     @cached_property
-    def _ranges(self) -> tuple[np.ndarray, ...]:
+    def _ranges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         return np.array(self.free), self.low, self.high, self.logarithmic
 
     def varied(self, places: np.ndarray) -> np.ndarray:
