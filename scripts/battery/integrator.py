@@ -50,8 +50,11 @@ def error_of(slopes: Array, old: Array, new: Array, floors: Array) -> float:
 def flow_orbit(
     field: Any, start: Array, p: Array, period: float, count: int, floors: Array, tolerance: float
 ) -> Array:
-    """Return the start and its images after 1 to `count` periods, with NaN once it is lost."""
-    width = len(start)
+    """Return the start and its images after 1 to `count` periods, with NaN once it is lost.
+
+    A negative period runs backwards in time.
+    """
+    width, way, period = len(start), np.sign(period), abs(period)
     tangents = width // len(floors) - 1
     orbit = np.full((count + 1, width), np.nan)
     y, trial, slope = start.copy(), np.empty(width), np.empty(width)
@@ -74,9 +77,9 @@ def flow_orbit(
                         total += (A[stage, j] if stage < STAGES else B[j]) * slopes[j, i]
                     trial[i] = y[i] + h * total
                 if stage < STAGES:
-                    field(t + C[stage] * h, trial.ctypes, p.ctypes, slope.ctypes, tangents)
+                    field(way * (t + C[stage] * h), trial.ctypes, p.ctypes, slope.ctypes, tangents)
                     for i in range(width):
-                        slopes[stage, i] = slope[i]
+                        slopes[stage, i] = way * slope[i]
             error = h * error_of(slopes, y, trial, floors) / tolerance
             if error <= 1:
                 t = period if last else t + h

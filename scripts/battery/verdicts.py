@@ -108,8 +108,10 @@ class Lap:
         return f"gap {self.gap:.1e}, stretch {stretch:.1e}, multipliers {multipliers}"
 
 
-def lap_from(strobe: Strobe, row: Row, state: Array, tolerance: float = TOLERANCE) -> Lap | None:
-    orbit, jacobian = strobe.linearized(row.place, state, row.period, tolerance)
+def lap_from(
+    strobe: Strobe, row: Row, state: Array, tolerance: float = TOLERANCE, way: int = 1
+) -> Lap | None:
+    orbit, jacobian = strobe.linearized(row.place, state, row.period, tolerance, way)
     # A population's error may outgrow the population, and then has no logarithm.
     relative = (orbit[-1] - state) / strobe.sizes(state)
     residual = np.where(strobe.populations, relative, strobe.change(state, orbit[-1]))
@@ -159,6 +161,10 @@ def passes_beside(strobe: Strobe, row: Row, state: Array, multiplier: int) -> bo
 def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verdict:
     wanted = CRITICAL[row.kind]
     if not (reported := lap_from(strobe, row, state)):
+        # A flow's cycle that repels strongly attracts in the past, with the inverse multipliers.
+        past = strobe.draw.model.kind == "flow" and lap_from(strobe, row, state, way=-1)
+        if past and past.gap < CLOSURE and defect(past.multipliers, wanted) < MULTIPLIER:
+            return Verdict("true", f"backwards, {past}")
         return Verdict("beyond" if amplified(strobe, row, state) else "false", "the orbit is lost")
     singular = ends_curve and defect(reported.multipliers, (1,)) < SINGULAR_MULTIPLIER
     closure, near = (SINGULAR_CLOSURE, SINGULAR_MULTIPLIER) if singular else (CLOSURE, MULTIPLIER)
@@ -181,7 +187,7 @@ def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verd
         off_noise += abs(defect(other.multipliers, wanted) - off)
     astray = lap.gap >= closure and gap_noise > ASTRAY
     excused = lap.gap < closure + gap_noise and off < near + off_noise
-    if lap.gap < closure and wanted in ((1,), (-1,)) and not (astray or excused):
+    if lap.gap < closure + gap_noise and wanted in ((1,), (-1,)) and not (astray or excused):
         excused = passes_beside(strobe, row, state, int(wanted[0]))
     return Verdict("beyond" if astray or excused else "false", str(lap))
 

@@ -94,6 +94,14 @@ def test_a_cycle_that_noise_does_not_leave_in_place_is_beyond_the_oracle():
     assert judged(Strobe(RICKER), point).outcome == "beyond"
 
 
+@pytest.mark.parametrize(("a21", "outcome"), [(0.8712208927342495, "true"), (0.8713, "false")])
+def test_a_cycle_that_repels_too_strongly_is_judged_backwards(a21, outcome):
+    """Its other multiplier is 3e18. The fold's place is confirmed in quadruple precision."""
+    state = {"N1": -1.8932657997422568, "N2": 8.607933296709636}
+    point = Row("fold", 1, np.array([1.2316777956171983, a21]), state)
+    assert judged(Strobe(drawn(2108)), point).outcome == outcome
+
+
 def test_a_neutral_saddle_is_no_neimark_sacker_point():
     assert defect(np.array([2, 0.5]), CRITICAL["neimark-sacker"]) > 0.1
     assert defect(np.array([0.3, 1j, -1j]), CRITICAL["resonance-1:4"]) < 1e-12
