@@ -25,12 +25,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, allocates: bool = True) -> Function:
     """Compile at the first call. It lets go of the GIL, and 1/0 is infinite, as in NumPy.
 
     Only its own file is watched for changes, so what it calls must be in that file.
     """
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    options: dict[str, Any] = {"no_cfunc_wrapper": True, "_nrt": allocates}
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     dispatcher._cache = _Store(function)
     return cast(Function, dispatcher)
 
@@ -38,9 +39,10 @@ def compiled(function: Function) -> Function:
 def strided(function: Function) -> Function:
     """Compile once for arrays of any layout, and for scalars of the annotated types.
 
-    That suits the small functions that Python calls with all manner of slices.
+    That suits the small functions that Python calls with all manner of slices. They fill the
+    arrays that they are given and make none, which spares the counting of references.
     """
-    dispatcher: Any = compiled(function)
+    dispatcher: Any = compiled(function, allocates=False)
 
     def add_signature(arguments: tuple[Any, ...]) -> None:
         types = (
