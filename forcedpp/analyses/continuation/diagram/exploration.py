@@ -18,6 +18,7 @@ from forcedpp.analyses.continuation.diagram.seeding import (
     scattered,
     sighted,
     unsettled,
+    without_repeats,
 )
 from forcedpp.analyses.continuation.diagram.starts import settle
 from forcedpp.analyses.continuation.diagram.survey import (
@@ -175,6 +176,7 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
             is_inner = cells[0] > 0 and cells[-1] < plan.grid**2 - 1 and plan.slices > 1
             along = replace(study, limits=replace(study.limits, skips_lone=is_inner))
             rows = rows[~(is_inner & seen.on_face[rows] & study.is_lone(seen.states[rows]))]
+            rows = without_repeats(study, seen, rows)
             sightings = (
                 []
                 if halvings

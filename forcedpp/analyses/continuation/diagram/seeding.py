@@ -59,6 +59,14 @@ def sighted(study: Study, seen: Survey, rows: np.ndarray) -> list[Sighting]:
     return list(map(Sighting, periods, seen.states[rows], parameters, sections))
 
 
+def without_repeats(study: Study, seen: Survey, rows: np.ndarray) -> np.ndarray:
+    """Drop each orbit of the survey that has ended where an earlier one of its cell has."""
+    ends = np.round(study.metric.coordinates(seen.states[rows]) / _APART)
+    keys = np.column_stack([seen.places[rows], seen.regimes[rows], seen.periods[rows], ends])
+    first = {tuple(key): row for key, row in zip(keys[::-1].tolist(), rows[::-1], strict=True)}
+    return np.sort(np.array(list(first.values()), int))
+
+
 def unsettled(study: Study, region: Region, seen: Survey, rows: np.ndarray) -> list[Sighting]:
     """Return blind guesses where orbits on a face have not settled, or others do so slowly."""
     rows = rows[(seen.regimes[rows] == Regime.UNDECIDED) & (seen.on_face | seen.slow)[rows]]
@@ -72,13 +80,14 @@ def guesses_for(
     study: Study, sightings: Sequence[Sighting], careful: bool = False
 ) -> Iterator[tuple[list[int], Mesh, np.ndarray]]:
     """Yield the numbers of sightings that are alike, a mesh that suits them, and their values."""
-    groups: dict[tuple[Mesh, bool], list[int]] = {}
+    groups: dict[tuple[int, int | None, bool], list[int]] = {}
     for index, sighting in enumerate(sightings):
-        mesh = study.mesh(sighting.period)
-        if study.euler and sighting.period and sighting.section is not None:
-            mesh = replace(mesh, section=sighting.section)
-        groups.setdefault((mesh, sighting.box is None), []).append(index)
-    for (mesh, is_seen), indices in groups.items():
+        has_own = study.euler and sighting.period and sighting.section is not None
+        section = sighting.section if has_own else study.section
+        groups.setdefault((sighting.period, section, sighting.box is None), []).append(index)
+    for (period, section, is_seen), indices in groups.items():
+        mesh = study.mesh(period)
+        mesh = replace(mesh, section=section) if period and section is not None else mesh
         parameters = np.array([sightings[i].parameters for i in indices])
         states = np.array([sightings[i].state for i in indices])
         shooting = Shooting(study.coarse, mesh)
@@ -105,10 +114,10 @@ def branch_seeds(study: Study, sightings: Sequence[Sighting], careful: bool = Fa
         for indices, mesh, values in guesses_for(study, sightings, careful):
             fixed = np.eye(1, values.shape[1], values.shape[1] - 1)[0]
             aside = np.outer(_ASIDE if careful else [0.0], fixed)
-            for guess, each in zip(values, (sightings[i] for i in indices), strict=True):
-                seed = Seed(Kind.BRANCH, mesh, guess + aside, None if each.is_free else fixed)
+            for tries, index in zip(values[:, None] + aside, indices, strict=True):
+                box, across = sightings[index].box, None if sightings[index].is_free else fixed
                 seeds.append(
-                    seed if each.box is None else replace(seed, box=each.box, attracting=False)
+                    Seed(Kind.BRANCH, mesh, tries, across, box=box, attracting=box is None)
                 )
     return seeds
 
