@@ -1,5 +1,6 @@
 """What the equations say without an orbit, and the maps that an unforced flow gives."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -71,7 +72,7 @@ def over_durations(
     return timed, np.column_stack([rows, durations])
 
 
-def without_forcing(model: Model, index: int) -> Model | None:
-    """Return the unforced flow that is left where a parameter is 0, if that takes time out."""
-    equations = tuple(substitute(model.equations, {parameter(index): ZERO}))
+def without_forcing(model: Model, zeros: Iterable[int]) -> Model | None:
+    """Return the unforced flow left where these parameters are 0, if time then drops out."""
+    equations = tuple(substitute(model.equations, {parameter(index): ZERO for index in zeros}))
     return None if TIME in walk(equations) else replace(model, equations=equations, period=None)

@@ -39,6 +39,15 @@ def test_a_tongue_too_thin_to_resolve_reaches_its_tip():
     assert len(ends) == 2 and ends[0] == approx([0.8 * FREQUENCY, 0]) and ends[1, 1] == 0.15
 
 
+def test_a_second_forcing_that_is_switched_off_leaves_the_roots():
+    equations = {"x": "v", "v": "(1 - x^2)*v - (1 + G*sin(omega*t))*x + F*cos(omega*t)"}
+    ranges, settings = {"omega": (0.9, 1), "F": (0, 0.1)}, {"max_period": 1, "grid": 4}
+    source = config(
+        equations, {"x": 2, "v": 0}, ranges, settings, "flow", {"G": 0}, period="2*pi/omega"
+    )
+    assert Diagram(source).places("roots", label="T1") == approx(np.array([[FREQUENCY, 0]]))
+
+
 def test_the_tongues_of_the_circle_map_end_at_their_fractions():
     equations = {"theta": "mod(theta + Omega - K/(2*pi)*sin(2*pi*theta), 1)"}
     found = Diagram(config(equations, {"theta": 0.2}, {"Omega": (0.1, 0.9), "K": (0, 0.5)}))

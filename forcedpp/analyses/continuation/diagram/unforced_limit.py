@@ -16,6 +16,7 @@ from forcedpp.analyses.continuation.bifurcations.points import lifted, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Mesh, Piece, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.preparation import unforced_study
@@ -64,13 +65,19 @@ class Roots:
 def forcing_axes(study: Study) -> list[int]:
     """Return the axes whose zero lies in the window and takes time out of a flow's equations."""
     model, window = study.system.model, study.window
-    if model.kind != "flow" or model.period is None:
+    idle = _held_at_zero(window)
+    if model.kind != "flow" or model.period is None or without_forcing(model, idle):
         return []
     return [
         axis
         for axis, index in enumerate(window.free)
-        if window.low[axis] <= 0 <= window.high[axis] and without_forcing(model, index)
+        if window.low[axis] <= 0 <= window.high[axis] and without_forcing(model, [index, *idle])
     ]
+
+
+def _held_at_zero(window: Window) -> list[int]:
+    """A model may have further forcings, which are switched off."""
+    return [j for j, value in enumerate(window.base.tolist()) if not value and j not in window.free]
 
 
 def roots_of(limit: Limit) -> Roots:
@@ -91,7 +98,7 @@ def _unforced_diagram(limit: Limit) -> BifurcationDiagram:
     line = window.line(np.zeros(2), 1 - limit.axis)
     line.base[index] = 0
     period = float(np.ravel(study.system.durations(line.parameters(np.full(1, 0.5))))[0])
-    unforced = without_forcing(model, index)
+    unforced = without_forcing(model, [index, *_held_at_zero(window)])
     assert unforced and study.system.scales
     # A tongue's root takes a few forcing periods, which makes that the flow's time scale.
     scales = replace(study.system.scales, time=period / (2 * np.pi))
