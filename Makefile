@@ -47,7 +47,7 @@ SEEDS ?= 1 2 3
 invariance: | $(ENV)-test
 	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
 
-DRAWS ?= 2000-2209
+DRAWS ?= 3000-3209
 battery: | $(ENV)
 	$(PYTHON) -m scripts.battery --seeds $(DRAWS)
 

@@ -16,7 +16,7 @@ from scripts.battery.report import draw_lines, summary_lines, targets
 from scripts.battery.score import Score, scored
 
 # These are for reports alone. Whoever works on a miss does so on seeds below 1000.
-FRESH_SEEDS = "2000-2209"
+FRESH_SEEDS = "3000-3209"
 
 
 def score_of(seed: int, cache: Path | None) -> tuple[int, Score]:

@@ -25,8 +25,10 @@ _FEWER_POINTS = 150
 _USUAL_PIECES = 64
 
 
-def is_canard(shooting: Shooting, values: np.ndarray) -> bool:
-    return shooting.pieces > shooting.study.pieces and swell(shooting, values) > MOST_STRETCH
+def canard_swell(shooting: Shooting, values: np.ndarray) -> float:
+    """Return the swell of a canard, and 0 for any other cycle."""
+    found = swell(shooting, values) if shooting.pieces > shooting.study.pieces else 0.0
+    return found if found > MOST_STRETCH else 0.0
 
 
 def swell(shooting: Shooting, values: np.ndarray) -> float:
@@ -53,7 +55,7 @@ def crawled(shooting: Shooting, steps: Path) -> float:
     if shooting.pieces <= shooting.study.pieces:
         return 0.0
     count = int((norm(np.diff(steps.values[:, shooting.place], axis=0)) < _CRAWL).sum())
-    if not (count and is_canard(shooting, steps.values[-1])):
+    if not (count and canard_swell(shooting, steps.values[-1])):
         return 0.0
     count *= max(shooting.pieces // _USUAL_PIECES, 1)
     is_curve_of_laps = shooting.is_return_map and shooting.window.dimension == 2

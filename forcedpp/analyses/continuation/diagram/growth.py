@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from forcedpp.analyses.continuation.bifurcations.canards import is_canard, swell
+from forcedpp.analyses.continuation.bifurcations.canards import canard_swell
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.points import distinct
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Seed
@@ -68,9 +68,9 @@ def _obstacle(start: Start, canards: int) -> Obstacle | None:
     shooting, values = start.defining.shooting, start.point.values[0]
     if _is_costly(shooting.study, shooting.period, canards):
         return Obstacle.COSTLY
-    if not is_canard(shooting, values):
+    if not (swollen := canard_swell(shooting, values)):
         return None
-    if swell(shooting, values) > _MOST_SWELL:
+    if swollen > _MOST_SWELL:
         return Obstacle.IMPRECISE
     return Obstacle.CANARDS if canards >= _MOST_CANARDS and shooting.period > 1 else None
 
