@@ -55,7 +55,12 @@ class JetCall:
         """Advance `count` pieces from the `first`. Return the terms, the status and the rows."""
         (*shape, given, _), n = directions.shape, self.dimension
         orbits = self.blank.repeat(math.prod(shape), axis=0).view(self.row_type)[:, 0]
-        rows = orbits.reshape(shape)
+        # A pack waits for its slowest lane. In a batch of cycles, (cycles, segments, ...), the
+        # orbits that take like numbers of steps are those of one segment.
+        if len(shape) > 2:
+            rows = orbits.reshape(shape[1], shape[0], *shape[2:]).swapaxes(0, 1)
+        else:
+            rows = orbits.reshape(shape)
         rows["parameters"], rows["first"], rows["count"] = parameters, first, count
         terms = rows["terms"]
         terms[..., 0, :] = states
