@@ -115,7 +115,9 @@ class Shooting:
 
     def snapped(self, values: np.ndarray, below: float = _ABSENT) -> np.ndarray:
         """Return the values with the populations that are all but absent set to zero."""
-        gone = self.study.metric.populations & (self._peaks(values) < below * self.study.scales)
+        gone = self.study.metric.populations & (
+            self._peaks(values, below) < below * self.study.scales
+        )
         gone = on_face(self.study.system, self.parameters(values), self.cycles(values)[:, 0], gone)
         snapped = values.copy()
         snapped[:, : self.size][np.tile(gone, self.nodes)] = 0
@@ -126,17 +128,18 @@ class Shooting:
         absent = self.study.metric.populations & ~self.cycles(values).any(axis=1)
         return absent.take(self.states, axis=1)
 
-    def _peaks(self, values: np.ndarray) -> np.ndarray:
+    def _peaks(self, values: np.ndarray, low: float = _POPULATION_KNEE) -> np.ndarray:
+        """Look between the nodes too, for a population below this share of its size at them."""
         peaks, is_low = np.zeros((len(values), self.dimension)), np.zeros(len(values), bool)
         study = self.study
         has_low = _peaks_at_nodes(
-            self.cycles(values), study.scales, study.metric.populations, peaks, is_low
+            self.cycles(values), low * study.scales, study.metric.populations, peaks, is_low
         )
         is_forced_flow = self.system.model.kind == "flow" and not self.is_return_map
         if has_low and is_forced_flow and self.pieces < _PEAK_SAMPLES:
-            low, records = values[is_low], _PEAK_SAMPLES * self.period
+            chosen, records = values[is_low], _PEAK_SAMPLES * self.period
             path = self.system.trace(
-                self.cycles(low)[:, 0], self.parameters(low), records, 1, _PEAK_SAMPLES
+                self.cycles(chosen)[:, 0], self.parameters(chosen), records, 1, _PEAK_SAMPLES
             )
             peaks[is_low] = np.fmax(peaks[is_low], np.fmax.reduce(np.abs(path.states), axis=1))
         return peaks
@@ -212,18 +215,18 @@ class Shooting:
 @strided
 def _peaks_at_nodes(
     cycles: np.ndarray,
-    scales: np.ndarray,
+    lows: np.ndarray,
     populations: np.ndarray,
     peaks: np.ndarray,
     is_low: np.ndarray,
 ) -> bool:
-    """Mark the cycles with a population that is present but below its knee. Tell if any is."""
+    """Mark the cycles with a population that is present but low. Tell if any is."""
     has_low = False
     for b in range(len(cycles)):
-        for i in range(len(scales)):
+        for i in range(len(lows)):
             for j in range(cycles.shape[1]):
                 peaks[b, i] = np.maximum(peaks[b, i], abs(cycles[b, j, i]))
-            if populations[i] and 0 < peaks[b, i] < _POPULATION_KNEE * scales[i]:
+            if populations[i] and 0 < peaks[b, i] < lows[i]:
                 has_low = is_low[b] = True
     return has_low
 

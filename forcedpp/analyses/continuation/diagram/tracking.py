@@ -20,7 +20,7 @@ from forcedpp.analyses.continuation.bifurcations.period_collapse import spread_s
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.diagram.seeding import guesses_for, sighted
+from forcedpp.analyses.continuation.diagram.seeding import guesses_for, sighted, without_repeats
 from forcedpp.analyses.continuation.diagram.survey import Survey
 
 # Cycles are corrected to this step in the chart, and two are one if their signatures are this near.
@@ -72,6 +72,7 @@ def track(job: tuple[Study, Survey, int]) -> Tracks:
     study, seen, points = job[0].coarse, job[1], job[2]
     grid = seen.places[: points**2]
     rows = (seen.on_cycle(study.limits.max_period) & ~seen.on_face).nonzero()[0]
+    rows = without_repeats(study, seen, rows)
     spots = np.round((seen.places - grid[0]) / (grid[-1] - grid[0]) * (points - 1)).astype(int)
     cells = spots @ [points, 1]
     absent = np.zeros((len(grid), study.system.dimension), bool)

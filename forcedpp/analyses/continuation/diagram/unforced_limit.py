@@ -104,7 +104,8 @@ def _unforced_diagram(limit: Limit) -> BifurcationDiagram:
     scales = replace(study.system.scales, time=period / (2 * np.pi))
     system = replace(study.system, model=unforced, max_step=None, interval=period, scales=scales)
     parameters = line.parameters(grid_places(_ORBITS, 1))
-    missing = np.vstack([np.zeros(system.dimension, bool), *limit.faces]).repeat(_ORBITS, axis=0)
+    faces = limit.faces[~study.is_lone(~limit.faces)]  # a lone state can't oscillate
+    missing = np.vstack([np.zeros(system.dimension, bool), *faces]).repeat(_ORBITS, axis=0)
     parameters = np.resize(parameters, (len(missing), parameters.shape[1]))
     starts = np.where(missing, 0.0, model.start_at(parameters))
     ends = study.coarse.system.advance(starts, parameters, _TRANSIENT).states
@@ -115,7 +116,7 @@ def _unforced_diagram(limit: Limit) -> BifurcationDiagram:
         study,
         system=system,
         window=line,
-        limits=replace(study.limits, max_period=1, step=2 * study.limits.step),
+        limits=replace(study.limits, max_period=1, step=2 * study.limits.step, skips_lone=True),
         bare=True,
         symmetries=tuple(replace(each, is_shifted=False) for each in study.symmetries),
     )
