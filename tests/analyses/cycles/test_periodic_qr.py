@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy.linalg import block_diag
 
 from forcedpp.analyses.cycles.periodic_qr import multipliers
@@ -39,3 +40,9 @@ def test_a_batch_may_mix_easy_hard_singular_and_undefined_cycles():
 def test_one_dimension_and_a_superstable_cycle():
     assert multipliers(np.array([[[2.0]], [[0.0]]])) == 0
     np.testing.assert_allclose(multipliers(np.array([[[2.0]], [[-3.0]]])), [-6])
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5, 8])
+def test_the_short_way_for_mild_cycles_agrees_with_the_general_one(steps):
+    jacobians = 0.6 * np.random.default_rng(steps).normal(size=(20, steps, 3, 3))
+    assert multipliers(jacobians, least=1.0) == pytest.approx(multipliers(jacobians), abs=1e-10)

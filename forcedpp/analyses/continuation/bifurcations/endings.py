@@ -140,7 +140,7 @@ class CycleDomain:
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
         """Where even the least step fails, give the likeliest reason."""
-        from_edge = 0.5 - np.abs(path.values[-1, self.shooting.place] - 0.5).max()
+        from_edge = self.shooting.from_edge(path.values[-1])
         if halt == Halt.SINGULAR_EDGE and from_edge < LEAST_STEP:
             return Stop(End.EDGE)
         if halt != Halt.STALLED:

@@ -90,6 +90,11 @@ class Inspection:
         return self._blurred_multipliers[0]
 
     @property
+    def departures(self) -> np.ndarray:
+        """How far the nearest multiplier is from 1."""
+        return np.abs(self.multipliers - 1).min(axis=1)
+
+    @property
     def blur(self) -> np.ndarray:
         """Below this a test of the multipliers has no sign. It is infinite where they are lost."""
         return self._blurred_multipliers[1]

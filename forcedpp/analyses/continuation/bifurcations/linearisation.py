@@ -12,6 +12,10 @@ from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.cyclic import CyclicMatrix
 
+# The parameters unfold a fold weakly if they move the equations by less than this, along the left
+# null vector.
+WEAKLY_UNFOLDED = 1e-4
+
 
 def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None) -> "Linearised":
     """Linearise at a batch of points. By default each is taken in its own chart."""
@@ -23,7 +27,8 @@ def linearise(shooting: Shooting, values: np.ndarray, chart: Chart | None = None
     if not shooting.period:
         images = values[:, :n]
     elif shooting.system.model.angles:
-        images = ends = shooting.on_turn_of(images, values.take(shooting.following, 1))
+        targets = np.roll(values[:, : shooting.size], -n, axis=1)
+        images = ends = shooting.on_turn_of(images, targets)
     gaps, blocks = np.empty(images.shape), np.empty((count, nodes, n, width))
     inner, outer = np.empty((count, nodes, width)), np.empty((count, nodes, n))
     inner[..., n:] = shooting.window.slopes(values[:, shooting.place])[:, None]

@@ -89,4 +89,4 @@ def merger(defining: Branch, point: Path, below: float) -> End | None:
 
 
 def _is_neutral(defining: Branch, point: Path) -> bool:
-    return bool(np.abs(Inspection(defining, point).multipliers - 1).min() < _NEUTRAL)
+    return bool(Inspection(defining, point).departures[0] < _NEUTRAL)

@@ -44,8 +44,6 @@ class Shooting:
         self.place = slice(self.size, self.size + self.window.dimension)
         self.gain = _GAIN / self.nodes**0.5
         self.width = n + self.window.dimension  # of a segment's Jacobian
-        self.states = np.arange(self.size) % n
-        self.following = (np.arange(self.size) + n) % self.size
 
     def ticks(self, parts: int) -> np.ndarray:
         """Return when each segment of a period starts and the last ends, in such parts of it."""
@@ -83,6 +81,10 @@ class Shooting:
 
     def parameters(self, values: np.ndarray) -> np.ndarray:
         return self.window.parameters(values[..., self.place])
+
+    def from_edge(self, values: np.ndarray) -> float:
+        """Return how far one point is from the nearest edge of the window."""
+        return float(0.5 - np.abs(values[self.place] - 0.5).max())
 
     def axis_across(self, point: Path) -> int:
         """Return the axis of the window that is most nearly at right angles to a curve."""
@@ -125,8 +127,7 @@ class Shooting:
 
     def absent(self, values: np.ndarray) -> np.ndarray:
         """Tell which of the states at the nodes belong to a population that is exactly zero."""
-        absent = self.study.metric.populations & ~self.cycles(values).any(axis=1)
-        return absent.take(self.states, axis=1)
+        return np.tile(self.study.metric.populations & ~self.cycles(values).any(axis=1), self.nodes)
 
     def _peaks(self, values: np.ndarray, low: float = _POPULATION_KNEE) -> np.ndarray:
         """Look between the nodes too, for a population below this share of its size at them."""

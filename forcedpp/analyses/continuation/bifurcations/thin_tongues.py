@@ -11,7 +11,7 @@ from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED, NEAR_EDGE
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Fold, TongueLine
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
-from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.linearisation import WEAKLY_UNFOLDED, linearise
 from forcedpp.analyses.continuation.bifurcations.newton import Monitor, ShootingNewton
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
@@ -31,9 +31,6 @@ _ALONG_PHASE = 0.7
 _TURNED = 0.9
 # The cycle at a tip is no further than this from the last one of an edge, in place and in state.
 _TO_TIP = 0.05
-# The parameters unfold a fold weakly if they move the equations by less than this, along the left
-# null vector.
-WEAKLY_UNFOLDED = 1e-4
 
 
 def thin_below(shooting: Shooting) -> float:
@@ -56,7 +53,7 @@ def line_from(defining: Branch, shooting: Shooting, point: Path) -> tuple[Tongue
     charted, tangent = point.charted(chart)
     if not (shooting.period and abs(tangent[0, : shooting.size] @ q[0]) < _ALONG_PHASE):
         return None
-    is_beside_edge = np.abs(point.values[0, shooting.place] - 0.5).max() > 0.5 - NEAR_EDGE
+    is_beside_edge = shooting.from_edge(point.values[0]) < NEAR_EDGE
     if isinstance(defining, TongueLine):
         widest = defining.widest
     elif (swing := swings(shooting, point)[0][0]) < _NARROW or is_beside_edge:
@@ -94,7 +91,7 @@ def tip_from(
     found.values[0, held], miss = edge, norm((found.values - guess)[0, shooting.place])
     if not (found.converged[0] and miss < COLLAPSED and found.moved[0] < _TO_TIP):
         return None
-    if np.abs(Inspection(line, found.path).multipliers - 1).min() > wide_above(shooting):
+    if Inspection(line, found.path).departures[0] > wide_above(shooting):
         return None
     both = np.vstack([point.values, found.values])
     return line, Path(both, np.diff(both, axis=0).repeat(2, axis=0))
@@ -105,7 +102,7 @@ def swings(shooting: Shooting, path: Path) -> tuple[np.ndarray, np.ndarray]:
     fold, chart = Fold(shooting), shooting.chart(path.values)
     newton = ShootingNewton(fold, guiding=False)
     found = newton(slice(None), path.values, chart, path.charted(chart)[1][:, None])
-    distances = np.abs(Inspection(fold, path).multipliers - 1).min(axis=1)
+    distances = Inspection(fold, path).departures
     return np.fmax(found.monitors[:, Monitor.STRENGTH], distances), distances
 
 

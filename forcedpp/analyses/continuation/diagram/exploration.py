@@ -13,6 +13,7 @@ from forcedpp.analyses.continuation.diagram.lines import WINDOW_PERIOD, Line, Se
 from forcedpp.analyses.continuation.diagram.plan import SEARCHED_PERIOD, Findings, Plan, search_of
 from forcedpp.analyses.continuation.diagram.preparation import search_region, study_of, surveyed
 from forcedpp.analyses.continuation.diagram.seeding import (
+    Sighting,
     branch_seeds,
     near_returns,
     scattered,
@@ -172,18 +173,19 @@ def _lines(plan: Plan, study: Study, region: Region, seen: Survey, halvings: int
     for axis, parallel in enumerate(_slices(plan, halvings)):
         for cells in parallel:
             through = seen.places[cells[0]]
-            rows = (seen.places[:, 1 - axis] == through[1 - axis]).nonzero()[0]
             is_inner = cells[0] > 0 and cells[-1] < plan.grid**2 - 1 and plan.slices > 1
             along = replace(study, limits=replace(study.limits, skips_lone=is_inner))
-            rows = rows[~(is_inner & seen.on_face[rows] & study.is_lone(seen.states[rows]))]
-            rows = without_repeats(study, seen, rows)
-            sightings = (
-                []
-                if halvings
-                else sighted(study, seen, rows) + unsettled(study, region, seen, rows)
-            )
+            is_on_line = seen.places[:, 1 - axis] == through[1 - axis]
+            sightings = [] if halvings else _sightings(along, region, seen, is_on_line)
             lines.append(Line(along, study.window.line(through, axis), sightings, search=search))
     return lines
+
+
+def _sightings(study: Study, region: Region, seen: Survey, wanted: np.ndarray) -> list[Sighting]:
+    if study.limits.skips_lone:
+        wanted = wanted & ~(seen.on_face & study.is_lone(seen.states))
+    rows = without_repeats(study, seen, wanted.nonzero()[0])
+    return sighted(study, seen, rows) + unsettled(study, region, seen, rows)
 
 
 def _between_lines(

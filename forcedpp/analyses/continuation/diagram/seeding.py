@@ -80,14 +80,13 @@ def guesses_for(
     study: Study, sightings: Sequence[Sighting], careful: bool = False
 ) -> Iterator[tuple[list[int], Mesh, np.ndarray]]:
     """Yield the numbers of sightings that are alike, a mesh that suits them, and their values."""
-    groups: dict[tuple[int, int | None, bool], list[int]] = {}
+    groups: dict[tuple[int, int, bool], list[int]] = {}
     for index, sighting in enumerate(sightings):
-        has_own = study.euler and sighting.period and sighting.section is not None
-        section = sighting.section if has_own else study.section
+        own = sighting.section if study.euler and sighting.period else None
+        section = study.section if own is None else own
         groups.setdefault((sighting.period, section, sighting.box is None), []).append(index)
     for (period, section, is_seen), indices in groups.items():
-        mesh = study.mesh(period)
-        mesh = replace(mesh, section=section) if period and section is not None else mesh
+        mesh = replace(study.mesh(period), section=section) if period else study.mesh(0)
         parameters = np.array([sightings[i].parameters for i in indices])
         states = np.array([sightings[i].state for i in indices])
         shooting = Shooting(study.coarse, mesh)

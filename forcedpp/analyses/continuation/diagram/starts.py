@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
-from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.paths import norm, unit
 from forcedpp.analyses.continuation.arclength.tracing import COLLAPSED
 from forcedpp.analyses.continuation.bifurcations.defining_systems import (
     KINDS,
@@ -17,13 +17,12 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import (
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import beyond
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
-from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
+from forcedpp.analyses.continuation.bifurcations.linearisation import WEAKLY_UNFOLDED, linearise
 from forcedpp.analyses.continuation.bifurcations.overlap import lie_on
 from forcedpp.analyses.continuation.bifurcations.period_collapse import REPEATED, spread_sizes
 from forcedpp.analyses.continuation.bifurcations.records import Piece, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.bifurcations.thin_tongues import WEAKLY_UNFOLDED
 from forcedpp.analyses.continuation.bifurcations.two_way import Start
 from forcedpp.analyses.phase_space.region import Region
 
@@ -134,7 +133,8 @@ def _settle_alike(study: Study, seeds: list[Seed]) -> list[Start | None]:
     is_piecewise = shooting.system.switch_count and first.sides is None
     rows = (sound if is_piecewise else sound & ~beyond(defining, path.values)).nonzero()[0]
     if issuing[rows].any():
-        departures = np.where(issuing[rows], _departures(defining, path[rows]), 0)
+        # A multiplier is 1 where a cycle issues from another.
+        departures = np.where(issuing[rows], Inspection(defining, path[rows]).departures, 0)
         rows = rows[np.maximum(departures, _DEPARTURE).argsort(stable=True)]
     for row in rows.tolist():
         seed = seeds[owners[row]]
@@ -188,11 +188,6 @@ def _is_sought(box: np.ndarray, shooting: Shooting, values: np.ndarray) -> bool:
     if study.limits.skips_lone and study.is_lone(nodes[0]):
         return False
     return bool(Region(*box).contains(nodes, study.metric.turns).any())
-
-
-def _departures(defining: Branch, path: Path) -> np.ndarray:
-    """Return how far a multiplier is from 1, which it is where a cycle issues from another."""
-    return np.abs(Inspection(defining, path).multipliers - 1).min(axis=1)
 
 
 def _is_true_fold(defining: Branch, values: np.ndarray) -> np.ndarray:

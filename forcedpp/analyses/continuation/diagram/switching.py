@@ -11,7 +11,11 @@ from forcedpp.analyses.continuation.bifurcations.conditions import branching_equ
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
 from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, CRITICAL
 from forcedpp.analyses.continuation.bifurcations.kinds import BRANCH_POINTS, End, Kind
-from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
+from forcedpp.analyses.continuation.bifurcations.linearisation import (
+    WEAKLY_UNFOLDED,
+    Linearised,
+    linearise,
+)
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import mirror_images
 from forcedpp.analyses.continuation.bifurcations.period_collapse import spread_sizes
@@ -19,7 +23,6 @@ from forcedpp.analyses.continuation.bifurcations.points import crossing_kind, pa
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
-from forcedpp.analyses.continuation.bifurcations.thin_tongues import WEAKLY_UNFOLDED
 from forcedpp.analyses.cycles.periodic_qr import multipliers
 from forcedpp.analyses.phase_space.metric import nearest_turn
 

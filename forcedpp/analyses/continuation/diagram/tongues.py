@@ -108,10 +108,7 @@ def _crossed(shooting: Shooting, values: np.ndarray, axis: int) -> list[Seed]:
     whole, place = shooting.study, values[shooting.place]
     limits = replace(whole.limits, max_points=_MOST_POINTS)
     study = replace(whole, window=whole.window.line(place, axis), limits=limits, bare=True)
-    if (
-        np.abs(Inspection(Branch(shooting), Path(values[None], values[None])).multipliers - 1).min()
-        > _PLAIN
-    ):
+    if Inspection(Branch(shooting), Path(values[None], values[None])).departures[0] > _PLAIN:
         study = replace(study.coarse, rough=True)
     seed = Seed(Kind.BRANCH, shooting.mesh, np.append(values[: shooting.size], place[axis])[None])
     (start,) = settle(study, [seed])
