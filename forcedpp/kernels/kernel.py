@@ -66,7 +66,9 @@ def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
     """Return the lanes to a pack: one register's worth, or more to keep the pipeline full."""
     register = processor().vector_width
     if variant.taylor:
-        return register if variant.tangents else _FEW if orbits <= _FEW else 2 * register
+        if variant.tangents or variant.order:
+            return register
+        return _FEW if orbits <= _FEW else 2 * register
     components = blueprint.dimension * (variant.terms + variant.tangents)
     is_light = components <= (_LIGHT_FLOW if blueprint.is_flow else _LIGHT_MAP)
     if is_light and variant.tangents and not blueprint.is_flow:

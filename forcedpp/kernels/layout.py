@@ -73,6 +73,7 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "steps": (),  # steps tried, added to
             "allowance": (),  # the most that a long orbit's `steps` may reach
             "effort": (),  # the caller's note of the method that this orbit needs
+            "singular": (),  # and of whether it has met a point where its field has no series
         }
     if variant.order is not None:
         switches = 0 if blueprint.is_flow else len(blueprint.state_switches)

@@ -13,7 +13,7 @@ from forcedpp.kernels.status import Status
 
 # The fields that belong to the orbit, and not to one call.
 _LASTING = ("first", "parameters", "status", "state", "sign", "fading", "weight")
-_LASTING_OF_FLOWS = ("step", "budget", "effort", "allowance")
+_LASTING_OF_FLOWS = ("step", "budget", "effort", "singular", "allowance")
 _PLAIN = Variant()
 
 

@@ -1,7 +1,8 @@
-"""The Taylor coefficients of a rational field along its orbit, order by order.
+"""The Taylor coefficients of a field along its orbit, order by order.
 
 A product's coefficients are the convolution of its factors', and a quotient q = a/b solves q b = a
-for its newest one. A population x = exp(u) follows from x' = u' x, so its logarithm costs nothing.
+for its newest one. A variable or a function's value is the integral of its rate of change. So a
+population x = exp(u) follows from x' = u' x, and its logarithm costs nothing.
 """
 
 from collections.abc import Mapping
@@ -9,9 +10,9 @@ from collections.abc import Mapping
 from forcedpp.kernels.lanes import Lanes
 from forcedpp.kernels.lowering import Values, lower
 from forcedpp.kernels.program import Program
-from forcedpp.kernels.rational import RationalField, frequency
+from forcedpp.kernels.series_field import SeriesField, frequency
 from forcedpp.model.derivatives import derivative
-from forcedpp.model.graph import ONE, TIME, Node, walk
+from forcedpp.model.graph import ONE, TIME, Node, apply, symbol, walk
 
 # None is a coefficient that is known to be 0.
 Coefficient = Lanes | None
@@ -39,6 +40,8 @@ class _Convolution:
 
     def take(self, i: int, k: int) -> None:
         """Add a term to the sum of order k, if both its factors are there."""
+        if self.a is self.b and 2 * i >= k:  # a square has each term twice
+            return
         if i < len(self.a) and k - i < len(self.b) and (i, k) not in self.taken:
             self.taken.add((i, k))
             if (a := self.a[i]) and (b := self.b[k - i]):
@@ -47,48 +50,50 @@ class _Convolution:
     def sum(self, k: int) -> Coefficient:
         for i in [*range(1, k), 0, k]:  # the newest coefficients last, as they must be waited for
             self.take(i, k)
-        return self.sums.get(k)
+        if self.a is not self.b:
+            return self.sums.get(k)
+        half, middle = self.sums.get(k), None if k % 2 else self.a[k // 2]
+        return _plus(_plus(half, half), _times(middle, middle))
 
 
 class Recurrences:
-    """`series` has the coefficients of each node of the field, in powers of the time gone by."""
+    """The coefficients of the field's nodes, in powers of the time gone by."""
 
-    def __init__(self, program: Program, field: RationalField, symbols: Values) -> None:
+    def __init__(self, program: Program, field: SeriesField, symbols: Values) -> None:
         """The symbols include the time, and the field's variables at that time."""
         self.program, self.field, self.symbols = program, field, symbols
-        self.nodes = walk([*field.rates, *field.trace, *field.variables])
-        self.series: dict[Node, Series] = {node: [] for node in self.nodes}
+        self.series: dict[Node, Series] = {node: [] for node in field.nodes}
         self.sums: dict[Node, _Convolution] = {}
         self.inverses: dict[Node, Lanes] = {}
-        for x, rate in zip(field.variables, field.rates, strict=True):
+        for x in field.variables:
             self.series[x].append(symbols[x].rounded())
-            if x in field.populations:
-                self.sums[x] = _Convolution(self.series[rate], self.series[x])
         for node in field.convolutions:
             first = node.args[0] if node.op == "multiply" else node
             self.sums[node] = _Convolution(self.series[first], self.series[node.args[1]])
 
     def expand(self, counts: Mapping[Node, int]) -> None:
         """Find at least so many coefficients of these nodes, among which are all the rates."""
-        field, series, highest = self.field, self.series, max(counts.values())
-        self._expand_known(highest)
-        needed = dict.fromkeys(self.nodes, 0)
+        highest = max(counts.values())
+        self._expand_known(highest + 1)
+        needed: dict[Node, int] = {}
         for root, count in counts.items():
-            needed |= {node: max(needed[node], count) for node in walk([root])}
+            needed |= {node: max(needed.get(node, 0), count) for node in walk([root])}
         for k in range(highest):
             if k % _TOGETHER == 0:
-                self._begin_sums(k, needed)
-            for node in self.nodes:
-                if len(series[node]) == k < needed[node]:
-                    series[node].append(self._coefficient(node, k))
-            for x, rate in zip(field.variables, field.rates, strict=True):
-                if k + 1 < needed[x]:
-                    slope = self.sums[x].sum(k) if x in self.sums else series[rate][k]
-                    series[x].append(slope and (slope * (1 / (k + 1)) if k else slope).rounded())
+                self._begin_sums(k, needed, highest - 1)
+            for node in self.field.nodes:
+                if k < needed.get(node, 0):
+                    self.at(node, k)
+
+    def at(self, node: Node, k: int) -> Coefficient:
+        series = self.series[node]
+        while len(series) <= k:
+            series.append(self._coefficient(node, len(series)))
+        return series[k]
 
     def _expand_known(self, count: int) -> None:
         """Fill in the constants, the time and the sinusoids."""
-        for node in self.nodes:
+        for node in self.field.nodes:
             wave = self.field.waves.get(node)
             if wave:
                 roots = [wave, *derivative([wave], {TIME: ONE}), -frequency(wave) * frequency(wave)]
@@ -102,14 +107,24 @@ class Recurrences:
                 continue
             self.series[node] += [*known, *[None] * count]
 
-    def _begin_sums(self, first: int, needed: dict[Node, int]) -> None:
+    def _begin_sums(self, first: int, needed: dict[Node, int], of_changes: int) -> None:
         for i in range(first):
             for k in range(first, first + _TOGETHER):
                 for node, convolution in self.sums.items():
-                    if k < needed[node]:
+                    if k < needed.get(node, of_changes):
                         convolution.take(i, k)
 
     def _coefficient(self, node: Node, k: int) -> Coefficient:
+        if node in self.field.changes:
+            if k == 0:
+                return self._value(node)
+            change = self.at(self.field.changes[node], k - 1)
+            return change and (change * (1 / k) if k > 1 else change).rounded()
+        if node.op == "rate":
+            higher = self.at(node.args[0], k + 1)
+            return higher and (higher * (k + 1) if k else higher).rounded()
+        for arg in node.args:
+            self.at(arg, k)
         a, b = self.series[node.args[0]], self.series[node.args[-1]]
         match node.op:
             case "add":
@@ -131,8 +146,16 @@ class Recurrences:
         if k == 0:
             assert b[0]
             self.inverses[node] = 1 / b[0]
-        quotient = _times(_plus(a[k], _negative(self.sums[node].sum(k))), self.inverses[node])
+        earlier = self.sums[node].sum(k) if node in self.sums else None
+        quotient = _times(_plus(a[k], _negative(earlier)), self.inverses[node])
         return quotient and quotient.rounded()
+
+    def _value(self, function: Node) -> Lanes:
+        arguments = {
+            symbol("argument", j): self.at(arg, 0) or self.program.lanes(0.0)
+            for j, arg in enumerate(function.args)
+        }
+        return lower(self.program, [apply(function.op, *arguments)], arguments)[0].rounded()
 
 
 def _negative(a: Coefficient) -> Coefficient:

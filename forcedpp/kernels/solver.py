@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from forcedpp.kernels.blueprint import Blueprint, constant
 from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
 from forcedpp.kernels.layout import Settings, Variant, record_type, row_type, rows_at
-from forcedpp.kernels.rational import rational_field
+from forcedpp.kernels.series_field import series_field
 from forcedpp.kernels.status import Status
 from forcedpp.model.derivatives import jacobian
 from forcedpp.model.evaluation import evaluate
@@ -96,6 +96,13 @@ class Solver:
             return self._call(variant, rows, settings)
         before = rows.view(float).copy().view(rows.dtype)  # far faster than field by field
         output = self._call_by_effort(variant, rows, settings)
+        if np.count_nonzero(rows["status"]) and _has_functions(self.blueprint, variant):
+            # A function may have a value and no series, as sqrt(0) and 1/(1 + exp(800)) have.
+            is_lost = np.isin(rows["status"], (Status.UNDEFINED, Status.DIVERGED))
+            is_new = (before["status"] == 0) & (before["singular"] == 0)
+            again = np.flatnonzero(is_lost & is_new & (rows["effort"] != Effort.IMPLICIT))
+            before["singular"][again] = 1
+            self._repeat(variant, rows, settings, output, again, before[again])
         while self.method == "auto" and np.count_nonzero(rows["status"]):
             again = np.flatnonzero((rows["status"] == Status.EXHAUSTED) & (before["status"] == 0))
             again = again[rows["effort"][again] != Effort.IMPLICIT]
@@ -105,15 +112,26 @@ class Solver:
             stiff = (rows["effort"][again] == Effort.PATIENT) | self._is_stiff(variant, rows[again])
             retry["effort"] = np.where(stiff, Effort.IMPLICIT, Effort.PATIENT)
             retry["budget"] = self._budget
-            _merge(output, again, self._call_by_effort(variant, retry, settings))
-            rows[again] = retry
+            self._repeat(variant, rows, settings, output, again, retry)
         return output
+
+    def _repeat(
+        self,
+        variant: Variant,
+        rows: np.ndarray,
+        settings: Settings,
+        output: Output,
+        again: np.ndarray,
+        retry: np.ndarray,
+    ) -> None:
+        _merge(output, again, self._call_by_effort(variant, retry, settings))
+        rows[again] = retry
 
     def _call_by_effort(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
         implicit, usual = rows["effort"] == Effort.IMPLICIT.value, _usual(self.blueprint, variant)
-        odd = implicit
+        odd = implicit | (rows["singular"] != 0)
         if usual.taylor and variant.tangents:  # the series has no tangent for a fading state
-            odd = implicit | rows["fading"].any(axis=1)
+            odd |= rows["fading"].any(axis=1)
         if not np.count_nonzero(odd):
             return self._call(usual, rows, settings)
         output = self._output(variant, len(rows), settings)
@@ -169,8 +187,12 @@ class Solver:
 @lru_cache(maxsize=256)
 def _usual(blueprint: Blueprint, variant: Variant) -> Variant:
     """Return the variant with the method of a flow's orbits that need no special effort."""
-    suits = variant.order is None and rational_field(blueprint, variant.tangents)
-    return replace(variant, taylor=bool(suits))
+    return replace(variant, taylor=series_field(blueprint, variant) is not None)
+
+
+def _has_functions(blueprint: Blueprint, variant: Variant) -> bool:
+    equations = series_field(blueprint, variant)
+    return bool(equations and equations.functions)
 
 
 def user_states(blueprint: Blueprint, coordinates: np.ndarray, signs: np.ndarray) -> np.ndarray:

@@ -109,7 +109,7 @@ class Stepper(ABC):
 
         slack = DERIVATIVE_SLACK * self.tolerance
         for subset in range(1, variant.terms):
-            weight = 1 / (slack * self._term_size(subset))
+            weight = 1 / (slack * self.term_size(subset))
             for k in self.program.each(n):
                 include(k + subset * n, weight * self.term_weights[k])
         if not variant.implicit:  # a stiff tangent dies within the step, and is measured otherwise
@@ -159,7 +159,8 @@ class Stepper(ABC):
         found = self.evaluate(scales, known, time, self.values)
         return {i: _ROUNDING * scale for i, scale in zip(own, found, strict=True)}
 
-    def _term_size(self, subset: int) -> Lanes:
+    def term_size(self, subset: int, has_stepped: bool = True) -> Lanes:
+        """Return what the error of a jet's term is relative to."""
         n = self.field.blueprint.dimension
         least = self.program.lanes(SMALLEST_TERM)
         given = self.field.variant.given
@@ -170,7 +171,8 @@ class Stepper(ABC):
         largest = self.program.variable(least + SMALLEST)
         for k in self.program.each(n):
             i = k + subset * n
-            size = abs(self.values[i]).at_least(abs(self.values[i] + self.increase[i]))
+            size = abs(self.values[i])
+            size = size.at_least(abs(self.values[i] + self.increase[i])) if has_stepped else size
             largest.set(largest.now.at_least(size * self.term_weights[k]))
         return largest.now
 

@@ -288,20 +288,12 @@ class System:
         sides: np.ndarray | None = None,
     ) -> Linearisation:
         """Return the images, and their derivatives by the state and the free parameters."""
-        count, n, columns = len(states), self.dimension, self.dimension + len(free)
-
-        def spread(values: Any, dimensions: int) -> Any:
-            return np.repeat(values, columns, axis=0) if np.ndim(values) == dimensions else values
-
-        directions = np.tile(np.eye(columns), (count, 1))[:, None]
-        span = Span(spread(span.count, 1), spread(span.first, 1), span.pieces)
-        states, parameters, sides = (spread(each, 2) for each in (states, parameters, sides))
-        jet = self.jet(states, parameters, directions, free, span, sides)
-        terms = jet.terms.reshape(count, columns, 2, n)
-        status = jet.status.reshape(count, columns).max(axis=1)
-        terms[status != Status.RUNNING] = np.nan
-        jacobian = terms[:, :, 1].transpose(0, 2, 1)
-        return Linearisation(terms[:, 0, 0], jacobian, status, jet.times[::columns])
+        none = np.empty((len(states), 0, self.dimension + len(free)))
+        found = self.gradient(states, parameters, none, free, span, sides)
+        if np.count_nonzero(found.status):
+            has_stopped = found.status != Status.RUNNING
+            found.states[has_stopped] = found.slopes[has_stopped] = np.nan
+        return Linearisation(found.states, found.slopes.swapaxes(1, 2), found.status, found.times)
 
     def jet(
         self,
@@ -337,12 +329,13 @@ class System:
     ) -> Gradient:
         """Take the arguments of `jet`, and add each axis in turn as one more direction.
 
-        Along no directions that is the Jacobian. A small flow's axes share their orbit's lane.
+        Along no directions that is the Jacobian. A small model's axes share their orbit's lane.
         """
         *shape, given, width = directions.shape
         shared = 1 << given
-        is_explicit = self.model.kind == "flow" and self.method == "explicit"
-        if is_explicit and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
+        # A map's switches come with each axis's own jet, and a stiff flow's solves gain nothing.
+        may_share = self.method != "implicit" and not self.switch_count
+        if may_share and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
             call = self._jet_call(JetShape(given + 1, tuple(free), span.pieces, has_axes=True))
             terms, status, rows = call.run(
                 states, parameters, directions, span.first, span.count, None
@@ -350,7 +343,8 @@ class System:
             slopes, n = terms[..., 2 * shared - 1 :: shared, :], self.dimension
             if call.variant.free != tuple(free):
                 slopes = slopes[..., [*range(n), *(n + column for column in call.moved)], :]
-            return Gradient(terms[..., 0, :], slopes, status, rows["time"], rows["switches"])
+            switches = np.empty((*shape, width, 2 * shared, 0))
+            return Gradient(terms[..., 0, :], slopes, status, rows["time"], switches)
         each = np.empty((*shape, width, given + 1, width))
         each[..., :given, :], each[..., given, :] = directions[..., None, :, :], np.eye(width)
         if np.ndim(span.count) or np.ndim(span.first):

@@ -1,4 +1,4 @@
-"""The Taylor method, for the long orbits of rational fields.
+"""The Taylor method, for long orbits and for Jacobians.
 
 The series is taken first, and the step is then as long as its last two terms allow, so hardly any
 is repeated. It needs one `exp` for each population where a Runge-Kutta step needs twelve.
@@ -15,10 +15,10 @@ from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Position
-from forcedpp.kernels.rational import rational_field
 from forcedpp.kernels.recurrences import Recurrences
+from forcedpp.kernels.series_field import series_field
 from forcedpp.kernels.stepper import DERIVATIVE_SLACK, MOST_FACTOR, Stepper
-from forcedpp.model.graph import TIME, Node
+from forcedpp.model.graph import TIME, ZERO, Node
 
 # The cost of a period hardly changes from order 12 to 16, and the code is shorter at the low end.
 _ORDER = 13
@@ -26,9 +26,12 @@ _ORDER = 13
 _TANGENT_ORDER = _ORDER - 1
 # The last terms kept are this share of the tolerance. The error is then that of DOP853, or less.
 _SHARE = 0.5
-# A population that changes by more e-folds in a step may have been too small to show in the series
-# at its start. The rates at the end must then be those of the series.
+# A population or an exponential that changes by more e-folds in a step may have been too small to
+# show in the series at its start. The rates at the end must then be those of the series.
 _LEAP = 4.0
+# An exponent may move by a leap and by this share of its distance from 0, so that no pulse fits
+# between the ends of a step. Its move is judged by so many terms of its series.
+_APPROACH, _EXPONENT_TERMS = 0.5, 3
 
 
 class Taylor(Stepper):
@@ -38,35 +41,39 @@ class Taylor(Stepper):
 
     def __init__(self, pack: Pack, field: Field, values: Array, sizes: Sequence[Lanes]) -> None:
         super().__init__(pack, field, values, sizes)
-        rational = rational_field(field.blueprint, field.variant.tangents)
-        assert rational
-        self.rational, self.n = rational, field.blueprint.dimension
+        equations = series_field(field.blueprint, field.variant)
+        assert equations
+        self.equations, self.n = equations, field.blueprint.dimension
         outputs = len(self.roots) if field.walls else self.n
         self.start, self.end = (self.program.array(outputs) for _ in range(2))
         self.powers = self.program.array(self.n * _ORDER if field.variant.observe else 0)
         self.ceiling = self.program.variable(math.inf)  # on the step after one that has failed
         self.rates: dict[int, list[Lanes]] = {}  # the series, by their places in `increase`
+        self.steady: Lanes | None = None  # the log of the longest step with no exponent's leap
 
     def _integrands(self) -> dict[int, tuple[Node, int]]:
-        field, rational = self.field, self.rational
-        found = {i: (rate, _TANGENT_ORDER) for i, rate in enumerate(rational.rates)}
-        found |= {i: (rate, _ORDER) for i, rate in enumerate(rational.rates[: self.n])}
+        field, equations = self.field, self.equations
+        found = {i: (rate, _TANGENT_ORDER) for i, rate in enumerate(equations.rates)}
+        found |= {i: (rate, _ORDER) for i, rate in enumerate(equations.rates[: self.n])}
         means = field.blueprint.states if field.variant.observe else []
         found |= {i: (x, _ORDER) for i, x in enumerate(means, field.span("integrals")[0])}
-        return found | {field.span("trace")[0]: (each, _TANGENT_ORDER) for each in rational.trace}
+        return found | {field.span("trace")[0]: (each, _TANGENT_ORDER) for each in equations.trace}
 
     def propose(self, symbols: Values, time: Lanes, foreseen: Lanes) -> Lanes:
         n, integrands = self.n, self._integrands()
-        starts = self.evaluate(self.field.states, symbols, time, self.values) + [*self.values][n:]
-        known = {**symbols, TIME: time, **dict(zip(self.rational.variables, starts, strict=False))}
-        recurrences = Recurrences(self.program, self.rational, known)
+        starts = list(self.values)
+        if self.equations.populations:
+            starts[:n] = self.evaluate(self.field.states, symbols, time, self.values)
+        known = {**symbols, TIME: time, **dict(zip(self.equations.variables, starts, strict=False))}
+        recurrences = Recurrences(self.program, self.equations, known)
         recurrences.expand(dict(sorted(integrands.values(), key=lambda each: each[1])))
         self.rates = {
-            i: [(c or time.like(0.0)).rounded() for c in recurrences.series[node][:count]]
+            i: [(recurrences.at(node, k) or time.like(0.0)).rounded() for k in range(count)]
             for i, (node, count) in integrands.items()
         }
         self.start.assign(self.rates[i][0] for i in range(n))
         logs = [*self._plain_bounds(symbols, time), *self._other_bounds(foreseen)]
+        logs += self._exponent_bounds(recurrences)
         longest = rough_exp(reduce(Lanes.at_most, logs) + math.log(_SHARE) / _ORDER)
         return longest.at_most((MOST_FACTOR * foreseen).at_most(self.ceiling.now))
 
@@ -83,12 +90,18 @@ class Taylor(Stepper):
         return bounds
 
     def _other_bounds(self, foreseen: Lanes) -> list[Lanes]:
-        """Return the same for logarithms, tangents, and the integrals of populations."""
+        """Return the same for logarithms, tangents, jets, and the integrals of populations."""
         populations, (first, count) = self.populations, self.field.span("integrals")
         terms: dict[int, list[Lanes]] = {}
-        tangents = [i for i in self.rates if i >= self.n and not first <= i < first + count]
-        for i in populations + tangents:
-            weight = 1 / (self.tolerance if i < self.n else DERIVATIVE_SLACK * self.tolerance)
+        weights = dict.fromkeys(populations, 1 / self.tolerance)
+        slack = DERIVATIVE_SLACK * self.tolerance
+        if self.field.variant.order is None:
+            tangents = (i for i in self.rates if i >= self.n and not first <= i < first + count)
+            weights |= dict.fromkeys(tangents, 1 / slack)
+        for subset in range(1, self.field.variant.terms):
+            weight = 1 / (slack * self.term_size(subset, has_stepped=False))
+            weights |= {subset * self.n + i: weight * w for i, w in enumerate(self.term_weights)}
+        for i, weight in weights.items():
             for k in (len(self.rates[i]) - 1, len(self.rates[i])):
                 terms.setdefault(k, []).append(abs(self.rates[i][k - 1]) * (weight * (1 / k)))
         for i in populations if count else ():
@@ -96,6 +109,20 @@ class Taylor(Stepper):
             size = abs(self.pack["integral"][i] + foreseen * series[0]) + SMALLEST
             terms[_ORDER].append(abs(series[-1]) / (size * (_ORDER * self.tolerance)))
         return [rough_log(summed(each)) * (-1 / k) for k, each in terms.items()]
+
+    def _exponent_bounds(self, recurrences: Recurrences) -> list[Lanes]:
+        """Return logs of the steps that keep each exponent on its side of 0, or near 0."""
+        bounds, steady = [], []
+        for exponent in self.equations.exponents:
+            level = None if exponent.level is ZERO else recurrences.at(exponent.level, 0)
+            room = rough_log(_APPROACH * abs(level) + _LEAP) if level else math.log(_LEAP)
+            for k in range(1, _EXPONENT_TERMS + 1):
+                if rate := recurrences.at(exponent.rate, k - 1):
+                    term = rough_log(rate) - math.log(k)
+                    bounds.append((room - term) * (1 / k))
+                    steady.append((math.log(_LEAP) - term) * (1 / k))
+        self.steady = reduce(Lanes.at_most, steady) if steady else None
+        return bounds
 
     def attempt(self, symbols: Values, time: Lanes, step: Lanes) -> Lanes:
         ratios = [(step * ((k + 1) / (k + 2))).rounded() for k in range(_ORDER - 1)]
@@ -112,10 +139,13 @@ class Taylor(Stepper):
             self.end.assign(polynomial(step, self.rates[i]) for i in range(self.n))
         # This is 0, or NaN where the series is not finite.
         error = self.program.variable(summed(self.increase[i] for i in self.rates) * 0.0)
-        if self.populations:
-            leaps = any_of(abs(self.increase[i]) > _LEAP for i in self.populations)
-            with self.program.if_any(leaps):
-                error.set(error.now + self._defect(symbols, time, step), leaps)
+        leaps = [abs(self.increase[i]) > _LEAP for i in self.populations]
+        leaps += [rough_log(step) > self.steady] if self.steady else []
+        if self.equations.has_roots:
+            error.set(error.now + self._defect(symbols, time, step))
+        elif leaps:
+            with self.program.if_any(has_leapt := any_of(leaps)):
+                error.set(error.now + self._defect(symbols, time, step), has_leapt)
         return error.now
 
     def _reached(self) -> Array:

@@ -25,9 +25,8 @@ class Flow:
     period: float
     rates: Rates
     kinks: tuple[tuple[int, float], ...] = ()  # (state, level)
-    further: tuple[
-        float, ...
-    ] = ()  # parameters of `rates` after the varied one, which a chart varies
+    # The parameters of `rates` after the varied one, which a chart varies too.
+    further: tuple[float, ...] = ()
     # The first so many states fall far below the tolerance, so the peers get their logarithms.
     logarithms: int = 0
 
@@ -121,7 +120,12 @@ LESLIE_GOWER = Flow(
 )
 RINALDI_V = Flow(
     "Rinaldi's mechanism (v)",
-    {"model": "rosenzweig-macarthur", "period": 1, "force": {"b": "b*(1 + 0.7*sin(2*pi*t))"}},
+    {
+        "model": "rosenzweig-macarthur",
+        "parameters": {"eps": 0.7},
+        "period": 1,
+        "force": {"b": "b*(1 + eps*sin(2*pi*t))"},
+    },
     "b",
     (0.1, 0.85),
     1.0,

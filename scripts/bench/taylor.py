@@ -67,10 +67,12 @@ class Batch:
         states: np.ndarray,
         periods: int,
         further: np.ndarray | None = None,
+        stride: int = 1,
     ) -> np.ndarray:
-        """Return (orbit, period, component). Tangents follow the state; `states` may have them."""
+        """Return (orbit, sample, component). Tangents follow the state; `states` may have them."""
         integrator, flow, samples = self.integrator, self.flow, []
-        grid = np.repeat(flow.period * np.arange(periods + 1.0)[:, None], self.width, axis=1)
+        times = flow.period * np.arange(0.0, periods + 1, stride)
+        grid = np.repeat(times[:, None], self.width, axis=1)
         starts = np.tile(self._fresh, (len(values), 1))
         starts[:, : states.shape[1]] = flow.for_peers(states)
         further = np.tile(flow.further, (len(values), 1)) if further is None else further

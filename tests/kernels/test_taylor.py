@@ -5,10 +5,11 @@ import operator
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.special import expit
+from scipy.special import erf, expit, i0, lambertw
 
+from forcedpp.kernels.layout import Variant
 from forcedpp.kernels.products import with_few_products
-from forcedpp.kernels.rational import rational_field
+from forcedpp.kernels.series_field import series_field
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import dependents, number, parameter, state
 from tests.systems import inline, rinaldi, system_from
@@ -20,8 +21,8 @@ def forced(equation, start=0.5):
     return system_from(inline("flow", {"x": equation}, {"x": start}, period=1))
 
 
-def is_taylor(system, tangents=0):
-    return rational_field(system.solver.blueprint, tangents) is not None
+def is_taylor(system, **variant):
+    return series_field(system.solver.blueprint, Variant(**variant)) is not None
 
 
 @pytest.mark.parametrize(
@@ -30,15 +31,18 @@ def is_taylor(system, tangents=0):
         ("x*(1 - x)/(2 + cos(2*pi*t + 1))", True),
         ("min(x, 0.3) - x^2", True),
         ("exp(0.3) - x", True),
-        ("1 - exp(x)", False),
-        ("sqrt(1 + x^2) - x", False),
+        ("1 - exp(x)", True),
+        ("sqrt(1 + x^2) - x", True),
+        ("sin(sin(2*pi*t)) - x", True),
+        ("sin(x + 2*pi*t)", True),
+        ("1 - exp(-3*x) - x", True),  # per capita it is (1 - exp(-3x))/x - 1
+        ("1 - sin(x - 1)/(x - 1)", False),  # this 0/0 is not at a population's 0
         ("sin(2*pi*t)^40 - x", False),
-        ("sin(sin(2*pi*t)) - x", False),
-        ("sin(x + 2*pi*t)", False),
+        ("1 - 2^x", False),
         ("heaviside(sin(2*pi*t)) - x", False),
     ],
 )
-def test_only_rational_fields_get_the_series(equation, expected):
+def test_which_fields_get_the_series(equation, expected):
     assert is_taylor(forced(equation)[0]) == expected
 
 
@@ -53,12 +57,60 @@ def test_only_rational_fields_get_the_series(equation, expected):
         ("1e-7*sin(202*pi*t + 1) + 1", 0, 1),
         ("60*x*(1 - x)", 1e-20, expit(60 + np.log(1e-20))),
         ("600*x*(1 - x)", 1e-260, expit(600 + np.log(1e-260))),  # x is unseen until the very end
+        ("exp(-x)", 0, np.log(2)),
+        ("-x*log(x)", 1e-30, 1e-30 ** np.exp(-1)),
+        ("1 - exp(-x)", 1e-40, 1e-40 * np.e),
+        ("1 - exp(-x)", 2, np.log1p(np.expm1(2) * np.e)),
+        ("1/log(1 + x)", np.e - 1, 1 / lambertw(1 / np.e).real - 1),
+        ("sin(x)", 1, 2 * np.arctan(np.tan(0.5) * np.e)),
+        ("cos(x)^2", 0, np.pi / 4),
+        ("tanh(x)", 0.1, np.arcsinh(np.sinh(0.1) * np.e)),
+        ("(1 + x^2)*atan(x)", 0.2, np.tan(np.arctan(0.2) * np.e)),
+        ("sqrt(1 + x^2)", 0, np.sinh(1)),
+        ("x^1.5", 0.25, 1 / 1.5**2),
+        ("(1 + x)^-0.3", 0, 2.3 ** (1 / 1.3) - 1),
+        ("exp(200*(cos(2*pi*t + 2) - 1))", 0, i0(200) * np.exp(-200)),
     ],
 )
 def test_closed_forms(equation, start, end):
     system, starts, values = forced(equation, start)
     assert is_taylor(system)
     assert system.advance(starts, values).states[0, 0] == pytest.approx(end, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rate", "gain"),
+    [
+        ("exp(-(300*(x - 0.6))^2)", np.sqrt(np.pi) / 300 * erf(120)),
+        ("1 - tanh(300*(x - 0.6))^2", 2 / 300),
+        ("1/(1 + (0.6/x)^80.5)", 1 - 0.6 * (np.pi / 80.5) / np.sin(np.pi / 80.5)),
+        ("1/(1 + exp(3000*(0.6 - x)))", 0.4),  # at first the exponential overflows
+        ("sqrt((x - 0.6)^2)", 0.26),  # a kink that is not written as one
+        ("sqrt(x)", 2 / 3),  # no series at the start
+    ],
+)
+def test_what_a_series_cannot_foresee_is_not_stepped_over(rate, gain):
+    config = inline("flow", {"x": "1", "y": rate}, {"x": 0, "y": 1}, period=1)
+    system, start, values = system_from(config)
+    assert is_taylor(system)
+    assert system.advance(start, values).states[0, 1] == pytest.approx(1 + gain, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        {"x": "y", "y": "-y/4 - sin(x) + a*cos(2*pi*t)"},
+        {"x": "x*(1 - a*y)", "y": "y*(x - 1 + sin(2*pi*t))"},
+        {"x": "-x + exp(-y)", "y": "a*x - min(y, 0.45)"},
+    ],
+)
+def test_a_jacobian_by_series_is_the_one_by_runge_kutta(equations, monkeypatch):
+    config = inline("flow", equations, {"x": 0.7, "y": 0.3}, {"a": 1.2}, period=1)
+    system, start, values = system_from(config, 1e-11)
+    assert is_taylor(system, order=1, free=(0,), axes=3)
+    by_series = system.linearise(start, values, (0,)).jacobian
+    monkeypatch.setattr("forcedpp.kernels.solver._usual", lambda blueprint, variant: variant)
+    assert by_series == pytest.approx(system.linearise(start, values, (0,)).jacobian, abs=1e-9)
 
 
 def test_a_population_that_returns_from_a_deep_trough_is_seen_in_time():
@@ -106,7 +158,7 @@ def test_the_exponents_of_a_cycle_are_those_of_its_multipliers():
 def test_an_exponent_from_the_volume_is_the_one_that_its_vector_gives(monkeypatch):
     config = inline("flow", LORENZ, {"x": 1, "y": 2, "z": 20}, period=1)
     system, start, values = system_from(config, 1e-11)
-    assert rational_field(system.solver.blueprint, 3).trace
+    assert series_field(system.solver.blueprint, Variant(3)).trace
     by_volume = system.orbits(start, values).advance(4, tangents=3).total_growth[0]
     monkeypatch.setattr("forcedpp.kernels.solver._usual", lambda blueprint, variant: variant)
     by_vector = system.orbits(start, values).advance(4, tangents=3).total_growth[0]
