@@ -8,7 +8,8 @@ from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.phase_space.sections import return_maps, stroboscope
-from forcedpp.kernels.orbits import Extent, Leg, Orbits
+from forcedpp.kernels.legs import Extent, Leg
+from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 

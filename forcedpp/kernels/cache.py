@@ -20,11 +20,14 @@ def cache_folder() -> Path:
 
 
 @cache
+def digest_of(folder: Path) -> bytes:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.rglob("*.py"))))).digest()
+
+
 def _generator_digest() -> bytes:
     """Return a digest of the code that writes kernels, so that no release runs another's."""
     package = Path(__file__).parent
-    sources = [*sorted(package.rglob("*.py")), *sorted(package.with_name("model").glob("*.py"))]
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+    return digest_of(package) + digest_of(package.with_name("model"))
 
 
 def cached(description: str, compile_code: Callable[[], bytes]) -> bytes:

@@ -248,7 +248,7 @@ class Integration:
                 self.walls.fall(self.fixed, self.time.now, wraps)
                 self.limit.set(math.inf, wraps)
             if recorder:
-                recorder.watch(self.done.now / self.pieces, wraps)
+                recorder.watch(lambda: self.done.now / self.pieces, wraps)
                 is_due = arrived & self.done.now.equals(self.due.now)
                 recorder.record(pack["time"].now, is_due)
                 self.due.set(self.due.now + recorder.stride, is_due)

@@ -1,6 +1,6 @@
 """The kernels of discrete maps."""
 
-import math
+from functools import partial
 
 from forcedpp.kernels import variational
 from forcedpp.kernels.blueprint import Blueprint
@@ -8,8 +8,10 @@ from forcedpp.kernels.elementary import exp
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.lowering import Values, lower
+from forcedpp.kernels.map_extremes import MapExtremes
+from forcedpp.kernels.map_sums import MapSums
 from forcedpp.kernels.pack import Pack
-from forcedpp.kernels.program import Array
+from forcedpp.kernels.program import Array, Index
 from forcedpp.kernels.recording import Recorder
 from forcedpp.kernels.status import Status
 from forcedpp.model.graph import ONE, TIME, Node, rebuild, symbol, transform, where
@@ -22,6 +24,7 @@ class _Clock:
     """Each orbit's place in its forcing period, and the steps that it has to make."""
 
     def __init__(self, pack: Pack) -> None:
+        self.program = pack.program
         (self.period,) = lower(pack.program, [pack.blueprint.period], pack.symbols)
         self.is_forced = pack.blueprint.period is not ONE
         self.piece = self.period / pack.setting("pieces")
@@ -31,20 +34,23 @@ class _Clock:
         self.total = pack["count"].now * self.piece
 
     def tick(self) -> None:
-        self.done.set(self.done.now + 1)
+        """Move on within the period. The caller counts the steps that are `done`."""
         if self.is_forced:
             self.time.set((self.time.now + 1 < self.period).select(self.time.now + 1, 0.0))
 
+    def periods_after(self, steps: Index) -> Lanes:
+        return (self.done.now + self.program.counted(steps)) / self.period
 
-def _failure(size: Lanes, undefined: Mask, pack: Pack) -> Lanes:
-    failed = undefined.select(Status.UNDEFINED, Status.RUNNING)
-    return (size > pack.setting("escape")).select(Status.DIVERGED, failed)
+
+def _failure(escaped: Mask, undefined: Mask) -> Lanes:
+    return escaped.select(Status.DIVERGED, undefined.select(Status.UNDEFINED, Status.RUNNING))
 
 
 def iterate_orbits(pack: Pack) -> None:
     """Write the kernel of long orbits.
 
-    All lanes run unmasked up to the next step at which one of them needs a record or ends.
+    All lanes run unmasked up to the next step at which one of them needs a record, or ends a
+    part or the leg.
     """
     program, blueprint = pack.program, pack.blueprint
     clock, status = _Clock(pack), pack["status"]
@@ -56,6 +62,8 @@ def iterate_orbits(pack: Pack) -> None:
     frame = Frame(program, vectors, blueprint.dimension, by_volume)
     recorder = Recorder(pack, coordinates, frame)
     step = _Step(pack, coordinates, frame)
+    extremes = MapExtremes(pack, coordinates, frame, clock.piece)
+    sums = MapSums(pack, coordinates, frame) if pack.variant.sums else None
     due = program.variable(recorder.stride * clock.piece)
 
     def running() -> Mask:
@@ -63,24 +71,35 @@ def iterate_orbits(pack: Pack) -> None:
 
     with program.while_any(running):
         active = running()
-        wait = (due.now.at_most(clock.total) - clock.done.now).at_most(_LONGEST_RUN)
-        for _ in program.loop(0, program.least(active.select(wait.at_least(1.0), _LONGEST_RUN))):
+        wait = due.now.at_most(clock.total).at_most(extremes.due.now) - clock.done.now
+        run = program.least(active.select(wait.at_least(1.0), _LONGEST_RUN).at_most(_LONGEST_RUN))
+        extremes.begin_run()
+        for index in program.loop(0, run):
             step.take(clock.time.now)
             clock.tick()
-            if clock.is_forced:
-                recorder.watch(clock.done.now / clock.period, clock.time.now.equals(0.0))
-            else:
-                recorder.watch(clock.done.now)
-        status.set(_failure(step.size.now, step.taint.now.is_nan(), pack), active)
+            is_strobe = clock.time.now.equals(0.0) if clock.is_forced else None
+            extremes.take(is_strobe)
+            recorder.watch(partial(clock.periods_after, index + 1), is_strobe)
+        clock.done.set(clock.done.now + program.counted(run))
+        extremes.end_run()
+        status.set(_failure(extremes.have_escaped(), step.taint.now.is_nan()), active)
+        extremes.end_part(clock.done.now, active & status.now.equals(Status.RUNNING))
         is_due = active & status.now.equals(Status.RUNNING) & clock.done.now.equals(due.now)
-        recorder.record(pack["time"].now + clock.done.now, is_due)
+        if sums:
+            with program.if_any(is_due):
+                sums.add(is_due)
+        else:
+            recorder.record(pack["time"].now + clock.done.now, is_due)
         due.set(due.now + recorder.stride * clock.piece, is_due)
         ended = active & ~running()
         with program.if_any(ended):
             recorder.finish(ended)
             pack["time"].set(pack["time"].now + clock.done.now, ended)
-            for name, values in step.observed.items():
-                pack[name].copy(values, ended)
+            if sums:
+                sums.finish(ended & status.now.equals(Status.RUNNING))
+            if pack.variant.observe:
+                pack["integral"].copy(step.integrals, ended)
+                extremes.finish(ended)
 
 
 class _Step:
@@ -92,10 +111,8 @@ class _Step:
         self.symbols = pack.symbols | variational.population_symbols(pack)
         self.signs = list(pack["sign"])
         self.states = program.variables(self._states())
-        self.size = program.variable(0.0)  # the largest that any state has been
         self.taint = program.variable(0.0)  # NaN once any state has been
-        names = ("low", "high", "integral") if pack.variant.observe else ()
-        self.observed = {name: program.variables(pack[name]) for name in names}
+        self.integrals = program.variables(pack["integral"] if pack.variant.observe else ())
 
     def _states(self) -> list[Lanes]:
         columns = zip(self.coordinates, self.signs, self.pack.blueprint.logarithmic, strict=True)
@@ -132,16 +149,9 @@ class _Step:
         self.frame.orthogonalise()
         self.states.assign(self._states())
         for i, x in enumerate(self.states):
-            if i not in blueprint.angles:
-                self.size.set(self.size.now.at_least(abs(x)))
             self.taint.set(self.taint.now + x * 0.0)
-            if self.observed:
-                low, high, integral = self.observed.values()
-                low[i], high[i], integral[i] = (
-                    low[i].at_most(x),
-                    high[i].at_least(x),
-                    integral[i] + x,
-                )
+            if self.integrals.size:
+                self.integrals[i] = self.integrals[i] + x
 
 
 def _tangent_images(blueprint: Blueprint, frame: Frame) -> list[Node]:
@@ -184,9 +194,10 @@ def iterate_jets(pack: Pack) -> None:
         for name, mask in (("terms", active), ("switches", is_first), ("sides", is_first)):
             pack[name].assign([next(values) for _ in range(pack[name].size)], mask)
         state = list(terms.view(0, blueprint.dimension))
-        escaped = any_of(abs(x) > pack.setting("escape") for x in state).select(math.inf, 0.0)
-        status.set(_failure(escaped, any_of(x.is_nan() for x in state), pack), active)
+        escaped = any_of(abs(x) > pack.setting("escape") for x in state)
+        status.set(_failure(escaped, any_of(x.is_nan() for x in state)), active)
         pack["time"].set(pack["time"].now + 1, active)
+        clock.done.set(clock.done.now + 1)
         clock.tick()
 
 

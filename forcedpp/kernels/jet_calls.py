@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forcedpp.kernels.columns import fill
 from forcedpp.kernels.layout import Variant
 from forcedpp.kernels.solver import Solver
 from forcedpp.kernels.status import Status
@@ -61,9 +62,9 @@ class JetCall:
             rows = orbits.reshape(shape[1], shape[0], *shape[2:]).swapaxes(0, 1)
         else:
             rows = orbits.reshape(shape)
-        rows["parameters"], rows["first"], rows["count"] = parameters, first, count
-        terms = rows["terms"]
-        terms[..., 0, :] = states
+        rows["first"], rows["count"], terms = first, count, rows["terms"]
+        fill(rows["parameters"], parameters)
+        fill(terms[..., 0, :], states)
         for k in range(given):
             terms[..., 1 << k, :] = directions[..., k, :n]
         for k, column in enumerate(self.moved if given else ()):

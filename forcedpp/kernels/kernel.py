@@ -1,6 +1,5 @@
 """A compiled kernel, ready to be called on rows of orbits."""
 
-import ctypes
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.cache import cached
 from forcedpp.kernels.layout import Variant, row_type
-from forcedpp.kernels.machine import LoadedCode, compile_object, processor
+from forcedpp.kernels.machine import LoadedCode, address, compile_object, processor
 
 _NOTHING = np.empty(0)
 _CACHE_LINE = 64
@@ -35,17 +34,13 @@ class Kernel:
         settings: np.ndarray,
         records: np.ndarray = _NOTHING,
         maxima: np.ndarray = _NOTHING,
+        parts: np.ndarray = _NOTHING,
     ) -> None:
         assert rows.dtype == self.row_type and rows.flags.c_contiguous
         scratch = np.zeros(self._code.scratch_size + _CACHE_LINE // 8)
-        aligned = -(-_address(scratch) // _CACHE_LINE) * _CACHE_LINE
-        buffers = (rows.view(float), settings, records, maxima)
-        self._code.call(len(rows), *map(_address, buffers), aligned)
-
-
-def _address(array: np.ndarray) -> int:
-    """Return where a writable array begins, in a fifth of the time of `array.ctypes.data`."""
-    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if array.size else 0
+        aligned = -(-address(scratch) // _CACHE_LINE) * _CACHE_LINE
+        buffers = (rows.view(float), settings, records, maxima, parts)
+        self._code.call(len(rows), *map(address, buffers), aligned)
 
 
 def source(blueprint: Blueprint, variant: Variant, width: int) -> str:
@@ -71,7 +66,7 @@ def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
         return _FEW if orbits <= _FEW else 2 * register
     components = blueprint.dimension * (variant.terms + variant.tangents)
     is_light = components <= (_LIGHT_FLOW if blueprint.is_flow else _LIGHT_MAP)
-    if is_light and variant.tangents and not blueprint.is_flow:
+    if is_light and variant.order is None and not blueprint.is_flow:
         return _MAP_LANES if orbits > _MAP_LANES // 2 else register
     return 2 * register if is_light and orbits > register else register
 

@@ -176,6 +176,9 @@ class Lanes:
     def floor(self) -> Lanes:
         return self._call("floor")
 
+    def nearest(self) -> Lanes:
+        return self._call("rint")
+
     def ceil(self) -> Lanes:
         return self._call("ceil")
 

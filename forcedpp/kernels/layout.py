@@ -1,7 +1,8 @@
 """What passes between Python and a kernel.
 
-A kernel is `void kernel(int64 orbits, rows, settings, records, maxima, scratch)`, all buffers of
-doubles. Each orbit has a row, which the kernel updates in place.
+A kernel is `void kernel(int64 orbits, rows, settings, records, maxima, parts, scratch)`, all
+buffers of doubles. Each orbit has a row, which the kernel updates in place. Records and parts have
+the axes (orbit, quantity, slot).
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,10 @@ SMALLEST = 1e-290
 FLOOR = 1e-300
 # In the control of errors, a jet's term counts as at least this share of its directions' size.
 SMALLEST_TERM = 1e-3
+# In parts, an angle counts by its distance from one that is this share of a turn off a round one.
+FOLD_PHASE = 0.16
+# A map's kernel can sum its records with so many sets of weights.
+WEIGHTINGS = 4
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Variant:
     observe: bool = False  # keep each state's range and mean, and a flow's maxima
     implicit: bool = False
     taylor: bool = False  # the Taylor method, and not DOP853
+    sums: bool = False  # a map's records are summed with weights, and not kept
     axes: int = 0  # if not 0, the jet's last direction is each state and free parameter in turn
 
     @property
@@ -53,6 +59,7 @@ class Settings(NamedTuple):
     stride: int = 0  # pieces between records; 0 for none
     records: int = 0  # room for each orbit
     maxima: int = 0  # room for each state of each orbit
+    parts: int = 0  # of a map's leg, in each of which the extremes are gathered
     exact_return: float = 0.0  # a return this close is not bettered by a later one
 
 
@@ -71,6 +78,7 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "step": (),  # the step to try next, in periods
             "budget": (),  # the most steps that one piece may take
             "steps": (),  # steps tried, added to
+            "pace": (),  # the caller's note of the steps that a piece took of late
             "allowance": (),  # the most that a long orbit's `steps` may reach
             "effort": (),  # the caller's note of the method that this orbit needs
             "singular": (),  # and of whether it has met a point where its field has no series
@@ -88,24 +96,14 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "state": (n,),  # log |x| where the state is logarithmic
             "sign": (n,),  # of a logarithmic state: -1, 0 or 1
             "fading": (n,),  # 1 where a logarithmic state's tangent is dx, and not dx/x
-            "frame": (k, n),
-            "growth": (k,),  # the log of each tangent's stretch in this call
             "top": (n,),  # the highest that a flow's logarithmic coordinate was in this call
             "weight": (n,),  # of each coordinate in the distance of a return
             "closest": (),  # the closest return to this call's start
             "lag": (),  # the periods that it took
+            # So far all rows of long orbits are alike.
+            "frame": (k, n),
+            "growth": (k,),  # the log of each tangent's stretch in this call
         }
     if variant.observe:
         fields |= {"low": (n,), "high": (n,), "integral": (n,), "peaks": (n,)}
     return np.dtype([(name, np.float64, shape) for name, shape in fields.items()])
-
-
-@lru_cache(maxsize=256)
-def record_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
-    n, k = blueprint.dimension, variant.tangents
-    return np.dtype([("state", float, (n,)), ("growth", float, (k,)), ("time", float)])
-
-
-def rows_at(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """Return `rows[chosen]`, several times as fast as NumPy does it field by field."""
-    return rows.view(f"V{rows.itemsize}")[chosen].view(rows.dtype)

@@ -2,78 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
-from forcedpp.kernels.layout import SMALLEST, Variant, rows_at
+from forcedpp.kernels.columns import any_in_row, copied, fill, taken
+from forcedpp.kernels.fusing import fused
+from forcedpp.kernels.layout import SMALLEST, WEIGHTINGS, Variant
+from forcedpp.kernels.legs import Extent, Leg, Parts, Sums, part_bounds
 from forcedpp.kernels.solver import Effort, Solver, user_states
 from forcedpp.kernels.status import Status
 
-# The fields that belong to the orbit, and not to one call.
-_LASTING = ("first", "parameters", "status", "state", "sign", "fading", "weight")
-_LASTING_OF_FLOWS = ("step", "budget", "effort", "singular", "allowance")
 _PLAIN = Variant()
-
-
-@dataclass(frozen=True)
-class Leg:
-    """What one call found. Records have the axes (orbit, record, ...)."""
-
-    coordinates: np.ndarray  # records of the state, with log |x| for a logarithmic one
-    growth: np.ndarray  # records of each tangent's log stretch since the leg began
-    times: np.ndarray  # records of the model time since the leg began
-    duration: np.ndarray
-    total_growth: np.ndarray
-    closest: np.ndarray  # the closest return to the leg's start, in the orbits' weights
-    lag: np.ndarray  # the periods that it took
-    steps: np.ndarray  # tried by the solver
-    top: np.ndarray  # each logarithmic coordinate's highest along a flow; otherwise -inf
-
-    @cached_property
-    def _by_record(self) -> np.ndarray:
-        """The coordinates with the records first. Whole states are copied, which is faster."""
-        states = self.coordinates
-        if states.strides[2] != states.itemsize:
-            states = np.ascontiguousarray(states)
-        whole = states.view(f"V{states.shape[2] * states.itemsize}")
-        return whole.swapaxes(0, 1).copy().view(float)
-
-    def extremes(self, parts: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return the highest and lowest coordinates in each equal part, as (part, orbit, state)."""
-        pieces = np.split(self._by_record, len(self._by_record) * np.arange(1, parts) // parts)
-        highest = np.array([piece.max(axis=0) for piece in pieces])
-        return highest, np.array([piece.min(axis=0) for piece in pieces])
-
-    def thinned(self, stride: int) -> Leg:
-        names = ("coordinates", "growth", "times")
-        return replace(self, **{n: getattr(self, n)[:, stride - 1 :: stride] for n in names})
-
-    def followed_by(self, later: Leg) -> Leg:
-        """Return both as one. The closest return is that within the longer."""
-        longer = max(self, later, key=lambda leg: leg.times.shape[1])
-        return Leg(
-            np.hstack([self.coordinates, later.coordinates]),
-            np.hstack([self.growth, self.total_growth[:, None] + later.growth]),
-            np.hstack([self.times, self.duration[:, None] + later.times]),
-            self.duration + later.duration,
-            self.total_growth + later.total_growth,
-            longer.closest,
-            longer.lag,
-            self.steps + later.steps,
-            np.maximum(self.top, later.top),
-        )
-
-
-@dataclass(frozen=True)
-class Extent:
-    """Each state's range and mean over a leg; for a flow, between the strobe samples too."""
-
-    minimum: np.ndarray
-    mean: np.ndarray
-    maximum: np.ndarray
-    maxima: np.ndarray  # (orbit, maximum, state), padded with NaN; a flow's alone
 
 
 class Orbits:
@@ -86,20 +27,20 @@ class Orbits:
     @classmethod
     def start(cls, solver: Solver, states: np.ndarray, parameters: np.ndarray) -> Orbits:
         orbits = cls(solver, solver.rows(_PLAIN, len(states)))
-        orbits.rows["parameters"] = parameters
+        fill(orbits.rows["parameters"], parameters)
         orbits.place(states)
         return orbits
 
     def place(self, states: np.ndarray) -> None:
         """Put the orbits at these states, in the user's coordinates."""
         rows, logarithmic = self.rows, self.logarithmic
-        rows["state"] = states
+        fill(rows["state"], states)
         if logarithmic.any():
             absent = logarithmic & (states == 0)
             rows["sign"], rows["fading"] = np.sign(states), absent
             sizes = np.abs(np.where(absent, 1.0, states))[:, logarithmic]
             rows["state"][:, logarithmic] = np.log(sizes)
-        rows["status"] = np.where(np.isfinite(states).all(axis=1), 0, Status.UNDEFINED)
+        rows["status"] = any_in_row(~np.isfinite(states)) * Status.UNDEFINED
         self.frames = None
 
     def __len__(self) -> int:
@@ -107,8 +48,8 @@ class Orbits:
 
     def __getitem__(self, chosen: np.ndarray) -> Orbits:
         """Return a copy of some of the orbits."""
-        frames = None if self.frames is None else self.frames[chosen]
-        return Orbits(self.solver, rows_at(self.rows, chosen), frames)
+        frames = None if self.frames is None else taken(self.frames, chosen)
+        return Orbits(self.solver, taken(self.rows, chosen), frames)
 
     def copy(self) -> Orbits:
         return self[np.arange(len(self))]
@@ -131,7 +72,7 @@ class Orbits:
     def states(self) -> np.ndarray:
         """Return the present states, or NaN for an orbit that has stopped."""
         states = self.in_user_coordinates(self.rows["state"])
-        states[self.rows["status"] != Status.RUNNING] = np.nan
+        states[self.rows["status"].nonzero()[0]] = np.nan
         return states
 
     def in_user_coordinates(self, coordinates: np.ndarray) -> np.ndarray:
@@ -145,8 +86,8 @@ class Orbits:
 
     def weigh_against(self, sizes: np.ndarray, ignored: np.ndarray | bool = False) -> None:
         """Measure returns against these sizes, and in each logarithm that is not `ignored`."""
-        plain = 1 / np.maximum(sizes, SMALLEST)
-        self.rows["weight"] = np.where(self.logarithmic, np.logical_not(ignored), plain)
+        sizes = np.broadcast_to(sizes, self.rows["weight"].shape)
+        fill(self.rows["weight"], _weights(sizes, np.asarray(ignored), self.logarithmic))
 
     @property
     def weights(self) -> np.ndarray:
@@ -154,17 +95,33 @@ class Orbits:
 
     def set_fading(self, fading: np.ndarray) -> None:
         """Say which logarithmic states are dying out; see `variational.tangent_units`."""
+        if not self.logarithmic.any():
+            return
         fading = self.logarithmic & (fading | (self.rows["sign"] == 0))
         if self.frames is not None:
-            changed = (fading != self.rows["fading"]).any(axis=1)
+            changed = any_in_row(fading != self.rows["fading"])
             self.frames[changed] = _generic_frame(*self.frames.shape[1:])
         self.rows["fading"] = fading
 
     def advance(
-        self, count: int | np.ndarray, stride: int = 0, tangents: int = 0, pieces: int = 1
+        self,
+        count: int | np.ndarray,
+        stride: int = 0,
+        tangents: int = 0,
+        pieces: int = 1,
+        parts: int = 0,
     ) -> Leg:
-        """Advance by `count` pieces of a period, with a record after every `stride`."""
-        return self._run(Variant(tangents), count, stride, pieces, 0)[0]
+        """Advance by `count` pieces of a period, with a record after every `stride`.
+
+        A map's kernel gathers the leg's `parts` from every period, which needs no records.
+        """
+        return self._run(Variant(tangents), count, stride, pieces, 0, parts)[0]
+
+    def summed(
+        self, count: int, stride: int, tangents: int, weights: np.ndarray, parts: int = 0
+    ) -> Leg:
+        """Advance a map likewise, and keep only sums of its records, with weights (set, record)."""
+        return self._run(Variant(tangents, sums=True), count, stride, 1, 0, parts, weights)[0]
 
     def observe(
         self,
@@ -173,20 +130,21 @@ class Orbits:
         tangents: int = 0,
         maxima: bool = False,
         pieces: int = 1,
+        parts: int = 0,
     ) -> tuple[Leg, Extent]:
         """Advance likewise, and find each state's extent on the way."""
-        variant, before = Variant(tangents, observe=True), self.copy()
+        variant, before = Variant(tangents, observe=True), self.copy() if maxima else self
         room = 2 * int(np.max(count, initial=1)) + 2 if maxima else 0
         while True:
-            leg, rows, peaks = self._run(variant, count, stride, pieces, room)
-            most = int(rows["peaks"][rows["status"] == Status.RUNNING].max(initial=0))
-            if not maxima or most <= room:
+            leg, rows, peaks = self._run(variant, count, stride, pieces, room, parts)
+            most = int(rows["peaks"][rows["status"] == 0].max(initial=0)) if maxima else 0
+            if most <= room:
                 break
             room, self.rows, self.frames = most, before.rows.copy(), before.frames
         with np.errstate(all="ignore"):
             if not self.solver.blueprint.is_flow:
-                mean = rows["integral"] / rows["time"][:, None]
-                return leg, Extent(rows["low"], mean, rows["high"], peaks)
+                low, high, total = (copied(rows[name]) for name in ("low", "high", "integral"))
+                return leg, Extent(low, total / leg.duration[:, None], high, peaks)
             mean = rows["integral"] * (self.solver.periods(self.parameters) / rows["time"])[:, None]
         turn = np.where(self.logarithmic, rows["sign"], 1.0)
         low, high = (self.in_user_coordinates(turn * rows[name]) for name in ("low", "high"))
@@ -195,44 +153,63 @@ class Orbits:
         )
 
     def _run(
-        self, variant: Variant, count: int | np.ndarray, stride: int, pieces: int, room: int
+        self,
+        variant: Variant,
+        count: int | np.ndarray,
+        stride: int,
+        pieces: int,
+        room: int,
+        parts: int,
+        weights: np.ndarray | None = None,
     ) -> tuple[Leg, np.ndarray, np.ndarray]:
-        solver, is_flow = self.solver, self.solver.blueprint.is_flow
-        lasting: tuple[str, ...] = _LASTING + (_LASTING_OF_FLOWS if is_flow else ())
-        if variant == _PLAIN:  # the orbits' own rows serve
-            rows, lasting = self.rows, ()
-        else:
+        solver, is_flow, rows = self.solver, self.solver.blueprint.is_flow, self.rows
+        rows["count"], rows["time"] = count, 0.0
+        if is_flow:
+            rows["steps"], rows["top"] = 0.0, -np.inf
+        if variant != _PLAIN:
             rows = solver.rows(variant, len(self))
-        for name in lasting:
-            rows[name] = self.rows[name]
-        for name in ("time", "steps") if is_flow else ("time",):
-            rows[name] = 0.0
-        rows["count"], rows["closest"], rows["top"] = count, np.inf, -np.inf
+            _leading(rows, self.rows)[...] = _leading(self.rows, self.rows)
         if variant.tangents:
             rows["frame"] = self._unit_frames(variant.tangents)
-        if variant.observe:
-            rows["low"], rows["high"] = np.inf, -np.inf
-        records = int(np.max(count, initial=0)) // stride if stride else 0
+        if variant.observe and is_flow:
+            fill(rows["low"], np.inf)
+            fill(rows["high"], -np.inf)
+        longest = int(np.max(count, initial=0))
         settings = solver.settings._replace(
-            pieces=pieces, stride=stride, records=records, maxima=room
+            pieces=pieces,
+            stride=stride,
+            records=longest // stride if stride else 0,
+            maxima=room,
+            parts=parts * (parts <= longest and not is_flow),
         )
-        output = solver.run(variant, rows, settings)
+        output = solver.run(variant, rows, settings, weights)
         if is_flow:
             rows["allowance"] -= rows["steps"]
-        for name in lasting:
-            self.rows[name] = rows[name]
+            rows["pace"] = np.where(count, rows["steps"] / np.maximum(count, 1), rows["pace"])
+        if variant != _PLAIN:
+            _leading(self.rows, self.rows)[...] = _leading(rows, self.rows)
         self.frames = rows["frame"].copy() if variant.tangents else None
-        found = output.records
+        n, records, gathered = solver.blueprint.dimension, output.records.swapaxes(1, 2), None
+        if settings.parts:
+            lengths = tuple(b - a for a, b in pairwise(part_bounds(longest, parts)))
+            gathered = Parts(*np.split(output.parts, [n, 2 * n], axis=1), lengths)
+        sums = None
+        if variant.sums:
+            first, rest = np.split(records[:, 0], [n], axis=1)
+            sums = Sums(first, *np.split(rest.reshape(len(rows), -1, WEIGHTINGS), [n, 2 * n], 1))
+            records = np.empty((len(rows), 0, n + variant.tangents + 1))
         leg = Leg(
-            found["state"],
-            found["growth"],
-            found["time"],
+            records[..., :n],
+            records[..., n:-1],
+            records[..., -1],
             rows["time"].copy(),
-            rows["growth"],
+            rows["growth"].copy(),
             rows["closest"].copy(),
             rows["lag"].astype(int),
             rows["steps" if is_flow else "time"].copy(),
-            rows["top"].copy(),
+            rows["top"].copy() if is_flow else np.broadcast_to(-np.inf, (len(rows), n)),
+            gathered,
+            sums,
         )
         return leg, rows, output.maxima
 
@@ -240,10 +217,26 @@ class Orbits:
         generic = _generic_frame(count, len(self.logarithmic))
         if self.frames is None or self.frames.shape[1] != count:
             return generic
-        with np.errstate(all="ignore"):
-            frames = self.frames / np.sqrt((self.frames**2).sum(axis=2, keepdims=True))
-        frames[~np.isfinite(frames).all(axis=(1, 2))] = generic
-        return frames
+        return _normalised(self.frames, generic)
+
+
+def _leading(rows: np.ndarray, plain: np.ndarray) -> np.ndarray:
+    """Return the part of each row that it has in common with a plain one, as one item."""
+    layout = {"names": ["all"], "formats": [f"V{plain.itemsize}"], "itemsize": rows.itemsize}
+    return rows.view(np.dtype(layout))["all"]  # type: ignore[call-overload]
+
+
+@fused
+def _weights(sizes: np.ndarray, ignored: np.ndarray, logarithmic: np.ndarray) -> np.ndarray:
+    return np.where(logarithmic, ~ignored, 1 / np.maximum(sizes, SMALLEST))
+
+
+@fused
+def _normalised(frames: np.ndarray, generic: np.ndarray) -> np.ndarray:
+    squares = sum(frames[..., i, None] * frames[..., i, None] for i in range(frames.shape[2]))
+    frames = frames / np.sqrt(squares)
+    is_sound = (np.abs(frames) < np.inf).all(axis=2).all(axis=1)
+    return np.where(is_sound[:, None, None], frames, generic)
 
 
 @cache

@@ -56,15 +56,16 @@ class Pack:
         )
 
     def write(
-        self, buffer: str, room: Index, slot: Lanes, values: Sequence[Lanes], where: Mask
+        self, buffer: str, room: Position, slot: Lanes, values: Sequence[Lanes], where: Mask
     ) -> None:
         """Store the values in the given slot of each orbit's `room` slots of a buffer."""
         program = self.program
         staged = program.variables([*values, slot])
         for lane in program.lanes_of(where):
-            place = (self._first + lane) * room + program.whole(staged.lane(len(values), lane))
+            first = (self._first + lane) * room * len(values)
+            place = first + program.whole(staged.lane(len(values), lane))
             for entry in program.each(len(values)):
-                target = program.address(program.buffers[buffer], place * len(values) + entry)
+                target = program.address(program.buffers[buffer], place + room * entry)
                 program.move(staged.lane(entry, lane), target)
 
     def store(self) -> None:

@@ -9,7 +9,7 @@ from llvmlite import ir
 
 from forcedpp.kernels.lanes import DOUBLE, INTEGER, Lanes, Mask, Number, intrinsic, uniform
 
-BUFFERS = ("rows", "settings", "records", "maxima", "scratch")
+BUFFERS = ("rows", "settings", "records", "maxima", "parts", "scratch")
 
 # Loops up to this length are written out, and arrays up to this size may live in registers.
 _UNROLLED = 6
@@ -138,6 +138,12 @@ class Program:
     def whole(self, address: ir.Value) -> Index:
         """Return a stored double that holds a whole number."""
         return Index(self.builder, self.builder.fptosi(self.builder.load(address), INTEGER))
+
+    def counted(self, index: Index) -> Lanes:
+        """Return a whole number in every lane."""
+        slot = self._entry.alloca(DOUBLE)
+        self.builder.store(self.builder.sitofp(index.value, DOUBLE), slot)
+        return self.broadcast(slot, 0)
 
     def least(self, counts: Lanes) -> Index:
         """Return the least of the lanes' whole numbers."""

@@ -1,6 +1,7 @@
 """What a kernel notes each time an orbit completes a piece of a period."""
 
 import math
+from collections.abc import Callable
 
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Lanes, Mask, summed
@@ -23,18 +24,24 @@ class Recorder:
         self.written = program.variable(0.0)
         self.anchor, self.weights = list(state), list(pack["weight"])
         self.exact = pack.setting("exact_return")
-        self.to_beat, self.lag = program.variable(math.inf), program.variable(0.0)
+        self.to_beat, self.closest, self.lag = map(program.variable, (math.inf, math.inf, 0.0))
 
-    def watch(self, periods: Lanes, where: Mask | None = None) -> None:
+    def distance(self) -> Lanes:
+        """Return how far the state is from the call's start."""
         offsets = [now - then for now, then in zip(self.state, self.anchor, strict=True)]
         for i in self.pack.blueprint.angles:
             turn = self.pack.symbols[self.pack.blueprint.turn(i)]
             offsets[i] -= turn * (offsets[i] * (1 / turn) + 0.5).floor()
-        distance = summed(abs(d) * weight for d, weight in zip(offsets, self.weights, strict=True))
-        closer = (distance < self.to_beat.now) & (self.to_beat.now > _CLOSER * self.exact)
+        return summed(abs(d) * weight for d, weight in zip(offsets, self.weights, strict=True))
+
+    def watch(self, periods: Callable[[], Lanes], where: Mask | None = None) -> None:
+        distance = self.distance()
+        closer = distance < self.to_beat.now
         closer = closer if where is None else closer & where
-        self.to_beat.set(_CLOSER * distance, closer)
-        self.lag.set(periods, closer)
+        with self.pack.program.if_any(closer):
+            self.closest.set(distance, closer)
+            self.to_beat.set((distance > self.exact).select(_CLOSER * distance, 0.0), closer)
+            self.lag.set(periods(), closer)
 
     def record(self, time: Lanes, where: Mask) -> None:
         with self.pack.program.if_any(where):
@@ -49,5 +56,5 @@ class Recorder:
         pack["state"].copy(self.state, where)
         pack["frame"].copy(self.frame.vectors, where)
         pack["growth"].copy(self.frame.stretches(), where)
-        pack["closest"].set(self.to_beat.now / _CLOSER, where)
+        pack["closest"].set(self.closest.now, where)
         pack["lag"].set(self.lag.now, where)

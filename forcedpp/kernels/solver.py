@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forcedpp.kernels.blueprint import Blueprint, constant
+from forcedpp.kernels.columns import Columns, copied, taken
 from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
-from forcedpp.kernels.layout import Settings, Variant, record_type, row_type, rows_at
+from forcedpp.kernels.layout import WEIGHTINGS, Settings, Variant, row_type
 from forcedpp.kernels.series_field import series_field
 from forcedpp.kernels.status import Status
 from forcedpp.model.derivatives import jacobian
@@ -22,6 +23,7 @@ Method = Literal["auto", "explicit", "implicit"]
 # Steps to a piece before an orbit is suspected of stiffness, and before it is given up.
 _SUSPICIOUS_STEPS, _MOST_STEPS = 2_000, 400_000
 _FIRST_STEP = 0.05
+_RANKS = 2**16 - 1
 # The decay within one explicit step above which the step is taken to be set by that decay.
 _STIFF_DECAY = 0.05
 # The implicit method controls no tangent's error, and its interpolant is only cubic.
@@ -35,9 +37,12 @@ class Effort(IntEnum):
 
 
 @dataclass(frozen=True)
-class Output:
-    records: np.ndarray  # (orbits, records), NaN after an orbit has stopped
-    maxima: np.ndarray  # (orbits, room, n)
+class Output(Columns):
+    """What an orbit does not reach is NaN."""
+
+    records: np.ndarray  # (orbit, quantity, record): the coordinates, the growths and the time
+    maxima: np.ndarray  # (orbit, room, n)
+    parts: np.ndarray  # (orbit, quantity, part): the highest, the lowest and the growths
 
 
 @dataclass(frozen=True)
@@ -51,13 +56,14 @@ class Solver:
 
     def rows(self, variant: Variant, count: int) -> np.ndarray:
         """Return rows that are set to advance one piece."""
-        rows = np.zeros(count, row_type(self.blueprint, variant))
+        layout = row_type(self.blueprint, variant)
+        rows = np.zeros(count * layout.itemsize // 8).view(layout)
         rows["count"] = 1
         if self.blueprint.is_flow:
             effort = {"auto": Effort.EXPLICIT, "explicit": Effort.PATIENT}.get(self.method)
             rows["effort"] = Effort.IMPLICIT if effort is None else effort
             rows["budget"] = _SUSPICIOUS_STEPS if self.method == "auto" else self._budget
-            rows["step"], rows["allowance"] = _FIRST_STEP, np.inf
+            rows["step"], rows["allowance"], rows["pace"] = _FIRST_STEP, np.inf, 1.0
         if variant.order is not None:
             rows["sides"] = np.nan
         return rows
@@ -90,10 +96,19 @@ class Solver:
             settings = settings._replace(longest_step=min(settings.longest_step, longest))
         return np.array([*settings, *self.constants], float)
 
-    def run(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
-        """Advance the rows in place. An orbit that needs more effort starts this call again."""
+    def run(
+        self,
+        variant: Variant,
+        rows: np.ndarray,
+        settings: Settings,
+        weights: np.ndarray | None = None,
+    ) -> Output:
+        """Advance the rows in place. An orbit that needs more effort starts this call again.
+
+        The weights are those of a map's sums.
+        """
         if not self.blueprint.is_flow:
-            return self._call(variant, rows, settings)
+            return self._call(variant, rows, settings, weights)
         before = rows.view(float).copy().view(rows.dtype)  # far faster than field by field
         output = self._call_by_effort(variant, rows, settings)
         if np.count_nonzero(rows["status"]) and _has_functions(self.blueprint, variant):
@@ -124,7 +139,7 @@ class Solver:
         again: np.ndarray,
         retry: np.ndarray,
     ) -> None:
-        _merge(output, again, self._call_by_effort(variant, retry, settings))
+        output.enter(again, **vars(self._call_by_effort(variant, retry, settings)))
         rows[again] = retry
 
     def _call_by_effort(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
@@ -141,31 +156,42 @@ class Solver:
             (odd & ~implicit, variant),
         ):
             part = rows[chosen]
-            _merge(output, chosen, self._call(each, part, settings))
+            output.enter(chosen, **vars(self._call(each, part, settings)))
             rows[chosen] = part
         return output
 
     def _output(self, variant: Variant, count: int, settings: Settings) -> Output:
-        layout = record_type(self.blueprint, variant)
-        records = np.empty((count, settings.records * layout.itemsize // 8))
-        maxima = np.empty((count, settings.maxima, self.blueprint.dimension))
-        records[:] = maxima[:] = np.nan
-        return Output(np.ndarray((count, settings.records), layout, records), maxima)
+        n, k = self.blueprint.dimension, variant.tangents
+        kept = (n + (2 * n + k) * WEIGHTINGS, 1) if variant.sums else (n + k + 1, settings.records)
+        shapes = kept, (settings.maxima, n), (2 * n + k, settings.parts)
+        records, maxima, parts = (np.empty((count, *shape)) for shape in shapes)
+        records[...] = maxima[...] = parts[...] = np.nan
+        return Output(records, maxima, parts)
 
-    def _call(self, variant: Variant, rows: np.ndarray, settings: Settings) -> Output:
+    def _call(
+        self,
+        variant: Variant,
+        rows: np.ndarray,
+        settings: Settings,
+        weights: np.ndarray | None = None,
+    ) -> Output:
         output = self._output(variant, len(rows), settings)
         if not len(rows):
             return output
         kernel, buffer = self.kernel(variant, len(rows)), self.buffer(variant, settings)
-        counts = rows["count"]
-        if len(rows) <= kernel.width or counts.min() == counts.max():
-            kernel(rows, buffer, output.records, output.maxima)
+        if weights is not None:
+            buffer = np.append(buffer, weights.T)
+        work = rows["count"] * rows["pace"] if self.blueprint.is_flow else rows["count"].copy()
+        if len(rows) <= kernel.width or (work[1:] >= work[:-1]).all():
+            kernel(rows, buffer, *vars(output).values())
             return output
-        order = np.argsort(counts, kind="stable")  # a pack runs as long as its longest orbit
-        ordered, places = rows_at(rows, order), np.argsort(order)
-        kernel(ordered, buffer, output.records, output.maxima)
-        rows.view(float)[:] = rows_at(ordered, places).view(float)
-        return Output(rows_at(output.records, places), output.maxima[places])
+        # A pack runs as long as its longest orbit. Short whole numbers are the fastest to sort.
+        order = np.argsort((work * (_RANKS / work.max())).astype(np.uint16), kind="stable")
+        ordered, places = taken(rows, order), np.empty_like(order)
+        places[order] = np.arange(len(order))
+        kernel(ordered, buffer, *vars(output).values())
+        rows.view(float)[:] = taken(ordered, places).view(float)
+        return output[places] if any(each.size for each in vars(output).values()) else output
 
     @cached_property
     def _jacobian(self) -> list[Node]:
@@ -197,12 +223,8 @@ def _has_functions(blueprint: Blueprint, variant: Variant) -> bool:
 
 def user_states(blueprint: Blueprint, coordinates: np.ndarray, signs: np.ndarray) -> np.ndarray:
     """Return states in the user's coordinates; the signs broadcast against the coordinates."""
-    states = np.array(coordinates)
+    states = copied(coordinates)
     with np.errstate(over="ignore", invalid="ignore"):
         for i in np.flatnonzero(blueprint.logarithmic):
             states[..., i] = signs[..., i] * np.exp(np.ascontiguousarray(states[..., i]))
     return states
-
-
-def _merge(output: Output, where: np.ndarray, part: Output) -> None:
-    output.records[where], output.maxima[where] = part.records, part.maxima

@@ -5,6 +5,6 @@ from forcedpp.kernels import solver
 
 @pytest.fixture(params=["taylor", "dop853"])
 def either_method(request, monkeypatch):
-    """Run a test of a flow with a Taylor series as it is, and again by the method of all other flows."""
+    """Run a test of a flow by its Taylor series, and again by the method of all other flows."""
     if request.param == "dop853":
         monkeypatch.setattr(solver, "_usual", lambda blueprint, variant: variant)

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import forcedpp
-from forcedpp.analyses.classification import classifier
+from forcedpp.analyses.classification import lengths
 from forcedpp.analyses.sweeping import carrying, grid
 
 BISTABLE = """
@@ -94,7 +94,7 @@ def test_a_charts_bits_do_not_depend_on_its_tiles(fpp, exported, monkeypatch):
     assert {"periodic", "quasi-periodic", "chaotic"} <= set(whole["regime"])
     assert "no table" in fpp("export results.h5 samples", status=2).err
     monkeypatch.setattr(grid, "_SMALLEST_TILE", 1)
-    monkeypatch.setattr(classifier, "_MOST_NUMBERS", 4000)
+    monkeypatch.setattr(lengths, "_MOST_NUMBERS", 4000)
     fpp("sweep -o cut.h5")
     assert differing(whole, exported("sweep", "cut.h5")) == []
 

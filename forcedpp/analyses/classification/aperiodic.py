@@ -1,17 +1,22 @@
 """The Lyapunov and Birkhoff tests: what one window of an orbit that has not settled says about it.
 
-In: the sums of `window`. Out: each orbit's log stretches with their errors, and two flags. Chaos
-needs sustained and significant stretching on an orbit that recurs. Quasi-periodicity needs an
-exponent of zero and steady averages.
+In: the window's parts, and for a torus its sums. Out: each orbit's log stretches with their
+errors, and two flags. Chaos needs sustained and significant stretching on an orbit that recurs.
+Quasi-periodicity needs an exponent of zero and steady averages.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from forcedpp.analyses.classification.window import BATCHES, Batches, Moments, SmoothRates
-from forcedpp.kernels.orbits import Leg
+from forcedpp.analyses.classification.averages import Moments, SmoothRates
+from forcedpp.kernels.columns import Columns
+from forcedpp.kernels.fusing import fused
+from forcedpp.kernels.legs import Leg, Sums
 
+# The parts of a window, whose means give an average its error.
+BATCHES = 8
 # The stated error of a plain average, in standard errors of its batches: 98% for eight of them.
 STANDARD_ERRORS = 3.0
 # Chaos must stretch by this many e-folds. Shear and passing transients give a dozen at most.
@@ -41,76 +46,110 @@ _EARLY_RETURN = 1 / 32
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """Log stretches over the window, with a row for each orbit and the largest first."""
+class Evidence(Columns):
+    """Log stretches over the window, with a row for each orbit and a column for each tangent."""
 
     stretch: np.ndarray
     error: np.ndarray
     chaotic: np.ndarray
     quasi_periodic: np.ndarray
 
+    def in_order(self) -> "Evidence":
+        """Return the same with the largest stretch first."""
+        if self.stretch.shape[1] == 1:
+            return self
+        order = np.argsort(-self.stretch, axis=1)
+        stretch, error = (np.take_along_axis(a, order, axis=1) for a in (self.stretch, self.error))
+        return Evidence(stretch, error, self.chaotic, self.quasi_periodic)
 
-def evidence_of(
-    leg: Leg, periods: int, stride: int, weights: np.ndarray, logarithmic: np.ndarray
+
+def lyapunov_test(
+    window: Leg, periods: int, weights: np.ndarray, logarithmic: np.ndarray
 ) -> Evidence:
-    """Test a leg with a record every `stride` periods.
+    """Tell the chaotic orbits. A state's changes count with its weight, 0 for one that is gone."""
+    stretch, parts, never = window.total_growth.copy(), window.parts, np.zeros(len(weights), bool)
+    if not parts or len(parts.lengths) < BATCHES:
+        return Evidence(stretch, np.full_like(stretch, np.inf), never, never.copy())
+    error, stretches = _stretching(stretch, parts.growth, periods / np.array(parts.lengths))
+    drifts = _is_drifting(parts.highest, parts.lowest, weights, logarithmic)
+    return Evidence(stretch, error, stretches & ~drifts, never)
 
-    A state's changes count with its weight, which is 0 for one that is gone.
-    """
-    count, records = leg.growth.shape[:2]
-    stretch, is_torus = leg.total_growth.copy(), np.zeros(count, bool)
-    if records < BATCHES:
-        return _in_order(Evidence(stretch, np.full_like(stretch, np.inf), is_torus, is_torus))
+
+def may_be_tori(evidence: Evidence, periods: int, leg: Leg, leg_periods: int) -> np.ndarray:
+    """Return the orbits that are worth the Birkhoff test. The leg is the end of their window."""
+    if periods < SHORTEST_TORUS_WINDOW:
+        return np.empty(0, int)
+    rows = np.flatnonzero(~evidence.chaotic & (leg.lag > _EARLY_RETURN * leg_periods))
+    stretch, error = evidence.stretch[rows], evidence.error[rows]
+    # The plain average must not rule out what the smooth one is asked to show.
+    may_be_zero = np.abs(stretch) <= error + _SIGNIFICANT * _zero_bound(periods) * periods
+    return rows[may_be_zero.any(axis=1)]
+
+
+def birkhoff_test(
+    sums: Sums, stretch: np.ndarray, periods: int, stride: int, living: np.ndarray
+) -> Evidence:
+    """Tell the quasi-periodic orbits, from sums over a record every `stride` periods."""
     with np.errstate(all="ignore"):
-        batches = Batches.of(leg, stride)
-        error = STANDARD_ERRORS * periods * batches.rates.std(axis=1, ddof=1) / np.sqrt(BATCHES)
-        error[np.isneginf(stretch)] = 0.0
-        rows, top = np.arange(count), np.argmax(np.nan_to_num(stretch, nan=-np.inf), axis=1)
-        chaotic = _is_chaotic(stretch[rows, top], error[rows, top], batches.growth[rows, :, top])
-        chaotic &= ~_is_drifting(batches, weights, logarithmic)
-        if periods >= SHORTEST_TORUS_WINDOW:
-            rows = np.flatnonzero(~chaotic & (leg.lag > _EARLY_RETURN * periods))
-            rates = SmoothRates.of(leg.growth[rows], stride)
-            largest, gap = (
-                each[np.arange(len(rows)), top[rows]] for each in (rates.mean, rates.gap)
-            )
-            fits = _is_zero(largest, gap, periods)
-            moments = Moments.of(leg.coordinates[rows[fits]])
-            fits[fits] = _is_steady(moments, weights[rows[fits]] > 0, periods)
-            rows = rows[fits]
-            is_torus[rows], stretch[rows] = True, rates.mean[fits] * periods
-            error[rows] = np.nan_to_num(2 * rates.gap[fits] + np.abs(largest[fits, None])) * periods
-    return _in_order(Evidence(stretch, error, chaotic, is_torus))
+        rates = SmoothRates.of(sums, stride)
+        top = np.argmax(np.fmax(stretch, -np.inf), axis=1)
+        largest, gap = (each[np.arange(len(top)), top] for each in (rates.mean, rates.gap))
+        fits = _is_zero(largest, gap, periods) & _is_steady(Moments.of(sums), living, periods)
+        error = np.nan_to_num(2 * rates.gap + np.abs(largest[:, None]))
+    return Evidence(rates.mean * periods, error * periods, np.zeros_like(fits), fits)
 
 
-def _in_order(evidence: Evidence) -> Evidence:
-    order = np.argsort(-evidence.stretch, axis=1)
-    stretch, error = (
-        np.take_along_axis(a, order, axis=1) for a in (evidence.stretch, evidence.error)
-    )
-    return Evidence(stretch, error, evidence.chaotic, evidence.quasi_periodic)
+@fused
+def _stretching(
+    stretch: np.ndarray, growth: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each stretch's error, and whether the largest is that of chaos.
+
+    The window is `shares` times as long as each batch.
+    """
+    ends = [growth[..., k] for k in range(BATCHES)]
+    batches = [ends[0], *(after - before for before, after in pairwise(ends))]
+    estimates = [batch * shares[k] for k, batch in enumerate(batches)]
+    mean = sum(estimates) / BATCHES
+    variance = sum((each - mean) * (each - mean) for each in estimates) / (BATCHES - 1)
+    error = np.where(stretch == -np.inf, 0.0, STANDARD_ERRORS * np.sqrt(variance / BATCHES))
+    goes_on = (batches[-1] > 0) & (ends[-1] - ends[BATCHES // 2 - 1] > stretch / 4)
+    is_largest = stretch == np.fmax(stretch, -np.inf).max(axis=1)[:, None]
+    is_chaos = is_largest & (stretch > _CHAOTIC_STRETCH) & (stretch > error) & goes_on
+    return error, is_chaos.any(axis=1)
 
 
-def _is_chaotic(stretch: np.ndarray, error: np.ndarray, batches: np.ndarray) -> np.ndarray:
-    still_stretching = (batches[:, -1] > 0) & (batches[:, BATCHES // 2 :].sum(axis=1) > stretch / 4)
-    return (stretch > _CHAOTIC_STRETCH) & (stretch > error) & still_stretching
-
-
-def _is_drifting(batches: Batches, weights: np.ndarray, logarithmic: np.ndarray) -> np.ndarray:
+@fused
+def _is_drifting(
+    highest: np.ndarray, lowest: np.ndarray, weights: np.ndarray, logarithmic: np.ndarray
+) -> np.ndarray:
     """Tell the orbits that don't recur: they escape or rest, or a state creeps or wanders."""
-    highest, lowest = batches.highest, batches.lowest
-    sizes, middles = np.maximum(highest, -lowest), (highest + lowest) * weights[:, None] / 2
-    escapes = (np.diff(sizes, axis=1) > 0).all(axis=1) & (sizes[:, -1] > _ESCAPING * sizes[:, 0])
-    changes = np.diff(middles, axis=1)
-    is_monotone = (changes >= 0).all(axis=1) | (changes <= 0).all(axis=1)
-    spread, swing = np.ptp(middles, axis=1), np.median(highest - lowest, axis=1)
+    sizes, middles = np.maximum(highest, -lowest), (highest + lowest) * weights[..., None] / 2
+    escapes = (sizes[..., 1:] > sizes[..., :-1]).all(axis=2)
+    escapes &= sizes[..., -1] > _ESCAPING * sizes[..., 0]
+    changes = middles[..., 1:] - middles[..., :-1]
+    is_monotone = (changes >= 0).all(axis=2) | (changes <= 0).all(axis=2)
+    spread, swing = middles.max(axis=2) - middles.min(axis=2), _median(highest - lowest)
     # The logarithm of a population that chaos slowly drives out makes a random walk.
     creeps = (is_monotone | (logarithmic & (spread > _WANDERING * swing))) & (spread > _CREEP)
     return (creeps | (escapes & (weights > 0))).any(axis=1) | is_monotone.all(axis=1)
 
 
+def _median(batches: np.ndarray) -> np.ndarray:
+    """Sort by exchanges, which need no branches, until the upper half and one more are in place."""
+    values = [batches[..., k] for k in range(BATCHES)]
+    for last in range(BATCHES - 1, BATCHES // 2 - 2, -1):
+        for k in range(last):
+            values[k : k + 2] = np.minimum(*values[k : k + 2]), np.maximum(*values[k : k + 2])
+    return (values[BATCHES // 2 - 1] + values[BATCHES // 2]) / 2
+
+
+def _zero_bound(periods: int) -> float:
+    return min(max(_ZERO_STRETCH / periods, _ZERO_EXPONENT / 10), _ZERO_EXPONENT)
+
+
 def _is_zero(rate: np.ndarray, gap: np.ndarray, periods: int) -> np.ndarray:
-    bound = np.clip(_ZERO_STRETCH / periods, _ZERO_EXPONENT / 10, _ZERO_EXPONENT)
+    bound = _zero_bound(periods)
     insignificant = np.abs(rate) <= _SIGNIFICANT * gap + _UNRESOLVED_EXPONENT
     return (np.abs(rate) <= bound) & (gap <= _SIGNIFICANT * bound) & insignificant
 

@@ -5,12 +5,19 @@ updated, a close return is tried as a cycle, and a window with tangents is teste
 a torus. What carries over from leg to leg is of a fixed size for each orbit.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
-from forcedpp.analyses.classification.aperiodic import SHORTEST_TORUS_WINDOW, evidence_of
+from forcedpp.analyses.classification.aperiodic import Evidence
+from forcedpp.analyses.classification.lengths import (
+    ALIGNMENT,
+    ENVELOPE_RECORDS,
+    Window,
+    batch_size,
+    stride_for,
+    transient_legs,
+)
 from forcedpp.analyses.classification.periodic import describe_cycles
 from forcedpp.analyses.classification.rotation import curve_rotation
 from forcedpp.analyses.classification.sensitivity import (
@@ -19,25 +26,18 @@ from forcedpp.analyses.classification.sensitivity import (
     parts_from_twin,
 )
 from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
-from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle, spectral_radius
+from forcedpp.analyses.classification.windows import Observed, parts_of, run_window
+from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle
 from forcedpp.analyses.cycles.exponents import solver_error
-from forcedpp.analyses.phase_space.envelope import Envelope
+from forcedpp.analyses.phase_space.envelope import CRESTS, Envelope
 from forcedpp.analyses.phase_space.faces import off_the_floor
-from forcedpp.analyses.phase_space.metric import observables, wrapped
-from forcedpp.kernels.orbits import Extent, Leg, Orbits
+from forcedpp.analyses.phase_space.metric import wrapped
+from forcedpp.kernels.columns import any_in_row, copied, shares_of, taken
+from forcedpp.kernels.legs import Extent, Leg
+from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 
-# Periods at the end of the transient in which the tangents turn into place.
-ALIGNMENT = 24
-# The shortest leg between looks for a cycle. A map's step costs far less than a look.
-_SHORTEST_LEG = {"flow": 12, "map": 120}
-_ENVELOPE_RECORDS = 12
-# A window has a record for each period, up to a few times this many. Averages over a curve with
-# corners converge only with their number.
-_WINDOW_RECORDS = 800
-# The numbers that the records of a batch may hold: 32 MB, of which the weighing makes a few copies.
-_MOST_NUMBERS = 4_000_000
 # A return this close is tried as a cycle; so is a rough one, if the orbit contracts and the return
 # is early enough in the window to be cheap to try.
 _CLOSE_RETURN, _ROUGH_RETURN, _EARLY = 1e-3, 0.05, 1 / 4
@@ -50,22 +50,8 @@ _ON_CYCLE = 1e-7
 Stretch = Callable[[Orbits, int], tuple[Leg, Extent]]
 
 
-def _stride(periods: int, records: int) -> int:
-    """Return a stride for at least so many records: 1 or a prime, so that few cycles alias."""
-    stride = max(periods // records, 1)
-    while stride > 3 and any(stride % d == 0 for d in range(2, int(stride**0.5) + 1)):
-        stride -= 1
-    return stride if stride > 2 else 1
-
-
-def batch_size(dimension: int, exponents: int, periods: int, every: bool = False) -> int:
-    """Return how many orbits may share a window; with `every`, one that records each period."""
-    records = periods if every else periods // _stride(periods, _WINDOW_RECORDS)
-    return max(_MOST_NUMBERS // ((dimension + exponents + 1) * (records + 20 * dimension)), 1)
-
-
 class Classifier:
-    """`orbits`, `envelope` and `rows` hold the orbits that have no verdict yet."""
+    """`orbits`, `envelope`, `past` and `rows` hold the orbits that have no verdict yet."""
 
     def __init__(
         self,
@@ -77,14 +63,17 @@ class Classifier:
     ) -> None:
         count, n = len(orbits), system.dimension
         self.system, self.schedule, self.stretch = system, schedule, stretch
-        self.orbits, self.parameters, self.rows = orbits, orbits.parameters.copy(), np.arange(count)
-        self.envelope, self.final_envelope = (
-            envelope[self.rows],
-            envelope[self.rows],
-        )  # the caller's is kept
+        self.orbits, self.parameters, self.rows = (
+            orbits,
+            copied(orbits.parameters),
+            np.arange(count),
+        )
+        # Both are copies, since the caller's is kept.
+        self.envelope, self.final_envelope = envelope[self.rows], envelope[self.rows]
+        self.past: Leg | None = None  # the last window, if the next may take it in
         self.verdicts = Verdicts.undecided(count, n, schedule)
         self.cycles = Cycles.none(count, n)
-        self.elapsed = 0
+        self.elapsed, self.is_map = 0, system.model.kind == "map"
         self.named: Verdicts | None = None  # what a literal schedule's own periods showed
 
     def run(self, extends: bool = True) -> Verdicts:
@@ -92,48 +81,61 @@ class Classifier:
         # One orbit that is asked for by itself holds up no other.
         self.orbits.allow_steps(np.inf if self.stretch else schedule.steps_allowed)
         aligning = min(ALIGNMENT, schedule.transient)
-        for periods in self._legs(schedule.transient - aligning):
+        for periods in transient_legs(self.system.model.kind, schedule.transient - aligning):
+            if not len(self.rows):
+                break
             self._drop(periods)
-        if aligning and len(self.rows):
+        if self.is_map and self.elapsed and len(self.rows):  # another look would cost more
+            self._prepare()
+            self.orbits.advance(aligning, tangents=schedule.exponents)
+            self.elapsed += aligning
+        elif aligning and len(self.rows):
             self._drop(aligning, schedule.exponents)
         if len(self.rows):
-            self._window(schedule.keep, is_first=True)
+            self._window(Window(schedule.keep), is_first=True)
         if self.stretch:
             self.orbits.allow_steps(schedule.steps_allowed)
         extension = schedule.extension(self.system.model) if extends else 0
-        self._extend(extension, max(schedule.keep, SHORTEST_TORUS_WINDOW))
+        self._extend(extension, Window(schedule.keep), is_first=True)
         rows = np.flatnonzero(self.cycles.period)
         if not len(rows):
             return self.verdicts
-        settled = self.parameters[rows], self.cycles[rows], self.final_envelope[rows]
+        settled = taken(self.parameters, rows), self.cycles[rows], self.final_envelope[rows]
         return describe_cycles(self.verdicts, rows, self.system, *settled, schedule)
 
-    def _extend(self, left: int, periods: int) -> None:
-        """Run windows of doubling length, on as many orbits at a time as memory allows."""
-        orbits, envelope, rows, elapsed = self.orbits, self.envelope, self.rows, self.elapsed
-        self.verdicts.enter(rows, periods_run=elapsed)
-        if not left:
-            return
-        periods = periods if left >= 2 * periods else left
-        size = batch_size(self.system.dimension, self.schedule.exponents, periods)
-        for first in range(0, len(rows), size):
-            part = np.arange(first, min(first + size, len(rows)))
-            self.orbits, self.envelope, self.rows = orbits[part], envelope[part], rows[part]
-            self.elapsed = elapsed
-            self._window(periods, is_first=False)
-            self._extend(left - periods, 2 * periods)
+    def _extend(self, left: int, last: Window, is_first: bool = False) -> None:
+        """Run longer and longer windows, on as many orbits at a time as memory allows.
 
-    def _legs(self, total: int) -> Iterator[int]:
-        while self.elapsed < total and len(self.rows):
-            periods = max(_SHORTEST_LEG[self.system.model.kind], self.elapsed // 2)
-            left = total - self.elapsed
-            yield periods if left >= 1.5 * periods else left
+        A flow's window slides on, unless a state is fading and so changes what tangents measure.
+        """
+        orbits, envelope, past, rows = self.orbits, self.envelope, self.past, self.rows
+        self._note(np.arange(len(rows)))
+        if not left or not len(rows):
+            return
+        elapsed, slid = self.elapsed, last.slid(left) if past else None
+        is_changing = envelope.fading | (orbits.rows["fading"] > 0)
+        slides = ~any_in_row(is_changing & ~envelope.absent) & bool(slid)
+        for window, chosen in ((slid, slides), (last.doubled(left, is_first), ~slides)):
+            if not window:
+                continue
+            size = len(rows) if self.is_map else self._batch_size(window)
+            for part in shares_of(np.flatnonzero(chosen), size):
+                self.orbits, self.envelope, self.rows = orbits[part], envelope[part], rows[part]
+                self.elapsed, self.past = elapsed, past[part] if past and window.kept else None
+                self._window(window, is_first=False)
+                self._extend(left - window.leg, window)
+
+    def _batch_size(self, window: Window) -> int:
+        exponents = self.schedule.exponents
+        return batch_size(self.system.dimension, exponents, window.records)
 
     def _drop(self, periods: int, tangents: int = 0) -> None:
         """Run a leg of the transient."""
         self._prepare()
-        leg = self.orbits.advance(periods, _stride(periods, _ENVELOPE_RECORDS), tangents)
+        stride = 0 if self.is_map else stride_for(periods, ENVELOPE_RECORDS)
+        leg = self.orbits.advance(periods, stride, tangents, parts=CRESTS)
         self.elapsed += periods
+        leg = leg.in_parts(CRESTS, stride, self.system.model.turns)
         self.envelope.read(self.system, self.orbits, leg, periods)
         tried = (leg.closest < _CLOSE_RETURN) & (not self.schedule.literal)
         self._close(self._settle(leg, tried, accept_exact=False))
@@ -143,71 +145,100 @@ class Classifier:
             self.orbits.rows["state"] = wrapped(self.orbits.rows["state"], self.system.model)
         self.envelope.apply(self.system, self.orbits)
 
-    def _window(self, periods: int, is_first: bool) -> None:
-        """Run a leg with tangents, and decide what it allows. The first is the one sampled."""
-        orbits, envelope, verdicts, rows = self.orbits, self.envelope, self.verdicts, self.rows
+    def _window(self, window: Window, is_first: bool) -> None:
+        """Run a leg with tangents, and decide what its window allows. The first is sampled."""
+        system, orbits, envelope = self.system, self.orbits, self.envelope
         self._prepare()
-        was_fading, stride = envelope.fading, _stride(periods, _WINDOW_RECORDS)
-        if is_first:
-            leg, extent = self._sample(orbits, rows, stride, self.stretch)
-            verdicts = self.verdicts
-            if self.schedule.literal:
-                self.named = verdicts[np.arange(len(verdicts.regime))]
-        else:
-            leg, extent = orbits.advance(periods, stride, self.schedule.exponents), None
-            verdicts.enter(rows, begin=self.elapsed)
-        self.elapsed += periods
-        envelope.read(self.system, orbits, leg, periods, extent)
-        extinct = envelope.extinct(self.system, orbits.states, orbits.parameters, envelope.gone)
-        seamless, turns = leg, self.system.model.turns
-        if turns.any():
-            seamless = replace(leg, coordinates=observables(leg.coordinates, turns))
-        weights = orbits.weights * ~envelope.gone
-        evidence = evidence_of(seamless, periods, stride, weights, orbits.logarithmic)
+        was_fading, seen = envelope.fading, self._observe(window, is_first)
+        leg, gone = seen.leg, envelope.gone
+        evidence = seen.evidence(copied(orbits.weights) * ~gone, orbits.logarithmic)
         # Until a fading state is gone, it is open whether it counts in the exponents.
-        is_open = ((was_fading | envelope.fading) & ~envelope.gone).any(axis=1)
-        is_open |= (orbits.logarithmic & envelope.gone & (orbits.rows["fading"] == 0)).any(axis=1)
-        is_open |= envelope.sunk.any(axis=1)
-        chaotic, torus = evidence.chaotic & ~is_open, evidence.quasi_periodic & ~is_open
-        stretch, duration = evidence.stretch, leg.duration[:, None]
-        was_stretching = verdicts.exponents[rows, 0] > 0
-        with np.errstate(all="ignore"):
-            error = evidence.error + solver_error(self.system, orbits, stretch, periods)
-            error[np.isneginf(stretch)] = 0.0
-            verdicts.enter(rows, exponents=stretch / duration, errors=error / duration)
-        rough = (leg.closest < _ROUGH_RETURN) & (leg.lag < _EARLY * periods) & (stretch[:, 0] < 0)
-        close = (leg.closest < _CLOSE_RETURN) & (stretch[:, 0] < _NO_STRETCH) & ~torus
-        settled = self._settle(
-            leg, (rough & ~torus) | close | (leg.closest <= self.system.noise), True
-        )
+        is_open = ((was_fading | envelope.fading) & ~gone) | envelope.sunk
+        if gone.any():
+            is_open |= orbits.logarithmic & gone & (orbits.rows["fading"] == 0)
+        is_clear = ~any_in_row(is_open)
+        chaotic, torus = evidence.chaotic & is_clear, evidence.quasi_periodic & is_clear
+        was_stretching = self.verdicts.exponents[self.rows, 0] > 0
+        self._enter_exponents(evidence, seen.whole.duration, window.periods)
+        stretch = evidence.stretch[:, 0]
+        rough = (leg.closest < _ROUGH_RETURN) & (leg.lag < _EARLY * window.leg) & (stretch < 0)
+        close = (leg.closest < _CLOSE_RETURN) & (stretch < _NO_STRETCH)
+        tried = ((rough | close) & ~torus) | (leg.closest <= system.noise)
+        settled = self._settle(leg, tried, accept_exact=True)
         going = ~settled & (orbits.status == Status.RUNNING)
-        chaotic, torus = chaotic & going & can_be_chaotic(self.system), torus & going
-        if chaotic.any() and (confined := chaotic & is_confined(orbits)).any():
-            chaotic[confined] = parts_from_twin(self.system, orbits[confined], periods, stride)
-        verdicts.enter(rows[chaotic], regime=Regime.CHAOTIC, extinct=extinct[chaotic])
-        verdicts.enter(rows[torus], regime=Regime.QUASI_PERIODIC, extinct=extinct[torus])
-        if self.schedule.ranges and torus.any():
-            points = leg.coordinates[torus] if stride == 1 else None
-            verdicts.enter(rows[torus], rotation=curve_rotation(self.system, orbits[torus], points))
+        chaotic, torus = self._truly_chaotic(chaotic & going, window), torus & going
+        extinct = self._enter_aperiodic(chaotic, torus, seen)
         # The first window may have shown a transient, unless it was chaotic already.
-        stale = torus | (chaotic & (~was_stretching | extinct.any(axis=1)))
+        stale = torus | (chaotic & (~was_stretching | any_in_row(extinct)))
         if not is_first and stale.any():
-            self._sample(orbits[stale], rows[stale], 0)
+            self._sample(orbits[stale], self.rows[stale], None)
         self._close(settled | chaotic | torus, keeps_ranges=not is_first)
 
+    def _observe(self, window: Window, is_first: bool) -> Observed:
+        schedule, begun, extent = self.schedule, None, None
+        if not is_first:
+            leg = run_window(self.orbits, window, schedule.exponents)
+            self.verdicts.enter(self.rows, begin=self.elapsed - window.kept)
+        else:
+            # A map's first window is mostly chaos, which needs no sums. A torus runs it again.
+            begun = self.orbits.copy() if self.is_map and not self.stretch else None
+            leg, extent = self._sample(self.orbits, self.rows, window)
+            if schedule.literal:
+                self.named = self.verdicts[np.arange(len(self.parameters))]
+        self.elapsed += window.leg
+        seen = Observed.of(self.system, window, leg, self.past, begun)
+        self.envelope.read(self.system, self.orbits, seen.leg, window.leg, extent)
+        # A literal schedule's own periods may hold the whole transient.
+        self.past = None if self.is_map or (is_first and schedule.literal) else seen.whole
+        return seen
+
+    def _truly_chaotic(self, chaotic: np.ndarray, window: Window) -> np.ndarray:
+        """Leave out the orbits that only lie in a subspace which repels."""
+        system, orbits = self.system, self.orbits
+        if (chaotic := chaotic & can_be_chaotic(system)).any():
+            confined = np.flatnonzero(chaotic & is_confined(orbits))
+            for part in shares_of(confined, self._batch_size(window)):
+                chaotic[part] = parts_from_twin(system, orbits[part], window.periods, window.stride)
+        return chaotic
+
+    def _enter_aperiodic(
+        self, chaotic: np.ndarray, torus: np.ndarray, seen: Observed
+    ) -> np.ndarray:
+        """Return the extinct states."""
+        system, orbits, rows = self.system, self.orbits, self.rows
+        gone = self.envelope.gone & (chaotic | torus)[:, None]
+        extinct = self.envelope.extinct(system, orbits.states, orbits.parameters, gone)
+        for regime, chosen in ((Regime.CHAOTIC, chaotic), (Regime.QUASI_PERIODIC, torus)):
+            self.verdicts.enter(rows[chosen], regime=regime, extinct=taken(extinct, chosen))
+        if self.schedule.ranges and torus.any():
+            has_all = seen.whole.records == seen.window.periods and not seen.begun
+            points = seen.whole.coordinates[torus] if has_all else None
+            self.verdicts.enter(rows[torus], rotation=curve_rotation(system, orbits[torus], points))
+        return extinct
+
+    def _enter_exponents(self, evidence: Evidence, duration: np.ndarray, periods: int) -> None:
+        stretch, time = evidence.stretch, duration[:, None]
+        with np.errstate(all="ignore"):
+            error = evidence.error + solver_error(self.system, self.orbits, stretch, periods)
+            error[stretch == -np.inf] = 0.0
+            self.verdicts.enter(self.rows, exponents=stretch / time, errors=error / time)
+
     def _sample(
-        self, orbits: Orbits, rows: np.ndarray, stride: int, stretch: Stretch | None = None
+        self, orbits: Orbits, rows: np.ndarray, window: Window | None
     ) -> tuple[Leg, Extent | None]:
-        """Run `keep` periods, and enter their samples and ranges."""
-        schedule, extent = self.schedule, None
-        every = 1 if stretch or schedule.samples == "strobe" else stride
+        """Run `keep` periods, which may be a window too, and enter their samples and ranges."""
+        schedule, extent, stretch = self.schedule, None, self.stretch if window else None
+        stride, parts = (window.stride, parts_of(window)) if window else (0, 0)
+        every = 1 if stretch or schedule.samples == "strobe" else 0 if self.is_map else stride
+        # A map's tangents cost less than the compiling of a kernel without them.
+        tangents = schedule.exponents if window or self.is_map else 0
         if stretch:
-            leg, extent = stretch(orbits, schedule.exponents)
+            leg, extent = stretch(orbits, tangents)
         elif schedule.ranges or schedule.samples == "maxima":
             maxima = schedule.samples == "maxima"
-            leg, extent = orbits.observe(schedule.keep, every, schedule.exponents, maxima)
+            leg, extent = orbits.observe(schedule.keep, every, tangents, maxima, parts=parts)
         else:
-            leg = orbits.advance(schedule.keep, every, schedule.exponents)
+            leg = orbits.advance(schedule.keep, every, tangents, parts=parts)
         self.verdicts.enter(rows, state=orbits.states)
         if extent:
             self.verdicts.enter(
@@ -220,59 +251,59 @@ class Classifier:
         elif schedule.samples == "strobe":
             samples = orbits.in_user_coordinates(leg.coordinates)
             self.verdicts = self.verdicts.with_samples(rows, samples)
-        return leg.thinned(stride) if stride > every else leg, extent
+        return leg.thinned(stride) if stride > every > 0 else leg, extent
 
     def _settle(self, leg: Leg, tried: np.ndarray, accept_exact: bool) -> np.ndarray:
         """Return which orbits are on cycles, and note those."""
-        orbits, envelope, schedule = self.orbits, self.envelope, self.schedule
-        settled = tried & (orbits.status == Status.RUNNING)
-        if not settled.any():
+        system, schedule = self.system, self.schedule
+        settled = tried & (self.orbits.status == Status.RUNNING)
+        if not len(rows := np.flatnonzero(settled)):
             return settled
-        states = off_the_floor(self.system, wrapped(orbits.states, self.system.model))
-        fading = (
-            envelope.fading
-            & self.system.populations
-            & (orbits.logarithmic | ~envelope.was_negative)
-        )
-        scale = envelope.scale(self.system, states)
-        every = Candidates(self.system, states, orbits.parameters, scale, fading)
-        candidates = every[settled]
-        # A population too small for a double seems to repeat exactly, even while it invades.
-        sunk = orbits.logarithmic & (orbits.states == 0) & (orbits.rows["sign"] != 0)
-        sunk |= envelope.sunk
-        cycles = settle(candidates, leg.lag[settled], accept_exact & ~sunk.any(axis=1)[settled])
+        orbits, envelope = self.orbits[rows], self.envelope[rows]
+        own, fading, sunk = orbits.states, envelope.fading, envelope.sunk
+        states = off_the_floor(system, wrapped(own, system.model))
+        if fading.any():
+            fading &= system.populations & (orbits.logarithmic | ~envelope.was_negative)
+        scale = envelope.scale(system, states)
+        candidates = Candidates(system, states, copied(orbits.parameters), scale, fading)
+        if accept_exact and orbits.logarithmic.any():
+            # A population too small for a double seems to repeat exactly, even while it invades.
+            sunk = sunk | (orbits.logarithmic & (own == 0) & (orbits.rows["sign"] != 0))
+        cycles = settle(candidates, leg.lag[rows], accept_exact & ~any_in_row(sunk))
         found = cycles.period > 0
-        if (
-            schedule.extend == 0 and not schedule.literal
-        ):  # then the cycle may stand only for samples that lie on it
+        if schedule.extend == 0 and not schedule.literal:
+            # Then the cycle may stand only for samples that lie on it.
             laps = max(schedule.transient - self.elapsed, 0) / np.maximum(cycles.period, 1)
-            distance = (np.abs(cycles.state - candidates.states) / candidates.scale).max(axis=1)
-            found &= distance * spectral_radius(cycles.monodromy) ** laps <= _ON_CYCLE
-        settled[settled] = found
-        self.cycles.enter(self.rows[settled], cycles[found])
+            distance = (np.abs(cycles.state - states) / scale).max(axis=1)
+            found &= distance * cycles.radius**laps <= _ON_CYCLE
+        settled[rows] = found
+        self.cycles.take_in(self.rows[rows], cycles, found)
         return settled
 
     def _close(self, decided: np.ndarray, keeps_ranges: bool = False) -> None:
         """Take the decided orbits out, with those that have stopped."""
         status, verdicts = self.orbits.status, self.verdicts
-        stopped = status != Status.RUNNING
-        closed = decided | stopped
-        if not closed.any():
-            return
-        is_spent = np.isin(status, OUT_OF_STEPS)
-        regime = np.where(status == Status.DIVERGED, Regime.DIVERGED, Regime.FAILED)
-        regime[is_spent] = Regime.UNDECIDED
-        verdicts.enter(self.rows[stopped], regime=regime[stopped], status=status[stopped])
-        verdicts.enter(self.rows[stopped], exponents=np.nan, errors=np.nan)
-        lost = self.rows[stopped & ~(is_spent & keeps_ranges)]
-        verdicts.enter(
-            lost, **dict.fromkeys(("state", "minimum", "mean", "maximum", "samples"), np.nan)
-        )
-        verdicts.enter(self.rows[closed], periods_run=self.elapsed)
-        self.final_envelope.peak[self.rows] = self.envelope.peak
-        self.final_envelope.was_negative[self.rows] = self.envelope.was_negative
-        self.orbits, self.envelope, self.rows = (
-            self.orbits[~closed],
-            self.envelope[~closed],
-            self.rows[~closed],
+        if len(stopped := np.flatnonzero(status)):
+            rows, reasons = self.rows[stopped], status[stopped]
+            is_spent = np.isin(reasons, OUT_OF_STEPS)
+            regime = np.where(reasons == Status.DIVERGED, Regime.DIVERGED, Regime.FAILED)
+            regime[is_spent] = Regime.UNDECIDED
+            verdicts.enter(rows, regime=regime, status=reasons, exponents=np.nan, errors=np.nan)
+            lost = dict.fromkeys(("state", "minimum", "mean", "maximum", "samples"), np.nan)
+            verdicts.enter(rows[~(is_spent & keeps_ranges)], **lost)
+        closed = decided | (status != Status.RUNNING)
+        if closed.any():
+            self._note(np.flatnonzero(closed))
+            left = np.flatnonzero(~closed)
+            self.orbits, self.envelope = self.orbits[left], self.envelope[left]
+            self.rows, self.past = self.rows[left], self.past and self.past[left]
+
+    def _note(self, chosen: np.ndarray) -> None:
+        """Keep what is asked of these orbits after they have run."""
+        rows, envelope = self.rows[chosen], self.envelope
+        self.verdicts.enter(rows, periods_run=self.elapsed)
+        self.final_envelope.enter(
+            rows,
+            peak=taken(envelope.peak, chosen),
+            was_negative=taken(envelope.was_negative, chosen),
         )

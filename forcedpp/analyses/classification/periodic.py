@@ -10,6 +10,7 @@ from forcedpp.analyses.cycles.floquet import ClosedOrbits, floquet
 from forcedpp.analyses.phase_space.envelope import GONE, Envelope
 from forcedpp.analyses.phase_space.laps import windings
 from forcedpp.analyses.phase_space.metric import Metric, wrapped
+from forcedpp.kernels.columns import any_in_row
 from forcedpp.kernels.system import System
 
 
@@ -23,10 +24,10 @@ def describe_cycles(
     schedule: Schedule,
 ) -> Verdicts:
     """Fill in the rows. The samples have the phase that the orbit would have had on schedule."""
-    rough, cycles, period = cycles, refine(system, parameters, cycles), cycles.period
+    (cycles, doubt), period = refine(system, parameters, cycles), cycles.period
     orbits = system.orbits(wrapped(cycles.state, system.model), parameters)
     orbits.advance((schedule.transient - verdicts.periods_run[rows]) % period)
-    exponents, errors = cycle_exponents(system, parameters, cycles, rough, schedule.exponents)
+    exponents, errors = cycle_exponents(system, parameters, cycles, doubt, schedule.exponents)
     _resolve_the_rest(system, parameters, cycles, exponents, errors)
     verdicts.enter(rows, regime=Regime.PERIODIC, period=period, duration=cycles.duration)
     verdicts.enter(rows, exponents=exponents, errors=errors)
@@ -63,7 +64,7 @@ def _resolve_the_rest(
     errors: np.ndarray,
 ) -> None:
     """Take from the general method the exponents that a single step of a map has drowned."""
-    lost = np.isinf(errors).any(axis=1) & (system.model.kind == "map")
+    lost = any_in_row(np.isinf(errors)) & (system.model.kind == "map")
     for period in np.unique(cycles.period[lost]).tolist():
         rows, count = np.flatnonzero(lost & (cycles.period == period)), exponents.shape[1]
         nodes = system.trace(cycles.state[rows], parameters[rows], period).states

@@ -7,6 +7,7 @@ exponent across that subspace says that it repels, and not that the orbit is cha
 import numpy as np
 
 from forcedpp.analyses.phase_space.metric import observables
+from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
 
@@ -25,8 +26,15 @@ def can_be_chaotic(system: System) -> bool:
 
 def is_confined(orbits: Orbits) -> np.ndarray:
     """Tell the orbits with a state at 0, or with two that are equal or opposite."""
-    sizes = np.sort(np.abs(orbits.states), axis=1)
-    return (np.diff(sizes, axis=1, prepend=0.0) == 0).any(axis=1)
+    return _has_ties(orbits.states)
+
+
+@fused
+def _has_ties(states: np.ndarray) -> np.ndarray:
+    sizes, earlier = np.abs(states), np.tri(states.shape[1], k=-1) > 0
+    return ((sizes == 0) | ((sizes[:, :, None] == sizes[:, None]) & earlier).any(axis=2)).any(
+        axis=1
+    )
 
 
 def parts_from_twin(system: System, orbits: Orbits, periods: int, stride: int) -> np.ndarray:

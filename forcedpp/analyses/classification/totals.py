@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.classifier import ALIGNMENT, Stretch
+from forcedpp.analyses.classification.classifier import Stretch
 from forcedpp.analyses.classification.classify import classify_orbits
+from forcedpp.analyses.classification.lengths import ALIGNMENT
 from forcedpp.analyses.classification.verdicts import REPEATING, Schedule, Verdicts
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import stroboscope

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.classification.classifier import ALIGNMENT, Classifier, Stretch
+from forcedpp.analyses.classification.classifier import Classifier, Stretch
+from forcedpp.analyses.classification.lengths import ALIGNMENT
 from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
 from forcedpp.analyses.phase_space.envelope import Envelope
 from forcedpp.analyses.phase_space.scales import time_unit

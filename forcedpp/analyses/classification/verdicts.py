@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 
+from forcedpp.kernels.columns import Columns
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 
@@ -62,7 +63,7 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Verdicts(Columns):
     """A row for each orbit. What could not be found is NaN."""
 
     regime: np.ndarray
@@ -109,13 +110,6 @@ class Verdicts:
             begin=np.full(count, float(schedule.transient)),
             samples=blank(0, dimension),
         )
-
-    def __getitem__(self, rows: np.ndarray | slice) -> Verdicts:
-        return Verdicts(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
-
-    def enter(self, rows: np.ndarray, **columns: np.ndarray | float) -> None:
-        for name, values in columns.items():
-            getattr(self, name)[rows] = values
 
     def describing(self, stretch: Verdicts | None) -> Verdicts:
         """Return the verdicts with the last state, ranges and samples of a stretch, if given."""

@@ -8,13 +8,16 @@ this the fast path beside `shooting`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forcedpp.analyses.cycles.cycle import prime_factors
-from forcedpp.analyses.cycles.spectrum import neutral_band, sides_of
+from forcedpp.analyses.cycles.small_matrices import fixed_point_steps, spectral_radius
+from forcedpp.analyses.cycles.spectrum import SAFETY, neutral_band, sides_of
 from forcedpp.analyses.phase_space.metric import nearest_turn
+from forcedpp.kernels.columns import Columns, any_in_row, copied, put, taken
+from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.system import Span, System
 
 _NEWTON_STEPS = 6
@@ -30,51 +33,36 @@ _SHORTER = 1e-4
 _VANISHING = 1e-7
 # A cycle is refined at this share of the tolerance, down to the second figure.
 _FINER, _FINEST = 1 / 30, 1e-14
+# A monodromy matrix with an entry beyond this, or with none, counts as having only this.
+_HUGE = 1e150
+# The ratio of a push on each state to that on the one before, which no model's symmetry keeps.
+_PUSH = -0.95
 
 
 @dataclass(frozen=True)
-class Cycles:
+class Cycles(Columns):
     """A row for each orbit; a period of 0 means that no cycle was found."""
 
     period: np.ndarray
     state: np.ndarray
     monodromy: np.ndarray  # in units of the scale
+    radius: np.ndarray  # the modulus of the leading multiplier
     duration: np.ndarray
     scale: np.ndarray
 
-    def __getitem__(self, rows: np.ndarray) -> Cycles:
-        return Cycles(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
-
-    def enter(self, rows: np.ndarray, other: Cycles) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[rows] = getattr(other, field.name)
-
     @classmethod
     def none(cls, count: int, n: int) -> Cycles:
-        shapes = (count, n), (count, n, n), (count,), (count, n)
+        shapes = (count, n), (count, n, n), (count,), (count,), (count, n)
         return cls(np.zeros(count, int), *map(np.zeros, shapes))
 
-
-def eigenvalues(matrices: np.ndarray) -> np.ndarray:
-    """Return the eigenvalues, largest first. The formula for n = 2 is 30 times LAPACK's speed."""
-    n = matrices.shape[-1]
-    if n == 1:
-        return matrices[:, 0].astype(complex)
-    if n > 2:
-        values = np.linalg.eigvals(matrices).astype(complex)
-        return np.take_along_axis(values, np.argsort(-np.abs(values), axis=1), axis=1)
-    (a, b), (c, d) = matrices.transpose(1, 2, 0)
-    middle = (a + d) / 2
-    root = np.copysign(1, middle) * np.sqrt(((a - d) ** 2 / 4 + b * c).astype(complex))
-    return np.stack([middle + root, middle - root], axis=1)
-
-
-def spectral_radius(matrices: np.ndarray) -> np.ndarray:
-    return np.abs(eigenvalues(matrices)[:, 0])
+    def take_in(self, rows: np.ndarray, other: Cycles, chosen: np.ndarray) -> None:
+        """Enter the chosen ones of other cycles, which stand for these rows."""
+        if len(chosen := np.flatnonzero(chosen)):
+            self.enter(rows[chosen], **vars(other[chosen]))
 
 
 @dataclass(frozen=True)
-class Candidates:
+class Candidates(Columns):
     """Orbits that have come back near themselves."""
 
     system: System
@@ -83,24 +71,29 @@ class Candidates:
     scale: np.ndarray
     fading: np.ndarray
 
-    def __getitem__(self, rows: np.ndarray) -> Candidates:
-        columns = (self.states, self.parameters, self.scale, self.fading)
-        return Candidates(self.system, *(column[rows] for column in columns))
-
     def at(self, states: np.ndarray) -> Candidates:
         return Candidates(self.system, states, self.parameters, self.scale, self.fading)
 
     def offsets(self, images: np.ndarray) -> np.ndarray:
-        return nearest_turn(images - self.states, 0.0, self.system.model.turns) / self.scale
+        return nearest_turn(copied(images) - self.states, 0.0, self.system.model.turns) / self.scale
+
+    def residuals(self, periods: np.ndarray) -> np.ndarray:
+        return self.offsets(self.system.advance(self.states, self.parameters, periods).states)
 
     def linearise(self, periods: np.ndarray) -> tuple[np.ndarray, Cycles]:
         """Return the scaled residuals, and each orbit as the cycle that it would be."""
         found = self.system.linearise(self.states, self.parameters, span=Span(periods))
-        monodromy = found.jacobian * self.scale[:, None, :] / self.scale[:, :, None]
-        is_sound = (np.abs(monodromy) < 1e150).all(axis=(1, 2))
-        monodromy[~is_sound] = 1e150
-        residual = self.offsets(found.states)
-        return residual, Cycles(periods, self.states, monodromy, found.times, self.scale)
+        monodromy = _scaled(found.jacobian, self.scale)
+        radius, times = spectral_radius(monodromy), found.times.copy()
+        cycles = Cycles(periods, self.states, monodromy, radius, times, self.scale)
+        return self.offsets(found.states), cycles
+
+
+@fused
+def _scaled(jacobian: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    monodromy = jacobian * scale[:, None, :] / scale[:, :, None]
+    is_sound = (np.abs(monodromy) < _HUGE).all(axis=2).all(axis=1)
+    return np.where(is_sound[:, None, None], monodromy, _HUGE)
 
 
 def settle(candidates: Candidates, lags: np.ndarray, accept_exact: np.ndarray) -> Cycles:
@@ -110,13 +103,10 @@ def settle(candidates: Candidates, lags: np.ndarray, accept_exact: np.ndarray) -
     """
     with np.errstate(all="ignore"):
         cycles = _polish(candidates, lags, accept_exact)
-        for prime in sorted(
-            {p for k in np.unique(cycles.period).tolist() for p in prime_factors(k)}
-        ):
-            rows = np.flatnonzero((cycles.period > 0) & (cycles.period % prime == 0))
-            while len(rows):
-                rows = _shorten(candidates, cycles, rows, prime)
-                rows = rows[cycles.period[rows] % prime == 0]
+        rows = np.flatnonzero(cycles.period > 1)
+        least = np.zeros(len(rows), int)
+        while len(rows):
+            rows, least = _shorten(candidates, cycles, rows, least)
     return cycles
 
 
@@ -124,88 +114,136 @@ def finer(system: System) -> System:
     return system.with_tolerance(max(_FINER * system.tolerance, _FINEST))
 
 
-def refine(system: System, parameters: np.ndarray, cycles: Cycles) -> Cycles:
-    """Return the cycles after one more step of Newton's method, at a tighter tolerance."""
-    absent = cycles.state == 0
-    candidates = Candidates(finer(system), cycles.state, parameters, cycles.scale, absent)
-    with np.errstate(all="ignore"):
-        residual, trial = candidates.linearise(cycles.period)
-        rows = np.flatnonzero(spectral_radius(trial.monodromy) < 1 - neutral_band(system))
-        candidates = candidates[rows]
-        step = _newton_step(trial.monodromy[rows], residual[rows])
-        moved = candidates.states + np.where(absent[rows], 0.0, step * candidates.scale)
-        trial = candidates.at(moved).linearise(cycles.period[rows])[1]
-        sound = (spectral_radius(trial.monodromy) < 1) & (np.abs(step) < _NEAR).all(axis=1)
+def refine(system: System, parameters: np.ndarray, cycles: Cycles) -> tuple[Cycles, np.ndarray]:
+    """Return the cycles after two more steps at a tighter tolerance, and the doubt of each matrix.
+
+    That is all that refining has changed of it. A map has no tolerance, and its cycle may be right
+    to the last bits already. So it is pushed off by its accuracy, to see what rounding can do.
+    """
     refined = cycles[np.arange(len(cycles.period))]
-    refined.enter(rows[sound], trial[sound])
-    return refined
+    rows = np.flatnonzero(cycles.radius < 1 - neutral_band(system))
+    rough = cycles[rows]
+    absent, parameters = rough.state == 0, taken(parameters, rows)
+    candidates = Candidates(finer(system), rough.state, parameters, rough.scale, absent)
 
+    def stepped(cycles: Cycles, residual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        step = fixed_point_steps(cycles.monodromy, residual, cycles.radius)
+        is_far = any_in_row(~(np.abs(step) < _NEAR))
+        return cycles.state + np.where(absent, 0.0, step * cycles.scale), is_far
 
-def _newton_step(monodromy: np.ndarray, residual: np.ndarray) -> np.ndarray:
-    return np.linalg.solve(np.eye(residual.shape[1]) - monodromy, residual[..., None])[..., 0]
+    with np.errstate(all="ignore"):
+        if system.model.kind == "flow":
+            moved, is_far = stepped(rough, candidates.residuals(rough.period))
+        else:
+            push = SAFETY * system.accuracy * _PUSH ** np.arange(system.dimension) * rough.scale
+            pushed = candidates.at(rough.state + np.where(absent, 0.0, push))
+            residual, rough = pushed.linearise(rough.period)
+            moved, is_far = stepped(rough, residual)
+        residual, trial = candidates.at(moved).linearise(rough.period)
+        moved, is_farther = stepped(trial, residual)
+    is_sound, doubt = (trial.radius < 1) & ~(is_far | is_farther), np.zeros(cycles.monodromy.shape)
+    refined.take_in(rows, replace(trial, state=moved), is_sound)
+    put(doubt, rows[is_sound], taken(trial.monodromy - rough.monodromy, is_sound))
+    return refined, doubt
 
 
 def _polish(candidates: Candidates, periods: np.ndarray, accept_exact: np.ndarray) -> Cycles:
     count, n = candidates.states.shape
-    cycles, noise = Cycles.none(count, n), candidates.system.noise
-    band = neutral_band(candidates.system)
+    cycles, rows, system = Cycles.none(count, n), np.arange(count), candidates.system
+    band, converged = neutral_band(system), max(system.noise, _ROUNDING)
     residual, trial = candidates.linearise(periods)
-    first_radius = spectral_radius(trial.monodromy)
-    # Near a repelling cycle a tiny state may be growing, so there it is measured against itself.
-    sides = sides_of(first_radius, band)
-    own = np.where(sides[:, None] > 0, np.abs(trial.state) / candidates.scale, 1)
-    exact = (np.abs(residual) <= noise * own).all(axis=1) & (sides >= 0) & accept_exact
-    limits = np.where(candidates.fading & (sides[:, None] == 0), 0.0, trial.state)
-    cycles.enter(exact, replace(trial, state=limits)[exact])
-    rows, radius = np.arange(count), first_radius
-    for _ in range(_NEWTON_STEPS):
-        stable = sides_of(radius, band) < 0
-        rows, residual, trial, radius = (
-            rows[stable],
-            residual[stable],
-            trial[stable],
-            radius[stable],
+    first_radius, sides = trial.radius, sides_of(trial.radius, band)
+    if len(exact := np.flatnonzero(accept_exact & (sides >= 0))):
+        cycles.take_in(exact, *_repeats(candidates[exact], trial[exact], residual[exact]))
+    for left in reversed(range(_NEWTON_STEPS)):
+        step = fixed_point_steps(trial.monodromy, residual, trial.radius)
+        start = candidates.states, candidates.scale, candidates.fading, first_radius
+        moved, is_done, goes_on = _iterated(
+            trial.state, trial.radius, residual, step, *start, band, converged
         )
-        part = candidates[rows]
-        moved = trial.state + _newton_step(trial.monodromy, residual) * part.scale
-        vanishes = (
-            part.fading | (np.abs(moved) < _VANISHING * np.abs(part.states)) | (part.states == 0)
-        )
-        moved[vanishes & (part.fading | (np.abs(moved) < _ROUNDING * part.scale))] = 0.0
-        near = (np.abs(moved - part.states) <= np.where(part.fading, 1, _NEAR) * part.scale).all(
-            axis=1
-        )
-        converged = (np.abs(residual) <= max(noise, _ROUNDING)).all(axis=1)
-        converged &= ~(part.fading & (trial.state != 0)).any(axis=1)
-        agrees = np.abs(radius - first_radius[rows]) <= _AGREEMENT * (1 - radius)
-        done = near & converged & agrees
-        cycles.enter(rows[done], replace(trial, state=moved)[done])
-        going = near & ~converged
-        rows = rows[going]
-        if not len(rows):
+        cycles.take_in(rows, replace(trial, state=moved), is_done)
+        if not left or not len(going := np.flatnonzero(goes_on)):
             break
-        residual, trial = part.at(moved)[going].linearise(periods[rows])
-        radius = spectral_radius(trial.monodromy)
+        rows, candidates, first_radius = rows[going], candidates[going], first_radius[going]
+        residual, trial = candidates.at(taken(moved, going)).linearise(periods[rows])
     return cycles
 
 
-def _shorten(candidates: Candidates, cycles: Cycles, rows: np.ndarray, prime: int) -> np.ndarray:
-    """Divide the period where a cycle of that length lies here too; return the rows that it did.
+def _repeats(
+    candidates: Candidates, trial: Cycles, residual: np.ndarray
+) -> tuple[Cycles, np.ndarray]:
+    """Return cycles that don't attract, and which of them their orbits repeat exactly."""
+    sides = sides_of(trial.radius, neutral_band(candidates.system))[:, None]
+    # Near a repelling cycle a tiny state may be growing, so there it is measured against itself.
+    own = np.where(sides > 0, np.abs(trial.state) / candidates.scale, 1)
+    limits = np.where(candidates.fading & (sides == 0), 0.0, trial.state)
+    is_exact = (np.abs(residual) <= candidates.system.noise * own).all(axis=1)
+    return replace(trial, state=limits), is_exact
+
+
+@fused
+def _iterated(
+    state: np.ndarray,
+    radius: np.ndarray,
+    residual: np.ndarray,
+    step: np.ndarray,
+    start: np.ndarray,
+    scale: np.ndarray,
+    fading: np.ndarray,
+    first_radius: np.ndarray,
+    band: float,
+    converged: float,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Take Newton's step. Return the states, which of them are captured, and which go on."""
+    moved = state + step * scale
+    vanishes = (np.abs(moved) < _VANISHING * np.abs(start)) | (start == 0)
+    moved = np.where(fading | (vanishes & (np.abs(moved) < _ROUNDING * scale)), 0.0, moved)
+    is_near = (np.abs(moved - start) <= np.where(fading, 1.0, _NEAR) * scale).all(axis=1)
+    is_sound = is_near & (radius + band < 1)
+    has_converged = ((np.abs(residual) <= converged) & ~(fading & (state != 0))).all(axis=1)
+    agrees = np.abs(radius - first_radius) <= _AGREEMENT * (1 - radius)
+    return moved, is_sound & has_converged & agrees, is_sound & ~has_converged
+
+
+def _shorten(
+    candidates: Candidates, cycles: Cycles, rows: np.ndarray, least: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Divide each period by its first prime, from the `least` on, for which a cycle lies here too.
 
     The shorter cycle must pass the same test, so a cycle that has just doubled keeps its period.
+    Return the rows that may be shortened further, and the least prime for each.
     """
-    part, periods = candidates[rows].at(cycles.state[rows]), cycles.period[rows] // prime
-    images = part.system.advance(part.states, part.parameters, periods).states
-    close = (np.abs(part.offsets(images)) <= max(_SHORTER, part.system.noise)).all(axis=1)
-    rows, part, periods = rows[close], part[close], periods[close]
-    was_exact = sides_of(spectral_radius(cycles.monodromy[rows]), neutral_band(part.system)) >= 0
-    # Newton's method has not cleared such a cycle of a slow alternation, which its mean lacks.
-    later, drift = part.states[was_exact], 0.0
-    for _ in range(prime - 1 if len(later) else 0):
-        later = part.system.advance(later, part.parameters[was_exact], periods[was_exact]).states
-        drift += part[was_exact].offsets(later) * part.scale[was_exact]
-    part.states[was_exact] += drift / prime
+    owners, primes = _prime_factors(cycles.period[rows])
+    is_untried = primes >= least[owners]
+    rows, primes = rows[owners[is_untried]], primes[is_untried]
+    if not len(rows):
+        return rows, primes
+    part, periods = candidates[rows].at(taken(cycles.state, rows)), cycles.period[rows] // primes
+    is_far = any_in_row(~(np.abs(part.residuals(periods)) <= max(_SHORTER, part.system.noise)))
+    close = np.flatnonzero(~is_far)
+    close = close[np.diff(rows[close], prepend=-1) > 0]
+    rows, primes, part, periods = rows[close], primes[close], part[close], periods[close]
+    if not len(rows):
+        return rows, primes
+    was_exact = sides_of(cycles.radius[rows], neutral_band(part.system)) >= 0
+    for prime in np.unique(primes[was_exact]).tolist():
+        # Newton's method has not cleared such a cycle of a slow alternation, which its mean lacks.
+        some = was_exact & (primes == prime)
+        exact = part[some]
+        later, drift = exact.states, 0.0
+        for _ in range(prime - 1):
+            later = part.system.advance(later, exact.parameters, periods[some]).states
+            drift += exact.offsets(later) * exact.scale
+        part.states[some] += drift / prime
     shorter = _polish(part, periods, was_exact)
-    found = shorter.period > 0
-    cycles.enter(rows[found], shorter[found])
-    return rows[found]
+    cycles.take_in(rows, shorter, shorter.period > 0)
+    return rows, primes + (shorter.period == 0)
+
+
+def _prime_factors(periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a position and a prime for each distinct factor of each period, in order."""
+    distinct, which = np.unique(periods, return_inverse=True)
+    factors = [prime_factors(period) for period in distinct.tolist()]
+    width = max(map(len, factors))
+    table = np.array([each + [0] * (width - len(each)) for each in factors], int)[which]
+    return table.nonzero()[0], table[table > 0]

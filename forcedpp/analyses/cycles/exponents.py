@@ -6,10 +6,13 @@ the monodromy matrix, and where that has lost them from tangent vectors in the k
 
 import numpy as np
 
-from forcedpp.analyses.cycles.capture import Cycles, eigenvalues, finer
+from forcedpp.analyses.cycles.capture import Cycles, finer
 from forcedpp.analyses.cycles.cycle import POLISH_TOLERANCE
+from forcedpp.analyses.cycles.small_matrices import eigenvalues, moduli
 from forcedpp.analyses.phase_space.flows import over_durations
 from forcedpp.analyses.phase_space.laps import closes
+from forcedpp.kernels.columns import any_in_row
+from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.layout import SMALLEST_TERM
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
@@ -33,37 +36,25 @@ def solver_error(
         steps = system.durations(orbits.parameters)[:, None] * periods
         with np.errstate(all="ignore"):
             drowned = system.accuracy * np.exp((growth[:, :1] - growth) / steps)
-            rounding = -steps * np.log1p(-np.minimum(np.nan_to_num(drowned), 1))
+            rounding = -steps * np.log1p(-np.fmin(np.fmax(drowned, 0), 1))
         return system.noise * (periods + np.abs(growth)) + rounding
     share = np.where(orbits.is_implicit[:, None] & (growth < -periods), _STIFF_SHARE, system.noise)
     return system.noise * periods + share * np.abs(growth)
 
 
 def cycle_exponents(
-    system: System, parameters: np.ndarray, cycles: Cycles, rough: Cycles, count: int
+    system: System, parameters: np.ndarray, cycles: Cycles, doubt: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return exponents from the multipliers, or by QR where those are lost in the matrix.
 
-    The error includes all that refining the `rough` cycles has changed of their matrices.
+    The error includes the `doubt` of their matrices, which comes from refining them.
     """
-    multipliers, period = eigenvalues(cycles.monodromy), cycles.period[:, None]
-    units = _balancing(cycles.monodromy)
-    size, change = (
-        np.abs(matrices * units).max(axis=(1, 2))[:, None]
-        for matrices in (cycles.monodromy, cycles.monodromy - rough.monodromy)
-    )
-    if system.model.kind == "flow":
-        size = np.maximum(size, SMALLEST_TERM)
-    blur = system.noise * np.sqrt(period) * size + change
-    gaps = np.abs(multipliers[:, :, None] - multipliers[:, None, :])
-    gaps[:, np.arange(system.dimension), np.arange(system.dimension)] = np.inf
+    least = SMALLEST_TERM if system.model.kind == "flow" else 0.0
+    noise, matrices = system.noise * np.sqrt(cycles.period), (cycles.monodromy, doubt)
+    sizes, shares, drift = _multipliers(*eigenvalues(matrices[0]), *matrices, noise, least, count)
     with np.errstate(all="ignore"):
-        # Two multipliers that nearly meet move as the square root of an error.
-        blur = blur * np.fmax(1, size / np.maximum(gaps.min(axis=2), np.sqrt(blur * size)))
-        moduli = np.abs(multipliers)[:, :count]
-        logs, errors = np.log(moduli), -np.log1p(-np.fmin(blur[:, :count] / moduli, 1))
-        drift = np.nan_to_num(change / size)
-    lost = np.flatnonzero((errors > _RESOLVED * period).any(axis=1))
+        logs, errors = np.log(sizes), -np.log1p(-shares)
+    lost = np.flatnonzero(any_in_row(errors > _RESOLVED * cycles.period[:, None]))
     if len(lost):
         some = cycles[lost]
         by_qr, qr_errors = by_tangents(
@@ -76,17 +67,41 @@ def cycle_exponents(
     return logs / cycles.duration[:, None], errors / cycles.duration[:, None]
 
 
+@fused
+def _multipliers(
+    real: np.ndarray,
+    imaginary: np.ndarray,
+    monodromy: np.ndarray,
+    doubt: np.ndarray,
+    noise: np.ndarray,
+    least_size: float,
+    count: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the leading moduli, their relative errors, and the matrix's relative change."""
+    units = _balancing(monodromy)
+    size, change = (
+        np.abs(matrices * units[:, None, :] / units[:, :, None]).max(axis=2).max(axis=1)[:, None]
+        for matrices in (monodromy, doubt)
+    )
+    size = np.maximum(size, least_size)
+    blur = noise[:, None] * size + change
+    gaps = moduli(*(parts[:, :count, None] - parts[:, None, :] for parts in (real, imaginary)))
+    gaps = np.where(np.eye(count, real.shape[1]), np.inf, gaps).min(axis=2)
+    # Two multipliers that nearly meet move as the square root of an error.
+    blur = blur * np.fmax(1, size / np.maximum(gaps, np.sqrt(blur * size)))
+    sizes = moduli(real[:, :count], imaginary[:, :count])
+    return sizes, np.fmin(blur / sizes, 1), np.fmax(change / size, 0)
+
+
 def _balancing(matrices: np.ndarray) -> np.ndarray:
-    """Return the factors of a change of units that evens out rows and columns (Osborne's)."""
-    n, units = matrices.shape[1], np.ones(matrices.shape)
-    couplings = np.abs(matrices) * (1 - np.eye(n))
-    for i in list(range(n)) * _BALANCING_SWEEPS:
-        row, column = (couplings[at] * units[at] for at in (np.s_[:, i], np.s_[:, :, i]))
-        with np.errstate(all="ignore"):
-            factor = np.nan_to_num(np.sqrt(row.max(axis=1) / column.max(axis=1)), nan=1.0)
-        factor = np.clip(factor, 1 / _MOST_RESCALING, _MOST_RESCALING)[:, None]
-        units[:, i] /= factor
-        units[:, :, i] *= factor
+    """Return the states' units that even out rows and columns, by Osborne's method."""
+    identity = np.eye(n := matrices.shape[1])
+    couplings, units = np.abs(matrices) * (1 - identity), 1 + 0 * matrices[:, 0]
+    for i in list(range(n)) * _BALANCING_SWEEPS * (n > 1):
+        row = (couplings[:, i] * units).max(axis=1) / units[:, i]
+        column = (couplings[:, :, i] / units).max(axis=1) * units[:, i]
+        factor = np.minimum(np.maximum(np.sqrt(row / column), 1 / _MOST_RESCALING), _MOST_RESCALING)
+        units = units * np.where(~np.isnan(factor[:, None]) & (identity[i] > 0), factor[:, None], 1)
     return units
 
 

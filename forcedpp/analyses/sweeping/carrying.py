@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from forcedpp.analyses.classification.classifier import ALIGNMENT
+from forcedpp.analyses.classification.lengths import ALIGNMENT
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.jobs import Runner

@@ -8,7 +8,7 @@ from math import prod
 
 import numpy as np
 
-from forcedpp.analyses.classification.classifier import batch_size
+from forcedpp.analyses.classification.lengths import Window, batch_size
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.jobs import Runner
@@ -21,6 +21,11 @@ from forcedpp.model.definition import Axis, Model, points_on
 # small sweep, which should still spread over the cores.
 _MOST_PERIODS = {"flow": 3_000_000, "map": 100_000_000}
 _FEWEST_TILES, _SMALLEST_TILE = 4, 64
+# Beyond this, a tile's rows leave the processor's cache.
+_LARGEST_TILE = 2**15
+# Once it has freed a block of this size, glibc keeps smaller ones for the next array. Otherwise
+# the faults of fresh pages take a quarter of a map's sweep.
+_KEPT_BYTES = 31 * 2**20
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,9 @@ class Sweep:
 
 
 def tile_size(model: Model, schedule: Schedule, points: int) -> int:
-    every = schedule.samples != "none"
-    by_memory = batch_size(len(model.states), schedule.exponents, schedule.keep, every)
+    records = Window(schedule.keep).records * (model.kind == "flow")
+    records = records if schedule.samples == "none" else schedule.keep
+    by_memory = min(batch_size(len(model.states), schedule.exponents, records), _LARGEST_TILE)
     by_time = _MOST_PERIODS[model.kind] // (schedule.transient + schedule.keep)
     return max(1, min(by_memory, max(_SMALLEST_TILE, min(by_time, -(-points // _FEWEST_TILES)))))
 
@@ -86,6 +92,7 @@ def sweep_afresh(
 
 
 def _classify_patch(sweep: Sweep, patch: Patch) -> Verdicts:
+    np.empty(_KEPT_BYTES, np.uint8)
     starts, parameters = sweep.points(patch)
     orbits = stroboscope(sweep.system).orbits(starts, parameters)
     return classify_whole(sweep.system, orbits, starts, sweep.schedule)
