@@ -3,19 +3,17 @@
 import math
 
 from forcedpp.kernels.elementary import polynomial
-from forcedpp.kernels.lanes import Lanes, Mask, summed
+from forcedpp.kernels.lanes import Lanes, Mask, any_of, summed
 from forcedpp.kernels.lowering import Values
-from forcedpp.kernels.program import Position
+from forcedpp.kernels.program import Array, Position
 from forcedpp.kernels.stepper import Stepper
 
 # A step is searched in this many parts, so that a maximum close to a minimum is still seen.
 _PARTS = 4
 _NEWTON_STEPS = 2
-# Within a step, a state passes its ends by less than this share of the steeper end's rise. A
-# parabola reaches 1/4.
-_BULGE = 0.35
-# A step whose end slopes are within this factor of its chord's has no turn. For a cubic it is 3.
-_STEADY = 2.0
+# Within a step, a state stays between its ends and the points that their tangents reach in this
+# share of it. For a cubic a third would do: those are its Bézier points.
+_REACH = 0.5
 _BOUNDS = (("low", -1.0), ("high", 1.0))
 
 
@@ -33,43 +31,44 @@ class Extrema:
 
     def observe(self, symbols: Values, time: Lanes, step: Lanes, where: Mask) -> None:
         """Take in an accepted step, before the state is moved."""
-        searched = where & self._take_ends(step, where)
-        with self.program.if_any(searched):
+        matters = self._take_ends(step, where)
+        with self.program.if_any(any_of(each > 0.0 for each in matters)):
             self.stepper.prepare_interpolant(symbols, time, step)
-            self._search(step, searched)
+            for i in self.program.loop(0, self.turns.size):
+                with self.program.if_any(searched := matters[i] > 0.0):
+                    self._search(i, step, searched)
 
-    def _take_ends(self, step: Lanes, where: Mask) -> Mask:
-        """Widen the ranges to the step's ends, and return where its inside may matter too."""
+    def _take_ends(self, step: Lanes, where: Mask) -> Array:
+        """Widen the ranges to the step's ends, and mark the states whose inside may matter too."""
         pack, stepper = self.pack, self.stepper
-        matters = self.program.variable(pack.setting("maxima"))
+        matters = self.program.array(self.turns.size)
         for i in self.program.each(self.turns.size):
             start = self.turns[i] * stepper.values[i]
             end = start + self.turns[i] * stepper.increase[i]
             first, last = (self.turns[i] * step * ends[i] for ends in (stepper.start, stepper.end))
-            bulge = _BULGE * abs(first).at_least(abs(last))
-            may_turn = ~(_is_steady(first, end - start) & _is_steady(last, end - start))
+            inner = start + _REACH * first, end - _REACH * last
             self.troughs[i] = where.select(self.troughs[i].at_most(start), self.troughs[i])
+            is_wanted = pack.setting("maxima") > 0.0
             for name, sense in _BOUNDS:
-                outer, bound = (sense * start).at_least(sense * end), sense * pack[name][i]
-                matters.set(1.0, may_turn & (outer + bulge > bound))
-                pack[name][i] = sense * where.select(bound.at_least(outer), bound)
+                bound = (sense * pack[name][i]).at_least(sense * start).at_least(sense * end)
+                is_wanted |= (sense * inner[0]).at_least(sense * inner[1]) > bound
+                pack[name][i] = where.select(sense * bound, pack[name][i])
+            matters[i] = (where & is_wanted).select(1.0, 0.0)
             integral = pack["integral"][i]
             gain = stepper.output(stepper.increase, "integrals")[i]
             pack["integral"][i] = where.select(integral + gain, integral)
-        return matters.now > 0.0
+        return matters
 
-    def _search(self, step: Lanes, where: Mask) -> None:
-        stepper = self.stepper
-        for i in self.program.loop(0, self.turns.size):
-            turn = self.turns[i]
-            curve = [turn * c for c in (stepper.values[i], *stepper.interpolant(i, step))]
-            slope = [k * c for k, c in enumerate(curve[1:], 1)]
-            last = turn * step * stepper.end[i]
-            inner = [polynomial(step.like(part / _PARTS), slope) for part in range(1, _PARTS)]
-            slopes = [self.slopes[i], slope[0], *inner, last]
-            self.slopes[i] = where.select(last, self.slopes[i])
-            for name, sense in _BOUNDS:
-                self._turning_point(i, name, sense, curve, [sense * s for s in slopes], where)
+    def _search(self, i: Position, step: Lanes, where: Mask) -> None:
+        stepper, turn = self.stepper, self.turns[i]
+        curve = [turn * c for c in (stepper.values[i], *stepper.interpolant(i, step))]
+        slope = [k * c for k, c in enumerate(curve[1:], 1)]
+        last = turn * step * stepper.end[i]
+        inner = [polynomial(step.like(part / _PARTS), slope) for part in range(1, _PARTS)]
+        slopes = [self.slopes[i], slope[0], *inner, last]
+        self.slopes[i] = where.select(last, self.slopes[i])
+        for name, sense in _BOUNDS:
+            self._turning_point(i, name, sense, curve, [sense * s for s in slopes], where)
 
     def _turning_point(
         self,
@@ -117,7 +116,3 @@ class Extrema:
         room = pack.whole_setting("maxima") * n
         pack.write("maxima", room, slot, [value], where & (count < pack.setting("maxima")))
         pack["peaks"][i] = where.select(count + 1, count)
-
-
-def _is_steady(rise: Lanes, chord: Lanes) -> Mask:
-    return (rise * _STEADY - chord) * (chord * _STEADY - rise) > 0.0

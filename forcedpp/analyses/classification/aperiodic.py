@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from forcedpp.analyses.classification.averages import Moments, SmoothRates
-from forcedpp.kernels.columns import Columns
+from forcedpp.kernels.columns import Columns, any_in_row
 from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.legs import Leg, Sums
 
@@ -73,6 +73,11 @@ def lyapunov_test(
     error, stretches = _stretching(stretch, parts.growth, periods / np.array(parts.lengths))
     drifts = _is_drifting(parts.highest, parts.lowest, weights, logarithmic)
     return Evidence(stretch, error, stretches & ~drifts, never)
+
+
+def is_calm(window: Leg) -> np.ndarray:
+    """Tell the orbits that have stretched no more than shear or a passing transient could."""
+    return ~any_in_row(window.total_growth > _CHAOTIC_STRETCH / 2)
 
 
 def may_be_tori(evidence: Evidence, periods: int, leg: Leg, leg_periods: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from forcedpp.analyses.classification.aperiodic import Evidence
+from forcedpp.analyses.classification.aperiodic import Evidence, is_calm
 from forcedpp.analyses.classification.lengths import (
     ALIGNMENT,
     ENVELOPE_RECORDS,
@@ -107,6 +107,7 @@ class Classifier:
         """Run longer and longer windows, on as many orbits at a time as memory allows.
 
         A flow's window slides on, unless a state is fading and so changes what tangents measure.
+        An orbit that stretches gets fresh windows too, so that a passing chaos has time to end.
         """
         orbits, envelope, past, rows = self.orbits, self.envelope, self.past, self.rows
         self._note(np.arange(len(rows)))
@@ -115,6 +116,7 @@ class Classifier:
         elapsed, slid = self.elapsed, last.slid(left) if past else None
         is_changing = envelope.fading | (orbits.rows["fading"] > 0)
         slides = ~any_in_row(is_changing & ~envelope.absent) & bool(slid)
+        slides &= is_calm(past) if past else False
         for window, chosen in ((slid, slides), (last.doubled(left, is_first), ~slides)):
             if not window:
                 continue
@@ -162,7 +164,8 @@ class Classifier:
         self._enter_exponents(evidence, seen.whole.duration, window.periods)
         stretch = evidence.stretch[:, 0]
         rough = (leg.closest < _ROUGH_RETURN) & (leg.lag < _EARLY * window.leg) & (stretch < 0)
-        close = (leg.closest < _CLOSE_RETURN) & (stretch < _NO_STRETCH)
+        # A late return is dear to try and mostly that of a torus, so it waits for a fresh window.
+        close = (leg.closest < _CLOSE_RETURN) & (stretch < _NO_STRETCH) & (not window.kept)
         tried = ((rough | close) & ~torus) | (leg.closest <= system.noise)
         settled = self._settle(leg, tried, accept_exact=True)
         going = ~settled & (orbits.status == Status.RUNNING)
@@ -196,7 +199,7 @@ class Classifier:
         """Leave out the orbits that only lie in a subspace which repels."""
         system, orbits = self.system, self.orbits
         if (chaotic := chaotic & can_be_chaotic(system)).any():
-            confined = np.flatnonzero(chaotic & is_confined(orbits))
+            confined = np.flatnonzero(chaotic & is_confined(system, orbits))
             for part in shares_of(confined, self._batch_size(window)):
                 chaotic[part] = parts_from_twin(system, orbits[part], window.periods, window.stride)
         return chaotic

@@ -7,6 +7,7 @@ exponent across that subspace says that it repels, and not that the orbit is cha
 import numpy as np
 
 from forcedpp.analyses.phase_space.metric import observables
+from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
@@ -24,9 +25,13 @@ def can_be_chaotic(system: System) -> bool:
     return model.kind == "map" or system.dimension + (model.period is not None) > 2
 
 
-def is_confined(orbits: Orbits) -> np.ndarray:
+def is_confined(system: System, orbits: Orbits) -> np.ndarray:
     """Tell the orbits with a state at 0, or with two that are equal or opposite."""
-    return _has_ties(orbits.states)
+    has_ties = _has_ties(states := orbits.states)
+    if system.section is not None and has_ties.any():  # the section itself may tie two states
+        later = stroboscope(system).advance(states[has_ties], orbits.parameters[has_ties]).states
+        has_ties[has_ties] = _has_ties(later) | np.isnan(later[:, 0])
+    return has_ties
 
 
 @fused

@@ -51,14 +51,18 @@ def cycle_exponents(
     """
     least = SMALLEST_TERM if system.model.kind == "flow" else 0.0
     noise, matrices = system.noise * np.sqrt(cycles.period), (cycles.monodromy, doubt)
-    sizes, shares, drift = _multipliers(*eigenvalues(matrices[0]), *matrices, noise, least, count)
+    sizes, blurs, drift = _multipliers(*eigenvalues(matrices[0]), *matrices, noise, least, count)
     with np.errstate(all="ignore"):
-        logs, errors = np.log(sizes), -np.log1p(-shares)
+        logs, errors = np.log(sizes), -np.log1p(-np.fmin(blurs / sizes, 1))
     lost = np.flatnonzero(any_in_row(errors > _RESOLVED * cycles.period[:, None]))
     if len(lost):
-        some = cycles[lost]
+        some, parting = cycles[lost], 0.0
+        if count == system.dimension > 1 and system.section is None:
+            with np.errstate(all="ignore"):
+                highest = np.log(sizes[lost] + blurs[lost])
+                parting = (logs[lost, :-1] - errors[lost, :-1] - highest[:, 1:]).min(axis=1)
         by_qr, qr_errors = by_tangents(
-            system, some.state, parameters[lost], some.period, some.duration, count
+            system, some.state, parameters[lost], some.period, some.duration, count, parting
         )
         qr_errors += drift[lost]
         better = qr_errors < errors[lost]
@@ -77,7 +81,7 @@ def _multipliers(
     least_size: float,
     count: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the leading moduli, their relative errors, and the matrix's relative change."""
+    """Return the leading moduli, their errors, and the matrix's relative change."""
     units = _balancing(monodromy)
     size, change = (
         np.abs(matrices * units[:, None, :] / units[:, :, None]).max(axis=2).max(axis=1)[:, None]
@@ -89,8 +93,7 @@ def _multipliers(
     gaps = np.where(np.eye(count, real.shape[1]), np.inf, gaps).min(axis=2)
     # Two multipliers that nearly meet move as the square root of an error.
     blur = blur * np.fmax(1, size / np.maximum(gaps, np.sqrt(blur * size)))
-    sizes = moduli(real[:, :count], imaginary[:, :count])
-    return sizes, np.fmin(blur / sizes, 1), np.fmax(change / size, 0)
+    return moduli(real[:, :count], imaginary[:, :count]), blur, np.fmax(change / size, 0)
 
 
 def _balancing(matrices: np.ndarray) -> np.ndarray:
@@ -112,15 +115,20 @@ def by_tangents(
     period: np.ndarray,
     duration: np.ndarray,
     count: int,
+    parting: np.ndarray | float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the logarithms of the leading moduli by the QR method, and their errors.
 
     It runs three legs of whole laps: one to align the frame, and two whose gap is the error. The
     last has a finer tolerance, so that the gap holds the solver's bias too. A limit cycle is
     followed for its `duration`. At a section its tangents would lose the direction of the flow,
-    and with it all that is far smaller.
+    and with it all that is far smaller. If a lap is known to part the exponents by `parting`
+    e-folds, fewer laps may do.
     """
-    laps, is_return = -(-_QR_PERIODS // period)[:, None], system.section is not None
+    with np.errstate(divide="ignore"):
+        enough = np.ceil(np.fmax(-np.log(system.accuracy) / np.fmax(parting, 0), 1))
+    laps = np.fmin(-(-_QR_PERIODS // period), enough).astype(int)[:, None]
+    is_return = system.section is not None
     length, tangents = laps[:, 0] * period, count
     if is_return:
         system, parameters = over_durations(system, parameters, duration)
