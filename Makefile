@@ -17,7 +17,7 @@ help:
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
 	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
 	@echo "make lint      run ruff, mypy and the check of imports"
-	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part)"
+	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part, RUNS=1 for one run)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
 	@echo "make claims    check the papers' numerical claims (claims-check: against docs/claims.md)"
 
@@ -57,8 +57,9 @@ lint: | $(ENV)-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+RUNS ?= 3
 bench: | $(ENV)-bench
-	$(PYTHON) -m scripts.bench $(PARTS)
+	$(PYTHON) -m scripts.bench --runs $(RUNS) $(PARTS)
 
 include configs/figures.mk
 include configs/claims.mk

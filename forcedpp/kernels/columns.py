@@ -5,7 +5,7 @@ states make them. These give the same results.
 """
 
 import math
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -74,9 +74,9 @@ def any_in_row(flags: np.ndarray) -> np.ndarray:
 class Columns:
     """A dataclass whose arrays each have a row for each orbit."""
 
-    def __getitem__(self: Any, rows: Rows) -> Self:
+    def __getitem__(self, rows: Rows) -> Self:
         rows = rows if isinstance(rows, slice) else numbers(rows)
-        chosen: Self = object.__new__(type(self))
+        chosen = object.__new__(type(self))
         for name, column in vars(self).items():
             if isinstance(column, np.ndarray):
                 column = taken(column, rows)

@@ -192,7 +192,8 @@ class Orbits:
         n, records, gathered = solver.blueprint.dimension, output.records.swapaxes(1, 2), None
         if settings.parts:
             lengths = tuple(b - a for a, b in pairwise(part_bounds(longest, parts)))
-            gathered = Parts(*np.split(output.parts, [n, 2 * n], axis=1), lengths)
+            highest, lowest, growth = np.split(output.parts, [n, 2 * n], axis=1)
+            gathered = Parts(highest, lowest, growth, lengths)
         sums = None
         if variant.sums:
             first, rest = np.split(records[:, 0], [n], axis=1)

@@ -1,4 +1,8 @@
-"""A basin picture against a plain sweep of the same model, for each iterate that either runs."""
+"""A basin picture with its census, against a plain numba loop and against our own bare kernel.
+
+The loop runs each start that stays bounded for a fixed number of steps, and is told nothing of the
+attractors. The bare kernel runs as many iterates as the picture did, with no verdict.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,27 +11,17 @@ import numpy as np
 
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.config.loading import load
-from forcedpp.results.parts import Tile
-from forcedpp.tasks import attractors, sweep
+from forcedpp.tasks import attractors
 from forcedpp.tasks.systems import system_of
+from scripts.bench.plain_loops import henon_step, last_states, neubert_kot_step
 from scripts.bench.report import Row
 from scripts.bench.timing import least_seconds
 
-SIDE = 1000
-SWEPT_SIDE = 200  # enough for the sweep's cost to be that of its points
+SIDE, LOOP_STEPS = 1000, 1000
 BARE_ORBITS, BARE_STEPS = 4096, 10_000
 
-
-def _span(low: float, high: float) -> dict[str, float]:
-    return {"from": low, "to": high, "points": SWEPT_SIDE}
-
-
-# Each model with the parameters of its picture, and a window of two parameters about them.
-CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "Hénon, chaos and escape": (
-        {"model": "henon"},
-        {"a": _span(1.0, 1.4), "b": _span(0.1, 0.3)},
-    ),
+CASES: dict[str, tuple[dict[str, Any], Any]] = {
+    "Hénon, chaos and escape": ({"model": "henon"}, henon_step),
     "Neubert–Kot, two cycles and escape": (
         {
             "model": "neubert-kot-logistic",
@@ -35,43 +29,35 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
             "start": {"x": 0.9, "y": 0.2},
             "region": {"x": [0, 1.5], "y": [0, 1]},
         },
-        {"r": _span(2.0, 2.9), "c": _span(1.05, 1.5)},
+        neubert_kot_step,
     ),
 }
 
 
 def rows() -> Iterator[Row]:
-    for name, (config, window) in CASES.items():
-        yield _row(name, config, window)
+    for name, (config, step) in CASES.items():
+        yield from _rows(f"{SIDE}×{SIDE} basins: {name}", config, step)
 
 
-def _row(name: str, config: dict[str, Any], window: dict[str, Any]) -> Row:
-    """Time both tasks whole, the picture with its census, but without the results file."""
-    pictured = load(config | {"attractors": {"basins": {"points": SIDE}}})
-    swept = load(config | {"vary": window, "sweep": {"lyapunov": "none"}})
-    iterates = {}
+def _rows(job: str, config: dict[str, Any], step: Any) -> Iterator[Row]:
+    """The picture is timed whole, but without the results file."""
+    problem, iterates = load(config | {"attractors": {"basins": {"points": SIDE}}}), []
 
     def paint() -> None:
-        for part in attractors.run(pictured, SerialRunner()):
-            if part.summary:
-                iterates["basins"] = part.summary["basins"]["periods_run"]
+        summaries = [part.summary for part in attractors.run(problem, SerialRunner())]
+        iterates.append([each for each in summaries if each][-1]["basins"]["periods_run"])
 
-    def chart() -> None:
-        tiles = (part.tables.get("sweep") for part in sweep.run(swept, SerialRunner()))
-        counts = (tile.own["periods_run"] for tile in tiles if isinstance(tile, Tile))
-        iterates["sweep"] = sum(np.asarray(count).sum() for count in counts)
-
-    system, parameters = system_of(pictured), np.array([pictured.model.values], float)
-    starts = pictured.model.start_at(parameters).repeat(BARE_ORBITS, axis=0)
-    painting, sweeping, bare = least_seconds(
-        paint, chart, lambda: system.advance(starts, parameters[0], BARE_STEPS), rounds=2
+    system, values = system_of(problem), np.array(problem.model.values, float)
+    start = problem.model.start_at(values[None])
+    grid = np.meshgrid(*(np.linspace(*span, SIDE) for span in problem.model.region or ()))
+    starts = np.stack(grid, axis=-1).reshape(-1, 2)
+    assert np.allclose(last_states(step, start, values, 5), system.advance(start, values, 5).states)
+    painting, looping, bare = least_seconds(
+        paint,
+        lambda: last_states(step, starts, values, LOOP_STEPS),
+        lambda: system.advance(start.repeat(BARE_ORBITS, axis=0), values, BARE_STEPS),
+        rounds=2,
     )
-    bare /= BARE_ORBITS * BARE_STEPS
-    return Row(
-        f"{SIDE}×{SIDE} basins, an iterate: {name}",
-        "`fpp sweep`",
-        painting / iterates["basins"],
-        sweeping / iterates["sweep"],
-        target=1 / 2,
-        note=f"the picture takes {painting:.1f} s; the bare kernel {1e9 * bare:.1f} ns",
-    )
+    yield Row(job, f"a numba loop of {LOOP_STEPS} steps", painting, looping, 0)
+    bare *= iterates[0] / (BARE_ORBITS * BARE_STEPS)
+    yield Row(job, "our bare kernel, for the same iterates", painting, bare, 0)

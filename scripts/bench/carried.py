@@ -50,4 +50,5 @@ def _row(flow: Flow) -> Row:
             transient = _TRANSIENT
 
     times = least_seconds(lambda: list(sweep.run(problem, SerialRunner())), chain, rounds=3)
-    return Row(f"A carried sweep: {flow.name}", "heyoka, scalar", times[0], times[1], 1, errors)
+    job = f"A carried sweep: {flow.name}"
+    return Row(job, "heyoka, scalar", times[0], times[1], 1.5, errors, flow.caveat)

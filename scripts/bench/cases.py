@@ -22,13 +22,17 @@ class Flow:
     config: dict[str, Any]
     varied: str
     span: tuple[float, float]  # of the varied parameter, through periodic and chaotic regimes
-    period: float
+    period: float  # of the forcing, or about the time of an unforced flow's lap
     rates: Rates
     kinks: tuple[tuple[int, float], ...] = ()  # (state, level)
     # The parameters of `rates` after the varied one, which a chart varies too.
     further: tuple[float, ...] = ()
     # The first so many states fall far below the tolerance, so the peers get their logarithms.
     logarithms: int = 0
+
+    @property
+    def caveat(self) -> str:
+        return "heyoka calls Python at each kink" if self.kinks else ""
 
     def for_peers(self, states: np.ndarray) -> np.ndarray:
         return self._changed(np.log, states)
@@ -46,7 +50,7 @@ class Flow:
         return load(self.config).model
 
     def system(self, tolerance: float = 1e-9) -> System:
-        return System(self.model, tolerance)
+        return System(self.model, tolerance, interval=self.period)
 
     def parameters(self, values: np.ndarray) -> np.ndarray:
         model = self.model

@@ -1,8 +1,9 @@
-"""Charts of forced flows as whole commands, against heyoka's batch mode at every point.
+"""Charts of flows as whole commands, against heyoka's batch mode at every point.
 
 heyoka runs the full transient, and then the average with its tangent vectors; we stop an orbit
 once it has settled, and run an unclear one longer. heyoka would take many minutes, so it is timed
-on an even sample of the grid, and the periods are compared there.
+on an even sample of the grid, and the results are compared there. On an unforced flow it runs for
+about as many laps as we would return to a section, but looks for no returns.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ from scripts.bench.whole_sweep import swept
 # The sample has so many lines, and on each so many runs of neighbours that share a register.
 _LINES, _RUNS, _RUN = 20, 10, 8
 _RENORMALISED = 20  # periods between rescalings of heyoka's tangents
-_LONGEST_PERIOD, _REPEATS = 64, 1e-6
+_LONGEST_PERIOD, _REPEATS, _SAME_EXPONENT = 64, 1e-6, 0.1
 # Where attractors coexist, rounding may decide a chaotic transient for another of them.
 _AGREEMENT = 0.95
 
@@ -45,26 +46,33 @@ def chart_row(chart: Chart) -> Row:
         )
         for tangents in (0, n if chart.has_spectrum else 1)
     )
-    ours, (periods,) = swept(chart.config | {"solver": {"tolerance": tolerance}}, "period")
+    config = chart.config | {"solver": {"tolerance": tolerance}}
+    ours, (periods, exponents) = swept(config, "period", "lyapunov_1")
     lines = np.arange(chart.side).reshape(_LINES, -1)[:, chart.side // _LINES // 2]
     columns = np.arange(chart.side).reshape(_RUNS, -1)[:, :_RUN].ravel()
     first, second = (axis.values for axis in problem.axes)
     further, values = (
         each.ravel() for each in np.meshgrid(first[lines], second[columns], indexing="ij")
     )
-    settings, samples = problem.config.sweep, []
+    settings, averages = problem.config.sweep, []
     starts = np.tile(problem.model.start_at(np.array(problem.model.values)), (len(values), 1))
 
     def peer() -> None:
         transient, keep = int(settings.transient), int(settings.keep)
         states = plain.strobe(values, starts, transient, further[:, None], transient)[:, -1]
-        samples.append(_average(variational, values, further, states, keep, chart.turn))
+        averages.append(_average(variational, values, further, states, keep, chart.turn))
 
     theirs = cpu_seconds(peer) * periods.size / len(values)
-    found = _periods(samples[0], chart.turn)
-    share = np.mean((periods[np.ix_(lines, columns)].ravel() == found)[found > 0])
-    note = f"the same period on {share:.1%} of its periodic points"
-    if lost := np.isnan(samples[0]).any(axis=(1, 2)).mean():
+    (samples, their_exponents), sample = averages[0], np.ix_(lines, columns)
+    if problem.model.is_unforced_flow:
+        gaps = np.abs(exponents[sample].ravel() - their_exponents)
+        share = np.mean(gaps < _SAME_EXPONENT / flow.period)
+        note = f"the same exponent, to {_SAME_EXPONENT} a lap, on {share:.1%} of its points"
+    else:
+        found = _periods(samples, chart.turn)
+        share = np.mean((periods[sample].ravel() == found)[found > 0])
+        note = f"the same period on {share:.1%} of its periodic points"
+    if lost := np.isnan(samples).any(axis=(1, 2)).mean():
         note += f"; heyoka fails on {lost:.1%} of all points"
     job = f"{chart.job}, {chart.side}×{chart.side}" + ", with the spectrum" * chart.has_spectrum
     return Row(job, "heyoka, batch", ours, theirs, chart.target, errors, note, share >= _AGREEMENT)
@@ -72,16 +80,18 @@ def chart_row(chart: Chart) -> Row:
 
 def _average(
     batch: Any, values: np.ndarray, further: np.ndarray, states: np.ndarray, keep: int, turn: float
-) -> np.ndarray:
-    """Return the samples. The tangents are rescaled, and an angle is brought back to its turn."""
-    legs, n = [], states.shape[1]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the samples and the largest exponents. An angle is brought back to its turn."""
+    legs, n, growth = [], states.shape[1], np.zeros(len(states))
     for _ in range(keep // _RENORMALISED):
         states = states.copy()
         states[:, 0] = states[:, 0] % turn if turn else states[:, 0]
         legs.append(batch.strobe(values, states, _RENORMALISED, further[:, None]))
         states = legs[-1][:, -1]
-        states[:, n:] /= np.linalg.norm(states[:, n:], axis=1, keepdims=True)
-    return np.concatenate(legs, axis=1)[..., :n]
+        length = np.linalg.norm(states[:, n:], axis=1)
+        states[:, n:] /= length[:, None]
+        growth += np.log(length)
+    return np.concatenate(legs, axis=1)[..., :n], growth / (keep * batch.flow.period)
 
 
 def _periods(samples: np.ndarray, turn: float) -> np.ndarray:

@@ -30,7 +30,7 @@ def _inline(period: Any, parameters: dict[str, Any], **states: tuple[str, float]
     """Return the config of a flow from each state's equation and start."""
     equations, start = ({name: pair[k] for name, pair in states.items()} for k in (0, 1))
     model = {"kind": "flow", "parameters": parameters, "equations": equations, "start": start}
-    return {"model": model, "period": period}
+    return {"model": model} | ({"period": period} if period else {})
 
 
 def _pendulum(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
@@ -59,6 +59,11 @@ def _rinaldi_capacity(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[
     (x, y), (mean, eps) = state, varied
     capacity, intake = mean * (1 + eps * fn.sin(2 * pi * t)), 4 * pi * x / (0.3 + x)
     return [2 * pi * x * (1 - x / capacity) - intake * y, (intake - 2 * pi) * y]
+
+
+def _rossler(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
+    (x, y, z), (c, a) = state, varied
+    return [-y - z, x + a * y, 0.2 + z * (x - c)]
 
 
 PENDULUM = Flow(
@@ -119,6 +124,17 @@ RINALDI_CAPACITY = Flow(
     _rinaldi_capacity,
     further=(0.7,),
 )
+ROSSLER = Flow(
+    "Rössler",
+    _inline(
+        None, {"a": 0.2, "c": 5.7}, x=("-y - z", 1), y=("x + a*y", 1), z=("0.2 + z*(x - c)", 0.1)
+    ),
+    "c",
+    (2, 8),
+    6.0,
+    _rossler,
+    further=(0.2,),
+)
 
 CHARTS = (
     Chart("Rinaldi's mechanism (v)", RINALDI_V, "eps", (0, 0.98), 400, 7),
@@ -126,4 +142,5 @@ CHARTS = (
     Chart("A driven pendulum", PENDULUM, "q", (1.5, 4), 200, 3, True, 2 * pi),
     Chart("SEIR", SEIR, "delta", (0, 0.6), 200, 5),
     Chart("A predator with Ivlev's `exp`", IVLEV, "eps", (0, 0.8), 200, 5),
+    Chart("Rössler's unforced flow", ROSSLER, "a", (0.05, 0.3), 120, 0),
 )

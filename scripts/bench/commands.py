@@ -1,6 +1,5 @@
 """Whole commands, by the clock on the wall: start-up, the first compilation, and a second core."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -10,9 +9,11 @@ from pathlib import Path
 
 from forcedpp.engine.cores import usable_cores
 from scripts.bench.report import Row
+from scripts.bench.whole_sweep import environment
 
 FPP = ("-m", "forcedpp")
-CLICK, NUMBA = "import click", "import numba, h5py"
+# The least that any command needs, and the libraries without which no sweep can run.
+CLICK, LIBRARIES = "import click", "import numpy, h5py, llvmlite.binding"
 CHART = Path(__file__).parents[2] / "configs" / "rinaldi" / "chart-v.yaml"
 
 TINY = """
@@ -42,15 +43,13 @@ class Shell:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        # An installed package has its byte code, so a checkout is allowed to keep it too.
-        self._variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
 
     def seconds(self, *arguments: str, cache: str = "warm") -> float:
         start = time.perf_counter()
         subprocess.run(
             [sys.executable, *arguments],
             cwd=self.folder,
-            env=self._variables | {"FORCEDPP_CACHE": str(self.folder / cache)},
+            env=environment() | {"FORCEDPP_CACHE": str(self.folder / cache)},
             stdout=subprocess.DEVNULL,
             check=True,
         )
@@ -73,13 +72,13 @@ def _start_up(shell: Shell) -> Iterator[Row]:
     pairs = [(shell.seconds(*FPP, "--help"), shell.seconds("-c", CLICK)) for _ in range(7)]
     yield Row("`fpp --help`", f"`{CLICK}`", *_least(pairs), target=1 / 3)
     (shell.folder / "tiny.yaml").write_text(TINY)
-    pairs = [(shell.sweep("tiny.yaml"), shell.seconds("-c", NUMBA)) for _ in range(5)]
+    pairs = [(shell.sweep("tiny.yaml"), shell.seconds("-c", LIBRARIES)) for _ in range(5)]
     warm, imports = _least(pairs)
-    yield Row("A tiny sweep, cache warm", f"`{NUMBA}`", warm, imports, target=1 / 2.5)
+    yield Row("A tiny sweep, cache warm", f"`{LIBRARIES}`", warm, imports, target=0)
     (shell.folder / "new.yaml").write_text(THREE_LEVELS)
     first = min(shell.sweep("new.yaml", cache=f"cold-{run}") for run in range(2))
     job = "The first sweep of a new 3-equation model"
-    yield Row(job, f"`{NUMBA}`", first, imports, target=1 / 15)
+    yield Row(job, f"`{LIBRARIES}`", first, imports, target=0)
 
 
 def _two_cores(shell: Shell) -> Row:

@@ -1,7 +1,7 @@
 """A forcing period of one orbit, with and without the spectrum, against heyoka and SciPy.
 
 heyoka's variational equations are only integrated: the QR steps that a spectrum needs are in our
-time and not in its.
+time and not in its. SciPy runs a Python function, on one orbit at a time.
 """
 
 from collections.abc import Iterator
@@ -56,6 +56,7 @@ def _against_heyoka(flow: Flow, spectrum: bool) -> Row:
         theirs / (run * _ORBITS),
         2.5 if spectrum else 1.5,
         errors,
+        flow.caveat,
     )
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 HEADER = (
     "| Job | Against | Ours | Theirs | Error, ours / theirs | Ratio | Target | |\n"
@@ -23,23 +24,27 @@ class Row:
     errors: tuple[float, float] | None = None  # measured, ours and theirs
     note: str = ""
     holds: bool = True  # whether a condition beside the ratio is met
+    spread: tuple[float, float] | None = None  # of the ratio, over several runs
 
     @classmethod
     def skipped(cls, job: str, peer: str, reason: str) -> Row:
         return cls(job, peer, math.nan, math.nan, math.nan, note=reason)
 
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
     def line(self) -> str:
         if math.isnan(self.ours):
             return f"| {self.job} | {self.peer} | | | | | | skipped: {self.note} |"
-        ratio = self.theirs / self.ours
-        errors = " / ".join(f"{error:.0e}" for error in self.errors or ())
-        if self.target < 1:
-            measured, target = (
-                f"{1 / ratio:.2f}× as long",
-                f"within {1 / self.target:g}×" if self.target else "",
-            )
-        else:
-            measured, target = f"{_figure(ratio)}× as fast", f"{self.target:g}×"
+        ratio, errors = self.ratio, " / ".join(f"{error:.0e}" for error in self.errors or ())
+        is_slower = 0 < self.target < 1 or (not self.target and ratio < 1)
+        middle, *ends = (1 / each if is_slower else each for each in (ratio, *(self.spread or ())))
+        measured = f"{_figure(middle)}× as {'long' if is_slower else 'fast'}"
+        measured += f" ({' to '.join(map(_figure, sorted(ends)))})" if ends else ""
+        target = self.target and (
+            f"within {1 / self.target:g}×" if is_slower else f"{self.target:g}×"
+        )
         verdict = "met" if ratio >= self.target and self.holds else "**missed**"
         remarks = "; ".join(filter(None, [verdict if self.target else "", self.note]))
         cells = [
@@ -49,9 +54,16 @@ class Row:
             _time(self.theirs),
             errors,
             measured,
-            target,
+            target or "",
         ]
         return f"| {' | '.join(cells)} | {remarks} |"
+
+
+def median_of(runs: Sequence[Row]) -> Row:
+    """Return the run with the median ratio, or the lower of the two in the middle."""
+    ordered = sorted(runs, key=lambda row: row.ratio)
+    spread = (ordered[0].ratio, ordered[-1].ratio) if len(runs) > 1 else None
+    return replace(ordered[(len(runs) - 1) // 2], spread=spread)
 
 
 def _figure(value: float) -> str:

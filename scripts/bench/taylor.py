@@ -9,6 +9,7 @@ from typing import Any
 import heyoka as hy
 import numpy as np
 
+from forcedpp.kernels.machine import processor
 from scripts.bench.cases import Flow
 
 # Steps to a period. At a loose tolerance a rare prey can turn negative, and the orbit then stalls.
@@ -50,7 +51,9 @@ class Batch:
 
     def __init__(self, flow: Flow, tolerance: float, tangents: int = 0) -> None:
         system = _equations(flow)
-        self.flow, self.n, self.width = flow, len(system), hy.recommended_simd_size()
+        # On some processors with AVX-512 heyoka recommends half a register, where we use it all.
+        self.width = max(hy.recommended_simd_size(), processor().vector_width)
+        self.flow, self.n = flow, len(system)
         moved = [variable for variable, _ in system[:tangents]]
         self.integrator = hy.taylor_adaptive_batch(
             hy.var_ode_sys(system, moved) if tangents else system,
@@ -58,6 +61,7 @@ class Batch:
             tol=tolerance,
             t_events=_events(flow, system, hy.t_event_batch),
             fast_math=True,
+            force_avx512=self.width > hy.recommended_simd_size(),
         )
         self._fresh = self.integrator.state[:, 0].copy()
 

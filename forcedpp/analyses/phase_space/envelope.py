@@ -92,10 +92,11 @@ class Envelope(Columns):
         if not (parts := leg.parts):
             return
         was_fading, logarithmic, signs = self.fading, orbits.logarithmic, orbits.rows["sign"]
-        *sizes, lowest, steadily, on_the_whole = _crests(parts.highest, parts.lowest, logarithmic)
+        late, overall, lowest, *falls = _crests(parts.highest, parts.lowest, logarithmic)
         if logarithmic.any():
-            sizes = [user_states(orbits.solver.blueprint, each, np.abs(signs)) for each in sizes]
-        self.crest, self.peak, self.falling = _trend(*sizes, self.peak, steadily, on_the_whole)
+            blueprint = orbits.solver.blueprint
+            late, overall = (user_states(blueprint, u, np.abs(signs)) for u in (late, overall))
+        self.crest, self.peak, self.falling = _trend(late, overall, self.peak, *falls)
         if system.model.kind == "flow":  # it may be high between the strobes
             self.falling &= np.nan_to_num(np.exp(leg.top)) * np.abs(signs) < _FADING * self.peak
         if extent:
