@@ -55,13 +55,13 @@ class JetCall:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Advance `count` pieces from the `first`. Return the terms, the status and the rows."""
         (*shape, given, _), n = directions.shape, self.dimension
-        orbits = self.blank.repeat(math.prod(shape), axis=0).view(self.row_type)[:, 0]
+        table = self.blank.repeat(math.prod(shape), axis=0)
         # A pack waits for its slowest lane. In a batch of cycles, (cycles, segments, ...), the
         # orbits that take like numbers of steps are those of one segment.
         if len(shape) > 2:
-            rows = orbits.reshape(shape[1], shape[0], *shape[2:]).swapaxes(0, 1)
+            rows = np.ndarray((shape[1], shape[0], *shape[2:]), self.row_type, table).swapaxes(0, 1)
         else:
-            rows = orbits.reshape(shape)
+            rows = np.ndarray(shape, self.row_type, table)
         rows["first"], rows["count"], terms = first, count, rows["terms"]
         fill(rows["parameters"], parameters)
         fill(terms[..., 0, :], states)
@@ -73,9 +73,11 @@ class JetCall:
             rows["sides"] = sides
         if self.direct:
             kernel, settings = self.direct
-            kernel(orbits, settings)
+            kernel(table, settings)
         else:
-            self.solver.run(self.variant, orbits, self.settings)
+            self.solver.run(
+                self.variant, np.ndarray(len(table), self.row_type, table), self.settings
+            )
         status = rows["status"].astype(np.int8)
         if np.count_nonzero(status):
             terms[status != Status.RUNNING] = np.nan

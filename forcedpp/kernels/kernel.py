@@ -36,11 +36,14 @@ class Kernel:
         maxima: np.ndarray = _NOTHING,
         parts: np.ndarray = _NOTHING,
     ) -> None:
-        assert rows.dtype == self.row_type and rows.flags.c_contiguous
+        """The rows are of the `row_type`, or are those as a plain table."""
+        assert rows.flags.c_contiguous and rows.nbytes == len(rows) * self.row_type.itemsize
         scratch = np.zeros(self._code.scratch_size + _CACHE_LINE // 8)
         aligned = -(-address(scratch) // _CACHE_LINE) * _CACHE_LINE
-        buffers = (rows.view(float), settings, records, maxima, parts)
-        self._code.call(len(rows), *map(address, buffers), aligned)
+        table = np.ndarray(rows.nbytes // 8, float, rows) if rows.dtype.names else rows
+        self._code.call(
+            len(rows), *map(address, (table, settings, records, maxima, parts)), aligned
+        )
 
 
 def source(blueprint: Blueprint, variant: Variant, width: int) -> str:

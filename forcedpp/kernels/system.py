@@ -333,9 +333,7 @@ class System:
         """
         *shape, given, width = directions.shape
         shared = 1 << given
-        # A map's switches come with each axis's own jet, and a stiff flow's solves gain nothing.
-        may_share = self.method != "implicit" and not self.switch_count
-        if may_share and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
+        if self._axes_share_a_lane and shared * (1 + width) * self.dimension <= _MOST_IN_A_LANE:
             call = self._jet_call(JetShape(given + 1, tuple(free), span.pieces, has_axes=True))
             terms, status, rows = call.run(
                 states, parameters, directions, span.first, span.count, None
@@ -355,6 +353,11 @@ class System:
         jet = self.jet(states[..., None, :], parameters[..., None, :], each, free, span, held)
         images, slopes = jet.terms[..., 0, 0, :], jet.terms[..., -1, :]
         return Gradient(images, slopes, jet.status.max(axis=-1), jet.times[..., 0], jet.switches)
+
+    @cached_property
+    def _axes_share_a_lane(self) -> bool:
+        """A map's switches come with each axis's own jet, and a stiff flow's solves gain nothing."""
+        return self.method != "implicit" and not self.switch_count
 
     @cached_property
     def _jet_calls(self) -> dict[JetShape, JetCall]:

@@ -64,7 +64,7 @@ class CyclicMatrix:
         The result is not finite where a matrix is singular, unless a `least_pivot` is given.
         """
         if self.twist.dtype.kind == "c" or sides.dtype.kind == "c":
-            return self._solve_complex(sides, least_pivot)
+            return self._joined(self._as_real().solve(self._parted(sides), least_pivot=least_pivot))
         return self.damped(sides, _zeros(sides.shape[1]), columns, rows, least_pivot)[0]
 
     def damped(
@@ -96,25 +96,33 @@ class CyclicMatrix:
         )
         return solutions, pivots
 
-    def _solve_complex(self, sides: np.ndarray, least_pivot: float) -> np.ndarray:
-        """Solve without borders, where the twist is a multiple of the identity."""
-        multiplier, n = self.twist[:, 0, 0], self.blocks.shape[2]
+    def _as_real(self) -> "CyclicMatrix":
+        """Return the matrix for real and imaginary parts. The twist is a multiple of the identity."""
+        multiplier = self.twist[:, 0, 0]
         real, imaginary = multiplier.real, multiplier.imag * (-1 if self.is_transposed else 1)
-        pair = np.array([real, -imaginary, imaginary, real]).T.reshape(-1, 2, 2)
-        by_node = sides.reshape(*sides.shape[:2], -1, n)
-        parts = np.concatenate([by_node.real, by_node.imag], axis=3).reshape(*sides.shape[:2], -1)
-        found = self.paired(pair).solve(parts, least_pivot=least_pivot)
-        found = found.reshape(*sides.shape[:2], -1, 2, n)
-        return (found[..., 0, :] + 1j * found[..., 1, :]).reshape(sides.shape)
+        return self.paired(np.array([real, -imaginary, imaginary, real]).T.reshape(-1, 2, 2))
+
+    def _parted(self, vectors: np.ndarray) -> np.ndarray:
+        by_node = vectors.reshape(*vectors.shape[:-1], -1, self.blocks.shape[2])
+        return np.concatenate([by_node.real, by_node.imag], -1).reshape(*vectors.shape[:-1], -1)
+
+    def _joined(self, parts: np.ndarray) -> np.ndarray:
+        by_node = parts.reshape(*parts.shape[:-1], -1, 2, self.blocks.shape[2])
+        return (by_node[..., 0, :] + 1j * by_node[..., 1, :]).reshape(*parts.shape[:-1], -1)
 
     def null_vectors(self) -> tuple[np.ndarray, np.ndarray]:
         """Return unit v and w, (B, k n), with M v and wᵀ M least, by inverse iteration on MᴴM."""
         count, nodes, n, _ = self.blocks.shape
-        found = [np.tile(generic_vector(nodes * n), (count, 1, 1))]
-        for matrix in (self, self.transposed) * 2:
-            vector = matrix.solve(found[-1].conj(), least_pivot=_LEAST_PIVOT)
-            found.append(vector / np.sqrt(np.vecdot(vector, vector).real)[..., None])
-        return found[-2][:, 0], found[-1][:, 0]
+        is_complex, start = self.twist.dtype.kind == "c", generic_vector(nodes * n)
+        matrix, start = (self._as_real(), self._parted(start)) if is_complex else (self, start)
+        found = np.empty((2, count, 1, len(start)))
+        found[1] = start
+        blocks, twist = map(np.ascontiguousarray, (matrix.blocks, matrix.twist))
+        _iterate_inversely(blocks, twist, self.is_transposed, found)
+        if not is_complex:
+            return found[0, :, 0], found[1, :, 0]
+        right, left = self._joined(found[:, :, 0])
+        return right, left.conj()
 
 
 @lru_cache(maxsize=64)
@@ -129,6 +137,25 @@ def _multiple_of_identity(factor: float, n: int) -> np.ndarray:
 
 
 _identity, _zeros = lru_cache(np.eye), lru_cache(np.zeros)
+
+
+@compiled
+def _iterate_inversely(
+    blocks: np.ndarray, twist: np.ndarray, is_transposed: bool, found: np.ndarray
+) -> None:
+    """Solve with the matrix and its transpose in turn, each for the other's last unit vector."""
+    count = len(blocks)
+    none, undamped, pivots = np.empty((count, 0, 0)), np.zeros(1), np.empty(count)
+    for turn in range(4):
+        sides, solutions, way = found[1 - turn % 2], found[turn % 2], is_transposed != turn % 2
+        least = np.float64(_LEAST_PIVOT)
+        _solve_each(blocks, twist, none, none, sides, undamped, least, way, solutions, pivots)
+        for b in range(count):
+            square = 0.0
+            for i in range(solutions.shape[2]):
+                square += solutions[b, 0, i] ** 2
+            for i in range(solutions.shape[2]):
+                solutions[b, 0, i] /= np.sqrt(square)
 
 
 @compiled
