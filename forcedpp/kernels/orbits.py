@@ -86,7 +86,7 @@ class Orbits:
 
     def weigh_against(self, sizes: np.ndarray, ignored: np.ndarray | bool = False) -> None:
         """Measure returns against these sizes, and in each logarithm that is not `ignored`."""
-        sizes = np.broadcast_to(sizes, self.rows["weight"].shape)
+        sizes = sizes if sizes.ndim == 2 else np.tile(sizes, (len(self), 1))
         fill(self.rows["weight"], _weights(sizes, np.asarray(ignored), self.logarithmic))
 
     @property
@@ -174,7 +174,7 @@ class Orbits:
         if variant.observe and is_flow:
             fill(rows["low"], np.inf)
             fill(rows["high"], -np.inf)
-        longest = int(np.max(count, initial=0))
+        longest = int(rows["count"].max(initial=0))
         settings = solver.settings._replace(
             pieces=pieces,
             stride=stride,

@@ -356,7 +356,7 @@ class System:
 
     @cached_property
     def _axes_share_a_lane(self) -> bool:
-        """A map's switches come with each axis's own jet, and a stiff flow's solves gain nothing."""
+        """A map's switches come with each axis's own jet, and stiff solves gain nothing."""
         return self.method != "implicit" and not self.switch_count
 
     @cached_property

@@ -46,8 +46,6 @@ def chart_row(chart: Chart) -> Row:
         )
         for tangents in (0, n if chart.has_spectrum else 1)
     )
-    config = chart.config | {"solver": {"tolerance": tolerance}}
-    ours, (periods, exponents) = swept(config, "period", "lyapunov_1")
     lines = np.arange(chart.side).reshape(_LINES, -1)[:, chart.side // _LINES // 2]
     columns = np.arange(chart.side).reshape(_RUNS, -1)[:, :_RUN].ravel()
     first, second = (axis.values for axis in problem.axes)
@@ -62,7 +60,10 @@ def chart_row(chart: Chart) -> Row:
         states = plain.strobe(values, starts, transient, further[:, None], transient)[:, -1]
         averages.append(_average(variational, values, further, states, keep, chart.turn))
 
-    theirs = cpu_seconds(peer) * periods.size / len(values)
+    # heyoka runs before and after us, so that both share what disturbs the machine.
+    before, config = cpu_seconds(peer), chart.config | {"solver": {"tolerance": tolerance}}
+    ours, (periods, exponents) = swept(config, "period", "lyapunov_1")
+    theirs = (before + cpu_seconds(peer)) / 2 * periods.size / len(values)
     (samples, their_exponents), sample = averages[0], np.ix_(lines, columns)
     if problem.model.is_unforced_flow:
         gaps = np.abs(exponents[sample].ravel() - their_exponents)

@@ -97,7 +97,7 @@ class CyclicMatrix:
         return solutions, pivots
 
     def _as_real(self) -> "CyclicMatrix":
-        """Return the matrix for real and imaginary parts. The twist is a multiple of the identity."""
+        """Return the matrix for real and imaginary parts, where the twist is a number."""
         multiplier = self.twist[:, 0, 0]
         real, imaginary = multiplier.real, multiplier.imag * (-1 if self.is_transposed else 1)
         return self.paired(np.array([real, -imaginary, imaginary, real]).T.reshape(-1, 2, 2))
