@@ -174,7 +174,7 @@ class Orbits:
         if variant.observe and is_flow:
             fill(rows["low"], np.inf)
             fill(rows["high"], -np.inf)
-        longest = int(rows["count"].max(initial=0))
+        longest = int(np.max(count, initial=0))
         settings = solver.settings._replace(
             pieces=pieces,
             stride=stride,
