@@ -37,6 +37,10 @@ def _divide_node(node: Node, factor: Node, divided: dict[Node, Node]) -> Node | 
         return parts[0] * quotient(node.op, args[0])
     if node.op == "where" and parts[1] and parts[2]:
         return where(args[0], parts[1], parts[2])
+    if node.op == "where" and parts[1] and args[0].op == "less":
+        small, bound = args[0].args
+        if small in divided and bound is ONE:  # then the other side is not taken at a factor of 0
+            return where(args[0], parts[1], args[2] / factor)
     return None
 
 

@@ -1,7 +1,8 @@
 """The operators and functions of the model language, built from the graph's operations.
 
 Readers of model text build with these and not with `Node`'s own operators, because these keep full
-precision where the formula as typed would lose it: 1 - exp(-g), log(1 + g), and their ratios to g.
+precision where the formula as typed would lose it: 1 - exp(-g), log(1 + g), their ratios to g, and
+1 - (1 + g)^k.
 """
 
 import math
@@ -20,11 +21,21 @@ def plus(a: Node, b: Node) -> Node:
 
 
 def minus(a: Node, b: Node) -> Node:
-    if a is ONE and b.op == "exp":
-        return -apply("expm1", b.args[0])
-    if b is ONE and a.op == "exp":
+    if a is ONE and (excess := _excess_over_one(b)):
+        return -excess
+    return (b is ONE and _excess_over_one(a)) or a - b
+
+
+def _excess_over_one(a: Node) -> Node | None:
+    """Return a - 1 in a form that does not cancel, for exp(g), (1 + g)^k and 1/(1 + g)^k."""
+    if a.op == "exp":
         return apply("expm1", a.args[0])
-    return a - b
+    sign, raised = (-1, a.args[1]) if a.op == "divide" and a.args[0] is ONE else (1, a)
+    if raised.op != "power" or (logarithm := log(raised.args[0])).op != "log1p":
+        return None
+    # Far from 1 nothing cancels, and the base may be 0 or negative.
+    is_near = apply("less", logarithm.args[0] * logarithm.args[0], ONE)
+    return where(is_near, apply("expm1", sign * raised.args[1] * logarithm), a - ONE)
 
 
 def power(base: Node, exponent: Node) -> Node:

@@ -52,6 +52,14 @@ def test_a_removable_singularity_is_accurate_up_to_and_at_zero():
     assert found[3:] == pytest.approx(np.array(expected), rel=1e-11)
 
 
+@pytest.mark.parametrize("formula", ["1 - (1 + x/a)^(-a)", "1 - 1/(1 + x)^a", "(1 - x)^a - 1"])
+def test_a_power_near_one_keeps_its_distance_from_one(formula):
+    points = [0, 1e-40, -1e-12, 0.3, 1, 7]
+    expected = [[exact(formula, x, order, 4) for order in range(4)] for x in points]
+    found = jets([formula], points, 4)[..., 0]
+    assert found == pytest.approx(np.array(expected), rel=1e-12, abs=0)
+
+
 @pytest.mark.parametrize(
     ("a", "expected"), [(1, [0, 1, 0, 0]), (2, [0, 0, 2, 0]), (3, [0, 0, 0, 6]), (3.5, [0] * 4)]
 )

@@ -56,3 +56,13 @@ def test_a_point_that_uses_up_its_budget_is_undecided_and_says_so():
     assert list(table["regime"]) == ["periodic", "undecided"]
     assert list(table["stopped"]) == ["", "over_budget"]
     assert any("used up its solver steps" in line for line in found.lines)
+
+
+@pytest.mark.parametrize(("r", "a", "period"), [(0.2, 0.02, 48), (0.21, 0.017, 122)])
+def test_a_rare_parasitoid_with_clumped_attacks_is_not_rounded(r, a, period):
+    """The periods are those of plain iteration in 60 digits."""
+    escape = "(1 + a*P/k)^(-k)"
+    equations = {"H": f"H*exp(r*(1 - H/500))*{escape}", "P": f"H*(1 - {escape})"}
+    config = inline("map", equations, {"H": 200, "P": 30}, {"r": r, "a": a, "k": 3})
+    row = table_of("simulate", config)
+    assert row["period"] == period and not row["P_extinct"]
