@@ -15,6 +15,9 @@ from scripts.bench.cases import Flow
 # Steps to a period. At a loose tolerance a rare prey can turn negative, and the orbit then stalls.
 _MOST_STEPS = 500
 
+# Code that heyoka has stored on another processor would end in an illegal instruction.
+hy.llvm_state.set_diskcache_enabled(False)
+
 
 def _equations(flow: Flow) -> list[tuple[Any, Any]]:
     """The parameters are the kinks' sides, and then the varied ones."""
