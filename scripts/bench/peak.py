@@ -33,7 +33,7 @@ def rows() -> Iterator[Row]:
     steps = system.orbits(states, parameters).advance(_RUN).steps.sum()
     ours, chains = least_seconds(
         lambda: system.advance(states, parameters, _RUN),
-        lambda: code.call(_TURNS, *[result.ctypes.data] * 5),
+        lambda: code.call(_TURNS, *[result.ctypes.data] * 6),
         rounds=15,
     )
     code_text = assembly(source(system.solver.blueprint, Variant(taylor=True), width))
