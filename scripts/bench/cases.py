@@ -65,10 +65,14 @@ class Flow:
         return values, system.advance(system.model.start_at(parameters), parameters, 300).states
 
 
-def _rinaldi(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
-    x, y = state
-    capacity, intake = varied[0] * (1 + 0.7 * fn.sin(2 * pi * t)), 4 * pi * x / (0.3 + x)
+def rinaldi_capacity(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
+    (x, y), (mean, eps) = state, varied
+    capacity, intake = mean * (1 + eps * fn.sin(2 * pi * t)), 4 * pi * x / (0.3 + x)
     return [2 * pi * x * (1 - x / capacity) - intake * y, (intake - 2 * pi) * y]
+
+
+def _rinaldi(fn: Any, t: Any, state: Any, varied: Any, above: Any) -> list[Any]:
+    return rinaldi_capacity(fn, t, state, (varied[0], 0.7), above)
 
 
 def _rinaldi_v(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
@@ -93,6 +97,16 @@ def _leslie_gower(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]
     (x, y), season = state, fn.sin(0.5 * t)
     prey = x * (1 - x - y / (1 + varied[0] * x) + 0.5 * season)
     return [prey, y * y * (0.3 - 0.4 / (1 + x) + 0.2 * season)]
+
+
+def rinaldi_config(forced: str) -> dict[str, Any]:
+    """Return Rinaldi's model with seasons of strength `eps` in one parameter."""
+    return {
+        "model": "rosenzweig-macarthur",
+        "parameters": {"eps": 0.7},
+        "period": 1,
+        "force": {forced: f"{forced}*(1 + eps*sin(2*pi*t))"},
+    }
 
 
 RINALDI = Flow(
@@ -124,12 +138,7 @@ LESLIE_GOWER = Flow(
 )
 RINALDI_V = Flow(
     "Rinaldi's mechanism (v)",
-    {
-        "model": "rosenzweig-macarthur",
-        "parameters": {"eps": 0.7},
-        "period": 1,
-        "force": {"b": "b*(1 + eps*sin(2*pi*t))"},
-    },
+    rinaldi_config("b"),
     "b",
     (0.1, 0.85),
     1.0,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import pi
 from typing import Any
 
-from scripts.bench.cases import RINALDI_V, Flow
+from scripts.bench.cases import RINALDI_V, Flow, rinaldi_capacity, rinaldi_config
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,6 @@ def _seir(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
 def _ivlev(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
     (x, y), (mean, eps) = state, varied
     capacity, intake = mean * (1 + eps * fn.sin(2 * pi * t)), 4 * pi * (1 - fn.exp(-3 * x))
-    return [2 * pi * x * (1 - x / capacity) - intake * y, (intake - 2 * pi) * y]
-
-
-def _rinaldi_capacity(fn: Any, t: Any, state: Any, varied: Any, _: Any) -> list[Any]:
-    (x, y), (mean, eps) = state, varied
-    capacity, intake = mean * (1 + eps * fn.sin(2 * pi * t)), 4 * pi * x / (0.3 + x)
     return [2 * pi * x * (1 - x / capacity) - intake * y, (intake - 2 * pi) * y]
 
 
@@ -112,16 +106,11 @@ IVLEV = Flow(
 )
 RINALDI_CAPACITY = Flow(
     "Rinaldi, seasonal capacity",
-    {
-        "model": "rosenzweig-macarthur",
-        "parameters": {"eps": 0.7},
-        "period": 1,
-        "force": {"K": "K*(1 + eps*sin(2*pi*t))"},
-    },
+    rinaldi_config("K"),
     "K",
     (0.6, 1.8),
     1.0,
-    _rinaldi_capacity,
+    rinaldi_capacity,
     further=(0.7,),
 )
 ROSSLER = Flow(

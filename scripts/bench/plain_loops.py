@@ -6,9 +6,8 @@ import numba
 import numpy as np
 
 _ESCAPED, _RETURNED = 1e6, 1e-9
-_RESCALED = (
-    16  # steps between rescalings of the tangent, each of which costs a root and a logarithm
-)
+# Steps between rescalings of the tangent, each of which costs a root and a logarithm.
+_RESCALED = 16
 
 
 @numba.njit
