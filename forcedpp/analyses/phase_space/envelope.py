@@ -64,8 +64,7 @@ class Envelope(Columns):
         return (self.falling & (self.crest < GONE * self.peak)) | self.absent
 
     def usual(self, system: System) -> np.ndarray:
-        """Return each state's size in life. A start far above its attractor says nothing of it."""
-        return np.minimum(self.peak, system.units)
+        return _usual(self.peak, system.units)
 
     def extinct(
         self, system: System, states: np.ndarray, parameters: np.ndarray, gone: np.ndarray
@@ -116,6 +115,11 @@ class Envelope(Columns):
             self.falling[rows] &= ~(groups[rows] & held[:, None])
 
 
+def _usual(peak: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """Return each state's size in life. A start far above its attractor says nothing of it."""
+    return np.minimum(peak, units)
+
+
 def _is_fading(falling: np.ndarray, crest: np.ndarray, peak: np.ndarray) -> np.ndarray:
     return falling & (crest < _FADING * peak)
 
@@ -132,7 +136,7 @@ def _scale(
     turns: np.ndarray,
 ) -> np.ndarray:
     # A state that swings through 0 may be near it at every strobe.
-    floor, own = np.where(was_negative, 1.0, _FLOOR) * np.minimum(peak, units), np.abs(states)
+    floor, own = np.where(was_negative, 1.0, _FLOOR) * _usual(peak, units), np.abs(states)
     is_living = populations & ~_is_fading(falling, crest, peak) & ~was_negative & (own > 0)
     scale = np.where(is_living, own, np.maximum(crest, floor))
     scale = np.where(turns > 0, turns / (2 * np.pi), scale)
@@ -186,7 +190,7 @@ def _signs(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return an envelope's new `absent` and `was_negative`."""
     # What the solver's noise leaves below 0 of a state that has all but vanished is no sign.
-    is_negative = ~logarithmic & (lowest < -GONE * np.minimum(peak, units))
+    is_negative = ~logarithmic & (lowest < -GONE * _usual(peak, units))
     return np.where(logarithmic, signs == 0, crest < SMALLEST), was_negative | is_negative
 
 
