@@ -40,7 +40,10 @@ class Kernel:
         assert rows.flags.c_contiguous and rows.nbytes == len(rows) * self.row_type.itemsize
         scratch = np.zeros(self._code.scratch_size + _CACHE_LINE // 8)
         aligned = -(-address(scratch) // _CACHE_LINE) * _CACHE_LINE
-        table = np.ndarray(rows.nbytes // 8, float, rows) if rows.dtype.names else rows
+        table = rows
+        if rows.dtype.names:
+            assert rows.dtype == self.row_type
+            table = np.ndarray(rows.nbytes // 8, float, rows)
         self._code.call(
             len(rows), *map(address, (table, settings, records, maxima, parts)), aligned
         )
