@@ -176,9 +176,6 @@ class Lanes:
     def floor(self) -> Lanes:
         return self._call("floor")
 
-    def nearest(self) -> Lanes:
-        return self._call("rint")
-
     def ceil(self) -> Lanes:
         return self._call("ceil")
 

@@ -29,7 +29,6 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "negative": operator.neg,
     "absolute": abs,
     "sqrt": Lanes.sqrt,
-    "rint": Lanes.nearest,
     "maximum": lambda a, b: b.is_nan().select(b, a.at_least(b)),
     "minimum": lambda a, b: b.is_nan().select(b, a.at_most(b)),
     "fmax": lambda a, b: a.is_nan().select(b, a.at_least(b)),

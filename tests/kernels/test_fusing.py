@@ -10,7 +10,7 @@ AWKWARD = np.array([0.0, 1.0, -1.0, 0.5, 2.5, 1e-320, 1e308, np.inf, -np.inf, np
 
 def everything(a, b, flags, shared, scale, column):
     mixed = np.where(flags & ~np.isnan(a), a * b + shared, np.sqrt(np.abs(a)) / b - scale)
-    bounds = [np.maximum(a, b), np.minimum(a, b), np.fmax(a, b), np.fmin(a, b), np.rint(-a)]
+    bounds = [np.maximum(a, b), np.minimum(a, b), np.fmax(a, b), np.fmin(a, b), -a]
     tests = [a < b, a <= b, a > b, a >= b, a == b, (a != b) | flags, np.where(flags, a > 0, b > 0)]
     reduced = (a[:, :, None] - b[:, None, :]).max(axis=2).min(axis=1) + a[:, column]
     some = np.stack(tests, axis=1).any(axis=2) & flags.all(axis=1)[:, None]
