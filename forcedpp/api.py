@@ -34,6 +34,7 @@ class RunOptions(TypedDict, total=False):
     jobs: int | None  # by default all cores
     scheduler: str | None  # the address of a Dask scheduler
     overwrite: bool
+    update: bool  # compute again what has changed since `output` was written, and reuse the rest
     progress: bool  # report on standard error; off by default
 
 
@@ -145,8 +146,9 @@ def _results(plan: Sequence[tuple[Task, Problem]], given: RunOptions) -> Results
     output = given.get("output")
     folder = tempfile.mkdtemp(prefix="forcedpp-") if output is None else ""
     path = Path(folder, "results.h5") if output is None else Path(output)
-    options = Options(path, jobs, given.get("scheduler"), given.get("overwrite", False))
     try:
+        modes = given.get("overwrite", False), given.get("update", False)
+        options = Options(path, jobs, given.get("scheduler"), *modes)
         list(perform(plan, options, given.get("progress", False)))
         results = Results(path)
     except BaseException:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
+from forcedpp import __version__
 from forcedpp.cli.process import StopRequest
 from forcedpp.errors import InputError, Place
 from forcedpp.tasks.registry import Task
@@ -79,6 +80,11 @@ def _run_options() -> list[click.Parameter]:
             help="The most processes to use; by default all cores.",
         ),
         click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.Option(
+            ["--update"],
+            is_flag=True,
+            help="Compute again what an edit has changed, and reuse the rest.",
+        ),
         click.Option(["--overwrite"], is_flag=True, help="Replace the analysis in the file."),
         click.Option(["-q", "--quiet"], is_flag=True, help="Print nothing but errors."),
     ]
@@ -122,6 +128,7 @@ def run(config: str, overrides: Sequence[str], **options: Any) -> None:
 
 def _perform(plan: Sequence[tuple[Task, "Problem"]], quiet: bool, **options: Any) -> None:
     from forcedpp.api import perform
+    from forcedpp.results.mismatches import mismatches
     from forcedpp.results.reading import Results
     from forcedpp.tasks.execution import Options
     from forcedpp.tasks.progress import duration
@@ -135,13 +142,19 @@ def _perform(plan: Sequence[tuple[Task, "Problem"]], quiet: bool, **options: Any
     for task, outcome in perform(plan, Options(**options), progress=not quiet):
         if quiet:
             continue
+        with Results(output) as results:
+            analysis = results[task.name]
         if outcome == "reused":
             click.echo(f"{task.command}: reused, since {output} has it with these settings")
         else:
             click.echo(f"{task.command}: done in {duration(time.monotonic() - start)}")
-        with Results(output) as results:
-            for line in results[task.name].lines:
-                click.echo(f"  {line}")
+        for line in analysis.lines:
+            click.echo(f"  {line}")
+        if (version := analysis.versions.get("forcedpp")) != __version__:
+            click.echo(f"  It is from forcedpp {version}; --overwrite computes it again")
         start = time.monotonic()
     if not quiet:
+        with Results(output) as results:
+            for note in mismatches(results):
+                click.echo(f"Note: in {output}, {note}", err=True)
         click.echo(f"Next: fpp plot {shlex.quote(str(output))}")

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from forcedpp.cli.computing import DEFAULT_OUTPUT
-from forcedpp.tasks.registry import TASKS
+from forcedpp.results.layout import command_of
 
 if TYPE_CHECKING:
     from forcedpp.results.reading import Analysis, Results
-
-COMMANDS = {task.name: task.command for task in TASKS}
 
 
 @click.command(epilog="\b\nExample:\n  fpp show results.h5 --json")
@@ -21,23 +19,28 @@ COMMANDS = {task.name: task.command for task in TASKS}
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with all the settings.")
 def show(path: str, as_json: bool) -> None:
     """Sum up a results file, also while a run writes it."""
+    from forcedpp.results.mismatches import mismatches
     from forcedpp.results.reading import Results
 
     with Results(path) as results:
+        notes = mismatches(results)
         if as_json:
-            click.echo(json.dumps(_finite(_record(results)), indent=2))
+            click.echo(json.dumps(_finite(_record(results) | {"notes": notes}), indent=2))
         else:
-            click.echo("\n\n".join("\n".join(_lines(results[name])) for name in results))
+            blocks = ["\n".join(_lines(results[name])) for name in results]
+            click.echo("\n\n".join([*blocks, *(f"Note: {note}" for note in notes)]))
 
 
 def _lines(analysis: "Analysis") -> list[str]:
-    command = COMMANDS.get(analysis.name, analysis.name)
+    command = command_of(analysis.name)
     state = "finished" if analysis.complete else f"unfinished ({analysis.progress})"
     lines = [f"{analysis.kind} in {', '.join(analysis.states)}"]
     for axis in analysis.axes if "vary" in analysis.settings else ():
         scale = ", on a log scale" if axis.logarithmic else ""
         lines.append(f"{axis.name} from {axis.low:g} to {axis.high:g}{scale}")
     lines = ["; ".join(lines), *analysis.lines]
+    if used := [name for name, seeder in (analysis.seeders or {}).items() if seeder.used]:
+        lines.append(f"Seeded by {' and '.join(used)}")
     for name in analysis.tables:
         table = analysis.table(name)
         size = " x ".join(map(str, table.shape))
@@ -67,6 +70,7 @@ def _analysis_record(analysis: "Analysis") -> dict[str, Any]:
         "summary": analysis.summary,
         "tables": {one.name: {"shape": one.shape, "columns": one.columns} for one in tables},
         "settings": analysis.settings,
+        "seeded_by": {name: asdict(one) for name, one in (analysis.seeders or {}).items()},
         "versions": analysis.versions,
     }
 

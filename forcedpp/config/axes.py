@@ -8,6 +8,7 @@ from forcedpp.config.building import Builder
 from forcedpp.config.document import Key
 from forcedpp.config.limits import MOST_GRID_POINTS
 from forcedpp.config.schema import Range
+from forcedpp.config.spacing import evenly, geometrically
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.config.statement import formula_at
 from forcedpp.errors import InputError
@@ -67,7 +68,7 @@ class _AxisReader:
             raise self.mistake("is too wide for floating point.")
         if span.points == 1:
             raise self.mistake("needs 2 points or more. For one, write values: [...].", "points")
-        spacing = np.geomspace if span.scale == "log" else np.linspace
+        spacing = geometrically if span.scale == "log" else evenly
         values = spacing(low, high, span.points or default_points)
         if not (values[1:] > values[:-1]).all():
             raise self.mistake("is too narrow for its points to differ in floating point.")

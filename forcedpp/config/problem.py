@@ -1,9 +1,13 @@
 """A config with everything resolved and checked: what the tasks work from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from forcedpp.config.angles import angled
 from forcedpp.config.axes import read_axes, unknown_axis
@@ -20,6 +24,10 @@ from forcedpp.config.statement import gather, home
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
 from forcedpp.model.graph import Node
+
+if TYPE_CHECKING:
+    from forcedpp.config.stepping import Call
+    from forcedpp.kernels.system import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +63,54 @@ class Problem:
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""
         return describe(self.title, self._builder, self.model, self.axes, self.notes)
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the states, in the order in which `advance` and `jacobian` have them."""
+        return self.model.states
+
+    def advance(
+        self,
+        states: ArrayLike,
+        periods: float = 1,
+        parameters: Mapping[str, ArrayLike] | None = None,
+    ) -> NDArray[np.float64]:
+        """Return where states of the shape (..., n) are after so many periods, from t = 0.
+
+        A period of an unforced map is a step. For an unforced flow, `periods` is any span of time.
+        `parameters` maps names to numbers, or to arrays that are broadcast against the batch.
+        An orbit that diverges or fails gives NaN.
+        """
+        return self._call(states, periods, parameters).images()
+
+    def jacobian(
+        self,
+        states: ArrayLike,
+        periods: float = 1,
+        parameters: Mapping[str, ArrayLike] | None = None,
+    ) -> NDArray[np.float64]:
+        """Return the derivative of `advance`, of the shape (..., n, n).
+
+        The entry [..., i, j] is that of the image's state i by the start's state j.
+        """
+        return self._call(states, periods, parameters).jacobians()
+
+    def _call(
+        self, states: ArrayLike, periods: float, parameters: Mapping[str, ArrayLike] | None
+    ) -> "Call":
+        from forcedpp.config.stepping import call_of
+
+        followers = self._builder.values.keys() - set(self.model.parameters)
+        return call_of(self._system, states, periods, parameters or {}, followers)
+
+    @cached_property
+    def _system(self) -> "System":
+        from forcedpp.config.systems import system_of
+
+        try:
+            return system_of(self)
+        except SettingError as error:
+            raise self.located(error) from None
 
     def expression(self, text: str | float, *key: str | int) -> Node:
         """Return a further expression in the model's names. `key` is where the config has it."""

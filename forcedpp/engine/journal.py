@@ -25,7 +25,7 @@ class Journal:
         self._file.truncate(self._end)
 
     def __len__(self) -> int:
-        return sum(len(jobs) for call, jobs in self._places.items() if call >= 0)
+        return sum(map(len, self._places.values()))
 
     def count(self, call: int) -> int:
         return len(self._places[call])

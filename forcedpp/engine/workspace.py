@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
@@ -12,11 +12,15 @@ from forcedpp.engine.journal import Journal
 from forcedpp.engine.locking import Claim
 
 SUFFIX = ".partial"
+KINDS = ("journal", "kept")  # of the files that belong to an unfinished run
 REPLACE_SECONDS = 5.0  # Windows refuses to replace a file for as long as some reader has it open
 
 
 class Workspace:
-    """Holds the claim on a results file, the journals of unfinished runs, and a draft."""
+    """Holds the claim on a results file, a draft, and what unfinished runs need to go on.
+
+    That is each one's journal, and the former results files from which it takes points.
+    """
 
     def __init__(self, output: Path) -> None:
         self._output = output.resolve()
@@ -25,6 +29,7 @@ class Workspace:
         self.draft = self._folder / f"{self._claim.token}.draft"
         self._snapshot = self._folder / f"{self._claim.token}.snapshot.draft"
         self._superseded: set[Path] = set()
+        self._unpublished: list[Path] = []  # kept for a run that the results file does not name yet
         for abandoned in self._folder.glob("*.draft"):
             with suppress(OSError):
                 abandoned.unlink()
@@ -35,8 +40,10 @@ class Workspace:
 
         That of an earlier run of the analysis goes only when the results file no longer needs it.
         """
-        path = self._folder / f"{analysis}.{run}.journal"
-        self._superseded = self._journals(analysis) - {path}
+        kept = self.kept(analysis, run)
+        # The jobs follow from the kept files, so a run that has lost one starts another journal.
+        path = self._folder / f"{analysis}.{run}{f'.{len(kept)}' if kept else ''}.journal"
+        self._superseded = self._files_of(analysis) - {path, *kept}
         journal = Journal(path)
         try:
             yield journal
@@ -46,10 +53,25 @@ class Workspace:
                 path.unlink(missing_ok=True)
             raise
         journal.close()
-        path.unlink(missing_ok=True)
+        for done in (path, *kept):
+            done.unlink(missing_ok=True)
+
+    def keep(self, analysis: str, run: str, files: Sequence[Path]) -> None:
+        """Hold on to results files until the run has ended. A link to one takes no room."""
+        for number, file in enumerate(files):
+            path = self._folder / f"{analysis}.{run}.{number:04}.kept"
+            self._unpublished.append(path)
+            try:
+                os.link(file.resolve(), path)
+            except OSError:
+                shutil.copyfile(file, path)
+                _sync(path)
+
+    def kept(self, analysis: str, run: str) -> list[Path]:
+        return sorted(self._folder.glob(f"{analysis}.{run}.*.kept"))
 
     def forget(self, analysis: str) -> None:
-        for path in self._journals(analysis):
+        for path in self._files_of(analysis):
             path.unlink(missing_ok=True)
 
     def check_claim(self) -> None:
@@ -80,19 +102,18 @@ class Workspace:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for draft in (self.draft, self._snapshot):
+        for path in (self.draft, self._snapshot, *self._unpublished):
             with suppress(OSError):
-                draft.unlink()
+                path.unlink()
         self._claim.release()
         with suppress(OSError):
             self._folder.rmdir()  # it stays while it holds a journal
 
-    def _journals(self, analysis: str) -> set[Path]:
-        return set(self._folder.glob(f"{analysis}.*.journal"))
+    def _files_of(self, analysis: str) -> set[Path]:
+        return {path for kind in KINDS for path in self._folder.glob(f"{analysis}.*.{kind}")}
 
     def _replace_with(self, source: Path) -> None:
-        with source.open("r+b") as file:
-            os.fsync(file.fileno())
+        _sync(source)
         with suppress(OSError):
             shutil.copymode(self._output, source)
         self._claim.check()
@@ -105,6 +126,7 @@ class Workspace:
                 if time.monotonic() >= deadline:
                     raise
                 time.sleep(REPLACE_SECONDS / 50)
+        self._unpublished.clear()
         _sync_folder(self._output.parent)
         while self._superseded:
             self._superseded.pop().unlink(missing_ok=True)
@@ -113,6 +135,11 @@ class Workspace:
 def folder_of(output: Path) -> Path:
     target = output.resolve()
     return target.with_name(target.name + SUFFIX)
+
+
+def _sync(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 def _sync_folder(folder: Path) -> None:

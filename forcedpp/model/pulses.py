@@ -34,7 +34,10 @@ def longest_step(model: Model, axes: tuple[Axis, ...], asked: float | None) -> f
     with np.errstate(all="ignore"):
         rise_times = np.ptp(values, axis=1) / np.abs(slopes).max(axis=1) / periods
     resolved = rise_times[rise_times > 0]
-    return max(_RISE_TIMES * float(resolved.min()), 1 / _SAMPLES) if resolved.size else None
+    if not resolved.size:
+        return None
+    # Three digits, so that the rounding at other ends of the axes does not show.
+    return float(f"{max(_RISE_TIMES * resolved.min(), 1 / _SAMPLES):.3g}")
 
 
 def _forcing_terms(model: Model) -> list[Node]:

@@ -1,7 +1,7 @@
 """Draw from one results file: a named diagram, or whatever suits the file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,13 @@ from forcedpp.plots import style
 from forcedpp.plots.catalogue import analysis_for, diagram_named
 from forcedpp.plots.checking import checked, refuse_unknown
 from forcedpp.plots.diagram import Diagram
-from forcedpp.plots.natural import natural_stacks, other_diagrams
+from forcedpp.plots.natural import kept_apart, natural_stacks, other_diagrams
 from forcedpp.plots.options import Frame, Options
 from forcedpp.plots.page import Page, check_output, compose, write
 from forcedpp.plots.picture import Layer, Picture
+from forcedpp.results.comparison import model_differences
+from forcedpp.results.layout import command_of
+from forcedpp.results.mismatches import mismatches
 from forcedpp.results.reading import Results
 
 
@@ -57,7 +60,7 @@ def save(
         return Saved(
             tuple(" + ".join(dict.fromkeys(layer.diagram.name for layer in s)) for s in stacks),
             tuple(other_diagrams(opened, everything)),
-            (*partial, *flaws),
+            (*partial, *mismatches(opened), *kept_apart(stacks), *flaws),
         )
 
 
@@ -84,6 +87,13 @@ def _pictures(
     pictures = [
         Picture([Layer(_with(layer.diagram, options), layer.analysis) for layer in stack], frame)
         for stack in stacks
+    ]
+    first = layers[0].analysis
+    pictures = [
+        replace(picture, remark=f"another model than that of {command_of(first.name)}")
+        if model_differences(first, picture.layers[0].analysis)
+        else picture
+        for picture in pictures
     ]
     return pictures, checked(Page, {"panels_across": 2 if len(pictures) <= 4 else 3} | options)
 

@@ -1,9 +1,14 @@
 """The pictures that suit what a results file holds."""
 
+from itertools import combinations
+
 from forcedpp.errors import InputError
 from forcedpp.plots.catalogue import all_diagrams, holder
 from forcedpp.plots.diagram import Depth
 from forcedpp.plots.picture import Layer
+from forcedpp.results.comparison import model_differences, side_by_side, value_differences
+from forcedpp.results.layout import command_of
+from forcedpp.results.mismatches import listed
 from forcedpp.results.reading import Analysis, Results
 
 
@@ -44,21 +49,34 @@ def _applies(layer: Layer) -> bool:
         return False
 
 
+def kept_apart(stacks: list[list[Layer]]) -> list[str]:
+    """Return a note on each pair of analyses that other values alone keep out of one picture."""
+    notes = []
+    for one, other in combinations((layer for stack in stacks for layer in stack), 2):
+        first, second = one.analysis, other.analysis
+        words = side_by_side(first, second)
+        if not _suit(one, other) or model_differences(first, second):
+            continue
+        if changed := value_differences(first, second, one.plane, words):
+            pair = f"{command_of(first.name)} and {command_of(second.name)}"
+            notes.append(f"{pair} are drawn apart, since their values differ:{listed(changed)}")
+    return list(dict.fromkeys(notes))
+
+
 def _together(one: Layer, other: Layer) -> bool:
+    return _suit(one, other) and _same_system(one.analysis, other.analysis, one.plane)
+
+
+def _suit(one: Layer, other: Layer) -> bool:
     both_backgrounds = one.diagram.depth == other.diagram.depth == Depth.BACKGROUND
-    return (
-        one.plane == other.plane
-        and not both_backgrounds
-        and _same_system(one.analysis, other.analysis, one.plane)
-    )
+    return one.plane == other.plane and not both_backgrounds
 
 
 def _same_system(one: Analysis, other: Analysis, plane: tuple[str, ...]) -> bool:
-    """Return whether two analyses hold the same values fixed, and look at overlapping windows."""
+    """Return whether two analyses are of one model at the same values, in windows that overlap."""
     windows = {axis.name: axis for axis in other.axes}
     for axis in one.axes:
         twin = windows.get(axis.name, axis)
         if axis.name in plane and (axis.high < twin.low or twin.high < axis.low):
             return False
-    fixed = set(one.parameters) & set(other.parameters) - set(plane)
-    return all(one.parameters[name] == other.parameters[name] for name in fixed)
+    return not (model_differences(one, other) or value_differences(one, other, plane))

@@ -1,14 +1,19 @@
 """A picture is a stack of layers on one set of axes, with any strips beneath it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.diagram import Depth, Diagram
 from forcedpp.plots.labels import Label
 from forcedpp.plots.options import Frame
+from forcedpp.results.comparison import Settings, model_differences, side_by_side
+from forcedpp.results.layout import Range
+from forcedpp.results.mismatches import listed
 from forcedpp.results.reading import Analysis
 
 
@@ -53,6 +58,7 @@ class Picture:
     layers: Sequence[Layer]
     frame: Frame = field(default_factory=Frame)
     labels: Sequence[Label] = ()
+    remark: str = ""
 
     @property
     def plane(self) -> tuple[str, ...]:
@@ -89,7 +95,9 @@ class Picture:
                 f"a picture in ({', '.join(plane)}) needs {len(plane)}-D axes. Choose two states,"
                 " or make the axes with projection='3d' for three."
             )
+        _check_one_model(self.layers, axes)
         canvas = Canvas(axes, plane, self.frame, self._logarithmic())
+        canvas.remark(self.remark)
         canvas.overlaid = any(layer.diagram.depth >= Depth.LINES for layer in self.layers)
         for layer in self.layers:
             layer.draw(canvas)
@@ -111,3 +119,42 @@ class Picture:
             if logarithmic[axis] and (frame.limits(axis) or (1,))[0] <= 0:
                 raise InputError(f"the axis of {name} is logarithmic: its limits must be positive")
         return logarithmic
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """What is remembered of an analysis on some axes. It keeps no file open."""
+
+    file: Path
+    name: str
+    settings: Settings
+    parameters: Mapping[str, float]
+    axes: Sequence[Range]
+
+
+# A user may draw on the same axes again.
+_SHOWN: WeakKeyDictionary[Any, list[_Shown]] = WeakKeyDictionary()
+
+
+def _check_one_model(layers: Sequence[Layer], axes: Any) -> None:
+    """Refuse two models from one file, of which one is stale. Two files are a comparison."""
+    shown = list(_SHOWN.get(axes, ())) if axes.has_data() else []
+    for layer in layers:
+        analysis, results = layer.analysis, layer.analysis.results
+        new = _Shown(
+            results.path.resolve(),
+            analysis.name,
+            analysis.settings,
+            analysis.parameters,
+            analysis.axes,
+        )
+        for old in shown:
+            is_neighbour = old.file == new.file and old.name != new.name
+            if is_neighbour and (changed := model_differences(old, new, side_by_side(old, new))):
+                raise InputError(
+                    f"results of different models can't share a picture:{listed(changed)}\n"
+                    "Bring the older up to date with --update, or give each model its own file.",
+                    layer.place or Place(results.name),
+                )
+        shown.append(new)
+    _SHOWN[axes] = shown

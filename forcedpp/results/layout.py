@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 FORMAT = "forcedpp"
 FORMAT_VERSION = 1
@@ -11,6 +11,8 @@ FORMAT_VERSION = 1
 ROW = "row"  # the one dimension of a table that is not a grid
 REACHED = "reached"  # the mask of a grid that has points without a value
 PENDING_CODE = -1  # the code of a label at such a point
+
+COMMANDS = {"continuation": "continue", "reduction": "reduce"}  # where the group has another name
 
 Kind = Literal["float", "integer", "boolean", "label", "text"]
 
@@ -66,6 +68,15 @@ class Range:
 
 
 @dataclass(frozen=True)
+class Seeder:
+    """An earlier analysis that offered seeds, as it was then."""
+
+    settings: dict[str, Any]
+    digest: str  # of its cycles
+    used: bool
+
+
+@dataclass(frozen=True)
 class Progress:
     """How far a run is in its current stage. `count` is None where the end is not known."""
 
@@ -83,6 +94,15 @@ class Progress:
         if self.fraction is None:
             return f"{self.label}: {self.done} jobs done"
         return f"{self.label}: {int(100 * self.fraction)}%, {self.done} of {self.count} jobs"
+
+
+def command_of(analysis: str) -> str:
+    return COMMANDS.get(analysis, analysis)
+
+
+def start_column(state: str) -> str:
+    """Return the column of a sweep's table `samples` that holds a varied start."""
+    return f"{state}_start"
 
 
 def distinct(name: str, taken: Collection[str]) -> str:

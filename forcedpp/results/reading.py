@@ -13,13 +13,13 @@ import h5py
 
 from forcedpp.errors import InputError, Place
 from forcedpp.results.damage import guarded, member
-from forcedpp.results.layout import FORMAT, FORMAT_VERSION, Progress, Range
+from forcedpp.results.layout import COMMANDS, FORMAT, FORMAT_VERSION, Progress, Range, Seeder
 from forcedpp.results.table import Table
 
 __all__ = ["Analysis", "Results", "Table", "is_hdf5"]
 
 CHUNK_CACHE = 4 * 2**20  # bytes for each column: a row of chunks across a 4000 x 4000 chart
-GROUPS = {"continue": "continuation", "reduce": "reduction"}  # where a command has another name
+GROUPS = {command: group for group, command in COMMANDS.items()}
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -46,6 +46,11 @@ class Analysis:
             self.states: tuple[str, ...] = tuple(map(str, model["states"]))
             self.parameters: dict[str, float] = dict(model["parameters"])
             self.axes = tuple(Range(**axis) for axis in json.loads(attrs["vary"]))
+            # Both are None in a file from before version 0.5.0.
+            self.angles: dict[str, float] | None = model.get("angles")
+            self.seeders: dict[str, Seeder] | None = None
+            if (seeders := json.loads(attrs.get("seeded_by", "null"))) is not None:
+                self.seeders = {name: Seeder(**seeder) for name, seeder in seeders.items()}
 
     def __repr__(self) -> str:
         state = "finished" if self.complete else f"unfinished ({self.progress})"

@@ -46,7 +46,7 @@ class TableStore:
             self._create_grid(first)
         else:
             self._create_list(first)
-        attach_dimensions(group, self.layout)
+        _attach_dimensions(group, self.layout)
 
     def write(self, instalment: Rows | Tile) -> None:
         columns = [*instalment.named.values(), *instalment.own.values()]
@@ -153,19 +153,13 @@ class TableStore:
             dimension.detach_scale(self._datasets[axis.header])
 
 
-def attach_dimensions(group: h5py.Group, layout: Layout) -> None:
-    """Name the dimensions of each column. A copied table needs it anew: references do not copy."""
+def _attach_dimensions(group: h5py.Group, layout: Layout) -> None:
     names = [axis.dataset for axis in layout.axes] or [ROW]
     scales = [group[name] for name in names]
     for name, scale in zip(names, scales, strict=True):
-        if "REFERENCE_LIST" in scale.attrs:
-            del scale.attrs["REFERENCE_LIST"]
         scale.make_scale(name if layout.axes else NETCDF_DIMENSION)
     for name in [entry.dataset for entry in layout.fields] + [REACHED] * layout.masked:
-        dataset = group[name]
-        if "DIMENSION_LIST" in dataset.attrs:
-            del dataset.attrs["DIMENSION_LIST"]
-        for dimension, scale in zip(dataset.dims, scales, strict=True):
+        for dimension, scale in zip(group[name].dims, scales, strict=True):
             dimension.attach_scale(scale)
 
 

@@ -2,19 +2,20 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
+from forcedpp.results.copying import copy_contents
 from forcedpp.results.damage import guarded
-from forcedpp.results.layout import FORMAT, FORMAT_VERSION, Layout, Progress, Range
+from forcedpp.results.layout import FORMAT, FORMAT_VERSION, Progress, Range, Seeder
 from forcedpp.results.parts import Part, Rows, Tile
 from forcedpp.results.reading import Results
 from forcedpp.results.spilling import SpillingFile
-from forcedpp.results.storing import TableStore, attach_dimensions
+from forcedpp.results.storing import TableStore
 
 # Every reader knows HDF5 1.8. Later formats mark a file as open, which a snapshot would inherit.
 HDF5_FORMAT = ("v108", "v108")
@@ -33,6 +34,8 @@ class Provenance:
     parameters: Mapping[str, float]
     axes: Sequence[Range]
     versions: Mapping[str, str]
+    angles: Mapping[str, float] = field(default_factory=dict)  # with the length of each one's turn
+    seeders: Mapping[str, Seeder] = field(default_factory=dict)
 
 
 class Writer:
@@ -94,39 +97,22 @@ class Writer:
 
     def _begin(self, provenance: Provenance, run_id: str, earlier: Results | None) -> None:
         names = list(earlier.analyses) if earlier is not None else []
+        if earlier is not None:
+            with guarded(earlier.name):
+                copy_contents(earlier.hdf5, self._file, without=self._name)
         self._file.attrs.update(
             format=FORMAT,
             format_version=FORMAT_VERSION,
             analyses=_json(list(dict.fromkeys([*names, self._name]))),
         )
-        if earlier is not None:
-            self._copy_others(earlier)
-        model = {key: getattr(provenance, key) for key in ("kind", "states", "parameters")}
         self._group = self._file.create_group(self._name)
+        seeders = {name: asdict(seeder) for name, seeder in provenance.seeders.items()}
         self._group.attrs.update(
+            _described(provenance),
             run_id=run_id,
-            settings=_json(provenance.settings),
-            config=provenance.config.replace("\0", ""),
-            model=_json(model),
-            vary=_json([asdict(axis) for axis in provenance.axes]),
             versions=_json(provenance.versions),
+            seeded_by=_json(seeders),
         )
-
-    def _copy_others(self, earlier: Results) -> None:
-        with guarded(earlier.name):
-            for key in earlier.hdf5.attrs.keys() - self._file.attrs.keys():
-                self._file.attrs[key] = earlier.hdf5.attrs[key]
-            for name in earlier.hdf5:  # with what a user has added
-                if name == self._name:
-                    continue
-                link = earlier.hdf5.get(name, getlink=True)
-                if not isinstance(link, h5py.HardLink):
-                    self._file[name] = link
-                    continue
-                self._file.copy(earlier.hdf5[name], name)
-                for table in earlier[name].tables if name in earlier else ():
-                    group = self._file[name if table == name else f"{name}/{table}"]
-                    attach_dimensions(group, Layout.from_json(group.attrs["layout"]))
 
     def _create(self, name: str, first: Rows | Tile) -> TableStore:
         if name in self._stores:
@@ -140,6 +126,26 @@ class Writer:
     def _raise_failure(self) -> None:
         if self._disk.failure is not None:
             raise self._disk.failure
+
+
+def write_relabelled(path: Path, provenance: Provenance, earlier: Results) -> None:
+    """Write a copy of the file, in which an analysis has a config that gives the same tables."""
+    with SpillingFile(path) as disk, h5py.File(disk, "w", libver=HDF5_FORMAT) as file:
+        with guarded(earlier.name):
+            copy_contents(earlier.hdf5, file)
+        file[provenance.name].attrs.update(_described(provenance))
+    if disk.failure is not None:
+        raise disk.failure
+
+
+def _described(provenance: Provenance) -> dict[str, str]:
+    model = {key: getattr(provenance, key) for key in ("kind", "states", "parameters", "angles")}
+    return {
+        "settings": _json(provenance.settings),
+        "config": provenance.config,
+        "model": _json(model),
+        "vary": _json([asdict(axis) for axis in provenance.axes]),
+    }
 
 
 def _json(data: object) -> str:

@@ -24,6 +24,7 @@ from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
+from forcedpp.config.systems import system_of
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, Model, points_on
 from forcedpp.results.parts import Labels, Part, Rows, Tile
@@ -33,7 +34,6 @@ from forcedpp.tasks.census_settings import slice_of, survey_of, varied_parameter
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.places import ranges_of
 from forcedpp.tasks.search_estimates import census_cost
-from forcedpp.tasks.systems import system_of
 
 # Indexed by -fate, with every attractor at 0.
 FATE_NAMES = ("attractor", *(fate.name.lower() for fate in Fate))

@@ -10,11 +10,11 @@ from forcedpp.analyses.attractors.survey import Survey
 from forcedpp.analyses.phase_space.region import SCOUTS, checked_region
 from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.config.problem import Problem
+from forcedpp.config.systems import has_default_escape
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_on
 from forcedpp.tasks.places import check_states, ranges_of, search_region
-from forcedpp.tasks.systems import has_default_escape
 
 # By the number of varied parameters: none, one, more.
 STARTS = (1000, 200, 40)

@@ -17,6 +17,7 @@ from forcedpp.analyses.phase_space.sections import own_section, return_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.continuation import LONGEST_PERIOD, SeedSection
 from forcedpp.config.spelling import unknown_choice
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
@@ -27,7 +28,6 @@ from forcedpp.tasks.continuation_estimate import estimate_of
 from forcedpp.tasks.continuation_report import report
 from forcedpp.tasks.continuation_tables import Selection, tables
 from forcedpp.tasks.estimates import Estimate
-from forcedpp.tasks.systems import system_of
 
 # By the number of varied parameters. Sixteen gives three Feigenbaum ratios.
 MAX_PERIOD = {1: 16, 2: 4}
@@ -76,16 +76,14 @@ def estimate(problem: Problem) -> Estimate:
     return estimate_of(plan_of(problem))
 
 
-def recall(problem: Problem, earlier: Mapping[str, Analysis]) -> list[Sighting]:
+def recall(problem: Problem, seeders: Mapping[str, Analysis]) -> list[Sighting]:
     """Return the cycles that `fpp attractors` and `fpp cycles` have stored, if in the window."""
-    model, varied = problem.model, [axis.index for axis in problem.axes]
+    model, varied = problem.model, [axis.index for axis in problem.axes if axis.target != "start"]
     held = [j for j in range(len(model.parameters)) if j not in varied]
     sightings = []
-    for name in ("attractors", "cycles") if model.parameters else ():
-        if name not in earlier or name not in earlier[name].tables:
-            continue
-        table, values = earlier[name].table(name), earlier[name].parameters
-        if not table.shape[0] or not set(model.parameters) <= set(values):
+    for name, seeder in seeders.items() if model.parameters else ():
+        table, values = seeder.table(name), seeder.parameters
+        if not set(model.parameters) <= set(values):
             continue
         columns = [
             table.named(p) if p in table.user_names else np.full(table.shape, values[p])

@@ -18,12 +18,12 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 from forcedpp.analyses.phase_space.boxes import deepest
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.results.parts import Part
 from forcedpp.tasks.cover_report import box_parts, closing_part, depth_row
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_SECONDS, Estimate
 from forcedpp.tasks.places import search_region
-from forcedpp.tasks.systems import system_of
 
 MOST_STATES = 6  # each depth multiplies the boxes by 2^n, and each box has 2^n corners
 DEFAULT_DEPTH = 12  # 4096 boxes a side: finer than a picture

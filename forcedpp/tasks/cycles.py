@@ -17,6 +17,7 @@ from forcedpp.analyses.phase_space.region import Region
 from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.analyses.phase_space.sections import return_map
 from forcedpp.config.problem import Problem
+from forcedpp.config.systems import system_of
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part
 from forcedpp.tasks.active_states import completed, without_passive
@@ -24,7 +25,6 @@ from forcedpp.tasks.cycle_report import Entry, period_part
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.places import search_region
 from forcedpp.tasks.search_estimates import cycles_cost
-from forcedpp.tasks.systems import system_of
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:

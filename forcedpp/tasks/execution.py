@@ -12,23 +12,19 @@ from typing import Literal, Protocol
 from forcedpp import __version__
 from forcedpp.config.problem import Problem
 from forcedpp.engine.crew import Crew
-from forcedpp.engine.encoding import decode, encode
-from forcedpp.engine.journal import Journal
 from forcedpp.engine.recording import Recording
 from forcedpp.engine.runner import JournalledRunner
 from forcedpp.engine.workspace import Workspace, folder_of
 from forcedpp.errors import InputError, Place, RunError, SettingError
 from forcedpp.results.layout import Progress
+from forcedpp.results.mismatches import listed
 from forcedpp.results.reading import Analysis, Results
-from forcedpp.results.writing import Provenance, Writer
-from forcedpp.tasks.comparison import changes_since, model_differences
-from forcedpp.tasks.provenance import provenance_of
-from forcedpp.tasks.registry import Task
+from forcedpp.results.writing import Writer, write_relabelled
+from forcedpp.tasks.registry import Task, task_named
+from forcedpp.tasks.room import check_room, processes_that_fit
+from forcedpp.tasks.staleness import Decision, Mode, decide, outdated_seeders
 
 Outcome = Literal["computed", "resumed", "reused"]
-
-RECALLED = (-1, 0)  # the place in the journal of what a task took from earlier analyses
-MOST_DIFFERENCES = 12  # lines of a refusal; a changed model can differ in every key
 
 
 class Reporter(Protocol):
@@ -43,15 +39,25 @@ class Options:
     jobs: int | None = None
     scheduler: str | None = None
     overwrite: bool = False
+    update: bool = False
+
+    def __post_init__(self) -> None:
+        if self.overwrite and self.update:
+            raise InputError(
+                "give --update, which reuses what still holds, or --overwrite, but not both."
+            )
+
+    @property
+    def mode(self) -> Mode:
+        return "overwrite" if self.overwrite else "update" if self.update else "refuse"
 
 
 def execute(
     task: Task, problem: Problem, options: Options, reporter: Reporter | None = None
 ) -> Outcome:
-    provenance = provenance_of(problem, task.name)
     # The first look needs no claim, so a finished analysis is reused from a read-only folder too.
-    if _is_reusable(task, provenance, options):
-        _clear_leftovers(task, provenance, options)
+    if _is_reusable(task, problem, options):
+        _clear_leftovers(task, problem, options)
         return "reused"
     _check_writable(options.output)
     with (
@@ -60,33 +66,35 @@ def execute(
         Workspace(options.output) as workspace,
         _opened(options.output) as earlier,
     ):
-        if _admit(task, provenance, earlier, options):
+        decision = decide(task.name, problem, earlier, options.mode)
+        if decision.action == "relabel" and earlier is not None:
+            write_relabelled(workspace.draft, decision.provenance, earlier)
+            workspace.publish()
+        if decision.action in ("reuse", "relabel"):
             return "reused"
-        return _run(task, problem, provenance, options, workspace, earlier, reporter)
-
-
-def _is_reusable(task: Task, provenance: Provenance, options: Options) -> bool:
-    """Return whether the file has this very analysis, finished; raise if it has a rival."""
-    with _opened(options.output) as earlier:
-        return _admit(task, provenance, earlier, options)
+        check_room([(task, problem)], options.output)
+        return _Run(task, problem, options, workspace, earlier, reporter).perform(decision)
 
 
 def each_with_options(
     plan: Sequence[tuple[Task, Problem]], options: Options
 ) -> Iterator[tuple[Task, Problem, Options]]:
-    """Go through several analyses. One that the file would refuse is refused before the first.
+    """Go through several analyses. One that would be refused is refused before the first.
 
     Where --overwrite was stopped midway, what it had finished by then is not replaced again.
     """
-    provenances = [provenance_of(problem, task.name) for task, problem in plan]
-    finished: set[str] = set()
     with _opened(options.output) as earlier:
-        for position, provenance in enumerate(provenances):
-            _admit(plan[position][0], provenance, earlier, options)
-            if _unfinished_run(provenance, earlier):
-                finished = {one.name for one in provenances[:position] if _stored(one, earlier)}
-    for task, problem in plan:
-        yield task, problem, replace(options, overwrite=False) if task.name in finished else options
+        if options.update and len(plan) == 1:
+            ((task, problem),) = plan
+            names = outdated_seeders(task.name, problem, earlier)
+            plan = [*((task_named(name), problem) for name in names), *plan]
+        decisions = [decide(task.name, one, earlier, options.mode) for task, one in plan]
+    stopped = max((i for i, one in enumerate(decisions) if one.action == "resume"), default=0)
+    due = [plan[i] for i, one in enumerate(decisions) if one.action == "compute" and i >= stopped]
+    check_room(due, options.output)
+    for position, (task, problem) in enumerate(plan):
+        is_finished = position < stopped and not decisions[position].reasons
+        yield task, problem, replace(options, overwrite=False) if is_finished else options
 
 
 @contextmanager
@@ -98,114 +106,109 @@ def located(problem: Problem) -> Iterator[None]:
         raise problem.located(error) from None
 
 
-def _run(
-    task: Task,
-    problem: Problem,
-    provenance: Provenance,
-    options: Options,
-    workspace: Workspace,
-    earlier: Results | None,
-    reporter: Reporter | None,
-) -> Outcome:
-    unfinished = _unfinished_run(provenance, earlier)
-    if unfinished and (version := unfinished.versions.get("forcedpp")) != __version__:
-        # Its journal holds the classes and the results of that version's algorithms.
-        unfinished = None
-        if reporter is not None:
-            notice = f"the unfinished run is from forcedpp {version}, so it is computed again"
-            print(f"{task.command}: {notice}", file=sys.stderr)
-    run_id = unfinished.run_id if unfinished else os.urandom(8).hex()
-    module = task.module()
-    with ExitStack() as stack:
-        crew = stack.enter_context(closing(Crew(options.jobs, options.scheduler)))
-        journal = stack.enter_context(workspace.journal(task.name, f"{run_id}.{__version__}"))
-        remembered = len(journal)
-        if remembered and reporter is not None:
-            reporter.resuming(remembered)
-        recording = Recording(
-            workspace,
-            lambda: Writer(workspace.draft, provenance, run_id, earlier),
-            resumed=remembered > 0,
-            watcher=None if reporter is None else reporter.advance,
-        )
-        stack.callback(recording.abandon)
-        recalled = _recall(task, problem, provenance, earlier, journal)
-        try:
-            for part in module.run(problem, JournalledRunner(journal, crew, recording), *recalled):
-                recording.write(part)
-        except InputError:
-            # Some bad input shows only in the first jobs. Once mended, it needs no --overwrite.
-            if recording.withdraw(None if earlier is None else earlier.source):
-                journal.clear()
-            raise
-        recording.finish()
-    return "resumed" if remembered else "computed"
+@dataclass(frozen=True)
+class _Run:
+    task: Task
+    problem: Problem
+    options: Options
+    workspace: Workspace
+    earlier: Results | None
+    reporter: Reporter | None
+
+    def perform(self, decision: Decision) -> Outcome:
+        task, options, earlier, reporter = self.task, self.options, self.earlier, self.reporter
+        if decision.reasons and not options.overwrite:
+            self._say(f"out of date:{listed(decision.reasons)}")
+        unfinished = self._unfinished() if decision.action == "resume" else None
+        run_id = unfinished.run_id if unfinished else os.urandom(8).hex()
+        jobs = processes_that_fit(task, self.problem, options.jobs)
+        with ExitStack() as stack:
+            crew = stack.enter_context(closing(Crew(jobs, options.scheduler)))
+            arguments = self._recalled(decision) + self._salvaged(run_id, unfinished is not None)
+            journal = stack.enter_context(self.workspace.journal(task.name, _run_name(run_id)))
+            remembered = len(journal)
+            if remembered and reporter is not None:
+                reporter.resuming(remembered)
+            recording = Recording(
+                self.workspace,
+                lambda: Writer(self.workspace.draft, decision.provenance, run_id, earlier),
+                resumed=remembered > 0,
+                watcher=None if reporter is None else reporter.advance,
+            )
+            stack.callback(recording.abandon)
+            runner = JournalledRunner(journal, crew, recording)
+            try:
+                for part in task.module().run(self.problem, runner, *arguments):
+                    recording.write(part)
+            except InputError:
+                # Some bad input shows only in the first jobs. Once mended, it needs no --overwrite.
+                if recording.withdraw(None if earlier is None else earlier.source):
+                    journal.clear()
+                raise
+            recording.finish()
+        return "resumed" if remembered else "computed"
+
+    @property
+    def _stored(self) -> Analysis | None:
+        earlier, name = self.earlier, self.task.name
+        return earlier[name] if earlier is not None and name in earlier else None
+
+    def _unfinished(self) -> Analysis | None:
+        """Return the run to go on with. A journal holds the results of its version's algorithms."""
+        stored = self._stored
+        if stored is None or (version := stored.versions.get("forcedpp")) == __version__:
+            return stored
+        self._say(f"the unfinished run is from forcedpp {version}, so it is computed again")
+        return None
+
+    def _recalled(self, decision: Decision) -> tuple[object, ...]:
+        module, earlier = self.task.module(), self.earlier
+        if earlier is None or not hasattr(module, "recall"):
+            return ()
+        used = [name for name, seeder in decision.provenance.seeders.items() if seeder.used]
+        return (module.recall(self.problem, {name: earlier[name] for name in used}),)
+
+    def _salvaged(self, run_id: str, is_resumed: bool) -> tuple[object, ...]:
+        """Return what still holds of former results, and keep their files until the run ends."""
+        module, name, stored = self.task.module(), self.task.name, self._stored
+        if stored is None or not hasattr(module, "salvage"):
+            return ()
+        if not (is_resumed or self.options.update):
+            return ()
+        # An update that was stopped still has the files from which it took points.
+        files = self.workspace.kept(name, _run_name(stored.run_id))
+        former = [Results(file)[name] for file in files] + [stored] * (not is_resumed)
+        if not former:
+            return ()
+        salvage = module.salvage(self.problem, former)
+        if not is_resumed:
+            paths = [analysis.results.path for analysis in salvage.sources]
+            self.workspace.keep(name, _run_name(run_id), paths)
+        if salvage.remark:
+            self._say(salvage.remark)
+        return (salvage,)
+
+    def _say(self, notice: str) -> None:
+        if self.reporter is not None:
+            print(f"{self.task.command}: {notice}", file=sys.stderr)
 
 
-def _clear_leftovers(task: Task, provenance: Provenance, options: Options) -> None:
+def _run_name(run_id: str) -> str:
+    return f"{run_id}.{__version__}"
+
+
+def _is_reusable(task: Task, problem: Problem, options: Options) -> bool:
+    """Return whether the file has this very analysis, finished; raise if it has a rival."""
+    with _opened(options.output) as earlier:
+        return decide(task.name, problem, earlier, options.mode).action == "reuse"
+
+
+def _clear_leftovers(task: Task, problem: Problem, options: Options) -> None:
     """Remove the journal of a run that was killed between publishing its file and tidying up."""
     if folder_of(options.output).exists():
         with suppress(OSError, RunError), Workspace(options.output) as workspace:
-            if _is_reusable(task, provenance, options):
+            if _is_reusable(task, problem, options):
                 workspace.forget(task.name)
-
-
-def _recall(
-    task: Task, problem: Problem, provenance: Provenance, earlier: Results | None, journal: Journal
-) -> tuple[object, ...]:
-    """Return the further arguments of the task's `run`, as they were when the run first began."""
-    module = task.module()
-    if not hasattr(module, "recall"):
-        return ()
-    if not journal.holds(*RECALLED):
-        stored = [] if earlier is None else [earlier[name] for name in earlier]
-        offered = {
-            analysis.name: analysis
-            for analysis in stored
-            if analysis.complete
-            and analysis.name != task.name
-            and not model_differences(analysis.settings, provenance.settings)
-        }
-        journal.add(*RECALLED, encode(module.recall(problem, offered)))
-    return (decode(journal.read(*RECALLED)),)
-
-
-def _admit(task: Task, provenance: Provenance, earlier: Results | None, options: Options) -> bool:
-    if earlier is None or options.overwrite:
-        return False
-    if task.name in earlier:
-        stored = earlier[task.name]
-        if changed := changes_since(stored, provenance.settings):
-            cause = f"`fpp {task.command}` was run into this file with other settings"
-            raise _refusal(cause, changed, "replace it", options.output)
-        return stored.complete
-    rivals = [model_differences(earlier[name].settings, provenance.settings) for name in earlier]
-    if rivals and all(rivals):
-        cause = "this file holds analyses of another model"
-        raise _refusal(cause, rivals[-1], "add this one all the same", options.output)
-    return False
-
-
-def _refusal(cause: str, changed: list[str], remedy: str, output: Path) -> InputError:
-    if len(changed) > MOST_DIFFERENCES:
-        changed = [*changed[:MOST_DIFFERENCES], f"and {len(changed) - MOST_DIFFERENCES} more"]
-    listed = "".join(f"    {line}\n" for line in changed)
-    advice = f"Give --overwrite to {remedy}, or -o to name another file."
-    return InputError(f"{cause}:\n{listed}{advice}", Place(str(output)))
-
-
-def _unfinished_run(provenance: Provenance, earlier: Results | None) -> Analysis | None:
-    """Return the run to go on with; with --overwrite too, so that the same command resumes."""
-    stored = _stored(provenance, earlier)
-    return None if stored is None or stored.complete else stored
-
-
-def _stored(provenance: Provenance, earlier: Results | None) -> Analysis | None:
-    """Return the analysis that the file has with these very settings."""
-    if earlier is None or provenance.name not in earlier:
-        return None
-    stored = earlier[provenance.name]
-    return None if changes_since(stored, provenance.settings) else stored
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from forcedpp.config.sections.simulate import SimulateSection
 from forcedpp.config.sections.sweep import MOST_SAMPLES, SweepSection
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Model
 
 _KEYS = ("transient", "keep", "extend", "first_transient", "series")
 # Whole lengths are run in intervals of 1, unless the flow's own unit is below this.
@@ -43,15 +44,19 @@ def lengths_of(system: System, settings: SimulateSection | SweepSection, name: s
                     " Give less, or leave it out"
                 )
                 raise SettingError(cause, name, key)
-        transient, keep = (
-            values[key]
-            if isinstance(values[key], int)
-            else type(settings).model_fields[key].default
-            for key in _KEYS[:2]
-        )
-        returns = transient, keep
+        returns = _returns(settings, "transient"), _returns(settings, "keep")
     lengths = counts["transient"], counts["keep"], counts.get("extend")
     return Lengths(system, counts, Schedule(*lengths, budget=settings.budget, returns=returns))
+
+
+def kept_samples(model: Model, settings: SimulateSection | SweepSection) -> int:
+    """Return how many samples an orbit has: one for each period, or for each return."""
+    return _returns(settings, "keep") if model.is_unforced_flow else int(settings.keep)
+
+
+def _returns(settings: SimulateSection | SweepSection, key: str) -> int:
+    length = getattr(settings, key)
+    return length if isinstance(length, int) else type(settings).model_fields[key].default
 
 
 def _unit_and_interval(unit: float, given: list[float]) -> tuple[float, float]:

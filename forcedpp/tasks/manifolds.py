@@ -17,12 +17,12 @@ from forcedpp.analyses.manifolds.stable_sets import cover_stable_set
 from forcedpp.analyses.manifolds.unstable import UnstableJob, unstable_side
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import ManifoldsSection
+from forcedpp.config.systems import system_of
 from forcedpp.results.parts import Part
 from forcedpp.tasks import manifold_requests as requests
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 from forcedpp.tasks.manifold_report import Report
 from forcedpp.tasks.places import search_region
-from forcedpp.tasks.systems import system_of
 
 TOTAL_LENGTH = 10.0  # shared among the points of a cycle: enough to show a tangle, not to fill it
 LEAST_LENGTH = 1.0

@@ -16,16 +16,17 @@ def provenance_of(problem: Problem, name: str) -> Provenance:
     return Provenance(
         name=name,
         settings=problem.settings(name),
-        config=problem.text,
+        config=problem.text.replace("\0", ""),  # at which HDF5 would end the text
         kind=model.kind,
         states=model.states,
         parameters=dict(zip(model.parameters, model.values, strict=True)),
         axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes],
-        versions=_versions(),
+        versions=versions(),
+        angles={model.states[angle.index]: angle.length for angle in model.angles},
     )
 
 
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     versions = {"forcedpp": __version__, "python": platform.python_version()}
     for name in NUMERICAL_PACKAGES:
         versions[name] = _version(name)

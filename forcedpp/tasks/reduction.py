@@ -10,10 +10,10 @@ from forcedpp.analyses.reduction.graphs import iterates
 from forcedpp.analyses.reduction.series import Expansion, NoSeries, expand, reduced_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import suggestion
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part, Rows
-from forcedpp.tasks.systems import system_of
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:

@@ -1,9 +1,14 @@
 """The analyses there are. Each is the module of this package that bears its name.
 
 Such a module has `run(problem, runner)`, which yields parts and refuses bad settings before its
-first job or part. It may have `estimate(problem)`. It may have `recall(problem, earlier)`, whose
-result becomes a third argument of `run`: `earlier` maps names to the finished analyses of the same
-equations in the results file.
+first job or part. It may also have:
+
+- `estimate(problem)`, for `fpp check`;
+- `footprint(problem)`, the room that it needs for certain, which is checked before it starts;
+- `recall(problem, seeders)`, whose result becomes a third argument of `run`. `seeders` maps
+  names to the stored analyses that `results.seeds` lets it start from;
+- or `salvage(problem, former)`, whose result becomes that argument under `--update`. `former` are
+  the analysis's own earlier results, of which it takes what still holds.
 """
 
 import importlib

@@ -21,22 +21,25 @@ from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.simulation import Path, graph_of, simulate
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.sweep import MOST_SAMPLES
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Part, Rows
-from forcedpp.tasks.lengths import lengths_of
+from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
+from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.places import by_state, check_states
 from forcedpp.tasks.remarks import per, remarks
-from forcedpp.tasks.systems import system_of
 from forcedpp.tasks.verdict_columns import FAILURES, absence, verdict_columns
 
 # More periods than this make a time series an unreadable band.
 _SERIES = {"flow": 100, "map": 100_000}
 # A graph is drawn over the part of an escaping orbit within this many times its start.
 _GRAPH_REACH = 100.0
+# Measured: how many times an orbit's tables are in memory at once, with its tangents' records.
+_COPIES = 6
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -79,6 +82,21 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     if len(model.states) == 1 and not model.is_unforced_flow:
         graph = graph_of(system, parameters, np.concatenate(visited))
         yield Part({"graph": Rows(by_state(model.states, graph[:, :1]), {"image": graph[:, 1]})})
+
+
+def footprint(problem: Problem) -> Footprint:
+    """Count the strobe section and the series. An unforced flow is taken to return once a unit."""
+    model, settings, n = problem.model, problem.config.simulate, len(problem.model.states)
+    strobe = kept_samples(model, settings)
+    series = min(settings.series or min(strobe, _SERIES[model.kind]), MOST_SAMPLES)
+    series = min(series * (settings.resolution if model.kind == "flow" else 1), 2 * MOST_SAMPLES)
+    rows, orbits = strobe + series, len(settings.starts or [{}])
+    return Footprint(
+        PROCESS_BYTES + _COPIES * rows * 8 * (n + 1),
+        orbits * rows * 8 * (n + 2),
+        orbits * rows * 8 * (n + 1),
+        "Lower simulate.keep or simulate.series" + ", give fewer starts" * (orbits > 1),
+    )
 
 
 def _starts(problem: Problem, parameters: np.ndarray) -> np.ndarray:

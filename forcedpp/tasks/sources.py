@@ -2,19 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from forcedpp.config.document import Source as Text
 from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
-from forcedpp.config.reading import read_yaml
 from forcedpp.config.schema import ANALYSES
 from forcedpp.errors import InputError
 from forcedpp.results.reading import Analysis, Results, is_hdf5
 from forcedpp.tasks.registry import TASKS, Task
+from forcedpp.tasks.staleness import typed_config
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Problem | Results | Analysis
 
@@ -63,10 +61,7 @@ def sections_of(problem: Problem) -> list[Task]:
 
 def _as_typed(analysis: Analysis, overrides: Sequence[str]) -> Problem:
     """Return a stored analysis's problem with the sections of the config that it did not use."""
-    typed = None
-    with suppress(InputError):  # an XPPAUT file is no YAML, and has no sections
-        typed = read_yaml(Text(analysis.results.name, analysis.config)).data
-    typed = typed if isinstance(typed, dict) and "model" in typed else {}
+    typed = typed_config(analysis.config)
     settings = {key: typed[key] for key in (*UNUSED_KEYS, *ANALYSES) if key in typed}
     settings |= analysis.settings
     # A sweep does not store the value of a parameter that it varies.

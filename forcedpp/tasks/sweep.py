@@ -1,26 +1,37 @@
 """`fpp sweep`: the tables `sweep`, `samples` and `hysteresis`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 
-from forcedpp.analyses.classification.verdicts import Verdicts
+from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.analyses.phase_space.scales import rounded
 from forcedpp.analyses.sweeping.carrying import Direction, sweep_carried
 from forcedpp.analyses.sweeping.grid import Patch, Sweep, sweep_afresh
 from forcedpp.analyses.sweeping.hysteresis import Lines
 from forcedpp.config.problem import Problem
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
+from forcedpp.kernels.system import System
+from forcedpp.results.layout import start_column
 from forcedpp.results.parts import Column, Labels, Part, Rows, Tile
-from forcedpp.tasks.lengths import lengths_of
+from forcedpp.results.reading import Analysis
+from forcedpp.results.storing import stored_bytes
+from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
+from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.places import by_state
 from forcedpp.tasks.remarks import remarks
-from forcedpp.tasks.sweep_report import Tally
-from forcedpp.tasks.systems import system_of
-from forcedpp.tasks.verdict_columns import verdict_columns
+from forcedpp.tasks.sweep_columns import Points, Samples, merged
+from forcedpp.tasks.sweep_report import Tally, scales_of
+from forcedpp.tasks.sweep_salvage import Salvage, salvage_of
 
+# Measured: the records of the largest tile with the writer's caches, and the copies of one point's
+# samples and of the axes that are in memory at once.
+_TILE_BYTES, _SAMPLE_COPIES, _AXIS_COPIES = 1e8, 4, 3
 _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
     "up": ("up",),
     "down": ("down",),
@@ -28,28 +39,27 @@ _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
 }
 
 
-def run(problem: Problem, runner: Runner) -> Iterator[Part]:
+def run(problem: Problem, runner: Runner, salvaged: Salvage | None = None) -> Iterator[Part]:
     (sweep, first), settings = plan(problem), problem.config.sweep
-    reduction = Reduction.of(sweep.system)
-    said = tuple(remarks(reduction))
+    reduction, has_exponents = Reduction.of(sweep.system), settings.lyapunov != "none"
+    said, scales = tuple(remarks(reduction)), {"scales": scales_of(sweep.system)}
     grid = tuple(axis.values for axis in problem.axes)
-    tally = Tally(
-        problem.model.states, problem.axes[0].name, settings.carry == "both", sweep.schedule
-    )
+    tally = Tally(sweep, settings.carry == "both")
 
     def part(tables: Mapping[str, Rows | Tile]) -> Part:
-        return Part(tables, tally.summary(), tally.lines() + said)
+        return Part(tables, tally.summary() | scales, tally.lines() + said)
 
     if settings.carry == "none":
-        for patch, verdicts in sweep_afresh(sweep, grid, runner):
-            tally.add(verdicts)
-            yield part(_tables(problem, reduction, patch, "none", verdicts))
+        for patch, points in _afresh(problem, sweep, reduction, runner, salvaged or Salvage()):
+            tally.add(points)
+            yield part(_tables(problem, patch, "none", points))
         return
     bundles: dict[tuple[int, ...], Lines] = {}
     for stretch, verdicts in sweep_carried(sweep, grid, _DIRECTIONS[settings.carry], first, runner):
         patch, is_down = stretch.patch, stretch.direction == "down"
-        tally.add(verdicts)
-        tables = _tables(problem, reduction, patch, stretch.direction, verdicts)
+        points = Points.of(verdicts, reduction, has_exponents)
+        tally.add(points)
+        tables = _tables(problem, patch, stretch.direction, points)
         if settings.carry == "both":
             across = Patch(patch.origin[1:], patch.values[1:])
             if across.origin not in bundles:
@@ -61,6 +71,33 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
                     problem, across, bundles.pop(across.origin), tally
                 )
         yield part(tables)
+
+
+def salvage(problem: Problem, former: Sequence[Analysis]) -> Salvage:
+    return salvage_of(problem, scales_of(plan(problem)[0].system), former)
+
+
+def footprint(problem: Problem) -> Footprint | None:
+    """Weigh one point with one sample. An orbit is taken to have one maximum in a period."""
+    settings, axes, n = problem.config.sweep, problem.axes, len(problem.model.states)
+    if not axes:
+        return None
+    blank = Verdicts.undecided(1, n, Schedule(exponents=_exponents(problem)))
+    sampled = blank.with_samples(np.arange(1), np.zeros((1, 1, n)))
+    point = Points.of(sampled, Reduction.of(System(problem.model)), settings.lyapunov != "none")
+    patch = Patch((0,) * len(axes), tuple(axis.values[:1] for axis in axes))
+    sizes = {name: stored_bytes(one) for name, one in _tables(problem, patch, "up", point).items()}
+    samples = kept_samples(problem.model, settings) * _stores_samples(problem)
+    rows = samples * sizes.get("samples", 0)
+    count = prod(len(axis.values) for axis in axes) * (2 if settings.carry == "both" else 1)
+    held = _SAMPLE_COPIES * rows + _AXIS_COPIES * sum(axis.values.nbytes for axis in axes)
+    return Footprint(
+        PROCESS_BYTES + _TILE_BYTES + held,
+        count * (sizes["sweep"] + rows),
+        count * (sum(column.nbytes for column in vars(blank).values()) + 8 * n * samples),
+        "Take fewer points"
+        + ", lower sweep.keep, set sweep.store_samples to false" * bool(samples),
+    )
 
 
 def plan(problem: Problem) -> tuple[Sweep, int]:
@@ -82,12 +119,31 @@ def plan(problem: Problem) -> tuple[Sweep, int]:
     schedule = replace(
         lengths.schedule,
         literal=settings.transient == 0,
-        exponents=len(problem.model.states) if settings.lyapunov == "spectrum" else 1,
+        exponents=_exponents(problem),
         samples=settings.sample if _stores_samples(problem) else "none",
     )
     bare_axes = tuple(replace(axis, values=axis.values[:0]) for axis in axes)
     first = lengths.counts.get("first_transient", schedule.transient)
-    return Sweep(lengths.system, bare_axes, schedule), first
+    return Sweep(rounded(lengths.system), bare_axes, schedule), first
+
+
+def _afresh(
+    problem: Problem, sweep: Sweep, reduction: Reduction, runner: Runner, salvaged: Salvage
+) -> Iterator[tuple[Patch, Points]]:
+    grid = tuple(axis.values for axis in problem.axes)
+    has_exponents = problem.config.sweep.lyapunov != "none"
+    blank = Verdicts.undecided(0, sweep.system.dimension, sweep.schedule)
+    like = Points.of(blank, reduction, has_exponents)
+    is_known = salvaged.holds if salvaged.grids else None
+    for patch, positions, verdicts in sweep_afresh(sweep, grid, runner, is_known):
+        shares = list(salvaged.shares(patch, like))
+        if verdicts is not None:
+            shares.append((positions, Points.of(verdicts, reduction, has_exponents)))
+        yield patch, merged(shares)
+
+
+def _exponents(problem: Problem) -> int:
+    return len(problem.model.states) if problem.config.sweep.lyapunov == "spectrum" else 1
 
 
 def _stores_samples(problem: Problem) -> bool:
@@ -106,21 +162,14 @@ def _check_carry(problem: Problem) -> None:
         raise SettingError(cause, "vary", first.name)
 
 
-def _tables(
-    problem: Problem, reduction: Reduction, patch: Patch, way: str, verdicts: Verdicts
-) -> dict[str, Rows | Tile]:
-    model, settings = problem.model, problem.config.sweep
-    exponents = 0 if settings.lyapunov == "none" else verdicts.exponents.shape[1]
-    own, named = (
-        verdict_columns(reduction, verdicts, exponents),
-        by_state(model.states, verdicts.state),
-    )
+def _tables(problem: Problem, patch: Patch, way: str, points: Points) -> dict[str, Rows | Tile]:
+    settings, own, named = problem.config.sweep, points.own, points.states
     origin, shape, own_axes = patch.origin, patch.shape, {}
     if settings.carry == "both":
         origin, shape = (int(way == "down"), *origin), (1, *shape)
         own_axes["direction"] = Labels(np.arange(2, dtype=np.int8), _DIRECTIONS["both"])
     else:
-        own = {"direction": Labels(np.zeros(len(verdicts.regime), np.int8), (way,)), **own}
+        own = {"direction": Labels(np.zeros(prod(shape), np.int8), (way,)), **own}
     tile = Tile(
         {axis.name: axis.values for axis in problem.axes},
         origin,
@@ -130,7 +179,7 @@ def _tables(
     )
     if not _stores_samples(problem):
         return {"sweep": tile}
-    return {"sweep": tile, "samples": _samples(problem, patch, way, verdicts.samples)}
+    return {"sweep": tile, "samples": _samples(problem, patch, way, points.samples)}
 
 
 def _shaped(column: Column, shape: tuple[int, ...]) -> Column:
@@ -139,13 +188,13 @@ def _shaped(column: Column, shape: tuple[int, ...]) -> Column:
     return column.reshape(shape)
 
 
-def _samples(problem: Problem, patch: Patch, way: str, samples: np.ndarray) -> Rows:
-    point, sample = np.nonzero(~np.isnan(samples).all(axis=2))
-    coordinates = patch.coordinates()[point]
+def _samples(problem: Problem, patch: Patch, way: str, samples: Samples) -> Rows:
+    coordinates = patch.coordinates()[samples.point]
     named: dict[str, Column] = {axis.name: coordinates[:, k] for k, axis in enumerate(problem.axes)}
-    direction = Labels(np.zeros(len(point), np.int8), (way,))
-    own: dict[str, Column] = {"direction": direction, "sample": sample.astype(np.int32)}
-    return Rows(named | by_state(problem.model.states, samples[point, sample]), own)
+    direction = Labels(np.zeros(len(coordinates), np.int8), (way,))
+    own: dict[str, Column] = {"direction": direction, "sample": samples.sample.astype(np.int32)}
+    own |= {start_column(a.name): named[a.name] for a in problem.axes if a.target == "start"}
+    return Rows(named | by_state(problem.model.states, samples.states), own)
 
 
 def _hysteresis(problem: Problem, across: Patch, lines: Lines, tally: Tally) -> Rows:

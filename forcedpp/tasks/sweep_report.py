@@ -1,13 +1,20 @@
 """The running count of what a sweep has found, for its summary."""
 
+import math
 from collections import Counter
+from dataclasses import astuple
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
+from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime
+from forcedpp.analyses.phase_space.sections import describe_section, own_section
+from forcedpp.analyses.sweeping.grid import Sweep
 from forcedpp.kernels.status import Status
-from forcedpp.tasks.verdict_columns import FAILURES, absence
+from forcedpp.kernels.system import System
+from forcedpp.tasks.sweep_columns import Points
+from forcedpp.tasks.verdict_columns import FAILURES, absence, period_length
 
 _LISTED = 8  # periods or intervals that the summary names
 _MANY_UNDECIDED = 0.05  # a smaller share is only the orbits beside bifurcations
@@ -18,12 +25,28 @@ def _counts(values: np.ndarray) -> dict[int, int]:
     return dict(zip(found.tolist(), counts.tolist(), strict=True))
 
 
+def scales_of(system: System) -> dict[str, Any]:
+    """Return all that the points of a sweep take from the range over which it runs."""
+    model, longest = system.model, system.solver.settings.longest_step
+    scales: dict[str, Any] = {
+        "units": dict(zip(model.states, system.units.tolist(), strict=True)),
+        "never_negative": list(compress(model.states, system.amounts)),
+        "may_die_out": list(compress(model.states, system.mortal)),
+        "angles": {model.states[angle.index]: astuple(angle)[1:] for angle in model.angles},
+        "longest_step": longest if math.isfinite(longest) else None,
+    }
+    if model.is_unforced_flow:
+        section = describe_section(system, own_section(system))
+        scales |= {"time": system.time_scale, "section": section}
+    return scales
+
+
 class Tally:
-    def __init__(
-        self, states: tuple[str, ...], along: str, has_both_ways: bool, schedule: Schedule
-    ) -> None:
-        self.schedule, self.late = schedule, 0
-        self.states, self.along, self.has_both_ways = states, along, has_both_ways
+    def __init__(self, sweep: Sweep, has_both_ways: bool) -> None:
+        system, states = sweep.system, sweep.system.model.states
+        self.schedule, self.late = sweep.schedule, 0
+        self.states, self.along, self.has_both_ways = states, sweep.axes[0].name, has_both_ways
+        self.transient = sweep.schedule.transient * period_length(system)
         self.regimes: Counter[int] = Counter()
         self.periods: Counter[int] = Counter()
         self.failures: Counter[int] = Counter()
@@ -31,14 +54,15 @@ class Tally:
         self.interval_count = 0
         self.intervals: list[list[float]] = []
 
-    def add(self, verdicts: Verdicts) -> None:
-        self.regimes.update(_counts(verdicts.regime))
-        self.periods.update(_counts(verdicts.period[verdicts.period > 0]))
-        self.failures.update(_counts(verdicts.status[np.isin(verdicts.status, list(FAILURES))]))
-        self.absent += verdicts.absent.sum(axis=0)
-        is_decided = (verdicts.regime != Regime.UNDECIDED) & (verdicts.status == Status.RUNNING)
-        self.late += int((is_decided & (verdicts.begin > self.schedule.transient)).sum())
-        self.extinct += verdicts.extinct.sum(axis=0)
+    def add(self, points: Points) -> None:
+        regime, period, status = points["regime"], points["period"], points["stopped"]
+        self.regimes.update(_counts(regime))
+        self.periods.update(_counts(period[period > 0]))
+        self.failures.update(_counts(status[np.isin(status, list(FAILURES))]))
+        is_decided = (regime != Regime.UNDECIDED) & (status == Status.RUNNING)
+        self.late += int((is_decided & (points["verdict_from"] > self.transient)).sum())
+        self.absent += [np.count_nonzero(points[f"{name}_absent"]) for name in self.states]
+        self.extinct += [np.count_nonzero(points[f"{name}_extinct"]) for name in self.states]
 
     def add_intervals(self, ends: np.ndarray) -> None:
         self.interval_count += len(ends)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.reduction.graphs import iterates, schwarzian_at
 from forcedpp.config.problem import Problem
+from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_on
@@ -15,7 +17,7 @@ from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import Node
 from forcedpp.results.blocks import blocks
 from forcedpp.results.parts import Part, Tile
-from forcedpp.tasks.systems import system_of
+from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
 
 Columns = dict[str, np.ndarray]
 
@@ -65,6 +67,14 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
         yield Part({"tabulate": tile}, {"undefined": undefined}, tuple(lines))
 
 
+def footprint(problem: Problem) -> Footprint:
+    settings, count = problem.config.tabulate, prod(len(axis.values) for axis in problem.axes)
+    iterates = len(settings.iterates or ()) or (0 if settings.expressions else 1)
+    columns = len(settings.expressions) + iterates * len(problem.model.states) + settings.schwarzian
+    size = 8 * columns * count
+    return Footprint(PROCESS_BYTES, size + count, size, "Take fewer points")
+
+
 def _tabulator(problem: Problem) -> Tabulator:
     settings = problem.config.tabulate
     if not problem.axes:
@@ -80,4 +90,5 @@ def _tabulator(problem: Problem) -> Tabulator:
             raise SettingError(cause, "tabulate", "expressions", name)
         formulas[name] = problem.expression(text, "tabulate", "expressions", name)
     counts = settings.iterates or ([] if formulas else [1])
-    return Tabulator(system_of(problem), problem.axes, formulas, tuple(counts), settings.schwarzian)
+    system = system_of(problem, problem.axes)
+    return Tabulator(system, problem.axes, formulas, tuple(counts), settings.schwarzian)

@@ -5,6 +5,7 @@ import numpy as np
 from forcedpp.analyses.classification.verdicts import Regime, Verdicts, kaplan_yorke
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.kernels.status import Status
+from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels
 
@@ -42,12 +43,17 @@ def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) ->
         columns[f"{name}_extinct"] = verdicts.extinct[:, i]
     columns["periods_run"] = verdicts.periods_run
     columns["stopped"] = Labels(verdicts.status, _STOPS)
-    columns["verdict_from"] = verdicts.begin * (system.interval if model.is_unforced_flow else 1)
+    columns["verdict_from"] = verdicts.begin * period_length(system)
     columns |= {
         f"{model.states[i]}_absent": verdicts.absent[:, i] for i in range(len(model.states))
     }
     columns |= {f"{model.states[i]}_gain": verdicts.gain[:, i] for i in reduction.passive}
     return columns | winding_columns(model, verdicts.winding[:, model.turns > 0])
+
+
+def period_length(system: System) -> float:
+    """Return what a period counts for in tables: 1, or for an unforced flow its model time."""
+    return system.interval if system.model.is_unforced_flow else 1
 
 
 def winding_columns(model: Model, turns: np.ndarray) -> dict[str, Column]:

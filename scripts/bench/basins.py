@@ -11,8 +11,8 @@ import numpy as np
 
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.config.loading import load
+from forcedpp.config.systems import system_of
 from forcedpp.tasks import attractors
-from forcedpp.tasks.systems import system_of
 from scripts.bench.plain_loops import henon_step, last_states, neubert_kot_step
 from scripts.bench.report import Row
 from scripts.bench.timing import least_seconds

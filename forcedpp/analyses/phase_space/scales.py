@@ -52,6 +52,17 @@ def measured(system: System, starts: np.ndarray, parameters: np.ndarray) -> Syst
     return replace(system, scales=reduction.whole_scales(scales))
 
 
+def rounded(system: System) -> System:
+    """Return the system with round scales, which stay as they are when its window grows.
+
+    It is for work that takes no derivatives by parameters, which therefore get no sizes.
+    """
+    assert system.scales is not None
+    sizes, ones = tuple(system.units.tolist()), (1.0,) * len(system.model.values)
+    scales = replace(system.scales, sizes=sizes, parameter_sizes=ones, time=time_unit(system))
+    return replace(system, scales=scales)
+
+
 def at_own_pace(system: System) -> System:
     """Return an unforced flow's map over about a third of a lap, and any other map as it is."""
     is_timed = system.model.is_unforced_flow

@@ -1,6 +1,6 @@
 """A sweep over a grid, cut into tiles that are jobs. Each point starts afresh."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -83,16 +83,33 @@ def patches(grid: tuple[np.ndarray, ...], size: int) -> tuple[Iterator[Patch], i
 
 
 def sweep_afresh(
-    sweep: Sweep, grid: tuple[np.ndarray, ...], runner: Runner
-) -> Iterator[tuple[Patch, Verdicts]]:
+    sweep: Sweep,
+    grid: tuple[np.ndarray, ...],
+    runner: Runner,
+    is_known: Callable[[Patch], np.ndarray] | None = None,
+) -> Iterator[tuple[Patch, np.ndarray, Verdicts | None]]:
+    """Yield each patch, the positions of its unknown points, and any verdicts on those."""
     size = tile_size(sweep.system.model, sweep.schedule, prod(map(len, grid)))
-    jobs, count = patches(grid, size)
-    results = runner.map(partial(_classify_patch, sweep), jobs, "sweep", count)
-    return zip(patches(grid, size)[0], results, strict=True)
+
+    def jobs() -> Iterator[tuple[Patch, np.ndarray | None]]:
+        for patch in patches(grid, size)[0]:
+            yield patch, None if is_known is None else np.flatnonzero(~is_known(patch))
+
+    def due() -> Iterator[tuple[Patch, np.ndarray | None]]:
+        return (job for job in jobs() if job[1] is None or len(job[1]))
+
+    count = patches(grid, size)[1] if is_known is None else sum(1 for _ in due())
+    results = runner.map(partial(_classify_patch, sweep), due(), "sweep", count)
+    for patch, positions in jobs():
+        positions = np.arange(prod(patch.shape)) if positions is None else positions
+        yield patch, positions, next(results) if len(positions) else None
 
 
-def _classify_patch(sweep: Sweep, patch: Patch) -> Verdicts:
+def _classify_patch(sweep: Sweep, job: tuple[Patch, np.ndarray | None]) -> Verdicts:
     np.empty(_KEPT_BYTES, np.uint8)
+    patch, positions = job
     starts, parameters = sweep.points(patch)
+    if positions is not None:
+        starts, parameters = starts[positions], parameters[positions]
     orbits = stroboscope(sweep.system).orbits(starts, parameters)
     return classify_whole(sweep.system, orbits, starts, sweep.schedule)

@@ -13,6 +13,7 @@ from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
 from forcedpp.plots.diagrams.values import DIRECTION_COLOURS, Exponents
 from forcedpp.plots.selection import Own, SweepDiagram, rows_of
 from forcedpp.plots.thinning import Blocks, Lattice, extent, thinned
+from forcedpp.results.layout import start_column
 from forcedpp.results.reading import Analysis
 
 DENSE_POINTS = 60_000  # more dots than this run together into a blot
@@ -55,8 +56,15 @@ class OrbitDiagram(SweepDiagram, Styled):
         samples = analysis.table("samples")
         plane = (*self.free(analysis, 1), choose(self.state, analysis.states, "state"))
         grid = analysis.table("sweep").axes[plane[0]]
+        starts: dict[str | Own, Own] = {
+            axis.name: Own(start_column(axis.name))
+            for axis in analysis.axes
+            if axis.target == "start" and start_column(axis.name) in samples.own_names
+        }
+        columns = starts.get(plane[0], plane[0]), plane[1]
         for direction, where in self.lanes(canvas, analysis).items():
-            points = canvas.within(rows_of(samples, plane, where))
+            held = {starts.get(name, name): value for name, value in where.items()}
+            points = canvas.within(rows_of(samples, columns, held))
             colour = self.colour or DIRECTION_COLOURS.get(direction or "", style.BLACK)
             label = direction and f"{plane[0]} {'rising' if direction == 'up' else 'falling'}"
             # The way down is drawn finer, so that the way up shows about it where they agree.

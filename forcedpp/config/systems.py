@@ -19,7 +19,7 @@ def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | Non
     system = System(
         model,
         solver.tolerance,
-        max_step=longest_step(model, problem.axes, solver.max_step),
+        max_step=longest_step(model, axes, solver.max_step),
         method=solver.method,
     )
     if analysis and (section := getattr(problem.config, analysis).section) is not None:

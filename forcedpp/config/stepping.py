@@ -1,0 +1,112 @@
+"""A problem's map for users' own programs: arrays in and out, with their mistakes named."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from forcedpp.config.sections.sweep import MOST_PERIODS
+from forcedpp.config.spelling import counted, quoted, suggestion
+from forcedpp.errors import InputError
+from forcedpp.kernels.system import Span, System
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Call:
+    """A batch as the kernels take it: a row for each orbit."""
+
+    system: System
+    states: Array
+    parameters: Array
+    periods: int
+    shape: tuple[int, ...]  # of the batch, as the user gave it
+
+    def images(self) -> Array:
+        states = self.states.copy()
+        if self.periods and len(states):
+            states = self.system.advance(states, self.parameters, self.periods).states
+        return states.reshape(*self.shape, self.system.dimension)
+
+    def jacobians(self) -> Array:
+        n = self.system.dimension
+        matrices = np.tile(np.eye(n), (len(self.states), 1, 1))
+        if self.periods and len(matrices):
+            span = Span(self.periods)
+            matrices = self.system.linearise(self.states, self.parameters, span=span).jacobian
+        return np.ascontiguousarray(matrices).reshape(*self.shape, n, n)
+
+
+def call_of(
+    system: System,
+    states: ArrayLike,
+    periods: float,
+    parameters: Mapping[str, ArrayLike],
+    followers: set[str],
+) -> Call:
+    """`followers` are the parameters that are formulas in others."""
+    model, n = system.model, system.dimension
+    points = _numbers(states, "the states")
+    if points.shape[-1:] != (n,):
+        raise InputError(
+            f"the last axis of the states must hold {', '.join(model.states)}: its length must be"
+            f" {n}, but the shape is {points.shape}."
+        )
+    for name in parameters:
+        if name in followers:
+            raise InputError(f"{name} follows other parameters. Give those, or load with set=.")
+        if name not in model.parameters:
+            advice = suggestion(str(name), model.parameters, "parameters")
+            raise InputError(f"the model has no parameter {quoted(name)}.{advice}")
+    given = dict(zip(model.parameters, model.values, strict=True)) | dict(parameters)
+    columns = [_numbers(value, f"the values of {name}") for name, value in given.items()]
+    try:
+        shape = np.broadcast_shapes(points.shape[:-1], *(column.shape for column in columns))
+    except ValueError:
+        shapes = ", ".join(f"{name} {np.shape(value)}" for name, value in parameters.items())
+        raise InputError(
+            f"the shapes do not broadcast: a batch of states {points.shape[:-1]}, {shapes}."
+        ) from None
+    points = np.broadcast_to(points, (*shape, n)).reshape(-1, n)
+    rows = np.empty((len(points), len(columns)))
+    for j, column in enumerate(columns):
+        rows[:, j] = np.broadcast_to(column, shape).ravel()
+    _check_periods(system, rows)
+    system, count = _timed(system, periods)
+    return Call(system, points, rows, count, shape)
+
+
+def _timed(system: System, periods: float) -> tuple[System, int]:
+    """An unforced flow's time is cut into equal intervals of at most its own time scale."""
+    is_timed, length = system.model.is_unforced_flow, _numbers(periods, "periods")
+    longest = MOST_PERIODS * (system.time_scale if is_timed else 1)
+    if length.ndim or not 0 <= length <= longest or (length % 1 and not is_timed):
+        wanted = "a time" if is_timed else "a whole number"
+        raise InputError(f"periods must be {wanted} from 0 to {longest:g}, not {quoted(periods)}.")
+    if not (is_timed and length):
+        return system, int(length)
+    count = int(np.ceil(length / system.time_scale))
+    return system.with_interval(float(length) / count), count
+
+
+def _check_periods(system: System, rows: Array) -> None:
+    if system.model.period is None or not len(rows):
+        return
+    lengths = np.ravel(system.durations(rows))
+    is_sound = (lengths > 0) & np.isfinite(lengths)
+    is_map = system.model.kind == "map"
+    if not (is_sound := is_sound & (lengths == np.round(lengths) if is_map else True)).all():
+        wanted = "a whole number of steps" if is_map else "above 0"
+        cause = f"the forcing period must be {wanted}, but is {lengths[~is_sound][0]:g}"
+        raise InputError(f"{cause} for {counted(int((~is_sound).sum()), 'orbit')}.")
+
+
+def _numbers(given: ArrayLike, what: str) -> Array:
+    try:
+        if np.iscomplexobj(given):
+            raise TypeError
+        return np.asarray(given, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be real numbers, in a rectangular array.") from None

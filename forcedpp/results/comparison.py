@@ -1,0 +1,111 @@
+"""What differs between two analyses, in lines that a user can act on."""
+
+import json
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, Protocol
+
+from forcedpp.results.layout import Range, command_of
+
+Settings = Mapping[str, Any]
+
+EQUATION_KEYS = ("model", "force")
+LONGEST_VALUE = 60  # characters of a value that is shown whole
+CONTEXT = 20  # characters of a longer one, on each side of what differs
+LONGEST_EXCERPT = 200
+UNSET = object()
+
+
+class Record(Protocol):
+    """What a stored analysis and one that is asked for have in common."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def parameters(self) -> Mapping[str, float]: ...
+
+    @property
+    def axes(self) -> Sequence[Range]: ...
+
+
+Words = tuple[str, str]
+THEN_AND_NOW = ("was {}", "now {}")
+
+
+def differences(stored: Settings, asked: Settings, words: Words = THEN_AND_NOW) -> list[str]:
+    """Return a line for each key whose value differs."""
+    return list(_differences(json.loads(json.dumps([stored, asked])), (), words))
+
+
+def equation_differences(one: Record, other: Record, words: Words = THEN_AND_NOW) -> list[str]:
+    stored, asked = ({key: r.settings.get(key) for key in EQUATION_KEYS} for r in (one, other))
+    return differences(stored, asked, words)
+
+
+def model_differences(one: Record, other: Record, words: Words = THEN_AND_NOW) -> list[str]:
+    """Compare all that makes the map, but not its values: one model may be studied at several."""
+    varied = {axis.name for record in (one, other) for axis in record.axes}
+    free = varied | (one.parameters.keys() & other.parameters.keys())
+    both = one.settings.get("parameters", {}).keys() & other.settings.get("parameters", {}).keys()
+
+    def model(record: Record) -> Settings:
+        settings = record.settings
+        formulas = {name: settings["parameters"][name] for name in sorted(both - free)}
+        keys = (*EQUATION_KEYS, "period", "angles")
+        return {key: settings.get(key) for key in keys} | {"parameters": formulas}
+
+    return differences(model(one), model(other), words)
+
+
+def value_differences(
+    one: Record, other: Record, varied: Collection[str], words: Words = THEN_AND_NOW
+) -> list[str]:
+    """Compare the parameters that both hold fixed."""
+    held = [name for name in one.parameters if name in other.parameters and name not in varied]
+    stored, asked = ({"parameters": {n: r.parameters[n] for n in held}} for r in (one, other))
+    return differences(stored, asked, words)
+
+
+def side_by_side(one: Record, other: Record) -> Words:
+    """Return the words for two analyses of which neither came first."""
+    return f"{{}} in {command_of(one.name)}", f"{{}} in {command_of(other.name)}"
+
+
+def _differences(pair: Sequence[Any], key: tuple[str, ...], words: Words) -> Iterator[str]:
+    (stored, asked), dotted = pair, ".".join(key)
+    if isinstance(stored, dict) and isinstance(asked, dict):
+        for name in {**stored, **asked}:
+            inner = stored.get(name, UNSET), asked.get(name, UNSET)
+            yield from _differences(inner, (*key, name), words)
+        ordered = key in (("vary",), ("model", "equations"))
+        if ordered and stored.keys() == asked.keys() and list(stored) != list(asked):
+            yield f"{dotted}: the order {_contrast(', '.join(stored), ', '.join(asked), words)}"
+    elif stored != asked and _text(stored) != _text(asked):
+        yield f"{dotted}: {_contrast(_text(stored), _text(asked), words)}"
+
+
+def _text(value: object) -> str:
+    if value is UNSET or value is None:
+        return "not set"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _contrast(one: str, other: str, words: Words) -> str:
+    """Show two values; of long ones, the stretch in which they differ."""
+    if max(len(one), len(other)) > LONGEST_VALUE:
+        head = len(os.path.commonprefix([one, other]))
+        tail = len(os.path.commonprefix([one[head:][::-1], other[head:][::-1]]))
+        one, other = (_excerpt(text, head, len(text) - tail) for text in (one, other))
+    return f"{words[0].format(one)}, {words[1].format(other)}"
+
+
+def _excerpt(text: str, first: int, last: int) -> str:
+    first, last = max(first - CONTEXT, 0), last + CONTEXT
+    shown = text[first:last]
+    if len(shown) > LONGEST_EXCERPT:
+        shown = f"{shown[: LONGEST_EXCERPT // 2]}...{shown[-LONGEST_EXCERPT // 2 :]}"
+    return "..." * (first > 0) + shown + "..." * (last < len(text))

@@ -1,0 +1,75 @@
+"""What a sweep finds at some points, as the columns of its tables, in whichever way it got them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forcedpp.analyses.classification.verdicts import Verdicts
+from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.results.parts import Column, Labels
+from forcedpp.tasks.places import by_state
+from forcedpp.tasks.verdict_columns import verdict_columns
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A row for each sample, in the order of the points."""
+
+    point: np.ndarray
+    sample: np.ndarray  # its position among those of its point
+    states: np.ndarray
+
+
+@dataclass(frozen=True)
+class Points:
+    """Each column has an entry for each point."""
+
+    states: dict[str, Column]
+    own: dict[str, Column]
+    samples: Samples
+
+    @classmethod
+    def of(cls, verdicts: Verdicts, reduction: Reduction, has_exponents: bool) -> Self:
+        point, sample = np.nonzero(~np.isnan(verdicts.samples).all(axis=2))
+        return cls(
+            dict(by_state(reduction.whole.model.states, verdicts.state)),
+            verdict_columns(reduction, verdicts, verdicts.exponents.shape[1] * has_exponents),
+            Samples(point, sample, verdicts.samples[point, sample]),
+        )
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """Return one of the table's own columns; labels come as their codes."""
+        return _values(self.own[name])
+
+
+def merged(shares: Sequence[tuple[np.ndarray, Points]]) -> Points:
+    """Return the points of a patch from shares of it, each of which has its points' positions."""
+    if len(shares) == 1:
+        return shares[0][1]
+    order = np.argsort(np.concatenate([positions for positions, _ in shares]))
+
+    def joined(tables: list[dict[str, Column]]) -> dict[str, Column]:
+        columns: dict[str, Column] = {}
+        for name, first in tables[0].items():
+            values = np.concatenate([_values(table[name]) for table in tables])[order]
+            columns[name] = Labels(values, first.names) if isinstance(first, Labels) else values
+        return columns
+
+    samples = [points.samples for _, points in shares]
+    point = np.concatenate([positions[points.samples.point] for positions, points in shares])
+    rows = np.argsort(point, kind="stable")
+    return Points(
+        joined([points.states for _, points in shares]),
+        joined([points.own for _, points in shares]),
+        Samples(
+            point[rows],
+            np.concatenate([each.sample for each in samples])[rows],
+            np.concatenate([each.states for each in samples])[rows],
+        ),
+    )
+
+
+def _values(column: Column) -> np.ndarray:
+    return column.codes if isinstance(column, Labels) else column
