@@ -1,12 +1,12 @@
 """`fpp check`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
-from forcedpp.cli.computing import DEFAULT_CONFIG, config_parameters, existing
+from forcedpp.cli.computing import DEFAULT_CONFIG, DEFAULT_OUTPUT, config_parameters, existing
 
-UNITS = ("bytes", "kB", "MB", "GB", "TB")
 ROUGH = "'roughly' is a guess at how much there is to find. It can be off tenfold."
 
 
@@ -21,6 +21,7 @@ def check(config: str, overrides: Sequence[str]) -> None:
     from forcedpp.engine.cores import usable_cores
     from forcedpp.tasks.progress import duration
     from forcedpp.tasks.rehearsal import rehearse
+    from forcedpp.tasks.room import shortage, size
     from forcedpp.tasks.sources import problem_from
 
     problem = problem_from(existing(config), overrides)
@@ -33,15 +34,12 @@ def check(config: str, overrides: Sequence[str]) -> None:
             rough |= estimate.rough
             verdict = (
                 f"{'roughly' if estimate.rough else 'about'}"
-                f" {duration(max(estimate.seconds / cores, 1))} on {counted(cores, 'core')},"
-                f" {_size(estimate.memory)} of memory in each process,"
-                f" {_size(estimate.file_size)} on disk"
+                f" {duration(max(estimate.on(cores), 1))} on {counted(cores, 'core')},"
+                f" {size(estimate.memory)} of memory in each process,"
+                f" {size(estimate.file_size)} on disk"
             )
         click.echo(f"{'' if row else 'Analyses':<12}{task.command}: {verdict}")
+        if lack := shortage([(task, problem)], Path(DEFAULT_OUTPUT)):
+            click.echo(f"{'':<14}It would be refused here: {lack.cause}")
     if rough:
         click.echo(f"{'':<12}{ROUGH}")
-
-
-def _size(size: float) -> str:
-    power = next((i for i in range(len(UNITS)) if size < 995 * 1000**i), len(UNITS) - 1)
-    return f"{float(f'{size / 1000**power:.2g}'):g} {UNITS[power]}"

@@ -38,6 +38,8 @@ def _lines(analysis: "Analysis") -> list[str]:
     for axis in analysis.axes if "vary" in analysis.settings else ():
         scale = ", on a log scale" if axis.logarithmic else ""
         lines.append(f"{axis.name} from {axis.low:g} to {axis.high:g}{scale}")
+    if values := _own_values(analysis):
+        lines.append(f"at {', '.join(values)}")
     lines = ["; ".join(lines), *analysis.lines]
     if used := [name for name, seeder in (analysis.seeders or {}).items() if seeder.used]:
         lines.append(f"Seeded by {' and '.join(used)}")
@@ -48,6 +50,22 @@ def _lines(analysis: "Analysis") -> list[str]:
     if not analysis.complete:
         lines.append(f"If it is not still running, the same `fpp {command}` resumes it.")
     return [f"{command}: {state}", *(f"  {line}" for line in lines)]
+
+
+def _own_values(analysis: "Analysis") -> list[str]:
+    """Return the parameters that it holds fixed where another analysis has another value."""
+
+    def held(one: "Analysis") -> dict[str, float]:
+        own = one.table(one.name).user_names if one.name in one.tables else ()
+        varied = [axis.name for axis in one.axes] if one.name == "continuation" else own
+        return {name: value for name, value in one.parameters.items() if name not in varied}
+
+    others = [held(analysis.results[name]) for name in analysis.results]
+    return [
+        f"{name} = {value:.15g}"
+        for name, value in held(analysis).items()
+        if any(other.get(name, value) != value for other in others)
+    ]
 
 
 def _record(results: "Results") -> dict[str, Any]:

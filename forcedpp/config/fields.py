@@ -21,6 +21,7 @@ from forcedpp.config.language.tokens import NUMBER, plain
 from forcedpp.config.spelling import quoted
 
 _LITERAL = re.compile(rf"\s*[-+]?{NUMBER}\s*")
+_NOT_FINITE = re.compile(r"\s*[-+]?(\.inf|\.nan|∞)\s*", re.IGNORECASE)  # the first two are YAML's
 
 
 class UnknownKey(ValueError):
@@ -37,6 +38,8 @@ def _expression(value: Any) -> float | str:
         raise ValueError("has no value")
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise ValueError(f"must be a number or an expression, not {quoted(value)}")
+    if isinstance(value, str) and _NOT_FINITE.fullmatch(plain(value)):
+        raise ValueError(f"must be a finite number, not {value.strip()}")
     if isinstance(value, str) and not _LITERAL.fullmatch(plain(value)):
         return value
     result = float(plain(str(value)))
@@ -49,6 +52,11 @@ def _length(value: Any) -> float:
     if isinstance(value, bool):
         raise ValueError(f"must be a whole number, not {quoted(value)}")
     return _number(value)
+
+
+def _count(value: Any) -> Any:
+    """Let a count be written 1e4 or 10^4, and never as true or false."""
+    return _length(value) if isinstance(value, bool | str) else value
 
 
 def _whole_if_so(value: float) -> float:
@@ -64,6 +72,8 @@ def _number(value: Any) -> float:
 Expression = Annotated[float | str, PlainValidator(_expression, json_schema_input_type=float | str)]
 # A number, or text that needs no names but pi: 0.5, "0.5" and 2*pi.
 Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+# A whole number in a list. A key that holds one alone needs only `int`.
+Count = Annotated[int, BeforeValidator(_count)]
 # A whole number of periods; for an unforced flow, any span of its time.
 Length = Annotated[
     float,
@@ -97,10 +107,6 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _counts(cls, value: Any, info: ValidationInfo) -> Any:
-        """Let a count be written 1e4 or 10^4, and never as true or false."""
         annotation = cls.model_fields[info.field_name or ""].annotation
-        if annotation is not int and get_args(annotation) != (int, type(None)):
-            return value
-        if isinstance(value, bool):
-            raise ValueError(f"must be a whole number, not {quoted(value)}")
-        return _number(value) if isinstance(value, str) else value
+        is_count = annotation is int or get_args(annotation) == (int, type(None))
+        return _count(value) if is_count else value

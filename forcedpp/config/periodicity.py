@@ -117,8 +117,8 @@ def _check_lengths(
     lengths = evaluate([model.period], points_on(model, axes, coordinates)[1])[:, 0]
     good, wanted = np.isfinite(lengths) & (lengths > 0), "a positive number"
     if model.kind == "map":
-        lengths = np.where(good, lengths, np.nan_to_num(lengths))
-        good &= np.abs(lengths - np.rint(lengths)) <= _WHOLE * lengths
+        with np.errstate(invalid="ignore"):
+            good &= np.abs(lengths - np.rint(lengths)) <= _WHOLE * lengths
         good &= lengths <= MOST_MAP_PERIOD
         wanted = f"a whole number of steps, from 1 to {MOST_MAP_PERIOD:,}"
     if not good.all():

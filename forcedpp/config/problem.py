@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forcedpp.config import thousands
 from forcedpp.config.angles import angled
 from forcedpp.config.axes import read_axes, unknown_axis
 from forcedpp.config.building import Builder
@@ -151,7 +152,8 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         region=builder.region(),
     )
     builder.check_unused_formulas()
-    notes = [*document.notes, *_unused_parameters(config, builder)]
+    notes = [*document.notes, *thousands.notes(config, document)]
+    notes += _unused_parameters(config, builder)
     if statement.period:
         check_period(model, axes, terms, statement.period)
     else:
@@ -174,7 +176,9 @@ def _check_lengths(config: Config, model: Model, document: Document) -> None:
             else:
                 continue
             cause = f"{name}.{key} must be {wanted}, not {quoted(value)}."
-            raise InputError(cause, document.place(name, key))
+            raise InputError(
+                cause + thousands.advice(document, (name, key)), document.place(name, key)
+            )
 
 
 def _unused_parameters(config: Config, builder: Builder) -> list[str]:

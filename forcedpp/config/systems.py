@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.scales import FARTHEST, SCOUTS, measured
+from forcedpp.analyses.phase_space.scales import FARTHEST, SCOUTS, measured, time_unit
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.solver import SolverSection
 from forcedpp.errors import SettingError
+from forcedpp.kernels.solver import MOST_STEPS
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_across
 from forcedpp.model.pulses import longest_step
@@ -29,6 +30,7 @@ def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | Non
         system = system.with_section(problem.expression(section, analysis, "section"))
     starts, parameters = points_across(model, axes, SCOUTS)
     system = measured(system, starts, parameters)
+    _check_max_step(system, solver.max_step)
     if has_default_escape(problem):
         return replace(system, escape=min(solver.escape * float(system.units.max()), FARTHEST))
     if len(beyond := np.flatnonzero((np.abs(starts) > solver.escape).all(axis=0))):
@@ -37,6 +39,21 @@ def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | Non
         )
         raise SettingError(cause, "solver", "escape")
     return replace(system, escape=solver.escape)
+
+
+def _check_max_step(system: System, asked: float | None) -> None:
+    """Refuse steps so short that every orbit would be given up within its first period."""
+    if asked is None or system.max_step is None or system.model.kind == "map":
+        return
+    is_timed = system.model.is_unforced_flow
+    steps = (time_unit(system) if is_timed else 1) / system.max_step
+    if steps > MOST_STEPS:
+        span = "the model's own time scale" if is_timed else "one period"
+        cause = (
+            f"solver.max_step is {asked:g}, so {span} would take {steps:.3g} steps, and the limit"
+            f" is {MOST_STEPS:,}. Raise it, or leave it out"
+        )
+        raise SettingError(cause, "solver", "max_step")
 
 
 def has_default_escape(problem: Problem) -> bool:

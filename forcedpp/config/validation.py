@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from forcedpp.config import thousands
 from forcedpp.config.document import Document, Key, dotted
 from forcedpp.config.fields import UnknownKey
 from forcedpp.config.language.tokens import ExpressionError
@@ -76,6 +77,9 @@ def _explain(document: Document, key: Key, error: Mapping[str, Any]) -> InputErr
         advice = _advice(document, key, raised) or suggestion(raised.key, raised.known, "keys here")
         cause = f"{raised}{f' in {name}' if key else ''}.{advice}"
         return InputError(cause, document.key_place(*key, raised.key))
+    is_no_count = isinstance(raised, ExpressionError) or error["type"].startswith(("int", "great"))
+    if is_no_count and (meant := thousands.advice(document, key)):
+        return InputError(f"{name} can't be {quoted(error['input'])}.{meant}", document.place(*key))
     if isinstance(raised, ExpressionError):
         return InputError(raised.about(name), document.inside(key, raised.start, raised.end))
     if error["type"] == "missing":
@@ -86,6 +90,10 @@ def _explain(document: Document, key: Key, error: Mapping[str, Any]) -> InputErr
     if _has_equals(key[-1] if key and error["input"] is None else error["input"], error["type"]):
         place = document.key_place(*key) if error["input"] is None else document.inside(key, 0, 1)
         return InputError(COLON_NOT_EQUALS, place)
+    if error["input"] is None and key and ":" in str(key[-1]):
+        word, _, value = str(key[-1]).partition(":")
+        cause = f"a colon needs a space after it: write '{word}: {value}'."
+        return InputError(cause, document.key_place(*key))
     if error["input"] is None:
         return InputError(f"{name} has no value.", document.key_place(*key))
     if raised is None:

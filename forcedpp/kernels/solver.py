@@ -21,7 +21,7 @@ from forcedpp.model.graph import Node
 Method = Literal["auto", "explicit", "implicit"]
 
 # Steps to a piece before an orbit is suspected of stiffness, and before it is given up.
-_SUSPICIOUS_STEPS, _MOST_STEPS = 2_000, 400_000
+_SUSPICIOUS_STEPS, MOST_STEPS = 2_000, 400_000
 _FIRST_STEP = 0.05
 _RANKS = 2**16 - 1
 # The decay within one explicit step above which the step is taken to be set by that decay.
@@ -70,7 +70,7 @@ class Solver:
 
     @property
     def _budget(self) -> int:
-        return self.most_steps or _MOST_STEPS
+        return self.most_steps or MOST_STEPS
 
     @cached_property
     def _constants(self) -> dict[Node, float]:

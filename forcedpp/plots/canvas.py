@@ -1,6 +1,7 @@
 """One set of matplotlib axes, with the strokes that diagrams share in 2-D and 3-D."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
+from forcedpp.errors import InputError
 from forcedpp.plots import style
 from forcedpp.plots.arrows import callout
 from forcedpp.plots.box import finish_box
@@ -22,6 +24,10 @@ from forcedpp.plots.thinning import Blocks, thinned, visible
 RASTER_POINTS = 5000  # more markers than this make a PDF or an SVG slow to open
 MOST_CELLS = 1600  # along one axis of a grid: more than a panel has pixels
 SHORT_LOG_AXIS = 200  # a ratio of its ends: such an axis has too few powers of ten to read it by
+
+
+class FigureNote(UserWarning):
+    """What a figure can't show. The commands print it as a note."""
 
 
 class Canvas:
@@ -45,6 +51,7 @@ class Canvas:
         self._windows: list[tuple[float, float] | None] = [None] * len(plane)
         self._colours_used = 0
         self._remarks: list[str] = []
+        self._cut_off: set[int] = set()  # logarithmic axes that have data at or below 0
         for letter, log in zip("xyz", logarithmic, strict=False):
             if log:
                 axes.set(**{f"{letter}scale": "log"})
@@ -60,6 +67,7 @@ class Canvas:
 
     def visible(self, points: np.ndarray) -> np.ndarray:
         """Return which points can be shown within the limits that were asked for."""
+        self._note_cut_off(points.T)
         return visible(points, self.limits, self.logarithmic)
 
     def within(self, points: np.ndarray | Blocks) -> Blocks:
@@ -70,6 +78,7 @@ class Canvas:
     def line(self, points: np.ndarray, colour: str, label: str | None = None, **look: Any) -> None:
         """Join points in order. A row of NaN breaks the line."""
         points = np.array(points, float)
+        self._note_cut_off(points.T)
         if len(self.plane) == 3:  # 3-D axes do not clip
             points[~self.visible(points)] = np.nan
         (line,) = self.axes.plot(*points.T, color=colour, **look)
@@ -125,7 +134,8 @@ class Canvas:
 
         `smooth` blends cells, so that a line one cell thin outlasts a panel with fewer pixels.
         """
-        across, up = np.argsort(x), np.argsort(y)
+        self._note_cut_off((x, y))
+        across, up = (self._rising(axis, centres) for axis, centres in enumerate((x, y)))
         image = np.swapaxes(values[across][:, up], 0, 1)
         xs, ys = _edges(x[across], self.logarithmic[0]), _edges(y[up], self.logarithmic[1])
         look = {"zorder": 0, **look}
@@ -173,7 +183,9 @@ class Canvas:
 
     def window(self, axis: int, low: float, high: float) -> None:
         """Ask for these limits, such as a varied range. The user's own limits win."""
-        if low < high:
+        if self.logarithmic[axis] and low <= 0:
+            self._cut_off.add(axis)
+        elif low < high:
             known = self._windows[axis] or (low, high)
             self._windows[axis] = min(low, known[0]), max(high, known[1])
 
@@ -185,6 +197,8 @@ class Canvas:
         """Set the labels, limits, view and legend, once all layers are drawn."""
         frame, axes = self.frame, self.axes
         labels = (frame.xlabel, frame.ylabel, frame.zlabel)
+        for axis in sorted(self._cut_off):
+            self._report_cut_off(axis)
         for axis, (letter, name) in enumerate(zip("xyz", self.plane, strict=False)):
             label = labels[axis]
             axes.set(**{f"{letter}label": style.plain(name if label is None else label)})
@@ -199,6 +213,30 @@ class Canvas:
             finish_box(axes, frame.view, self.logarithmic)
         if self.entries and frame.legend != "none":
             place_legend(axes, self.entries, frame.legend)
+
+    def _note_cut_off(self, coordinates: Iterable[np.ndarray]) -> None:
+        pairs = enumerate(zip(coordinates, self.logarithmic, strict=False))
+        self._cut_off |= {axis for axis, (values, log) in pairs if log and (values <= 0).any()}
+
+    def _rising(self, axis: int, centres: np.ndarray) -> np.ndarray:
+        """Return the order of a grid's values, without those that a logarithmic axis lacks."""
+        order = np.argsort(centres)
+        if self.logarithmic[axis] and not len(order := order[centres[order] > 0]):
+            raise self._nothing_positive(axis)
+        return order
+
+    def _report_cut_off(self, axis: int) -> None:
+        if self.limits[axis]:
+            return
+        if len(self.plane) == 2 and not np.isfinite(self.axes.dataLim.minpos[axis]):
+            raise self._nothing_positive(axis)
+        note = f"the axis of {self.plane[axis]} is logarithmic, so values up to 0 are left out."
+        warnings.warn(note, FigureNote, stacklevel=2)
+
+    def _nothing_positive(self, axis: int) -> InputError:
+        return InputError(
+            f"{self.plane[axis]} is nowhere above 0, so its axis can't be logarithmic"
+        )
 
 
 def _number_plainly(axis: Any) -> None:
@@ -221,7 +259,7 @@ def _dot_size(points: np.ndarray) -> float:
 
 
 def _edges(centres: np.ndarray, logarithmic: bool) -> np.ndarray:
-    if logarithmic and centres[0] > 0:
+    if logarithmic:
         return np.exp(_edges(np.log(centres), False))
     if len(centres) == 1:
         return centres[0] + np.array([-0.5, 0.5])

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from forcedpp.errors import InputError, Place, RunError
 from forcedpp.plots import style
+from forcedpp.plots.canvas import FigureNote
 from forcedpp.plots.legends import share_legend
 from forcedpp.plots.options import Options, Pair
 from forcedpp.plots.picture import Picture
@@ -119,15 +120,17 @@ def write(pictures: Sequence[Picture], page: Page, path: Path) -> tuple[str, ...
     Return notes on what did not come out well.
     """
     with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FigureNote)
         for words in FLAWS:
             warnings.filterwarnings("always", f".*{words}")
         _write(pictures, page, path)
     notes = []
     for warning in caught:
         known = [note for words, note in FLAWS.items() if words in str(warning.message)]
-        notes += known
-        if not known:
-            warnings.warn(warning.message, stacklevel=2)
+        if warning.category is FigureNote:
+            notes.append(str(warning.message))
+        elif known or warning.category is UserWarning:  # the rest is meant for programmers
+            notes += known or [f"matplotlib says: {warning.message}"]
     return tuple(dict.fromkeys(notes))
 
 

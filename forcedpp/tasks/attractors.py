@@ -31,12 +31,13 @@ from forcedpp.results.parts import Labels, Part, Rows, Tile
 from forcedpp.tasks import census_report as report
 from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.census_settings import slice_of, survey_of, varied_parameters
-from forcedpp.tasks.estimates import Estimate
+from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate, Footprint
 from forcedpp.tasks.places import ranges_of
 from forcedpp.tasks.search_estimates import census_cost
 
 # Indexed by -fate, with every attractor at 0.
 FATE_NAMES = ("attractor", *(fate.name.lower() for fate in Fate))
+_BYTES_A_CELL = 12  # its attractor's number and its fate
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -81,6 +82,15 @@ def estimate(problem: Problem) -> Estimate:
     points = math.prod(len(axis.values) for axis in axes)
     grid = slice_of(problem, survey, axes)
     return census_cost(survey, points_on(model, axes, middle)[1][0], points, grid)
+
+
+def footprint(problem: Problem) -> Footprint | None:
+    """Of a census, only the picture of the basins has a size that is known before."""
+    basins, sides = problem.config.attractors.basins, min(len(problem.model.states), 2)
+    if basins.points is None or basins.show is False:
+        return None
+    size = _BYTES_A_CELL * basins.points ** (len(basins.plane) or sides)
+    return Footprint(PROCESS_BYTES, size, size / 2, "Lower attractors.basins.points")
 
 
 def _part(model: Model, survey: Survey, part: Part, found: str) -> Part:

@@ -81,7 +81,7 @@ def recall(problem: Problem, seeders: Mapping[str, Analysis]) -> list[Sighting]:
     model, varied = problem.model, [axis.index for axis in problem.axes if axis.target != "start"]
     held = [j for j in range(len(model.parameters)) if j not in varied]
     sightings = []
-    for name, seeder in seeders.items() if model.parameters else ():
+    for name, seeder in seeders.items():
         table, values = seeder.table(name), seeder.parameters
         if not set(model.parameters) <= set(values):
             continue
@@ -167,8 +167,15 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
 
 def _window(problem: Problem) -> Window:
     axes = problem.axes
+    if not problem.model.parameters:
+        raise SettingError(
+            "continuation follows cycles as a parameter changes, and this model has no parameters."
+            " Give one of its numbers a name under 'parameters', and vary that",
+            "model",
+            "equations",
+        )
     if not axes:
-        example = (problem.model.parameters or ("p",))[0]
+        example = problem.model.parameters[0]
         raise SettingError(
             "continuation needs one or two varied parameters. "
             f"Add, for example, vary: {{{example}: {{from: 0, to: 1}}}}",

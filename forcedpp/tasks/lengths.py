@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from forcedpp.analyses.classification.verdicts import Schedule
 from forcedpp.analyses.phase_space.scales import time_unit
 from forcedpp.config.sections.simulate import SimulateSection
-from forcedpp.config.sections.sweep import MOST_SAMPLES, SweepSection
+from forcedpp.config.sections.sweep import LENGTHS, MOST_SAMPLES, SweepSection
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 
-_KEYS = ("transient", "keep", "extend", "first_transient", "series")
 # Whole lengths are run in intervals of 1, unless the flow's own unit is below this.
 _FASTEST_IN_ONES = 0.01
 # Other lengths may take intervals this many powers of ten below that unit to fit.
@@ -29,7 +28,7 @@ class Lengths:
 
 
 def lengths_of(system: System, settings: SimulateSection | SweepSection, name: str) -> Lengths:
-    values = {key: value for key, value in settings if key in _KEYS and value is not None}
+    values = {key: value for key, value in settings if key in LENGTHS and value is not None}
     counts, returns = {key: int(value) for key, value in values.items()}, None
     if system.model.is_unforced_flow:
         given = {key: values[key] for key in values if key in settings.model_fields_set}

@@ -24,7 +24,12 @@ def footprint_of(task: Task, problem: Problem) -> Footprint | None:
 
 
 def check_room(plan: Sequence[tuple[Task, Problem]], output: Path) -> None:
-    """Raise `InputError` if one of these analyses, run in turn into a file, would not fit."""
+    if (refusal := shortage(plan, output)) is not None:
+        raise refusal
+
+
+def shortage(plan: Sequence[tuple[Task, Problem]], output: Path) -> InputError | None:
+    """Return the refusal of the first of these analyses, run in turn into a file, not to fit."""
     free, held = _free_disk(output), output.stat().st_size if output.is_file() else 0
     for task, problem in plan:
         if (footprint := footprint_of(task, problem)) is None:
@@ -32,20 +37,21 @@ def check_room(plan: Sequence[tuple[Task, Problem]], output: Path) -> None:
         # The draft has the file's other analyses too, and stands beside the journal.
         needed = held + footprint.file_size + footprint.journal_size
         if free is not None and needed > free + _written(task, output):
-            raise InputError(
+            return InputError(
                 f"`fpp {task.command}` needs about {size(needed)} on the disk,"
                 f" {size(footprint.file_size)} of it for its tables, and {size(free)} are free."
                 f" {footprint.advice}, or name a file on another disk with -o.",
                 _place(task, problem),
             )
         if footprint.memory > _SMALL and footprint.memory > (available := free_memory()):
-            raise InputError(
+            return InputError(
                 f"`fpp {task.command}` needs about {size(footprint.memory)} of memory, and"
                 f" {size(available)} are free. {footprint.advice}.",
                 _place(task, problem),
             )
         held += int(footprint.file_size)
         free = None if free is None else max(free - int(footprint.file_size), 0)
+    return None
 
 
 def processes_that_fit(task: Task, problem: Problem, asked: int | None) -> int | None:

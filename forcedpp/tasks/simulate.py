@@ -39,7 +39,7 @@ _SERIES = {"flow": 100, "map": 100_000}
 # A graph is drawn over the part of an escaping orbit within this many times its start.
 _GRAPH_REACH = 100.0
 # Measured: how many times an orbit's tables are in memory at once, with its tangents' records.
-_COPIES = 6
+_COPIES = 4
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:

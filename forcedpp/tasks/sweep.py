@@ -31,7 +31,7 @@ from forcedpp.tasks.sweep_salvage import Salvage, salvage_of
 
 # Measured: the records of the largest tile with the writer's caches, and the copies of one point's
 # samples and of the axes that are in memory at once.
-_TILE_BYTES, _SAMPLE_COPIES, _AXIS_COPIES = 1e8, 4, 3
+_TILE_BYTES, _SAMPLE_COPIES, _AXIS_COPIES = 1e8, 3, 3
 _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
     "up": ("up",),
     "down": ("down",),

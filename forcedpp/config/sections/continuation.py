@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forcedpp.config.fields import Number, Section
+from forcedpp.config.fields import Count, Number, Section
 
 # Shooting has an unknown for each state at each point of the cycle.
 LONGEST_PERIOD = 1024
@@ -12,7 +12,7 @@ LONGEST_PERIOD = 1024
 CurveKind = Literal[
     "fold", "flip", "neimark-sacker", "transcritical", "pitchfork", "border-collision", "hopf"
 ]
-Period = Annotated[int, Field(ge=1, le=LONGEST_PERIOD)]
+Period = Annotated[Count, Field(ge=1, le=LONGEST_PERIOD)]
 
 
 class SeedSection(Section):
@@ -31,7 +31,7 @@ class ContinuationSection(Section):
 
     curves: list[CurveKind] = []
     """The kinds of bifurcation to report; all if empty."""
-    periods: list[Annotated[int, Field(ge=0, le=LONGEST_PERIOD)]] = []
+    periods: list[Annotated[Count, Field(ge=0, le=LONGEST_PERIOD)]] = []
     """The periods to report; all up to max_period if empty."""
     max_period: Period | None = None
     """The longest period to look for: 16 with one varied parameter and 4 with two."""

@@ -8,6 +8,7 @@ from forcedpp.config.fields import Length, Section
 
 MOST_PERIODS = 10**9
 MOST_SAMPLES = 10**7
+LENGTHS = ("transient", "first_transient", "keep", "extend", "series")  # here and in `simulate`
 
 
 class SweepSection(Section):
