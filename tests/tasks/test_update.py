@@ -58,7 +58,10 @@ CHOICES = {
 }
 
 PREY = {
-    "model": "rinaldi",
+    "model": "rosenzweig-macarthur",
+    "force": {"K": "K*(1 + eps*sin(2*pi*t))"},
+    "parameters": {"eps": 0.3},
+    "period": 1,
     "vary": {"eps": {"from": 0.2, "to": 0.6, "points": 5}},
     "sweep": {"transient": 100, "keep": 40, "extend": 200},
 }
