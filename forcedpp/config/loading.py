@@ -14,6 +14,7 @@ from forcedpp.config.reading import read_mapping, read_yaml
 from forcedpp.config.schema import Circumstances, Config, ModelSection
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.config.validation import validate
+from forcedpp.config.xppaut import SUFFIXES
 from forcedpp.errors import InputError, Place
 
 
@@ -52,7 +53,7 @@ def _load(source: str | Path | Mapping[str, Any], overrides: Sequence[str]) -> P
 
 def _read_file(path: Path, asked_at: Place | None = None) -> tuple[Document, str]:
     source = read_source(path, asked_at)
-    if path.suffix.lower() == ".ode":
+    if path.suffix.lower() in SUFFIXES:
         from forcedpp.config.xppaut.translation import translate
 
         return translate(source), source.text

@@ -1,1 +1,4 @@
-"""XPPAUT's .ode files, read with XPPAUT's own meaning or refused by name and line."""
+"""XPPAUT's files, read with XPPAUT's own meaning. A difference gets a note or a refusal."""
+
+MAP_SUFFIXES = (".dif", ".dis")
+SUFFIXES = (".ode", *MAP_SUFFIXES)

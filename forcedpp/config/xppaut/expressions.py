@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from forcedpp.config.language.scope import constant
 from forcedpp.config.language.syntax import BINDING, COMPARISONS, SIGN_BINDING, Parser, Syntax
-from forcedpp.config.language.tokens import SIGNS, ExpressionError, plain
+from forcedpp.config.language.tokens import SIGNS, ExpressionError
 from forcedpp.config.limits import MOST_OPERATIONS
 from forcedpp.config.spelling import quoted, suggestion
-from forcedpp.config.xppaut.declarations import Declaration, OdeFile, unsupported
+from forcedpp.config.xppaut.declarations import Declaration, OdeFile, Role, unsupported
 from forcedpp.config.xppaut.lines import Line
 from forcedpp.model.functions import FUNCTIONS
 
@@ -28,6 +28,10 @@ _LACKING = ("erf", "erfc", "lgamma", "besselj", "bessely", "besseli", "ishift", 
 _OPERATORS = {"&": "and", "|": "or"}
 _ATOM = 9  # binds tighter than any operator
 _COUNTER = "i'"
+_TIGHT_NOT = re.compile(r"([*/^&<>=]|(?:^|(?<=[(,]))\s*-|\bnot)\s*not\b", re.IGNORECASE)
+# The two tables in which XPPAUT keeps values, and along which `shift` counts.
+_CONSTANTS: tuple[Role, ...] = ("parameter", "number", "derived")
+_VARIABLES: tuple[Role, ...] = ("state", "fixed")
 
 
 class _OdeParser(Parser):
@@ -72,6 +76,7 @@ class Rewriter:
     timed: bool = False  # whether the last expression holds t
     divisors: list[tuple[str, Line]] = field(default_factory=list)  # of each mod
     _size: int = 0
+    _counter: _Text | None = None  # XPPAUT's one i', where it is known
 
     def spelling(self, declared: Declaration) -> str:
         name = declared.name.text
@@ -80,6 +85,9 @@ class Rewriter:
 
     def rewrite(self, line: Line, arguments: tuple[str, ...] = ()) -> str:
         self.used, self.timed, self._line = [], False, line
+        if tight := _TIGHT_NOT.search(line.text):
+            remark = f"XPPAUT miscalculates 'not' straight after '{tight[1].strip()}'."
+            self.ode.notes.add(line, f"{remark} Here it is as with brackets, (not(...)).")
         try:
             local = {name.lower(): _Text(name) for name in arguments}
             return self._part(_OdeParser(line.text).whole(), local).text
@@ -111,16 +119,18 @@ class Rewriter:
         if part.kind == "call":
             return self._call(part, local)
         name = part.text.lower()
+        if name == _COUNTER and name in local and local[name] != self._counter:
+            remark = "XPPAUT gives another value: it has one i' for all sums, which the inner one"
+            self.ode.notes.add(self._line, f"{remark} moves on. Here each sum has its own.")
         if name in local or name == "pi":
             return local.get(name, _Text("pi"))
         if name == "t":
-            self.timed, offset = True, self.ode.options.get("t0")
-            shifted = offset and float(plain(offset.text))
+            self.timed, shifted = True, self.ode.start_time
             return _Text(f"t + {shifted!r}", BINDING["+"]) if shifted else _Text("t")
         return _Text(self._use(part, is_function=False))
 
     def _use(self, part: Syntax, is_function: bool) -> str:
-        declared = self.ode.names.get(part.text.lower())
+        declared = self.ode.find(part.text)
         if declared and (declared.role == "function") == is_function:
             self.used.append(declared)
             return self.spelling(declared)
@@ -128,6 +138,7 @@ class Rewriter:
             raise _mistake(f"'{part.text}' is {'not ' * is_function}a function", part)
         known = [other.name.text for other in self.ode.names.values()]
         advice = suggestion(part.text, [*known, *_FUNCTIONS] if is_function else known)
+        advice = self.ode.why_unread(rf"\b{re.escape(part.text)}\b") or advice
         kind = "function" if is_function else "name"
         raise _mistake(f"unknown {kind} {quoted(part.text)}", part, advice)
 
@@ -152,33 +163,57 @@ class Rewriter:
         args = [self._part(arg, local).text for arg in part.args]
         if function == "mod" and len(args) == 2:
             self.divisors.append((args[1], self._line[part.start : part.end]))
+        if self._counter and self._holds_sum(name):
+            self._counter = None
         return _Text(f"{function}({', '.join(args)})")
+
+    def _holds_sum(self, function: str) -> bool:
+        reached = [function]
+        for name in reached:
+            if (declared := self.ode.names.get(name)) and declared.role == "function":
+                called = re.findall(r"(\w+)\s*\(", declared.value.text.lower())
+                reached += set(called) - set(reached)
+        return "sum" in reached
 
     def _sum(self, part: Syntax, local: dict[str, _Text]) -> _Text:
         if len(part.args) != 3:
             raise _mistake("a sum is written sum(first,last)of(term)", part)
         first, last = (self._whole(bound, local) for bound in part.args[:2])
-        terms = (
-            self._part(part.args[2], local | {_COUNTER: _Text(f"({i})" if i < 0 else str(i))})
-            for i in range(first, last + 1)
-        )
+        terms = []
+        for i in range(first, last + 1):
+            self._counter = counter = _Text(f"({i})" if i < 0 else str(i))
+            terms.append(self._part(part.args[2], local | {_COUNTER: counter}))
         return _Text(" + ".join(term.above(BINDING["+"]) for term in terms) or "0", BINDING["+"])
 
     def _shift(self, part: Syntax, local: dict[str, _Text]) -> _Text:
-        """Return the name that is declared some places after another of its kind."""
+        """Return the name that is declared some places after another in XPPAUT's tables."""
         name = part.args[0].text.lower() if len(part.args) == 2 else ""
         first = self.ode.names.get(name)
-        if first is None or name in local or first.role not in ("state", "fixed", "parameter"):
+        if first is None or name in local or first.role == "function":
             raise _mistake(
                 "shift takes a state, a fixed quantity or a parameter, and a count", part
             )
-        family = self.ode.having(first.role)
+        if first.role in _CONSTANTS:
+            family = self.ode.having(*_CONSTANTS)
+        else:
+            family = [declared for role in _VARIABLES for declared in self.ode.having(role)]
         at = next(i for i, other in enumerate(family) if other is first)
         at += self._whole(part.args[1], local)
         if not 0 <= at < len(family):
             raise _mistake("this shift leaves the names of its kind", part)
+        if first.role in _CONSTANTS:
+            self._check_count(first, family[at])
         self.used.append(family[at])
         return _Text(family[at].name.text)
+
+    def _check_count(self, first: Declaration, last: Declaration) -> None:
+        """Tell of a shift across a word that only XPPAUT takes for a parameter."""
+        low, high = sorted(declared.name.span()[0] for declared in (first, last))
+        for word in (declared.name for declared in self.ode.surplus.values()):
+            if low < word.span()[0] < high:
+                remark = f"XPPAUT's shift counts {quoted(word.text)} on line {word.number} too,"
+                self.ode.notes.add(self._line, f"{remark} as a parameter. Here it does not.")
+                return
 
     def _whole(self, part: Syntax, local: dict[str, _Text]) -> int:
         numbers = {

@@ -32,7 +32,8 @@ def import_ode(path: str | Path, period: str | None = None) -> str:
     writer, body = YAML(pure=True), io.StringIO()
     writer.width = _WIDTH
     writer.dump({"model": {k: v for k, v in document.data["model"].items() if v != {}}}, body)
-    heading = [f"Imported from the XPPAUT file {Path(path).name}.", *document.notes]
+    heading = [f"Imported from the XPPAUT file {Path(path).name}."]
+    heading += [f"Note: {note}" for note in document.notes]
     comments = "".join(f"# {' '.join(line.split())}\n" for line in heading)
     hint = ""
     if problem.model.parameters:

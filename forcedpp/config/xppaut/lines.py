@@ -1,16 +1,15 @@
-"""The logical lines of an .ode file: backslashes joined, and arrays written out."""
+"""The lines of an .ode file, each tied to its place, and the notes that are made on them."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from forcedpp.config.document import Source
-from forcedpp.config.limits import MOST_BYTES, MOST_VALUES
 from forcedpp.errors import InputError, Place
 
-_RANGE = re.compile(r"\[\s*(j\s*=\s*)?([0-9]{1,9})\s*\.\.\s*([0-9]{1,9})\s*\]")
-_INDEX = re.compile(r"\[([^\[\]]*)(?:\]|$)")
-_OFFSET = re.compile(r"j(?:([-+*])([0-9]{1,9}))?|([0-9]{1,9})")
+_MOST_LISTED = 10  # further lines that one note names
+_CONTINUED_STATEMENT = re.compile(r"\s*(?:[^#%\"\\=][^#\\=]*=[^#\\]*|(?:p|par\w*|init|@)\s*)\\")
 
 
 @dataclass(frozen=True)
@@ -21,12 +20,39 @@ class Line:
     text: str
     origins: tuple[int, ...]
     from_array: bool = False  # written out from a line with its own range, not from a block
+    comment: "Line | None" = None  # XPPAUT reads on into it: it knows only whole-line comments
 
     def __getitem__(self, part: slice) -> "Line":
-        return Line(self.source, self.text[part], self.origins[part], self.from_array)
+        return replace(self, text=self.text[part], origins=self.origins[part])
+
+    @property
+    def number(self) -> int:
+        return self.source.text.count("\n", 0, self.span()[0]) + 1
+
+    @property
+    def is_indented(self) -> bool:
+        start = self.span()[0]
+        return start > 0 and self.source.text[start - 1] != "\n"
 
     def stripped(self) -> "Line":
         return self[len(self.text) - len(self.text.lstrip()) : len(self.text.rstrip())]
+
+    def reading(self, text: str) -> "Line":
+        """Return other text that stands for this."""
+        return Line(self.source, text, (self.span()[0],) * len(text))
+
+    def before(self, mark: re.Pattern[str]) -> "Line":
+        """Return the line with all from the first mark on as its comment."""
+        if (found := mark.search(self.text)) is None:
+            return self
+        end = len(self.text[: found.start()].rstrip())
+        return replace(self[:end], comment=self.with_comment()[end:])
+
+    def with_comment(self) -> "Line":
+        if self.comment is None:
+            return self
+        text, origins = self.text + self.comment.text, self.origins + self.comment.origins
+        return replace(self, text=text, origins=origins, comment=None)
 
     def span(self, start: int = 0, end: int | None = None) -> tuple[int, int]:
         origins = self.origins[start:end] or self.origins[-1:] or (0,)
@@ -38,97 +64,57 @@ class Line:
     def mistake(self, cause: str, start: int = 0, end: int | None = None) -> InputError:
         return InputError(cause, self.place(start, end))
 
-    def note(self, remark: str) -> str:
-        return f"{self.source.name}:{self.place().line}: {remark}"
+
+class Notes:
+    """Remarks on a file. One that fits several lines is made once."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._line_ends = [end.start() for end in re.finditer("\n", source.text)]
+        self._remarks: dict[str, set[int]] = {}
+
+    def add(self, where: Line | int, remark: str) -> None:
+        """Add a remark on a line, or on the line with a number; 0 is the whole file."""
+        if isinstance(where, Line):
+            where = bisect_left(self._line_ends, where.span()[0]) + 1
+        self._remarks.setdefault(remark, set()).add(where)
+
+    def in_order(self) -> list[str]:
+        notes = list(self._source.notes)
+        for remark, numbers in sorted(self._remarks.items(), key=lambda note: min(note[1])):
+            first, *others = sorted(numbers)
+            if others:
+                listed = ", ".join(map(str, others[:_MOST_LISTED]))
+                more = " and others" * (len(others) > _MOST_LISTED)
+                remark += f" Likewise line{'s' * (len(others) > 1)} {listed}{more}."
+            notes.append(f"{self._source.name}{f':{first}' if first else ''}: {remark}")
+        return notes
 
 
-def joined_lines(source: Source) -> Iterator[Line]:
-    """Yield each line that is not blank. A backslash ends a line early and joins the next to it."""
+def typed_lines(source: Source) -> Iterator[Line]:
+    """Yield every line as it stands in the file."""
+    at = 0
+    for text in source.text.split("\n"):
+        yield Line(source, text, tuple(range(at, at + len(text))))
+        at += len(text) + 1
+
+
+def joined_lines(source: Source, notes: Notes) -> Iterator[Line]:
+    """Yield each line that is not blank. A backslash ends a line early and joins the next to it.
+
+    XPPAUT joins nothing to line 1. Nor do we, unless a statement plainly goes on.
+    """
     pieces: list[str] = []
     origins: list[int] = []
-    at = 0
-    for typed in [*source.text.split("\n"), ""]:
-        kept, backslash, _ = typed.partition("\\")
+    for number, typed in enumerate([*typed_lines(source), Line(source, "", ())], 1):
+        kept, backslash, _ = typed.text.partition("\\")
+        if backslash and number == 1 and _CONTINUED_STATEMENT.match(typed.text):
+            notes.add(1, "XPPAUT does not continue line 1 after a backslash. Here it goes on.")
+        elif number == 1:
+            kept, backslash = typed.text, ""
         pieces.append(kept)
-        origins += range(at, at + len(kept))
-        at += len(typed) + 1
+        origins += typed.origins[: len(kept)]
         if not backslash:
             if (line := Line(source, "".join(pieces), tuple(origins)).stripped()).text:
                 yield line
             pieces, origins = [], []
-
-
-class Arrays:
-    """Writes out `x[1..3]'=x[j-1]`, and the lines between `%[1..3]` and `%`."""
-
-    def __init__(self) -> None:
-        self.opening: Line | None = None
-        self._block: list[Line] = []
-        self._lines = self._characters = 0
-
-    def expand(self, line: Line) -> Iterator[Line]:
-        if line.text.startswith("%") and self.opening:
-            yield from self._repeated(self.opening, self._block)
-            self.opening, self._block = None, []
-        elif line.text.startswith("%"):
-            self.opening = line
-        elif self.opening:
-            self._block.append(line)
-        elif ".." in line.text and "[" in line.text:
-            yield from self._repeated(line, [line])
-        else:
-            yield self._at(line, None) if "[" in line.text else line
-
-    def _repeated(self, head: Line, block: list[Line]) -> Iterator[Line]:
-        indices = _indices(head)
-        self._lines += len(indices) * max(len(block), 1)
-        self._characters += len(indices) * sum(len(line.text) for line in block)
-        if self._lines > MOST_VALUES or self._characters > MOST_BYTES:
-            limits = f"{MOST_VALUES:,} lines or {MOST_BYTES:,} characters"
-            raise head.mistake(f"written out, the arrays pass the limit of {limits}.")
-        return (self._at(line, j) for j in indices for line in block)
-
-    def _at(self, line: Line, j: int | None) -> Line:
-        pieces: list[str] = []
-        origins: list[int] = []
-        at = 0
-        for match in _INDEX.finditer(line.text):
-            digits = str(_index(line, match, j))
-            pieces += [line.text[at : match.start()], digits]
-            origins += line.origins[at : match.start()]
-            origins += [line.origins[match.start()]] * (len(digits) - 1)
-            origins.append(line.origins[match.end() - 1])
-            at = match.end()
-        text = "".join(pieces) + line.text[at:]
-        return Line(
-            line.source, text, (*origins, *line.origins[at:]), bool(_RANGE.search(line.text))
-        )
-
-
-def _indices(line: Line) -> range:
-    match = _RANGE.search(line.text)
-    if match is None or int(match[2]) > int(match[3]):
-        raise line.mistake("an array's range is two whole numbers in order, such as [1..10].")
-    if match[1] and int(match[2]):
-        cause = f"XPPAUT 6.11 starts this range at 0. Write [{match[2]}..{match[3]}]."
-        raise line.mistake(cause, *match.span())
-    if len(ranges := {found[0] for found in _RANGE.finditer(line.text)}) > 1:
-        raise line.mistake(f"a line has one range, and this one has {len(ranges)}.")
-    return range(int(match[2]), int(match[3]) + 1)
-
-
-def _index(line: Line, match: re.Match[str], j: int | None) -> int:
-    if not match[0].endswith("]"):
-        raise line.mistake("this bracket is never closed.", *match.span())
-    offset = _OFFSET.fullmatch("".join(match[1].split()))
-    if offset and offset[3]:
-        return int(offset[3])
-    if j is None:
-        raise line.mistake("an index needs a range such as [1..10] on its line.", *match.span())
-    if _RANGE.fullmatch(match[0]):
-        return j
-    if offset is None:
-        cause = "XPPAUT reads only [j], [j+n], [j-n], [j*n] and [n] as they are written."
-        raise line.mistake(cause, *match.span())
-    amount = int(offset[2] or 0)
-    return {"*": j * amount, "-": j - amount}.get(offset[1], j + amount)
