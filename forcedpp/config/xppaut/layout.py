@@ -25,7 +25,7 @@ _IGNORED = re.compile(r"b|se|on|(?:a\s|au).*=")  # boundary conditions, sets, ou
 _UNSUPPORTED = {
     r"(?:w|wi|wie|wien\w*|wein\w*)\s": "noise",
     r"(?:g|gl|glob\w*)\s|g.*\{": "a reset at an event",
-    r"(?:ta|tab|tabl\w*)\s": "a lookup table",
+    r"(?:ta|tab\w*)\s": "a lookup table",
     r"(?:ma|mar|mark|marko\w*)\s": "a Markov process",
     r"(?:v|volt|volter\w*)\s|v.*=": "an integral equation",
     r"sp...a.*=": "a network sum",

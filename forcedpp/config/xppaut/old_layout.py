@@ -36,7 +36,7 @@ def has_old_layout(source: Source) -> bool:
     lines = _statements(source)
     if not lines or not _COUNT.match(lines[0].text):
         return False
-    is_count = lines[0].number == 1 or lines[0].text.isdigit()
+    is_count = lines[0].number == 1 or lines[0].text.strip().isdigit()
     return is_count and any(_FORMULA.match(line.text) for line in lines)
 
 
@@ -81,8 +81,9 @@ def read_old_layout(source: Source, ode: OdeFile, options: Options) -> None:
 
 
 def _statements(source: Source) -> list[Line]:
+    """Trailing blanks stay, since XPPAUT takes a tab among them for a name."""
     lines = (
-        typed[len(typed.text) - len(typed.text.lstrip(", \t")) :].stripped().before(COMMENT)
+        typed[len(typed.text) - len(typed.text.lstrip(", \t")) :].before(COMMENT)
         for typed in typed_lines(source)
     )
     return [line for line in lines if line.text[:1] not in ("", "%", '"')]
@@ -100,7 +101,8 @@ def _compared(ode: OdeFile, listed: Line, names: list[Line]) -> list[Line]:
     """Return the names in a list, and tell if XPPAUT finds more, which takes their formulas."""
     ours = {name.text for name in names}
     if more := [word for word, _ in words(listed) if word.text.strip() not in ours]:
-        remark = f"XPPAUT takes {quoted(more[0].text)} for one more name in this list."
+        word = quoted(more[0].text) if more[0].text.strip() else "a tab"
+        remark = f"XPPAUT takes {word} for one more name in this list."
         ode.notes.add(listed, f"{remark} Here it is none.")
     return names
 
