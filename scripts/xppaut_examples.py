@@ -1,4 +1,4 @@
-"""Compare our orbits with those of `xppaut -silent`, for every .ode file in a folder.
+"""Compare our orbits with those of `xppaut -silent`, for every XPPAUT file in a folder.
 
     python scripts/xppaut_examples.py [FOLDER or FILE]...
 
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from forcedpp.config.loading import load
+from forcedpp.config.xppaut import SUFFIXES
 from forcedpp.errors import InputError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
@@ -63,8 +64,9 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
             f"init {name}={x!r}" for name, x in zip(model.states, start.tolist(), strict=True)
         ]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "model.ode").write_text("\n".join([*lines, "done\n"]))
-        command = ["xppaut", "model.ode", "-silent", "-outfile", "orbit.dat"]
+        name = f"model{path.suffix}"
+        Path(folder, name).write_text("\n".join([*lines, "done\n"]))
+        command = ["xppaut", name, "-silent", "-outfile", "orbit.dat"]
         subprocess.run(command, cwd=folder, capture_output=True, timeout=60, check=False)
         orbit = Path(folder, "orbit.dat")
         if not orbit.exists() or not orbit.read_text().strip():
@@ -106,9 +108,10 @@ def verdict(path: Path) -> tuple[str, str]:
 
 def main(arguments: list[str]) -> int:
     places = [Path(argument) for argument in arguments] or [EXAMPLES]
-    paths = [p for place in places for p in ([place] if place.is_file() else place.rglob("*.ode"))]
+    paths = [place for place in places if place.is_file()]
+    paths += [p for place in places for p in place.rglob("*") if p.suffix.lower() in SUFFIXES]
     if not paths:
-        sys.exit(f"No .ode files in {places[0]}. On Debian: apt install xppaut")
+        sys.exit(f"No XPPAUT files in {places[0]}. On Debian: apt install xppaut")
     groups = defaultdict(list)
     for path in sorted(paths):
         outcome, detail = verdict(path)
