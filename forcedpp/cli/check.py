@@ -7,15 +7,14 @@ import click
 
 from forcedpp.cli.computing import DEFAULT_CONFIG, DEFAULT_OUTPUT, config_parameters, existing
 
-ROUGH = "'roughly' is a guess at how much there is to find. It can be off tenfold."
+ROUGH = "'roughly' includes a guess at how much there is to find."
 
 
 @click.command(params=config_parameters(), epilog=f"\b\nExample:\n  fpp check {DEFAULT_CONFIG}")
 def check(config: str, overrides: Sequence[str]) -> None:
     """Check a config, show the model as read, and estimate the cost.
 
-    Each analysis that has a section checks its settings. Estimates for sweep, simulate and
-    tabulate come from a short trial. The others are rough.
+    Each analysis that has a section checks its settings. The estimates come from short trials.
     """
     from forcedpp.config.spelling import counted
     from forcedpp.engine.cores import usable_cores
@@ -30,7 +29,7 @@ def check(config: str, overrides: Sequence[str]) -> None:
     for row, (task, estimate) in enumerate(rehearse(problem)):
         verdict = "ready"
         if estimate is not None:
-            cores = usable_cores() if estimate.parallel else 1
+            cores = usable_cores() if estimate.most_cores > 1 else 1
             rough |= estimate.rough
             verdict = (
                 f"{'roughly' if estimate.rough else 'about'}"

@@ -33,11 +33,10 @@ from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.census_settings import slice_of, survey_of, varied_parameters
 from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate, Footprint
 from forcedpp.tasks.places import ranges_of
-from forcedpp.tasks.search_estimates import census_cost
+from forcedpp.tasks.search_estimates import BYTES_A_CELL, census_cost
 
 # Indexed by -fate, with every attractor at 0.
 FATE_NAMES = ("attractor", *(fate.name.lower() for fate in Fate))
-_BYTES_A_CELL = 12  # its attractor's number and its fate
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -76,12 +75,9 @@ def _thinning(problem: Problem, axes: tuple[Axis, ...]) -> list[str]:
 
 def estimate(problem: Problem) -> Estimate:
     problem, reduction = _active(problem)
-    model, axes = problem.model, varied_parameters(problem)
+    axes = varied_parameters(problem)
     survey = survey_of(problem, reduction.active, axes)
-    middle = np.array([[axis.values[len(axis.values) // 2] for axis in axes]])
-    points = math.prod(len(axis.values) for axis in axes)
-    grid = slice_of(problem, survey, axes)
-    return census_cost(survey, points_on(model, axes, middle)[1][0], points, grid)
+    return census_cost(survey, axes, slice_of(problem, survey, axes))
 
 
 def footprint(problem: Problem) -> Footprint | None:
@@ -89,7 +85,7 @@ def footprint(problem: Problem) -> Footprint | None:
     basins, sides = problem.config.attractors.basins, min(len(problem.model.states), 2)
     if basins.points is None or basins.show is False:
         return None
-    size = _BYTES_A_CELL * basins.points ** (len(basins.plane) or sides)
+    size = BYTES_A_CELL * basins.points ** (len(basins.plane) or sides)
     return Footprint(PROCESS_BYTES, size, size / 2, "Lower attractors.basins.points")
 
 

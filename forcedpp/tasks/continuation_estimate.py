@@ -1,46 +1,74 @@
-"""A rough cost of `fpp continue`, for as many curves as a window usually holds."""
+"""The cost of `fpp continue`, from a trial: the branches, or one line across in each direction."""
 
-import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
-from forcedpp.analyses.classification.screening import LEGS
-from forcedpp.analyses.continuation.diagram.plan import Plan
-from forcedpp.analyses.continuation.diagram.preparation import surveyed
-from forcedpp.analyses.continuation.diagram.survey import grid_places
-from forcedpp.analyses.phase_space.scales import at_own_pace
-from forcedpp.tasks.estimates import LEAST_FILE_SIZE, Estimate
+from forcedpp.analyses.continuation.diagram.exploration import explore
+from forcedpp.analyses.continuation.diagram.lines import Crossings
+from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
+from forcedpp.analyses.jobs import Job, Result, Runner
+from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
 
-START_SECONDS, PROCESS_BYTES = 1.5, 2e8
-# Typical counts: branches or curves of each period, their points, and a point's Newton steps.
-CURVES, POINTS, ITERATIONS = {1: 1, 2: 4}, 100, 5
-# What a point costs beside the map, and a solve for each node and cubed state.
-POINT_SECONDS, SOLVE_SECONDS = 5e-4, 1e-8
-# One period with one derivative, at the fine tolerance, costs this many of the sweep's.
-DERIVATIVE_COST = 10
-_TIMED_PERIODS = 20
+# For the file. Typical counts: branches or curves of each period, and their points.
+CURVES, POINTS = {1: 1, 2: 4}, 100
+# Measured: a diagram takes so many times as long as the trial's two lines, if those cross few
+# curves. Where they cross as many as the second number it is half that, since they then meet most
+# curves more than once.
+DIAGRAM_TO_LINES, CROWDED = 22, 50
+USUAL_SLICES = 4  # with which those were measured; half the time goes into their lines
+TRIAL_GRID = 24  # at most
+# A trial that had to be stopped is taken to have done this share of the run.
+UNFINISHED_SHARE = 0.4
+MOST_CORES = 4  # curves of one kind and period are followed in turn
 
 
 def estimate_of(plan: Plan) -> Estimate:
-    n, varied, period_seconds = plan.system.dimension, plan.window.dimension, _period_seconds(plan)
+    n, varied = plan.system.dimension, plan.window.dimension
     periods = [seed.period for seed in plan.given]
-    seconds = START_SECONDS
     if plan.search:
         periods += CURVES[varied] * list(range(1, plan.limits.max_period + 1))
-        periods += [1, 2] * plan.slices * (varied - 1)
-        seconds += 2 * plan.grid**varied * sum(LEGS[plan.system.model.kind]) * period_seconds
-    for period in periods:
-        jets = period * (n + varied) * varied * DERIVATIVE_COST * period_seconds
-        solve = SOLVE_SECONDS * period * plan.pieces * n**3
-        seconds += POINTS * (POINT_SECONDS + ITERATIONS * (jets + solve))
-    columns = sum(8 + (4 + period) * n for period in periods)
-    return Estimate(seconds, PROCESS_BYTES, LEAST_FILE_SIZE + 8 * POINTS * columns)
+    size = LEAST_FILE_SIZE + 8 * POINTS * sum(8 + (4 + period) * n for period in periods)
+    limits = replace(plan.limits, max_points=10, max_curves=2)
+    timed(partial(explore, replace(plan, limits=limits, grid=4, slices=1)), before="attractors")
+    seconds = _from_lines(plan) if varied == 2 and plan.search else _from_a_start(plan)
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, most_cores=MOST_CORES)
 
 
-def _period_seconds(plan: Plan) -> float:
-    system = surveyed(at_own_pace(plan.system), plan.window)
-    parameters = plan.window.parameters(grid_places(8, plan.window.dimension))
-    orbits = system.orbits(system.model.start_at(parameters), parameters)
-    orbits.advance(1)
-    periods = _TIMED_PERIODS * (1 if system.model.kind == "flow" else 100)
-    begin = time.thread_time()
-    orbits.advance(periods)
-    return (time.thread_time() - begin) / (periods * len(parameters))
+def _from_a_start(plan: Plan) -> float:
+    timing = timed(partial(explore, plan), TRIAL_SECONDS)
+    return timing.seconds / (1 if timing.finished else UNFINISHED_SHARE)
+
+
+def _from_lines(plan: Plan) -> float:
+    trial = replace(plan, grid=min(max(plan.grid // 2, 4), TRIAL_GRID), slices=1, recalled=())
+    crossed: list[Crossings] = []
+
+    def run(runner: Runner) -> Iterator[Findings]:
+        return explore(trial, _Watcher(runner, crossed))
+
+    timing = timed(run, before="curves")
+    ratio = DIAGRAM_TO_LINES / (1 + sum(len(line.seeds) for line in crossed) / CROWDED)
+    survey = timing.stages["survey"] * (plan.grid / trial.grid) ** 2
+    return survey + timing.seconds * ratio * (1 + plan.slices / USUAL_SLICES) / 2
+
+
+@dataclass(frozen=True)
+class _Watcher:
+    """A runner that notes what each line has crossed."""
+
+    runner: Runner
+    crossed: list[Crossings]
+
+    def map(
+        self,
+        work: Callable[[Job], Result],
+        jobs: Iterable[Job],
+        label: str,
+        count: int | None = None,
+    ) -> Iterator[Result]:
+        for result in self.runner.map(work, jobs, label, count):
+            if isinstance(result, Crossings):
+                self.crossed.append(result)
+            yield result

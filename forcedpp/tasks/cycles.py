@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,11 +41,13 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 
 def estimate(problem: Problem) -> Estimate:
-    problem, reduction, parameters, region = _plan(problem)
+    whole, (problem, reduction, parameters, region) = problem, _plan(problem)
     system = reduction.active
     if problem.model.is_unforced_flow:
         system = system.with_interval(2 * np.pi * system.time_scale)
-    return cycles_cost(system, parameters, region, problem.config.cycles.wanted)
+    return cycles_cost(
+        partial(run, whole), system, parameters, region, problem.config.cycles.wanted
+    )
 
 
 def _plan(problem: Problem) -> tuple[Problem, Reduction, np.ndarray, Region]:

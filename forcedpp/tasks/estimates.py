@@ -1,10 +1,12 @@
 """What a run will cost: for `fpp check`, and for the look at disk and memory before it starts."""
 
+import math
 from dataclasses import dataclass
 
 # What any analysis of state space takes, however little it is asked: SciPy and the kernels to load,
 # and the attributes and first chunks of its tables.
-LEAST_SECONDS, LEAST_MEMORY, LEAST_FILE_SIZE = 2.0, 3e8, 1e5
+LEAST_SECONDS, LEAST_MEMORY, LEAST_FILE_SIZE = 1.5, 3e8, 1e5
+ALONE_SECONDS = 2.0  # to start, and then to start the workers
 PROCESS_BYTES = 1.5e8  # the interpreter with its libraries
 
 
@@ -23,5 +25,10 @@ class Estimate:
     seconds: float  # on one core, with the model compiled
     memory: float  # bytes in one process
     file_size: float  # bytes
-    parallel: bool = True  # whether more cores shorten it
+    most_cores: float = math.inf  # that shorten it
     rough: bool = True  # whether it has to guess how much there is to find
+
+    def on(self, cores: float) -> float:
+        """Return the seconds on so many cores. Workers join only once a run has begun."""
+        alone = min(self.seconds, ALONE_SECONDS)
+        return alone + (self.seconds - alone) / min(cores, self.most_cores)

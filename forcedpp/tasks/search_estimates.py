@@ -2,48 +2,92 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from forcedpp.analyses.attractors.basins import Slice
-from forcedpp.analyses.attractors.perturbation import TRIAL_ORBITS
-from forcedpp.analyses.attractors.survey import Survey
+from forcedpp.analyses.attractors.basins import Slice, paint
+from forcedpp.analyses.attractors.survey import ParameterJob, Survey, survey_point, take_censuses
 from forcedpp.analyses.cycles.search import FIRST_ROUND
+from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Axis, points_across
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed, timed_warm
 
 TIMED_ORBITS, TIMED_PERIODS = 64, {"map": 2000, "flow": 16}
 # A search that finds few cycles takes two rounds of seeds, each with this many Newton steps. Beside
 # its Jacobians, a step costs so many seconds for each of their entries.
 NEWTON_STEPS, SECONDS_PER_ENTRY = 15, 1e-7
-# The transients that a start runs, on average: a flow's are looked at early.
-TRANSIENTS = {"map": 2.0, "flow": 0.5}
-# Placing one start, and all that is done once at each parameter point, beside the iterates.
-SECONDS_PER_START, SECONDS_PER_POINT = 1e-6, 0.06
+# The most starts in a trial of a census, its cells of the basins, and its points of the parameters.
+TRIAL_STARTS, TRIAL_CELLS, TRIAL_POINTS = 1000, {"map": 10_000, "flow": 1000}, 24
+FEWEST_POINTS = 6
+# Along one parameter each census is taken a second time, from the attractors of its neighbours.
+FOLLOWING = 1.5
+BYTES_A_CELL = 12  # of the basins: its attractor's number and its fate
 
 
 def cycles_cost(
-    system: System, parameters: np.ndarray, region: Region, periods: Sequence[int]
+    run: Callable[[Runner], Iterable[object]],
+    system: System,
+    parameters: np.ndarray,
+    region: Region,
+    periods: Sequence[int],
 ) -> Estimate:
-    n, points = system.dimension, 2 * FIRST_ROUND * NEWTON_STEPS * sum(periods)
-    each = 2 * n * _seconds_per_period(system, parameters, region) + n * n * SECONDS_PER_ENTRY
-    size = LEAST_FILE_SIZE + 100 * (n + 4) * sum(periods)
-    return Estimate(LEAST_SECONDS + points * each, LEAST_MEMORY, size)
+    """Most searches end within a trial. Of the others, suppose that they find few cycles."""
+    n, timing = system.dimension, timed_warm(run)
+    seconds, size = timing.seconds, LEAST_FILE_SIZE + 100 * (n + 4) * sum(periods)
+    if not timing.finished:
+        each = 2 * n * _seconds_per_period(system, parameters, region) + n * n * SECONDS_PER_ENTRY
+        seconds = max(2 * seconds, 2 * FIRST_ROUND * NEWTON_STEPS * sum(periods) * each)
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, rough=not timing.finished)
 
 
-def census_cost(
-    survey: Survey, parameters: np.ndarray, points: int, grid: Slice | None
-) -> Estimate:
-    system, limits = survey.system, survey.limits
-    kind, n, cells = system.model.kind, system.dimension, math.prod(grid.shape) if grid else 0
-    period = _seconds_per_period(system, parameters, survey.region)
-    start = TRANSIENTS[kind] * limits.transient * period + SECONDS_PER_START
-    point = SECONDS_PER_POINT + 3 * n * TRIAL_ORBITS[kind] * limits.horizon * period
-    seconds = LEAST_SECONDS + (points * survey.starts + cells) * start + points * point
-    size = LEAST_FILE_SIZE + 5 * cells + 8 * points * (20 + (n + 2) * survey.samples)
-    return Estimate(seconds, LEAST_MEMORY, size)
+def census_cost(survey: Survey, axes: tuple[Axis, ...], grid: Slice | None) -> Estimate:
+    n, cells = survey.system.dimension, math.prod(grid.shape) if grid else 0
+    points = math.prod(len(axis.values) for axis in axes)
+    seconds = _at_one_point(survey, grid) if not axes else points * _at_each_point(survey, axes)
+    size = LEAST_FILE_SIZE + BYTES_A_CELL * cells + 8 * points * (20 + (n + 2) * survey.samples)
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, rough=False)
+
+
+def _at_one_point(survey: Survey, grid: Slice | None) -> float:
+    model = survey.system.model
+    trial = replace(survey, starts=min(survey.starts, TRIAL_STARTS))
+    coarse = grid and _thinned(grid, TRIAL_CELLS[model.kind])
+
+    def run(survey: Survey, grid: Slice | None, runner: Runner) -> Iterable[object]:
+        pool = survey_point(survey, np.array(model.values, float), runner)
+        return paint(pool, grid, runner) if grid else ()
+
+    timed(partial(run, replace(trial, starts=min(trial.starts, TIMED_ORBITS)), None))
+    timing = timed(partial(run, trial, coarse))
+    more_cells = math.prod(grid.shape) / math.prod(coarse.shape) - 1 if grid and coarse else 0
+    more = {"basins": more_cells, "starts": survey.starts / trial.starts - 1}
+    return timing.seconds + sum(timing.stages.get(name, 0) * more[name] for name in more)
+
+
+def _at_each_point(survey: Survey, axes: tuple[Axis, ...]) -> float:
+    """The first point compiles the kernels, and does not count."""
+    trial = replace(survey, starts=min(survey.starts, TRIAL_STARTS))
+    seconds: list[float] = []
+    for parameters in points_across(survey.system.model, axes, TRIAL_POINTS + 1)[1]:
+        start = time.thread_time()
+        take_censuses([ParameterJob(trial, parameters)])
+        seconds.append(time.thread_time() - start)
+        if len(seconds) > FEWEST_POINTS and sum(seconds[1:]) > TRIAL_SECONDS:
+            break
+    repeats = survey.starts / trial.starts * (FOLLOWING if len(axes) == 1 else 1)
+    return float(np.mean(seconds[1:])) * repeats
+
+
+def _thinned(grid: Slice, cells: int) -> Slice:
+    stride = math.ceil((math.prod(grid.shape) / cells) ** (1 / len(grid.shape)))
+    values = tuple(each[min(stride, len(each)) // 2 :: stride] for each in grid.values)
+    return replace(grid, values=values)
 
 
 def _seconds_per_period(system: System, parameters: np.ndarray, region: Region) -> float:

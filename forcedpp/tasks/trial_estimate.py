@@ -11,22 +11,20 @@ from forcedpp.config.problem import Problem
 from forcedpp.model.definition import Axis
 from forcedpp.results.parts import Tile
 from forcedpp.results.storing import stored_bytes
-from forcedpp.tasks.estimates import Estimate
+from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate
 from forcedpp.tasks.registry import Task
+from forcedpp.tasks.room import footprint_of
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS
 
 TRIED = ("simulate", "sweep", "tabulate")  # whose cost grows in line with points and periods
 
 # A small batch is dear for each point, since its slowest orbits end alone in their packs. So the
-# trial grows, as far as this time and this share of the points allow.
-TRIAL_SECONDS, TRIAL_SHARE = 2.0, 0.05
+# trial grows, as far as its time and this share of the points allow.
+TRIAL_SHARE = 0.05
 FIRST_POINTS, LEAST_GROWTH = 64, 4
 MOST_PERIODS = 5000  # of an orbit in a trial; a longer one is taken to cost in proportion
 START_SECONDS = 1.0
 SECONDS_PER_BYTE = 1e-8  # to pass through the journal into the file
-PROCESS_BYTES = 1.2e8  # the interpreter with its libraries
-JOB_BYTES = 1.5e8  # the records of the largest job, and the writer's caches
-BYTES_PER_POINT = 5e4  # of a job that is smaller than that
-COPIES = 4  # of an axis or of a lone orbit's tables, on their way to the file
 EMPTY_FILE_BYTES = 5e4
 
 
@@ -46,13 +44,13 @@ def estimate_by_trial(task: Task, problem: Problem) -> Estimate:
             break
         asked = int(affordable)
     size = scale * (grid_bytes + row_scale * row_bytes)
-    held = sum(axis.values.nbytes for axis in axes) if axes else size
+    footprint = footprint_of(task, problem)
     is_chain = task.name == "sweep" and len(axes) == 1 and problem.config.sweep.carry != "none"
     return Estimate(
         seconds=START_SECONDS + time_scale * total + SECONDS_PER_BYTE * size,
-        memory=PROCESS_BYTES + min(JOB_BYTES, BYTES_PER_POINT * points) + COPIES * held,
+        memory=footprint.memory if footprint else PROCESS_BYTES,
         file_size=EMPTY_FILE_BYTES + size,
-        parallel=bool(axes) and not is_chain,
+        most_cores=math.inf if axes and not is_chain else 1,
         rough=False,
     )
 

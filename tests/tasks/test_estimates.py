@@ -32,6 +32,7 @@ def test_a_run_of_years_is_estimated_at_once(fpp):
 def test_an_estimate_that_guesses_what_there_is_to_find_says_so(fpp):
     config = "model: henon\nsimulate: {keep: 10}\n"
     assert "rough" not in fpp("check", config=config).out
-    simulate, cycles, note = fpp("check", config=config + "cycles: {}").out.splitlines()[-3:]
-    assert "simulate: about " in simulate and "cycles: roughly " in cycles
-    assert "tenfold" in note
+    more = "vary: {a: {from: 0, to: 1}}\ncycles: {}\ncontinue: {max_period: 2}"
+    simulate, cycles, branches, note = fpp("check", config=config + more).out.splitlines()[-4:]
+    assert "simulate: about " in simulate and "cycles: about " in cycles
+    assert "continue: roughly " in branches and "a guess" in note
