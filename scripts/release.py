@@ -26,7 +26,7 @@ STOP_AT = {"sweep": 2, "continue": 4}
 
 # The members that docs/python.md describes.
 MEMBERS = {
-    "Problem": "describe",
+    "Problem": "describe states advance jacobian",
     "Results": "__init__ __enter__ __exit__ __getitem__ __contains__ __iter__ close analyses"
     " tables table",
     "Analysis": "__getitem__ tables table summary lines complete progress settings config"

@@ -23,6 +23,7 @@ from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
 from forcedpp.results.parts import Part
 from forcedpp.results.reading import Analysis
+from forcedpp.results.seeds import SEEDERS
 from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.continuation_estimate import estimate_of
 from forcedpp.tasks.continuation_report import report
@@ -46,7 +47,12 @@ SUM_SAMPLES = 16
 
 
 def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None) -> Iterator[Part]:
+    """`recalled` is None in a rehearsal, when the analyses that give seeds have yet to run."""
     problem, reduction = _active(problem)
+    settings = problem.config.continuation
+    is_awaited = recalled is None and {*SEEDERS["continuation"]} & {*problem.analyses}
+    if not (settings.search or settings.seeds or recalled or is_awaited):
+        raise SettingError("with search: false, give at least one seed", "continue", "search")
     sightings = [replace(each, state=each.state[reduction.kept]) for each in recalled or []]
     plan = _plan(problem, reduction.active, sightings)
     if problem.config.continuation.maxima_of:
@@ -116,8 +122,6 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     seeded = {seed.period for seed in settings.seeds}
     searched = tuple(period for period in settings.periods if period not in seeded)
     max_period = settings.max_period or max(searched, default=0) or MAX_PERIOD[window.dimension]
-    if not (settings.search or settings.seeds or recalled):
-        raise SettingError("with search: false, give at least one seed", "continue", "search")
     longest = max(max_period, *seeded, 1)
     if longest * settings.pieces * system.dimension > MOST_UNKNOWNS:
         raise SettingError(

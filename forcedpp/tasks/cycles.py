@@ -41,13 +41,11 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 
 def estimate(problem: Problem) -> Estimate:
-    whole, (problem, reduction, parameters, region) = problem, _plan(problem)
-    system = reduction.active
+    _, reduction, parameters, region = _plan(problem)
+    system, periods = reduction.active, problem.config.cycles.wanted
     if problem.model.is_unforced_flow:
         system = system.with_interval(2 * np.pi * system.time_scale)
-    return cycles_cost(
-        partial(run, whole), system, parameters, region, problem.config.cycles.wanted
-    )
+    return cycles_cost(partial(run, problem), system, parameters, region, periods)
 
 
 def _plan(problem: Problem) -> tuple[Problem, Reduction, np.ndarray, Region]:

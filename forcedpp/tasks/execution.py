@@ -163,10 +163,11 @@ class _Run:
 
     def _recalled(self, decision: Decision) -> tuple[object, ...]:
         module, earlier = self.task.module(), self.earlier
-        if earlier is None or not hasattr(module, "recall"):
+        if not hasattr(module, "recall"):
             return ()
         used = [name for name, seeder in decision.provenance.seeders.items() if seeder.used]
-        return (module.recall(self.problem, {name: earlier[name] for name in used}),)
+        seeders = {} if earlier is None else {name: earlier[name] for name in used}
+        return (module.recall(self.problem, seeders),)
 
     def _salvaged(self, run_id: str, is_resumed: bool) -> tuple[object, ...]:
         """Return what still holds of former results, and keep their files until the run ends."""

@@ -16,6 +16,9 @@ from forcedpp.engine.locking import Busy
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.figure_file import FigureFile, Origin
 from forcedpp.plots.page import write
+from forcedpp.plots.picture import Picture
+from forcedpp.results.comparison import model_differences
+from forcedpp.results.mismatches import listed
 from forcedpp.results.reading import Results
 from forcedpp.tasks.execution import Options, Outcome, execute
 from forcedpp.tasks.progress import reporting
@@ -95,7 +98,17 @@ def draw(
         opened = {path: stack.enter_context(Results(path)) for path in set(paths.values())}
         pictures = [panel.picture(lambda at: opened[paths[at]], draft) for panel in figure.panels]
         marked = {"heading": "Draft, from runs that were cut short", "dpi": DRAFT_DPI}
-        return write(pictures, figure.page.model_copy(update=marked if draft else {}), output)
+        flaws = write(pictures, figure.page.model_copy(update=marked if draft else {}), output)
+        return (*_comparisons(pictures), *flaws)
+
+
+def _comparisons(pictures: list[Picture]) -> Iterator[str]:
+    for number, picture in enumerate(pictures, 1):
+        first, *others = (layer.analysis for layer in picture.layers)
+        for other in others:
+            if changed := model_differences(first, other, ("{} in one", "{} in another")):
+                yield f"the layers of panel {number} are of different models:{listed(changed)}"
+                break
 
 
 def _problem(origin: Origin, place: Place, draft: bool) -> Problem:

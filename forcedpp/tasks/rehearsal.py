@@ -26,9 +26,8 @@ def rehearse(problem: Problem) -> Iterator[tuple[Task, Estimate | None]]:
     for task in sections_of(problem) or [task_named("sweep" if problem.axes else "simulate")]:
         module = task.module()
         with located(problem):
-            recalled = [module.recall(problem, {})] if hasattr(module, "recall") else []
             with suppress(_FirstJob):
-                next(module.run(problem, _IdleRunner(), *recalled), None)
+                next(module.run(problem, _IdleRunner()), None)
             estimate = _estimate(task, problem)
         yield task, estimate
 

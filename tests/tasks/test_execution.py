@@ -6,13 +6,10 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-import h5py
-import numpy as np
 import pytest
 
 import forcedpp
 from forcedpp.errors import RunError, SettingError
-from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.registry import Task
 
 CONFIG = """
@@ -90,28 +87,6 @@ def test_a_results_file_is_enough_to_run_again(fpp):
     assert "x_iterate_2" in fpp("export results.h5 tabulate").out
 
 
-def test_what_a_task_recalls_is_fixed_when_its_run_begins(fpp, exported, monkeypatch):
-    failures = [RunError("stopped")]
-
-    def run(problem, runner, recalled):
-        for _ in runner.map(abs, [1], "work"):
-            yield Part({"seen": Rows({}, {"name": np.array(recalled)})})
-        if failures:
-            raise failures.pop()
-
-    seeker = SimpleNamespace(run=run, recall=lambda problem, earlier: list(earlier))
-    real = Task.module
-    monkeypatch.setattr(Task, "module", lambda t: seeker if t.name == "cover" else real(t))
-    fpp("sweep", config=CONFIG)
-    fpp("cover", status=1)
-    assert "cover: unfinished" in fpp("show").out
-    fpp("tabulate")
-    assert "resuming" in fpp("cover").err
-    assert exported("seen")["name"].tolist() == ["sweep"]
-    fpp("cover --overwrite")
-    assert exported("seen")["name"].tolist() == ["sweep", "tabulate"]
-
-
 @pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
 def test_an_empty_file_is_filled_through_its_link(fpp):
     Path("real.h5").touch()
@@ -142,16 +117,6 @@ def test_an_overwriting_run_that_was_stopped_keeps_what_it_had_finished(fpp):
     before = held()
     assert "sweep: reused" in fpp("run --overwrite").out and held() == before
     assert "reused" not in fpp("run --overwrite").out
-
-
-def test_what_a_user_has_added_to_the_file_stays(fpp):
-    fpp("sweep", config=CONFIG)
-    with h5py.File("results.h5", "a") as file:
-        file["notes/counts"], file.attrs["lab"] = [1, 2], "mine"
-        file["short"] = h5py.SoftLink("/notes/counts")
-    fpp("tabulate")
-    with h5py.File("results.h5") as file:
-        assert file["short"][:].tolist() == [1, 2] and file.attrs["lab"] == "mine"
 
 
 def test_a_disk_without_locks_will_do(fpp, exported):

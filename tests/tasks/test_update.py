@@ -249,6 +249,15 @@ def test_continuation_sees_that_its_seeds_have_changed(fpp, exported):
     assert "Note" not in fpp("show").out and "reused" in fpp("continue --update").out
 
 
+def test_a_stopped_continuation_does_not_go_on_from_old_seeds(fpp, exported):
+    assert "continue: roughly" in fpp("check", config=SEEDED).out
+    with patch("forcedpp.tasks.continuation.report", side_effect=RunError("stopped")):
+        fpp("run", status=1)
+    fpp("cycles --set cycles.periods=[1,6] --overwrite")
+    assert "resuming" not in fpp("continue").err
+    assert len(set(exported("branches")["branch"])) == 3
+
+
 def test_an_update_of_continuation_first_updates_its_seeds(fpp, exported):
     fpp("run", config=SEEDED)
     said = fpp("continue --update", config=SEEDED.replace("[1]", "[1, 6]")).out
