@@ -37,6 +37,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         return _fail(f"fpp: {error}", FAILED)
     except (StopRequest, click.Abort):
         return _fail(StopRequest.message, FAILED)
+    except BrokenPipeError:
+        return FAILED  # the reader has what it wanted, as `head` does
     except MemoryError:
         return _fail("fpp: out of memory. Ask for less, or use fewer processes with -j.", FAILED)
     except Exception as error:

@@ -1,18 +1,20 @@
 """`fpp export`."""
 
-import sys
+import os
 
 import click
 
-from forcedpp.cli.process import use_utf8
+from forcedpp.cli.output import STANDARD_OUTPUT, output_option, overwrite_option, text_output
 from forcedpp.errors import InputError, Place
 
 
-@click.command(epilog="\b\nExample:\n  fpp export results.h5 sweep > sweep.csv")
+@click.command(epilog="\b\nExample:\n  fpp export results.h5 sweep -o sweep.csv")
 @click.argument("path", metavar="RESULTS", type=click.Path())
 @click.argument("name", metavar="TABLE", required=False)
-def export(path: str, name: str | None) -> None:
-    """Print one table as CSV.
+@output_option()
+@overwrite_option
+def export(path: str, name: str | None, output: str, overwrite: bool) -> None:
+    """Print one table as CSV, or write it to a file.
 
     `fpp show` lists the tables. Where two analyses have a table of one name, write ANALYSIS/TABLE.
     """
@@ -23,10 +25,22 @@ def export(path: str, name: str | None) -> None:
         if name is None:
             raise InputError(f"name a table: {', '.join(results.tables)}.", Place(path))
         table = results.table(name)
-        if not table.analysis.complete:
-            progress = table.analysis.progress
-            click.echo(
-                f"{path}: the run is unfinished ({progress}), so rows are missing.", err=True
-            )
-        use_utf8()
-        write_csv(table, sys.stdout)
+        if output != STANDARD_OUTPUT and _holds_results(output):
+            cause = "this is an HDF5 file, which a table never replaces. Name another with -o."
+            raise InputError(cause, Place(output))
+        with text_output(output, overwrite) as stream:
+            if not table.analysis.complete:
+                progress = table.analysis.progress
+                click.echo(
+                    f"{path}: the run is unfinished ({progress}), so rows are missing.", err=True
+                )
+            write_csv(table, stream)
+    if output != STANDARD_OUTPUT:
+        click.echo(f"Wrote {output}.")
+
+
+def _holds_results(output: str) -> bool:
+    """Judge by the content, which covers links to the file that is read, and other results."""
+    import h5py
+
+    return os.path.isfile(output) and os.access(output, os.R_OK) and h5py.is_hdf5(output)

@@ -1,6 +1,5 @@
-"""What `fpp` may do because the process is its own: signals, threads and encodings."""
+"""What `fpp` may do because the process is its own: signals, threads and its environment."""
 
-import io
 import os
 import signal
 import socket
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
+from forcedpp.cli.streams import prepare_streams
 from forcedpp.engine.cores import ONE_THREAD
 from forcedpp.engine.interrupts import STOP_SIGNALS
 
@@ -29,9 +29,9 @@ class StopRequest(BaseException):
 @contextmanager
 def own_process() -> Iterator[None]:
     os.environ.update(ONE_THREAD)  # this process is one of the workers
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    # Figures have one look, and matplotlib does not even load with some faulty settings.
+    os.environ.update(MATPLOTLIBRC=os.devnull, MPLBACKEND="agg")
+    prepare_streams()
     # Python runs a handler only between its own instructions, and a kernel may run for minutes.
     # The signal's number is written to this socket at once.
     listener, alarm = socket.socketpair()
@@ -53,12 +53,6 @@ def exit_at_once(status: int) -> NoReturn:
         with suppress(OSError):
             stream.flush()
     _exit(status)
-
-
-def use_utf8() -> None:
-    """Make standard output UTF-8 whatever the locale, for text that is meant for a file."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
 
 
 def _request_stop(number: int, frame: object) -> None:
