@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from pydantic import Field
@@ -50,10 +49,15 @@ def check_output(path: Path) -> None:
     if path.is_dir():
         raise InputError("this is a folder, and not a name for the figure.", Place(str(path)))
     folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write into {folder}.", Place(str(path)))
+    trial = folder / f".{os.urandom(8).hex()}.part"  # `os.access` overlooks Windows's access lists
+    try:
+        trial.touch()
+        trial.unlink()
+    except OSError:
+        raise InputError(f"cannot write into {folder}.", Place(str(path))) from None
 
 
+@style.applied()
 def compose(pictures: Sequence[Picture], page: Page) -> Figure:
     """Return a figure with a panel for each picture, row by row."""
     count = len(pictures)
@@ -138,7 +142,7 @@ def _write(pictures: Sequence[Picture], page: Page, path: Path) -> None:
     check_output(path)
     kind = path.suffix[1:].lower()
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    with matplotlib.rc_context(style.RC):
+    with style.applied():
         figure = compose(pictures, page)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,10 @@
 """The one look of every figure. Colours are those of Okabe and Ito, and of Paul Tol."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+import matplotlib
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
@@ -67,6 +71,16 @@ RC: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "forcedpp",
 }
+
+
+@contextmanager
+def applied() -> Iterator[None]:
+    """Set aside the user's settings for this look, and put them back afterwards."""
+    defaults, current = matplotlib.rcParamsDefault, matplotlib.rcParams
+    # Reading the backend would start one, and a figure that goes to a file needs none.
+    changed = [key for key in defaults if key != "backend" and current[key] != defaults[key]]
+    with matplotlib.rc_context({key: defaults[key] for key in changed} | RC):
+        yield
 
 
 def colour(index: int) -> str:
