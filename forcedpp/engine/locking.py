@@ -21,6 +21,7 @@ HEARTBEAT_SECONDS = 2.0
 SILENCE_SECONDS = 60.0  # a claim from another machine is dead after this: NFS caches times as long
 ATTEMPTS = 4  # two runs that start together both step back, and try again at random moments
 BACK_OFF_SECONDS = 0.05
+STAKES = 100  # far more than other runs can undo by ending at the very moment
 SUFFIX = ".claim"
 
 
@@ -56,15 +57,19 @@ class Claim:
         self._withdraw()
 
     def _stake(self) -> BinaryIO:
-        while True:
-            self._path.parent.mkdir(exist_ok=True)
-            # A run that ends removes the folder, and may do so between these two lines.
+        for _ in range(STAKES):
             with suppress(FileNotFoundError):
+                self._path.parent.mkdir(exist_ok=True)
+                # A run that ends removes the folder, and may do so between these two lines.
                 file = self._path.open("xb")
                 _lock(file, wait=True)
                 if self._path.exists():
                     return file
                 file.close()
+        raise RunError(
+            f"cannot make a file in {self._path.parent}. If its path is too long, as one of over"
+            " 260 characters can be on Windows, name a results file with a shorter one."
+        )
 
     def _withdraw(self) -> None:
         self._file.close()

@@ -3,6 +3,8 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -49,6 +51,12 @@ def test_a_run_that_was_taken_for_dead_learns_it(tmp_path):
     with pytest.raises(RunError, match="took over"):
         claim.check()
     claim.release()
+
+
+def test_a_path_that_is_too_long_for_windows_ends_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "open", Mock(side_effect=FileNotFoundError))
+    with pytest.raises(RunError, match="too long"):
+        Claim(tmp_path, "results.h5")
 
 
 def test_runs_that_start_together_never_both_win(tmp_path):
