@@ -2,11 +2,10 @@
 
 import os
 
-# What SLURM, PBS, Torque, Grid Engine and LSF tell a batch job, the most specific first.
+# What SLURM, Torque, Grid Engine and LSF tell a batch job, the most specific first.
 GRANTS = (
     "SLURM_CPUS_PER_TASK",
     "SLURM_CPUS_ON_NODE",
-    "NCPUS",
     "PBS_NUM_PPN",
     "NSLOTS",
     "LSB_DJOB_NUMPROC",
@@ -32,6 +31,10 @@ def granted_cores() -> int:
         grant = os.environ.get(name, "")
         if grant.isdecimal() and int(grant) > 0:
             return min(cores, int(grant))
+    if job := os.environ.get("PBS_JOBID"):
+        from forcedpp.engine.pbs import pbs_cores
+
+        return min(cores, pbs_cores(job) or cores)
     return cores
 
 
