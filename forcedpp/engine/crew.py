@@ -9,7 +9,7 @@ from typing import Any
 
 from forcedpp.engine.cores import granted_cores, may_have_children, usable_cores
 from forcedpp.engine.encoding import encode
-from forcedpp.engine.pools import ClusterPool, Pool, ProcessPool
+from forcedpp.engine.pools import NoPoolError, Pool, ProcessPool
 
 PATIENCE_SECONDS = 0.2  # of work alone, from which to judge how long the rest will take
 POOL_START_SECONDS = 1.0  # about what workers take to import the package and load a kernel
@@ -21,7 +21,11 @@ class Crew:
     """`workers` is the most processes that compute, and None means the cores that there are."""
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
-        self.pool: Pool | None = None if scheduler is None else ClusterPool(scheduler)
+        self.pool: Pool | None = None
+        if scheduler is not None:
+            from forcedpp.engine.cluster import ClusterPool
+
+            self.pool = ClusterPool(scheduler)
         self._remote = scheduler is not None
         self._asked = workers
         self._workers = workers or granted_cores()
@@ -31,6 +35,10 @@ class Crew:
     @property
     def may_share(self) -> bool:
         return self._remote or self._workers > 1
+
+    @property
+    def lacks_workers(self) -> bool:
+        return self._remote and self.pool is not None and not self.pool.hands()
 
     def works_here(self, lone_job: bool) -> bool:
         """Return whether this process should take the next job itself."""
@@ -60,7 +68,10 @@ class Crew:
             self._workers = (self._asked or usable_cores()) if may_have_children() else 1
             if self._workers > 1:
                 others = self._workers - (self._workers <= MOST_WITH_OWN_SHARE)
-                self.pool = ProcessPool(others, pickled_work)
+                try:
+                    self.pool = ProcessPool(others, pickled_work)
+                except NoPoolError:
+                    self._workers = 1
 
     def close(self) -> None:
         if self.pool is not None:

@@ -1,43 +1,44 @@
-"""Where jobs run other than in this process: joblib's worker processes, or a Dask cluster.
+"""What a pool of workers offers, and the pool of joblib's worker processes on this machine.
 
-Both are used as executors, and not through `joblib.Parallel`, which hands out new jobs however
+They are used as an executor, and not through `joblib.Parallel`, which hands out new jobs however
 many results lie unread, and gives up a whole call when one worker dies.
 """
 
-import logging
 import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
+from operator import attrgetter
 from typing import Any, Protocol
 
 from forcedpp import __version__
 from forcedpp.engine.cores import ONE_THREAD
 from forcedpp.engine.interrupts import uninterrupted
 from forcedpp.engine.worker import perform, prepare, serve
-from forcedpp.errors import InputError, RunError
 
 NOTICE_SECONDS = 1.0  # for joblib to notice a dead worker by itself
 FEEDER_SECONDS = 1.0  # for the thread that sends jobs to end; it has only to be woken
 HANDOVER_SECONDS = 0.2  # that an exit waits for a start or a close; a stop has two seconds in all
-CONNECT_SECONDS = 10
-HEADCOUNT_SECONDS = 2.0  # a cluster's workers come and go as its batch jobs do
-# These print tracebacks of a lost scheduler; the last does if a result was on its way.
-CLIENT_LOGS = ("distributed.client", "distributed.batched", "tornado.application")
+# The private parts of joblib's executor, without which a worker's death could hang a run.
+INTERNALS = ("_processes", "_result_queue._writer", "_call_queue._reader", "_call_queue._thread")
 
 _semaphores_in_hand = threading.RLock()  # held while those of a pool are made or removed
 
 
 class WorkerLostError(Exception):
-    """A job's worker died, and the job may be handed out again."""
+    """A job's worker died, and the job may be handed out again. The text is a remedy."""
+
+
+class NoPoolError(Exception):
+    """This release of joblib lacks something that the pool needs."""
 
 
 class Pool(Protocol):
     def hands(self) -> int:
-        """Return how many jobs can run at once: none while the workers are starting."""
+        """Return how many jobs can run at once: none while there is no worker that is ready."""
         ...
 
     def submit(self, pickled_work: bytes, job: object) -> Future[bytes]: ...
@@ -80,7 +81,7 @@ class ProcessPool:
         try:
             return future.result()
         except BrokenExecutor as error:
-            raise WorkerLostError from error
+            raise WorkerLostError("use fewer with -j") from error
 
     def close(self) -> None:
         """End the workers, and remove the pool's named semaphores before returning.
@@ -115,84 +116,16 @@ class ProcessPool:
             self._executor._result_queue._writer.close()
 
     def _start(self) -> Any:
-        from joblib.externals.loky import ProcessPoolExecutor
-
-        return ProcessPoolExecutor(
-            self._workers, initializer=serve, initargs=(os.getpid(),), env=ONE_THREAD
-        )
-
-
-class ClusterPool:
-    """The workers of a Dask scheduler. Jobs and results travel over the network, not a disk."""
-
-    def __init__(self, address: str) -> None:
         try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--scheduler needs Dask. Install forcedpp with its extra: pip install ".[cluster]"'
-            ) from None
-        self._address = address
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (ValueError, TypeError):
-            raise InputError(
-                f"--scheduler: {address!r} is not an address such as tcp://HOST:8786."
-            ) from None
-        except OSError:
-            raise RunError(f"no Dask scheduler answers at {address}.") from None
-        for name in CLIENT_LOGS:
-            logging.getLogger(name).disabled = True
-        self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted = 0, -HEADCOUNT_SECONDS
+            from joblib.externals.loky import ProcessPoolExecutor
 
-    def hands(self) -> int:
-        if time.monotonic() - self._counted >= HEADCOUNT_SECONDS:
-            with self._connected():
-                self._threads = sum(self._client.nthreads().values())
-            self._counted = time.monotonic()
-        return max(self._threads, 1)
-
-    def submit(self, pickled_work: bytes, job: object) -> Future[bytes]:
-        with self._connected():
-            return self._executor.submit(_Parcel(pickled_work, job))
-
-    def result(self, future: Future[bytes]) -> bytes:
-        from distributed import KilledWorker
-
-        try:
-            with self._connected():
-                return future.result()
-        except KilledWorker as error:
-            raise WorkerLostError from error
-        except ImportError as error:
-            raise RunError(f"a Dask worker lacks a package that jobs need: {error}.") from None
-
-    def close(self) -> None:
-        with suppress(OSError):
-            self._client.close(timeout=1)
-        for name in CLIENT_LOGS:
-            logging.getLogger(name).disabled = False
-
-    @contextmanager
-    def _connected(self) -> Iterator[None]:
-        lost = RunError(f"lost the Dask scheduler at {self._address}.")
-        if self._client.status != "running":
-            raise lost
-        try:
-            yield
-        except (OSError, CancelledError) as error:
-            raise lost from error
-
-
-class _Parcel:
-    """A job as one opaque callable, since Dask searches tuples and lists for tasks of its own."""
-
-    def __init__(self, pickled_work: bytes, job: object) -> None:
-        self._arguments = (__version__, pickled_work, job)
-
-    def __call__(self) -> bytes:
-        return perform(*self._arguments)
+            executor = ProcessPoolExecutor(
+                self._workers, initializer=serve, initargs=(os.getpid(),), env=ONE_THREAD
+            )
+            attrgetter(*INTERNALS)(executor)
+        except (ImportError, AttributeError, TypeError) as error:
+            raise NoPoolError from error
+        return executor
 
 
 def abandon_pools() -> None:

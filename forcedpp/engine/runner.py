@@ -23,6 +23,10 @@ JOBS_PER_HAND = 2  # one that runs and one that waits, so that no worker idles w
 ATTEMPTS = 3  # a job that has lost this many workers is likely what kills them
 
 
+class WaitingForWorkers(Progress):
+    """The progress of a run whose cluster has no workers just now."""
+
+
 class Overseer(Protocol):
     def begin(self) -> None:
         """Called before any job: the task has accepted its settings."""
@@ -60,7 +64,8 @@ class JournalledRunner:
     def _results(self, stage: "_Stage", label: str) -> Iterator[Any]:
         def report(waiting: bool) -> None:
             done = self._journal.count(stage.call)
-            self._overseer.advance(Progress(label, done, stage.count), waiting)
+            kind = WaitingForWorkers if waiting and self._crew.lacks_workers else Progress
+            self._overseer.advance(kind(label, done, stage.count), waiting)
 
         index = 0
         while stage.has(index):
@@ -145,6 +150,8 @@ class _Stage:
 
     def collect(self, seconds: float) -> None:
         """Journal what has arrived, waiting so long for the first."""
+        if not self._flying and self._crew.lacks_workers:
+            time.sleep(seconds)
         self._collect(wait(self._flying, seconds, FIRST_COMPLETED).done)
 
     def _collect(self, done: Iterable[Future[bytes]]) -> None:
@@ -153,8 +160,8 @@ class _Stage:
             ticket = self._flying.pop(future)
             try:
                 self._journal.add(self.call, ticket.index, self._result(future, ticket))
-            except WorkerLostError:
-                self._requeue(ticket)
+            except WorkerLostError as loss:
+                self._requeue(ticket, remedy=str(loss))
 
     def _result(self, future: Future[bytes], ticket: _Ticket) -> bytes:
         if ticket.pooled and self._crew.pool is not None:
@@ -162,11 +169,11 @@ class _Stage:
         self._last_seconds = time.monotonic() - self._handed_out
         return future.result()
 
-    def _requeue(self, ticket: _Ticket) -> None:
+    def _requeue(self, ticket: _Ticket, remedy: str) -> None:
         ticket.losses += 1
         if ticket.losses == ATTEMPTS:
             raise RunError(
-                f"workers died {ATTEMPTS} times on one job. If memory ran out, use fewer with -j."
+                f"workers died {ATTEMPTS} times on one job. If memory ran out, {remedy}."
             )
         self._waiting.appendleft(ticket)
 

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from forcedpp.config.spelling import counted
+from forcedpp.engine.runner import WaitingForWorkers
 from forcedpp.results.layout import Progress
 
 BAR_AFTER_SECONDS = 0.5  # a shorter run ends before its bar could be read
@@ -14,6 +15,7 @@ BAR_SECONDS = 0.1
 FIRST_LINE_SECONDS = 5.0
 LINE_SHARE = 0.25  # lines thin out as a run goes on, so that a night's log stays short
 LONGEST_SILENCE_SECONDS = 600.0
+NO_WORKERS = "the Dask cluster has no workers; waiting for one"
 
 
 class ProgressReport:
@@ -32,12 +34,15 @@ class ProgressReport:
     def advance(self, progress: Progress) -> None:
         now, latest = time.monotonic(), self._latest
         same_stage = (progress.label, progress.count) == (latest.label, latest.count)
-        if not same_stage or progress.done < latest.done:
+        is_idle, was_idle = (isinstance(one, WaitingForWorkers) for one in (progress, latest))
+        if not same_stage or progress.done < latest.done or was_idle:
             self._stage_start = (now, progress.done)
+        if is_idle and not was_idle:
+            self._due = now
         self._latest = progress
         if now < self._due:
             return
-        left = self._time_left(progress, now)
+        left = NO_WORKERS if is_idle else self._time_left(progress, now)
         if self._terminal:
             self._draw(progress, left)
             self._due = now + BAR_SECONDS

@@ -5,6 +5,8 @@ import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from forcedpp.errors import InputError
+
 
 def nap(seconds):
     time.sleep(seconds)
@@ -17,6 +19,16 @@ def die_once(job):
         Path(marker).touch()
         os._exit(1)
     return number
+
+
+def die_and_tally(path):
+    with open(path, "a") as tally:
+        print(os.getpid(), file=tally)
+    os._exit(1)
+
+
+def refuse(cause):
+    raise InputError(cause)
 
 
 def die_while_answering(marker):

@@ -1,16 +1,17 @@
 import itertools
 import os
 import pickle
+import sys
 from contextlib import ExitStack, closing
 from unittest.mock import Mock
 
 import pytest
+from joblib.externals import loky
 
 from forcedpp.engine import crew as crews
-from forcedpp.engine.cores import GRANTS, granted_cores
 from forcedpp.engine.crew import Crew
 from forcedpp.engine.journal import Journal
-from forcedpp.engine.pools import ProcessPool
+from forcedpp.engine.pools import INTERNALS, ProcessPool
 from forcedpp.engine.runner import JournalledRunner
 from forcedpp.errors import RunError
 from tests.engine import chores
@@ -94,11 +95,20 @@ def test_a_job_that_always_kills_its_worker_ends_the_run(runner):
         list(runner(64, pooled=True).map(os._exit, [1, 1], "a"))
 
 
-@pytest.mark.parametrize("variable", GRANTS)
-def test_a_batch_job_keeps_to_its_grant(monkeypatch, variable):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
-    for name in GRANTS:
-        monkeypatch.delenv(name, raising=False)
-    assert granted_cores() == 64
-    monkeypatch.setenv(variable, "6")
-    assert granted_cores() == 6
+@pytest.mark.parametrize("lacking", ["the module", "an argument", *INTERNALS])
+def test_a_joblib_that_lacks_a_part_costs_only_the_workers(runner, monkeypatch, lacking):
+    def executor(*arguments, make=loky.ProcessPoolExecutor, **keywords):
+        if lacking == "an argument":
+            return make(*arguments, **keywords, unknown=None)
+        made = make(*arguments, **keywords)
+        owner, _, name = lacking.rpartition(".")
+        delattr(getattr(made, owner) if owner else made, name)
+        return made
+
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", executor)
+    if lacking == "the module":
+        monkeypatch.setitem(sys.modules, loky.__name__, None)
+    monkeypatch.setattr(crews, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(crews, "POOL_START_SECONDS", -1)
+    results = list(runner(64).map(chores.nap, [0] * 5, "naps"))
+    assert [pid for _, pid, _ in results] == [os.getpid()] * 5

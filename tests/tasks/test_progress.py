@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from forcedpp.engine.runner import WaitingForWorkers
 from forcedpp.results.layout import Progress
 from forcedpp.tasks import progress
 
@@ -30,6 +31,13 @@ def test_a_log_gets_plain_lines_that_thin_out(monkeypatch):
 def test_a_terminal_gets_a_bar_with_the_time_left(monkeypatch):
     text = report(monkeypatch, is_terminal=True)
     assert "━" in text and "73%" in text and "60 s left" in text
+
+
+def test_a_log_says_at_once_that_the_workers_have_gone(capsys):
+    with progress.reporting("cover", wanted=True) as reporter:
+        reporter.advance(Progress("boxes", 1, 4))
+        reporter.advance(WaitingForWorkers("boxes", 1, 4))
+    assert capsys.readouterr().err.endswith(f"1 of 4 jobs, {progress.NO_WORKERS}\n")
 
 
 @pytest.mark.parametrize(
