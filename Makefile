@@ -7,8 +7,10 @@ PYTHON := $(BIN)/python
 FPP := $(BIN)/fpp
 ENV := $(VENV)/.installed
 INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
+IS_RECENT := import sys; assert sys.version_info >= (3, 11)
+TOO_OLD := $(BASE_PYTHON) is not Python 3.11 or later. Name one: make BASE_PYTHON=python3.12 $(MAKECMDGOALS)
 
-.PHONY: help demo test lint bench invariance battery
+.PHONY: help demo test lint bench invariance battery platforms
 .DELETE_ON_ERROR:
 
 help:
@@ -16,17 +18,21 @@ help:
 	@echo "make test      run the tests"
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
 	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
+	@echo "make platforms take the first steps on Windows under Wine and on ARM under QEMU"
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part, RUNS=1 for one run)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
 	@echo "make claims    check the papers' numerical claims (claims-check: against docs/claims.md)"
 
+# An environment that an older Python made, or that was left without pip, is made again.
 $(ENV): pyproject.toml
-	test -x $(PYTHON) || $(BASE_PYTHON) -m venv $(VENV)
+	@$(PYTHON) -c "$(IS_RECENT); import pip" 2> /dev/null || { \
+	    $(BASE_PYTHON) -c "$(IS_RECENT)" 2> /dev/null || { echo "$(TOO_OLD)" >&2; exit 1; }; \
+	    $(BASE_PYTHON) -m venv $(if $(wildcard $(VENV)/pyvenv.cfg),--clear) $(VENV); }
 	$(INSTALL) -e .
 	touch $@
 
-$(ENV)-test $(ENV)-lint: $(ENV)-%: $(ENV)
+$(ENV)-test $(ENV)-lint $(ENV)-platforms: $(ENV)-%: $(ENV)
 	$(INSTALL) -e ".[$*]"
 	touch $@
 
@@ -50,6 +56,11 @@ invariance: | $(ENV)-test
 DRAWS ?= 3000-3209
 battery: | $(ENV)
 	$(PYTHON) -m scripts.battery --seeds $(DRAWS)
+
+# It needs micromamba, and skips a platform whose emulator is not installed.
+POINTS ?= 24
+platforms: | $(ENV)-platforms
+	$(PYTHON) -m scripts.platforms --points $(POINTS) $(PLATFORMS)
 
 lint: | $(ENV)-lint
 	$(BIN)/ruff check .
