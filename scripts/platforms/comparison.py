@@ -9,7 +9,7 @@ import numpy as np
 TABLES = ("sweep", "curves", "points")
 AXES = ("eps", "K")
 LEAST_AGREEMENT = 0.97  # rounding decides the verdict where chaos is transient or nearly neutral
-MOST_DISTANCE = 1e-6  # a hundred times the tolerance of the integrator
+MOST_DISTANCE = 1e-6  # far above rounding and what Newton's method leaves, and below any fault
 
 Columns = dict[str, np.ndarray]
 
