@@ -10,13 +10,14 @@ INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
 IS_RECENT := import sys; assert sys.version_info >= (3, 11)
 TOO_OLD := $(BASE_PYTHON) is not Python 3.11 or later. Name one: make BASE_PYTHON=python3.12 $(MAKECMDGOALS)
 
-.PHONY: help demo test lint bench invariance battery platforms
+.PHONY: help demo test lint bench invariance edits battery platforms
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo      compute a chart with its bifurcation curves, and draw it"
 	@echo "make test      run the tests"
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
+	@echo "make edits     test that --update equals a fresh run, after many random edits"
 	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
 	@echo "make platforms take the first steps on Windows under Wine and on ARM under QEMU"
 	@echo "make lint      run ruff, mypy and the check of imports"
@@ -52,6 +53,10 @@ test: | $(ENV)-test
 SEEDS ?= 1 2 3
 invariance: | $(ENV)-test
 	INVARIANCE_SEEDS="$(SEEDS)" $(PYTHON) -m pytest -q -n auto tests/invariance
+
+EDITS ?= 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20
+edits: | $(ENV)-test
+	EDIT_SEEDS="$(EDITS)" $(PYTHON) -m pytest -q -n auto tests/tasks/test_update.py -k random
 
 DRAWS ?= 3000-3209
 battery: | $(ENV)

@@ -1,7 +1,6 @@
 """The commands that compute, which share their options."""
 
 import os
-import shlex
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 
 from forcedpp import __version__
+from forcedpp.cli.hints import typed
 from forcedpp.cli.process import StopRequest
 from forcedpp.errors import InputError, Place
 from forcedpp.tasks.registry import Task
@@ -157,4 +157,4 @@ def _perform(plan: Sequence[tuple[Task, "Problem"]], quiet: bool, **options: Any
         with Results(output) as results:
             for note in mismatches(results):
                 click.echo(f"Note: in {output}, {note}", err=True)
-        click.echo(f"Next: fpp plot {shlex.quote(str(output))}")
+        click.echo(f"Next: fpp plot {typed(output)}")

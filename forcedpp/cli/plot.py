@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import click
 
+from forcedpp.cli.hints import typed
 from forcedpp.errors import InputError, Place
 
 DEFAULT_RESULTS = "results.h5"
@@ -115,7 +116,7 @@ def plot(words: tuple[str, ...], output: Path | None, **options: Any) -> None:
         click.echo(f"Note: {note}")
     click.echo(f"Wrote {output} ({'; '.join(saved.shown)})")
     if saved.others and diagram is None:
-        click.echo(f"Also: fpp plot DIAGRAM {results}, with {', '.join(saved.others)}")
+        click.echo(f"Also: fpp plot DIAGRAM {typed(results)}, with {', '.join(saved.others)}")
 
 
 def _diagram_and_results(words: tuple[str, ...]) -> tuple[str | None, Path]:

@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
@@ -31,6 +32,9 @@ def own_process() -> Iterator[None]:
     os.environ.update(ONE_THREAD)  # this process is one of the workers
     # Figures have one look, and matplotlib does not even load with some faulty settings.
     os.environ.update(MATPLOTLIBRC=os.devnull, MPLBACKEND="agg")
+    if not sys.warnoptions:  # a library's warnings are for programmers, who have PYTHONWARNINGS
+        warnings.simplefilter("ignore")
+        os.environ["PYTHONWARNINGS"] = "ignore"  # for the workers
     prepare_streams()
     # Python runs a handler only between its own instructions, and a kernel may run for minutes.
     # The signal's number is written to this socket at once.

@@ -57,10 +57,14 @@ def models(name: str | None, output: str, overwrite: bool) -> None:
 @click.option("--period", metavar="T", help="The forcing period, if the equations don't show it.")
 @overwrite_option
 def import_(path: Path, output: str, period: str | None, overwrite: bool) -> None:
-    """Write an XPPAUT .ode file's model as YAML."""
+    """Write the model of an XPPAUT .ode, .dif or .dis file as YAML."""
     from forcedpp.config.xppaut.importing import import_ode
 
-    _write(import_ode(path, period), output, overwrite, "check")
+    text = import_ode(path, period)
+    for line in text.splitlines() if output != STANDARD_OUTPUT else ():
+        if line.startswith("# Note: "):
+            click.echo(line.removeprefix("# "), err=True)
+    _write(text, output, overwrite, "check")
 
 
 @click.command(epilog="\b\nExample:\n  fpp schema -o forcedpp.schema.json")

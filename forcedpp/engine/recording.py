@@ -29,7 +29,7 @@ class Recording:
         workspace: Workspace,
         open_writer: Callable[[], Writer],
         resumed: bool,
-        watcher: Watcher | None,
+        watcher: Watcher,
     ) -> None:
         self.progress = Progress()
         self._workspace = workspace
@@ -50,8 +50,7 @@ class Recording:
 
     def advance(self, progress: Progress, waiting: bool) -> None:
         self.progress = progress
-        if self._watcher is not None:
-            self._watcher(progress)
+        self._watcher(progress)
         if waiting:
             self._behind = False
             self._workspace.check_claim()

@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import matplotlib
-
 from forcedpp.errors import InputError, Place
-from forcedpp.plots import style
 from forcedpp.plots.catalogue import analysis_for, diagram_named
 from forcedpp.plots.checking import checked, refuse_unknown
 from forcedpp.plots.diagram import Diagram
@@ -39,8 +36,7 @@ def draw(results: Results, diagram: str | None = None, axes: Any = None, **optio
     pictures, page = _pictures(results, diagram, options)
     if axes is not None:
         return pictures[0].draw(axes).axes
-    with matplotlib.rc_context(style.RC):
-        return compose(pictures, page).axes[0]
+    return compose(pictures, page).axes[0]
 
 
 def save(

@@ -20,6 +20,7 @@ from forcedpp.results.layout import Progress
 from forcedpp.results.mismatches import listed
 from forcedpp.results.reading import Analysis, Results
 from forcedpp.results.writing import Writer, write_relabelled
+from forcedpp.tasks.progress import IdleNotice
 from forcedpp.tasks.registry import Task, task_named
 from forcedpp.tasks.room import check_room, processes_that_fit
 from forcedpp.tasks.staleness import Decision, Mode, decide, outdated_seeders
@@ -133,7 +134,7 @@ class _Run:
                 self.workspace,
                 lambda: Writer(self.workspace.draft, decision.provenance, run_id, earlier),
                 resumed=remembered > 0,
-                watcher=None if reporter is None else reporter.advance,
+                watcher=(reporter or IdleNotice(task.command)).advance,
             )
             stack.callback(recording.abandon)
             runner = JournalledRunner(journal, crew, recording)

@@ -78,6 +78,18 @@ class ProgressReport:
         )
 
 
+class IdleNotice:
+    """Says once that a cluster has no workers, for a run that reports nothing else."""
+
+    def __init__(self, command: str) -> None:
+        self._command, self._is_said = command, False
+
+    def advance(self, progress: Progress) -> None:
+        if isinstance(progress, WaitingForWorkers) and not self._is_said:
+            self._is_said = True
+            print(f"{self._command}: {NO_WORKERS}", file=sys.stderr, flush=True)
+
+
 @contextmanager
 def reporting(command: str, wanted: bool) -> Iterator[ProgressReport | None]:
     if not wanted:

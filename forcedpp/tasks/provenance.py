@@ -2,6 +2,7 @@
 
 import platform
 import sys
+from functools import cache
 
 from forcedpp import __version__
 from forcedpp.config.problem import Problem
@@ -33,6 +34,7 @@ def versions() -> dict[str, str]:
     return versions | {"platform": f"{sys.platform} {platform.machine()}"}
 
 
+@cache
 def _version(package: str) -> str:
     if package in sys.modules:
         return sys.modules[package].__version__

@@ -73,7 +73,17 @@ def changes_since(stored: Analysis, asked: Settings) -> list[str]:
         asked = {**asked, stored.name: lengths | asked[stored.name]}
     if stored.name == "cycles":  # which names what is varied, and visits none of it
         before, asked = ({**one, "vary": [*one.get("vary", ())]} for one in (before, asked))
+    if stored.name in ("tabulate", "continuation"):
+        before, asked = _without_unvisited(before), _without_unvisited(asked)
     return differences(before, asked)
+
+
+def _without_unvisited(settings: Settings) -> Settings:
+    """Leave out the value given to a varied parameter, unless a seed takes it as its place."""
+    seeds = settings.get("continue", {}).get("seeds", ())
+    unvisited = {name for name in settings["vary"] if all(name in seed["at"] for seed in seeds)}
+    values = settings["parameters"].items()
+    return {**settings, "parameters": {name: v for name, v in values if name not in unvisited}}
 
 
 def outdated_seeders(name: str, problem: Problem, earlier: Results | None) -> list[str]:

@@ -85,7 +85,7 @@ def test_a_run_says_that_it_has_no_workers_and_names_an_unfit_one(
 ):
     address = started[1]
     Path("config.yaml").write_text(CHART)
-    run = launch("-m", "forcedpp", "sweep", "--scheduler", address)
+    run = launch("-m", "forcedpp", "sweep", "-q", "--scheduler", address)
     assert run.stderr.readline().endswith(NO_WORKERS)
 
     def refusal():

@@ -248,7 +248,7 @@ def test_check_estimates_more_for_a_finer_picture():
         for points in (100, 10_000)
     )
     assert fine.seconds > 10 * coarse.seconds
-    assert fine.file_size == pytest.approx(5e8, rel=0.01)
+    assert fine.file_size == pytest.approx(10_000**2 * (8 + 4), rel=0.01)  # a number and a label
 
 
 @pytest.mark.parametrize(

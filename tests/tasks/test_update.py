@@ -53,6 +53,10 @@ CHOICES = {
     "sweep.sample": ["maxima", None],
     "sweep.carry": ["both", None, None],
     "cycles": [{"periods": [1], "starts": 128}, {"periods": [1, 2], "starts": 128}, None],
+    "continue.seeds": [
+        [{"state": {"x": 0.7, "y": 0.2}}],
+        [{"state": {"x": 0.7, "y": 0.2}, "at": {"a": 1.05}}],
+    ],
     "continue.max_period": [1, 2],
     "tabulate": [{"iterates": [2]}, {}, None],
 }
@@ -66,7 +70,12 @@ PREY = {
     "sweep": {"transient": 100, "keep": 40, "extend": 200},
 }
 ROSSLER = {
-    "model": "rossler",
+    "model": {
+        "kind": "flow",
+        "parameters": {"c": 4},
+        "equations": {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"},
+        "start": {"x": 1, "y": 1, "z": 0},
+    },
     "vary": {"c": {"from": 3, "to": 6, "points": 4}},
     "sweep": {"transient": 200, "keep": 40, "extend": 400},
 }
@@ -177,6 +186,16 @@ def test_an_update_says_why_and_leaves_the_rest(fpp):
     assert "not both" in fpp("run --update --overwrite", status=2).err
 
 
+def test_the_value_of_what_is_varied_matters_only_where_it_is_visited(fpp):
+    config = edited(HENON, "cycles", None) | {"continue": {"max_period": 2}}
+    fpp("run", config=json.dumps(config))
+    before = run_ids()
+    fpp("run --update --set model.parameters.a=0.3")
+    assert [name for name, run in run_ids().items() if run != before[name]] == ["simulate"]
+    fpp("run -o fresh.h5 --set model.parameters.a=0.3")
+    assert all(contents("results.h5", name) == contents("fresh.h5", name) for name in before)
+
+
 def test_a_new_title_is_stored_and_computes_nothing(fpp):
     fpp("run", config=json.dumps(HENON))
     before = run_ids()
@@ -243,9 +262,10 @@ def test_continuation_sees_that_its_seeds_have_changed(fpp, exported):
     assert why in fpp("show").out and why in fpp("plot").out and why in fpp("continue").err
     points = exported("continuation/points")
     assert len(set(exported("branches")["branch"])) == 3
-    assert points["kind"].tolist() == ["fold", "flip"] and points["period"].tolist() == [6, 6]
+    assert points["period"].tolist() == [6, 6]
     # The window of period 6 of the Hénon map at b = 0.3.
-    assert points["a"] == pytest.approx([1.0623718, 1.0710704], abs=1e-6)
+    places = dict(zip(points["kind"], points["a"], strict=True))
+    assert places == pytest.approx({"fold": 1.0623718, "flip": 1.0710704}, abs=1e-6)
     assert "Note" not in fpp("show").out and "reused" in fpp("continue --update").out
 
 
@@ -274,7 +294,7 @@ def test_a_refusal_shows_where_long_equations_differ(fpp):
     sum_of = " + ".join(["x/1000"] * 30)
     config = f"model: {{kind: map, equations: {{x: {sum_of} + sin(x) + {sum_of}}}}}"
     fpp("simulate", config=config)
-    line = fpp("simulate", config=config.replace("sin", "cos"), status=2).err.splitlines()[1]
+    line = fpp("simulate", config=config.replace("sin", "cos"), status=2).err.splitlines()[-2]
     assert "sin(x)" in line and "cos(x)" in line and len(line) < 150
 
 
