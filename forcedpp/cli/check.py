@@ -29,7 +29,7 @@ def check(config: str, overrides: Sequence[str]) -> None:
     for row, (task, estimate) in enumerate(rehearse(problem)):
         verdict = "ready"
         if estimate is not None:
-            cores = usable_cores() if estimate.most_cores > 1 else 1
+            cores = usable_cores() if estimate.serial_share < 1 else 1
             rough |= estimate.rough
             verdict = (
                 f"{'roughly' if estimate.rough else 'about'}"

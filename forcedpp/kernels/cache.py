@@ -2,12 +2,31 @@
 
 import hashlib
 import os
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from forcedpp.kernels.machine import processor
+
+
+class _Meter(threading.local):
+    """Sums a thread's processor time within it. It may be entered again from inside."""
+
+    seconds, _depth, _start = 0.0, 0, 0.0
+
+    def __enter__(self) -> None:
+        self._start = self._start if self._depth else time.thread_time()
+        self._depth += 1
+
+    def __exit__(self, *exception: object) -> None:
+        self._depth -= 1
+        self.seconds += 0 if self._depth else time.thread_time() - self._start
+
+
+COMPILING = _Meter()  # so that a timed trial can leave that out
 
 
 def cache_folder() -> Path:
@@ -33,7 +52,8 @@ def cached(description: str, compile_code: Callable[[], bytes]) -> bytes:
     """Return the code that fits the description and this processor, compiling it if need be."""
     code = load(description)
     if code is None:
-        code = compile_code()
+        with COMPILING:
+            code = compile_code()
         store(description, code)
     return code
 

@@ -19,9 +19,7 @@ CURVES, POINTS = {1: 1, 2: 4}, 100
 DIAGRAM_TO_LINES, CROWDED = 22, 50
 USUAL_SLICES = 4  # with which those were measured; half the time goes into their lines
 TRIAL_GRID = 24  # at most
-# A trial that had to be stopped is taken to have done this share of the run.
-UNFINISHED_SHARE = 0.4
-MOST_CORES = 4  # curves of one kind and period are followed in turn
+SERIAL_SHARE = 0.35  # measured: the curves of one kind and period are followed in turn
 
 
 def estimate_of(plan: Plan) -> Estimate:
@@ -30,15 +28,11 @@ def estimate_of(plan: Plan) -> Estimate:
     if plan.search:
         periods += CURVES[varied] * list(range(1, plan.limits.max_period + 1))
     size = LEAST_FILE_SIZE + 8 * POINTS * sum(8 + (4 + period) * n for period in periods)
-    limits = replace(plan.limits, max_points=10, max_curves=2)
-    timed(partial(explore, replace(plan, limits=limits, grid=4, slices=1)), before="attractors")
-    seconds = _from_lines(plan) if varied == 2 and plan.search else _from_a_start(plan)
-    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, most_cores=MOST_CORES)
-
-
-def _from_a_start(plan: Plan) -> float:
-    timing = timed(partial(explore, plan), TRIAL_SECONDS)
-    return timing.seconds / (1 if timing.finished else UNFINISHED_SHARE)
+    if varied == 2 and plan.search:
+        seconds = _from_lines(plan)
+    else:
+        seconds = timed(partial(explore, plan), TRIAL_SECONDS).whole
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, serial_share=SERIAL_SHARE)
 
 
 def _from_lines(plan: Plan) -> float:

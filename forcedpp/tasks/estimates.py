@@ -1,6 +1,5 @@
 """What a run will cost: for `fpp check`, and for the look at disk and memory before it starts."""
 
-import math
 from dataclasses import dataclass
 
 # What any analysis of state space takes, however little it is asked: SciPy and the kernels to load,
@@ -25,10 +24,11 @@ class Estimate:
     seconds: float  # on one core, with the model compiled
     memory: float  # bytes in one process
     file_size: float  # bytes
-    most_cores: float = math.inf  # that shorten it
+    serial_share: float = 0.0  # of those, that more cores do not shorten
     rough: bool = True  # whether it has to guess how much there is to find
 
     def on(self, cores: float) -> float:
         """Return the seconds on so many cores. Workers join only once a run has begun."""
         alone = min(self.seconds, ALONE_SECONDS)
-        return alone + (self.seconds - alone) / min(cores, self.most_cores)
+        share = self.serial_share + (1 - self.serial_share) / cores
+        return alone + (self.seconds - alone) * share

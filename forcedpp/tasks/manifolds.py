@@ -1,6 +1,7 @@
 """`fpp manifolds`: the manifolds and stable sets of saddles, and the images of curves."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -23,6 +24,7 @@ from forcedpp.tasks import manifold_requests as requests
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 from forcedpp.tasks.manifold_report import Report
 from forcedpp.tasks.places import search_region
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
 
 TOTAL_LENGTH = 10.0  # shared among the points of a cycle: enough to show a tangle, not to fill it
 LEAST_LENGTH = 1.0
@@ -31,6 +33,7 @@ LIKELY_SADDLES = 1.5  # of each period that is searched
 SECONDS_PER_STABLE_POINT = {"map": 4e-4, "flow": 1.2e-3}
 SECONDS_PER_POINT = {"map": 1e-5, "flow": 1e-4}  # of an unstable branch or an iterate
 SECONDS_PER_BOX_PERIOD = {"map": 1e-6, "flow": 1e-4}
+LONGEST_TRIED = 100.0  # seconds
 LIKELY_PERIODS = 100  # for closing in on a saddle
 
 
@@ -66,7 +69,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 
 def estimate(problem: Problem) -> Estimate:
-    """Suppose that every branch reaches its length, and every iterate crosses the region."""
+    """Beyond a trial, suppose that branches reach their length, and iterates cross the region."""
     section, kind, n = problem.config.manifolds, problem.model.kind, len(problem.model.states)
     periods, each = [entry.period for entry in section.saddles or ()], 1.0
     if not periods and requests.wants_saddles(problem):
@@ -81,6 +84,10 @@ def estimate(problem: Problem) -> Estimate:
         boxes = (len(entry.of or ()) or each * len(periods)) * min(sheet, section.max_points)
         seconds += boxes * (entry.periods or LIKELY_PERIODS) * SECONDS_PER_BOX_PERIOD[kind]
         points += 2 * boxes
+    # One long branch or covering is one job, which a trial could not break off.
+    if seconds < LONGEST_TRIED:
+        timing = timed(partial(run, problem), TRIAL_SECONDS)
+        seconds = max(LEAST_SECONDS + timing.whole, 0 if timing.finished else seconds)
     return Estimate(seconds, LEAST_MEMORY, LEAST_FILE_SIZE + 8 * (n + 3) * (points + stable))
 
 

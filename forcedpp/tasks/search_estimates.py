@@ -16,7 +16,7 @@ from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_across
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
-from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed, timed_warm
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
 
 TIMED_ORBITS, TIMED_PERIODS = 64, {"map": 2000, "flow": 16}
 # A search that finds few cycles takes two rounds of seeds, each with this many Newton steps. Beside
@@ -27,6 +27,7 @@ TRIAL_STARTS, TRIAL_CELLS, TRIAL_POINTS = 1000, {"map": 10_000, "flow": 1000}, 2
 FEWEST_POINTS = 6
 # Along one parameter each census is taken a second time, from the attractors of its neighbours.
 FOLLOWING = 1.5
+SERIAL_SHARE = 0.25  # measured: between its rounds of jobs, a search works alone
 BYTES_A_CELL = 12  # of the basins: its attractor's number and its fate
 
 
@@ -38,12 +39,12 @@ def cycles_cost(
     periods: Sequence[int],
 ) -> Estimate:
     """Most searches end within a trial. Of the others, suppose that they find few cycles."""
-    n, timing = system.dimension, timed_warm(run)
-    seconds, size = timing.seconds, LEAST_FILE_SIZE + 100 * (n + 4) * sum(periods)
+    n, timing = system.dimension, timed(run, TRIAL_SECONDS)
+    seconds, size = timing.whole, LEAST_FILE_SIZE + 100 * (n + 4) * sum(periods)
     if not timing.finished:
         each = 2 * n * _seconds_per_period(system, parameters, region) + n * n * SECONDS_PER_ENTRY
-        seconds = max(2 * seconds, 2 * FIRST_ROUND * NEWTON_STEPS * sum(periods) * each)
-    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, rough=not timing.finished)
+        seconds = max(seconds, 2 * FIRST_ROUND * NEWTON_STEPS * sum(periods) * each)
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, SERIAL_SHARE, not timing.finished)
 
 
 def census_cost(survey: Survey, axes: tuple[Axis, ...], grid: Slice | None) -> Estimate:
@@ -51,7 +52,7 @@ def census_cost(survey: Survey, axes: tuple[Axis, ...], grid: Slice | None) -> E
     points = math.prod(len(axis.values) for axis in axes)
     seconds = _at_one_point(survey, grid) if not axes else points * _at_each_point(survey, axes)
     size = LEAST_FILE_SIZE + BYTES_A_CELL * cells + 8 * points * (20 + (n + 2) * survey.samples)
-    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, rough=False)
+    return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, SERIAL_SHARE, rough=False)
 
 
 def _at_one_point(survey: Survey, grid: Slice | None) -> float:
@@ -59,29 +60,30 @@ def _at_one_point(survey: Survey, grid: Slice | None) -> float:
     trial = replace(survey, starts=min(survey.starts, TRIAL_STARTS))
     coarse = grid and _thinned(grid, TRIAL_CELLS[model.kind])
 
-    def run(survey: Survey, grid: Slice | None, runner: Runner) -> Iterable[object]:
-        pool = survey_point(survey, np.array(model.values, float), runner)
-        return paint(pool, grid, runner) if grid else ()
+    def run(runner: Runner) -> Iterable[object]:
+        pool = survey_point(trial, np.array(model.values, float), runner)
+        return paint(pool, coarse, runner) if coarse else ()
 
-    timed(partial(run, replace(trial, starts=min(trial.starts, TIMED_ORBITS)), None))
-    timing = timed(partial(run, trial, coarse))
+    timing = timed(run)
     more_cells = math.prod(grid.shape) / math.prod(coarse.shape) - 1 if grid and coarse else 0
     more = {"basins": more_cells, "starts": survey.starts / trial.starts - 1}
     return timing.seconds + sum(timing.stages.get(name, 0) * more[name] for name in more)
 
 
 def _at_each_point(survey: Survey, axes: tuple[Axis, ...]) -> float:
-    """The first point compiles the kernels, and does not count."""
+    """The first point also loads the kernels, and does not count."""
     trial = replace(survey, starts=min(survey.starts, TRIAL_STARTS))
     seconds: list[float] = []
     for parameters in points_across(survey.system.model, axes, TRIAL_POINTS + 1)[1]:
-        start = time.thread_time()
-        take_censuses([ParameterJob(trial, parameters)])
-        seconds.append(time.thread_time() - start)
+        seconds.append(timed(partial(_census, ParameterJob(trial, parameters))).seconds)
         if len(seconds) > FEWEST_POINTS and sum(seconds[1:]) > TRIAL_SECONDS:
             break
     repeats = survey.starts / trial.starts * (FOLLOWING if len(axes) == 1 else 1)
     return float(np.mean(seconds[1:])) * repeats
+
+
+def _census(job: ParameterJob, runner: Runner) -> Iterable[object]:
+    return take_censuses([job])
 
 
 def _thinned(grid: Slice, cells: int) -> Slice:

@@ -1,7 +1,6 @@
 """Estimating a run's cost from a small run of the same kind: fewer points, and shorter orbits."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from forcedpp.results.storing import stored_bytes
 from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate
 from forcedpp.tasks.registry import Task
 from forcedpp.tasks.room import footprint_of
-from forcedpp.tasks.stopwatch import TRIAL_SECONDS
+from forcedpp.tasks.stopwatch import TRIAL_SECONDS, working_time
 
 TRIED = ("simulate", "sweep", "tabulate")  # whose cost grows in line with points and periods
 
@@ -23,7 +22,7 @@ TRIED = ("simulate", "sweep", "tabulate")  # whose cost grows in line with point
 TRIAL_SHARE = 0.05
 FIRST_POINTS, LEAST_GROWTH = 64, 4
 MOST_PERIODS = 5000  # of an orbit in a trial; a longer one is taken to cost in proportion
-START_SECONDS = 1.0
+START_SECONDS = 0.8
 SECONDS_PER_BYTE = 1e-8  # to pass through the journal into the file
 EMPTY_FILE_BYTES = 5e4
 
@@ -36,7 +35,7 @@ def estimate_by_trial(task: Task, problem: Problem) -> Estimate:
         trial = replace(short, axes=_thinned(axes, asked))
         scale = points / _points(trial.axes)
         seconds, grid_bytes, row_bytes = _measure(task, trial)
-        if scale * seconds > total:  # dearer than the trial before, so it may have compiled
+        if not total:  # the first has also loaded the kernels
             seconds, _, _ = _measure(task, trial)
         total = scale * seconds
         affordable = min(TRIAL_SECONDS / max(total, TRIAL_SECONDS), TRIAL_SHARE) * points
@@ -50,21 +49,21 @@ def estimate_by_trial(task: Task, problem: Problem) -> Estimate:
         seconds=START_SECONDS + time_scale * total + SECONDS_PER_BYTE * size,
         memory=footprint.memory if footprint else PROCESS_BYTES,
         file_size=EMPTY_FILE_BYTES + size,
-        most_cores=math.inf if axes and not is_chain else 1,
+        serial_share=0 if axes and not is_chain else 1,
         rough=False,
     )
 
 
 def _measure(task: Task, problem: Problem) -> tuple[float, int, int]:
     """Return the processor time of a run, and the bytes of its grids and of its lists."""
-    start, grid_bytes, row_bytes = time.thread_time(), 0, 0
+    start, grid_bytes, row_bytes = working_time(), 0, 0
     for part in task.module().run(problem, SerialRunner()):
         for table in part.tables.values():
             if isinstance(table, Tile):
                 grid_bytes += stored_bytes(table)
             else:
                 row_bytes += stored_bytes(table)
-    return time.thread_time() - start, grid_bytes, row_bytes
+    return working_time() - start, grid_bytes, row_bytes
 
 
 def _shortened(problem: Problem, name: str) -> tuple[Problem, float, float]:
