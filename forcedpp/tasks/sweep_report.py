@@ -36,8 +36,9 @@ def scales_of(system: System) -> dict[str, Any]:
         "longest_step": longest if math.isfinite(longest) else None,
     }
     if model.is_unforced_flow:
-        section = describe_section(system, own_section(system))
-        scales |= {"time": system.time_scale, "section": section}
+        scales["time"] = system.time_scale
+    if model.is_unforced_flow and system.section is None:
+        scales["section"] = describe_section(system, own_section(system))
     return scales
 
 
