@@ -1,7 +1,6 @@
 """`fpp manifolds`: the manifolds and stable sets of saddles, and the images of curves."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -24,33 +23,23 @@ from forcedpp.tasks import manifold_requests as requests
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 from forcedpp.tasks.manifold_report import Report
 from forcedpp.tasks.places import search_region
-from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
+from forcedpp.tasks.stopwatch import timed
 
 TOTAL_LENGTH = 10.0  # shared among the points of a cycle: enough to show a tangle, not to fill it
 LEAST_LENGTH = 1.0
 # For the estimate. The seconds were measured on models of two and three states.
-LIKELY_SADDLES = 1.5  # of each period that is searched
 SECONDS_PER_STABLE_POINT = {"map": 4e-4, "flow": 1.2e-3}
 SECONDS_PER_POINT = {"map": 1e-5, "flow": 1e-4}  # of an unstable branch or an iterate
 SECONDS_PER_BOX_PERIOD = {"map": 1e-6, "flow": 1e-4}
-LONGEST_TRIED = 100.0  # seconds
+SECONDS_PER_PAIR = 0.02  # of saddles, for the crossings of their manifolds
 LIKELY_PERIODS = 100  # for closing in on a saddle
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
-    section = problem.config.manifolds
-    requests.check_section(problem)
-    system, parameters = system_of(problem), np.array(problem.model.values, float)
-    region = search_region(system, parameters, section.region, "manifolds")
-    resolution = Resolution(region, section.spacing, section.angle, section.max_points)
-    mapping = CurveMap(system, parameters, resolution)
+    section, mapping = problem.config.manifolds, _mapping(problem)
     iterations = requests.iterations_of(problem, mapping)
-    window = requests.stable_set_window(problem, region)
-    if problem.model.is_unforced_flow:
-        mapping = equilibria.for_searching(mapping)
-    saddles, unsure = requests.saddles_of(problem, mapping, runner)
-    if problem.model.is_unforced_flow and saddles:
-        mapping, saddles = equilibria.for_growing(mapping, saddles)
+    window = requests.stable_set_window(problem, mapping.resolution.region)
+    mapping, saddles, unsure = _saddles(problem, mapping, runner)
     sets = {}
     if section.stable_set:
         sets = requests.stable_set_jobs(section.stable_set, window, mapping, saddles)
@@ -69,26 +58,48 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 
 def estimate(problem: Problem) -> Estimate:
-    """Beyond a trial, suppose that branches reach their length, and iterates cross the region."""
+    """Find the saddles. Suppose that branches reach their length, and iterates cross the region."""
     section, kind, n = problem.config.manifolds, problem.model.kind, len(problem.model.states)
-    periods, each = [entry.period for entry in section.saddles or ()], 1.0
-    if not periods and requests.wants_saddles(problem):
-        periods, each = requests.searched_periods(problem), LIKELY_SADDLES
-    grown = each * sum(2 * k * _length(section, k) for k in periods) / section.spacing
+    periods: list[int] = []
+
+    def search(runner: Runner) -> list[int]:
+        periods.extend(c.period for c in _saddles(problem, _mapping(problem), runner)[1].values())
+        return periods
+
+    searching = timed(search).seconds
+    grown = sum(2 * k * _length(section, k) for k in periods) / section.spacing
     stable = grown if n == 2 and section.stable is not False else 0
     points = grown * section.unstable + sum(c.last for c in section.curves or ()) / section.spacing
-    seconds = LEAST_SECONDS + points * SECONDS_PER_POINT[kind]
+    seconds = LEAST_SECONDS + searching + points * SECONDS_PER_POINT[kind]
     seconds += stable * SECONDS_PER_STABLE_POINT[kind]
+    seconds += bool(stable) * len(periods) ** 2 * SECONDS_PER_PAIR
     if entry := section.stable_set:
         sheet = 4 * 2 ** ((n - 1) * requests.stable_set_depth(entry, n))
-        boxes = (len(entry.of or ()) or each * len(periods)) * min(sheet, section.max_points)
+        boxes = (len(entry.of or ()) or len(periods)) * min(sheet, section.max_points)
         seconds += boxes * (entry.periods or LIKELY_PERIODS) * SECONDS_PER_BOX_PERIOD[kind]
         points += 2 * boxes
-    # One long branch or covering is one job, which a trial could not break off.
-    if seconds < LONGEST_TRIED:
-        timing = timed(partial(run, problem), TRIAL_SECONDS)
-        seconds = max(LEAST_SECONDS + timing.whole, 0 if timing.finished else seconds)
     return Estimate(seconds, LEAST_MEMORY, LEAST_FILE_SIZE + 8 * (n + 3) * (points + stable))
+
+
+def _mapping(problem: Problem) -> CurveMap:
+    section = problem.config.manifolds
+    requests.check_section(problem)
+    system, parameters = system_of(problem), np.array(problem.model.values, float)
+    region = search_region(system, parameters, section.region, "manifolds")
+    resolution = Resolution(region, section.spacing, section.angle, section.max_points)
+    return CurveMap(system, parameters, resolution)
+
+
+def _saddles(
+    problem: Problem, mapping: CurveMap, runner: Runner
+) -> tuple[CurveMap, dict[str, Cycle], list[int]]:
+    """Return the map on which their manifolds grow, the saddles, and the periods left in doubt."""
+    if problem.model.is_unforced_flow:
+        mapping = equilibria.for_searching(mapping)
+    saddles, unsure = requests.saddles_of(problem, mapping, runner)
+    if problem.model.is_unforced_flow and saddles:
+        mapping, saddles = equilibria.for_growing(mapping, saddles)
+    return mapping, saddles, unsure
 
 
 def _length(section: ManifoldsSection, period: int) -> float:
