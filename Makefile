@@ -10,12 +10,13 @@ INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
 IS_RECENT := import sys; assert sys.version_info >= (3, 11)
 TOO_OLD := $(BASE_PYTHON) is not Python 3.11 or later. Name one: make BASE_PYTHON=python3.12 $(MAKECMDGOALS)
 
-.PHONY: help demo test lint bench invariance edits battery platforms
+.PHONY: help demo test test-long lint bench invariance edits battery platforms
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo      compute a chart with its bifurcation curves, and draw it"
 	@echo "make test      run the tests"
+	@echo "make test-long run the few tests that take longest, which make test leaves out"
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
 	@echo "make edits     test that --update equals a fresh run, after many random edits"
 	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
@@ -47,7 +48,10 @@ demo: | $(ENV)
 	@echo "The picture is figures/demo/chart.png"
 
 test: | $(ENV)-test
-	$(PYTHON) -m pytest -q -n auto
+	$(PYTHON) -m pytest -q -n auto -m "not long"
+
+test-long: | $(ENV)-test
+	$(PYTHON) -m pytest -q -n auto -m long
 
 # Every model rewritten and compared once for each seed; a seed takes a few minutes.
 SEEDS ?= 1 2 3

@@ -52,6 +52,7 @@ def join(launch, started):
     return start
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_gives_the_local_bits(
     fpp, launch, started, join, unbroken_chart
 ):

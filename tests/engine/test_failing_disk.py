@@ -87,6 +87,7 @@ def held(path):
 @pytest.mark.parametrize(
     ("change", "lasting"), [("added", True), ("widened", False), ("retitled", True)]
 )
+@pytest.mark.long
 def test_the_file_has_the_old_contents_or_the_new(tmp_path, monkeypatch, change, lasting):
     name, edit = CHANGES[change]
 

@@ -113,6 +113,7 @@ def test_a_map_that_bends_its_boxes_still_loses_those_that_nothing_returns_to():
     assert np.abs(centres(result)[:, 0]).max() < 0.2 + 5.5 * 2 / 2**6
 
 
+@pytest.mark.long
 def test_the_food_chain_has_two_curves_and_four_fixed_points():
     m0 = 3.4001
     config = {"model": "food-chain", "parameters": {"M0": m0}, "cover": {"depth": 9}}

@@ -147,6 +147,7 @@ def orbits(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.long
 def test_after_random_edits_an_update_equals_a_fresh_run(fpp, seed):
     draw, config = random.Random(seed), HENON
     fpp("run", config=json.dumps(config))

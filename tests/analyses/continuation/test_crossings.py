@@ -23,6 +23,7 @@ def config(kind, equations, low, high, **more):
     ("kind", "equations", "place"),
     [("fold-hopf", FOLD_HOPF, (0, 0)), ("double-hopf", DOUBLE_HOPF, (0.1, 0.2))],
 )
+@pytest.mark.long
 def test_an_equilibrium_with_two_critical_modes(fpp, exported, kind, equations, place):
     fpp("continue", config=config("flow", equations, -0.3, 0.45, define={"r": "x^2 + y^2"}))
     points = exported("points")

@@ -46,6 +46,7 @@ def test_a_second_calculation_bears_out_only_what_is_there():
     assert is_possible(shooting, Kind.RESONANCE_2) and not is_possible(shooting, Kind.FOLD_FLIP)
 
 
+@pytest.mark.long
 def test_a_step_between_two_close_curves_makes_no_cusp():
     """Two folds of period 4 nearly coincide near omega = 0.89, p = 0.3."""
     equations = {"theta": "v", "v": "-0.1*v - (1 + p*cos(omega*t))*sin(theta)"}

@@ -113,6 +113,7 @@ def first_flip():
     return flip
 
 
+@pytest.mark.long
 def test_a_stiff_model_tends_to_its_slow_limit(first_flip):
     equations = predator_and_prey("x", "y", "w") | {"w": "(4*pi*x/(0.3 + x) - w)/1e-6"}
     start, settings = {"x": 0.3, "y": 0.2, "w": 6}, {"max_period": 1}

@@ -19,6 +19,7 @@ def flow(equations, start, ranges, settings=None, **rest):
 
 
 @pytest.mark.parametrize("eps", [(0, 0.8), (0.3, 0.5)], ids=["wide", "narrow"])
+@pytest.mark.long
 def test_a_face_has_its_own_curves_in_any_window(eps):
     """The places are from independent shooting."""
     start, ranges = {"x": 0.8, "y": 0.2, "z": 8}, {"eps": eps, "b1": (1.5, 3)}

@@ -1,12 +1,14 @@
 """Cycles that one segment can't hold: very unstable ones, canards, and a year of daily steps."""
 
 import numpy as np
+import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
 from tests.analyses.continuation.diagrams import Diagram, config
 
 
+@pytest.mark.long
 def test_the_unstable_cycles_of_a_neuron_lead_to_both_folds():
     """Morris and Lecar's model is bistable from I = 88.3, and up to 216.9."""
     equations = {
@@ -41,6 +43,7 @@ def plankton(ranges, settings):
     return Diagram(config(equations, {"A": 1, "Z": 1}, ranges, settings, "flow", period=365))
 
 
+@pytest.mark.long
 def test_both_edges_of_a_slow_fast_tongue_reach_its_tip():
     """Beside the axis the phase is lost in noise while the tongue is still wide."""
     found = plankton({"F": (0.076, 0.08), "eps": (0, 0.1)}, {"max_period": 1, "grid": 4})
@@ -49,6 +52,7 @@ def test_both_edges_of_a_slow_fast_tongue_reach_its_tip():
     assert found.summary["failed_ends"] == 0
 
 
+@pytest.mark.long
 def test_a_slow_fast_season_needs_no_pieces():
     """The two curves are under 1e-6 long, among canards."""
     found = plankton({"F": (0.01, 0.06), "eps": (0.4, 0.65)}, {"max_period": 1})
