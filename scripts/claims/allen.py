@@ -41,10 +41,9 @@ def equilibria(runs: Runs) -> Finding:
 
 @CLAIMS.add("The predator can persist just where his inequalities hold.", "(3b), (3c)")
 def feasibility(runs: Runs) -> Finding:
-    grid = {"vary": {"gamma": span(0.013, 4, 60), "xm": span(0.017, 6, 60)}}
     agree = []
     for model in ("allen-type2", "allen-type3"):
-        rows = runs("allen/feasibility", "tabulate", "tabulate", grid | {"model": model})
+        rows = runs("claims/allen-invasion", "tabulate", "tabulate", {"model": model})
         ratio, xm = rows["gamma"], rows["xm"]
         inside = xm * (ratio - 0.5) > 1
         if model == "allen-type3":

@@ -17,7 +17,7 @@ CENTRE = 1.5  # its c
 
 
 def _series(runs: Runs, r: float) -> np.ndarray:
-    return runs("neubert-kot/centre-manifold", "reduce", "expansion", r=r)["y"][1:4]
+    return runs("claims/neubert-kot-centre-manifold", "reduce", "expansion", r=r)["y"][1:4]
 
 
 def _figure_8(r: float, runs: Runs) -> Finding:
