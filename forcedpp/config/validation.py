@@ -38,6 +38,7 @@ _OTHER_WORDS = {
     **dict.fromkeys(("rtol", "tol"), "tolerance"),
     "params": "parameters",
     "type": "kind",
+    "kind": "type",
     "name": "title",
     "continuation": "continue",
     **dict.fromkeys(("ode", "odes", "continuous"), "flow"),

@@ -1,11 +1,8 @@
-"""What the section `manifolds` asks for, checked: saddles, curves and windows."""
+"""What the section `manifolds` asks for, checked: periods, curves and windows."""
 
 import numpy as np
 
 from forcedpp.analyses.cycles.cycle import Cycle
-from forcedpp.analyses.cycles.search import default_starts, find_cycles
-from forcedpp.analyses.cycles.shooting import polish
-from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.manifolds.images import Curve, CurveMap, Iteration
 from forcedpp.analyses.manifolds.stable_sets import StableSetJob, periods_to_close_in
 from forcedpp.analyses.phase_space.boxes import Grid, deepest
@@ -16,14 +13,12 @@ from forcedpp.config.spelling import suggestion
 from forcedpp.errors import SettingError
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import state, symbol, walk
-from forcedpp.tasks.places import in_order, ranges_of, region_from, spelt_point
+from forcedpp.tasks.places import in_order, ranges_of, region_from
 
 SECTION = "manifolds"
 LOW_PERIODS = (1, 2, 3, 4)
-FURTHEST_GUESS = 0.1  # of the region: a cycle further from the point given is not the one meant
 # A user's curve is sampled this finely, and every SPARE-th sample starts the refinement.
 CURVE_SAMPLES, SPARE = 8192, 32
-MOST_SEEDS = 16_384  # of a search at one period: saddles that need more are too many to draw
 STABLE_SET_BITS = 16  # the default grid has about 2^16 boxes, of which a thin set takes few
 ALONG = symbol("curve")
 
@@ -37,6 +32,10 @@ def check_section(problem: Problem) -> None:
     if problem.model.is_unforced_flow and set(periods) - {1}:
         cause = "the saddles of an unforced flow are its equilibria, so give no period"
         raise SettingError(cause, SECTION, "periods" if section.periods else "saddles")
+    for position, saddle in enumerate(section.saddles or ()):
+        if problem.model.is_unforced_flow and saddle.type == "flip":
+            cause = "an equilibrium has no negative multiplier, so its type is regular or focus"
+            raise SettingError(cause, SECTION, "saddles", position, "type")
     if section.stable and len(states) != 2:
         cause = (
             f"stable manifolds are grown as curves for 2 states, and the model has {len(states)}"
@@ -64,30 +63,7 @@ def searched_periods(problem: Problem) -> list[int]:
     return sorted(set(problem.config.manifolds.periods or default))
 
 
-def is_saddle(cycle: Cycle) -> bool:
-    hyperbolic = bool(cycle.spectrum.sides.all())
-    return cycle.kind == "saddle" and cycle.isolated and hyperbolic
-
-
-def saddles_of(
-    problem: Problem, mapping: CurveMap, runner: Runner
-) -> tuple[dict[str, Cycle], list[int]]:
-    """Return the saddles that are listed or found, and the periods at which there may be more."""
-    entries = problem.config.manifolds.saddles
-    if entries:
-        names = _names([entry.name for entry in entries], "S", "saddles")
-        return {name: _listed_saddle(problem, mapping, i) for i, name in enumerate(names)}, []
-    if not wants_saddles(problem):
-        return {}, []
-    region, periods = mapping.resolution.region, searched_periods(problem)
-    seeds = min(MOST_SEEDS, default_starts(mapping.system, max(periods)))
-    findings = list(find_cycles(mapping.system, mapping.parameters, region, periods, runner, seeds))
-    saddles = [cycle for finding in findings for cycle in finding.cycles if is_saddle(cycle)]
-    unsure = [finding.period for finding in findings if not finding.saturated]
-    return {f"S{number}": cycle for number, cycle in enumerate(saddles, 1)}, unsure
-
-
-def _names(given: list[str | None], letter: str, key: str) -> list[str]:
+def entry_names(given: list[str | None], letter: str, key: str) -> list[str]:
     names = [name or f"{letter}{number}" for number, name in enumerate(given, 1)]
     for position, name in enumerate(names):
         if name in names[:position]:
@@ -95,40 +71,9 @@ def _names(given: list[str | None], letter: str, key: str) -> list[str]:
     return names
 
 
-def _listed_saddle(problem: Problem, mapping: CurveMap, position: int) -> Cycle:
-    entry = (problem.config.manifolds.saddles or [])[position]
-    states, key = problem.model.states, (SECTION, "saddles", position)
-    guess = np.array([in_order(entry.near, states, *key, "near")])
-    width = mapping.resolution.region.width
-    # Newton's method keeps a population positive, so a saddle on an axis needs a guess on it.
-    small = mapping.system.factors & (np.abs(guess) < FURTHEST_GUESS * width)
-    guesses = np.unique(np.r_[guess, guess * ~small, guess * ~np.diag(small[0])], axis=0)
-    found = polish(mapping.system, mapping.parameters, guesses, entry.period, width)
-
-    def distance(cycle: Cycle) -> float:
-        return float((np.abs(cycle.points - guess) / width).max(axis=1).min())
-
-    cycle = min((cycle for cycle in found if cycle), key=distance, default=None)
-    if cycle is None or distance(cycle) > FURTHEST_GUESS:
-        cause = f"no cycle of period {entry.period} was found near this point"
-        raise SettingError(f"{cause}. `fpp cycles` lists those that there are", *key)
-    if not is_saddle(cycle):
-        what = f"a {cycle.kind}" if cycle.kind in ("sink", "source") else "not hyperbolic"
-        place = spelt_point(states, cycle.points[0])
-        if problem.model.is_unforced_flow:
-            raise SettingError(f"the equilibrium at {place} is no saddle: it is {what}", *key)
-        moduli = ", ".join(f"{modulus:.6g}" for modulus in cycle.moduli)
-        raise SettingError(
-            f"the cycle of period {cycle.period} at {place} is no saddle: it is {what}, with "
-            f"multipliers of modulus {moduli}",
-            *key,
-        )
-    return cycle
-
-
 def iterations_of(problem: Problem, mapping: CurveMap) -> dict[str, Iteration]:
     entries, jobs = problem.config.manifolds.curves or [], {}
-    for position, name in enumerate(_names([entry.name for entry in entries], "C", "curves")):
+    for position, name in enumerate(entry_names([entry.name for entry in entries], "C", "curves")):
         entry, key = entries[position], (SECTION, "curves", position)
         if entry.first > entry.last:
             cause = f"'first' is {entry.first}, which is after 'last', {entry.last}"

@@ -22,6 +22,7 @@ from forcedpp.results.parts import Part
 from forcedpp.tasks import manifold_requests as requests
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 from forcedpp.tasks.manifold_report import Report
+from forcedpp.tasks.manifold_saddles import saddles_of
 from forcedpp.tasks.places import search_region
 from forcedpp.tasks.stopwatch import timed
 
@@ -96,7 +97,7 @@ def _saddles(
     """Return the map on which their manifolds grow, the saddles, and the periods left in doubt."""
     if problem.model.is_unforced_flow:
         mapping = equilibria.for_searching(mapping)
-    saddles, unsure = requests.saddles_of(problem, mapping, runner)
+    saddles, unsure = saddles_of(problem, mapping, runner)
     if problem.model.is_unforced_flow and saddles:
         mapping, saddles = equilibria.for_growing(mapping, saddles)
     return mapping, saddles, unsure

@@ -1,5 +1,7 @@
 """`fpp manifolds` against manifolds that are known in closed form, or from an inverse map."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
@@ -192,6 +194,38 @@ def test_the_food_chain_has_the_connections_of_the_paper():
     assert limits.query(points(result, "manifold_branches"))[0].max() < 1e-5
 
 
+def test_saddles_are_picked_by_period_and_type():
+    # Hénon's fixed points solve 1.4 x^2 + 0.7 x = 1, and its 2-cycle has x1 + x2 = 1/2.
+    saddles = [{"type": "regular"}, {"period": 2}, {"near": {"x": 0.6, "y": 0.2}}, {"type": "flip"}]
+    section = {"saddles": saddles, "unstable": False, "stable": False}
+    config = {"model": "henon", "region": {"x": [-2, 2], "y": [-1, 1]}, "manifolds": section}
+    result = forcedpp.manifolds(config, jobs=1)
+    x = {name: points(result, "saddles", saddle=name)[:, 0] for name in ("S1", "S2", "S3", "S4")}
+    assert x["S1"] == pytest.approx([-0.5 - HENON_SADDLE[0]])
+    assert x["S2"] == pytest.approx(0.25 + np.array([1, -1]) * np.sqrt(4.13) / 2.8)
+    assert [*x["S3"], *x["S4"]] == pytest.approx([HENON_SADDLE[0]] * 2)
+    assert "type" not in result.settings["manifolds"]["saddles"][2]
+
+
+def test_the_types_tell_the_food_chain_s_saddles_of_period_107_apart():
+    saddles = [{"period": 107, "type": "focus"}, {"period": 107, "type": "regular"}]
+    section = {"saddles": saddles, "unstable": False}
+    config = {"model": "food-chain", "parameters": {"M0": 3.532}, "manifolds": section}
+    result = forcedpp.manifolds(config, jobs=1)
+    for name, published in (("S1", (1.6284, 0.1417, 0.4878)), ("S2", (1.6440, 0.1369, 0.4944))):
+        assert KDTree(points(result, "saddles", saddle=name)).query(published)[0] < 2e-4
+
+
+def test_a_choice_among_saddles_lists_points_that_can_be_pasted(fpp):
+    config = "model: henon\nregion: {x: [-2, 2], y: [-1, 1]}\nmanifolds:\n  stable: false\n"
+    config += "  unstable: false\n  saddles:\n    - {%s}\n"
+    message = fpp("manifolds", config=config % "period: 1", status=2).err
+    assert "config.yaml:7: 2 saddles of period 1 were found" in message
+    assert "`type: regular` or `type: flip` or its `near`" in message
+    near = re.search(r"(near: {.*}) is a saddle of type flip; largest multiplier -1.9237", message)
+    assert "S1: period 1 at x = 0.63135" in fpp("manifolds", config=config % near[1]).out
+
+
 def test_the_iterates_of_a_circle_map_back_onto_it_and_have_no_gaps():
     circle = {"x": "0.3*cos(2*pi*t)", "y": "0.1*sin(2*pi*t)"}
     section = {"curves": [{"equations": circle, "first": 3, "last": 7, "every": 2}]}
@@ -243,6 +277,11 @@ cover: {depth: 7}
         ("henon\nparameters: {a: 0.2}", "{saddles: [{near: {x: 1.1, y: 0.3}}]}", "it is a sink"),
         ("henon", "{saddles: [{near: {x: 0, y: -0.4}}]}", "no cycle of period 1"),
         ("henon", "{saddles: [{near: {x: 0.6}}]}", "add y"),
+        ("henon", "{saddles: [{period: 3}]}", "no saddle of period 3 was found"),
+        ("henon", "{saddles: [{period: 2, type: focus}]}", "Choose one with `type: flip`"),
+        ("henon", "{saddles: [{near: {x: 0.6, y: 0.2}, type: focus}]}", "type flip, not focus"),
+        ("henon", "{saddles: [{kind: flip}]}", "Did you mean 'type'?"),
+        ("rosenzweig-macarthur", "{saddles: [{type: flip}]}", "regular or focus"),
         ("henon", "{region: {x: [1, 0]}}", "the region is empty"),
         ("henon", "{region: {z: [0, 1]}}", "no state 'z'"),
         ("henon", "{curves: [{last: 3}]}", "either 'through' or 'equations'"),

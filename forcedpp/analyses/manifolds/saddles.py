@@ -27,6 +27,22 @@ class Branch:
     stop: str
 
 
+def is_saddle(cycle: Cycle) -> bool:
+    hyperbolic = bool(cycle.spectrum.sides.all())
+    return cycle.kind == "saddle" and cycle.isolated and hyperbolic
+
+
+def saddle_type(cycle: Cycle) -> str:
+    """Return `flip`, `regular` or `focus`: the largest multiplier is negative, positive or complex.
+
+    Rounding can split a double real multiplier into a pair, so one within its error is real.
+    """
+    direction = cycle.spectrum.directions[0]
+    if abs(direction.imag) > cycle.spectrum.relative_errors[0]:
+        return "focus"
+    return "flip" if direction.real < 0 else "regular"
+
+
 def monodromy(mapping: CurveMap, cycle: Cycle, phase: int = 0) -> np.ndarray:
     """Return the derivative of the return to a point of the cycle, in scaled coordinates."""
     point, width = cycle.points[phase : phase + 1], mapping.resolution.region.width

@@ -1,6 +1,8 @@
 """Settings of `fpp manifolds`."""
 
-from pydantic import Field
+from typing import Any, Literal
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from forcedpp.config.fields import Bounds, Expression, Number, Section
 from forcedpp.config.sections.cycles import LONGEST_PERIOD, Period
@@ -10,14 +12,21 @@ State = dict[str, Number]
 
 
 class SaddleEntry(Section):
-    """A saddle cycle, by a rough point of it."""
+    """A saddle cycle, by its period and type, or by a rough point of it."""
 
-    near: State
-    """A value for each state. Newton's method finds the cycle from there."""
+    near: State | None = None
+    """A value for each state, from which Newton's method starts. Without it, there is a search."""
     period: int = Field(1, ge=1, le=LONGEST_PERIOD)
     """The cycle's period."""
     name: str | None = Field(None, min_length=1)
     """Its name in tables and legends: S1, S2, ... by default."""
+    type: Literal["flip", "regular", "focus"] | None = None
+    """The largest multiplier is real and below -1, real and above 1, or complex."""
+
+    @model_serializer(mode="wrap")
+    def _as_stored(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Lists of settings are compared whole, and those of earlier releases have no `type`."""
+        return {key: value for key, value in dump(self).items() if key != "type" or value}
 
 
 class StableSetEntry(Section):
