@@ -57,7 +57,7 @@ def figure(
         - {title: (b), set: {parameters.K: 1}}
     """
     from forcedpp.plots.figure_file import read_figure
-    from forcedpp.plots.page import check_output
+    from forcedpp.plots.output import check_output
     from forcedpp.tasks import figures
     from forcedpp.tasks.execution import Options
 

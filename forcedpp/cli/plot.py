@@ -11,6 +11,7 @@ from forcedpp.cli.hints import typed
 from forcedpp.errors import InputError, Place
 
 DEFAULT_RESULTS = "results.h5"
+SHAPES = {"width": "LENGTH", "height": "LENGTH", "legend_at": "PLACE", "where": "NAME=VALUE,..."}
 
 
 class PlotCommand(click.Command):
@@ -21,10 +22,10 @@ class PlotCommand(click.Command):
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         from forcedpp.plots.catalogue import all_diagrams
+        from forcedpp.plots.layout import Layout
         from forcedpp.plots.options import Frame
-        from forcedpp.plots.page import Page
 
-        listed = [*filter(None, [self.diagram]), Frame, Page]
+        listed = [*filter(None, [self.diagram]), Frame, Layout]
         options: dict[str, click.Option] = {}
         for kind in listed + ([] if self.diagram else list(all_diagrams().values())):
             words = _help_of(kind) if self.helping and kind in listed else {}
@@ -72,9 +73,8 @@ def _option(name: str, field: Any, words: str, hidden: bool) -> click.Option:
     if field.default and not field.is_required():
         default = field.default
         words += f" [default: {','.join(map(str, default)) if type(default) is tuple else default}]"
-    return click.Option(
-        [f"--{flag}", name], metavar=_metavar(field.annotation), help=words, hidden=hidden
-    )
+    shape = SHAPES.get(name) or _metavar(field.annotation)
+    return click.Option([f"--{flag}", name], metavar=shape, help=words, hidden=hidden)
 
 
 def _metavar(annotation: Any) -> str:

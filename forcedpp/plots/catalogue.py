@@ -25,22 +25,28 @@ def diagram_named(name: str) -> type[Diagram]:
     return all_diagrams()[choose(name, list(all_diagrams()), "diagram")]
 
 
-def holder(kind: type[Diagram], results: Results) -> Analysis | None:
-    """Return the analysis that has the tables which this kind of diagram needs."""
-    for name in results.analyses:
-        if set(kind.tables) <= set(results[name].tables):
+def holder(diagram: Diagram, results: Results) -> Analysis | None:
+    """Return the analysis that has the tables which a diagram needs, each as NAME or GROUP/NAME."""
+    groups, _, tables = zip(
+        *(table.rpartition("/") for table in diagram.needs(results)), strict=True
+    )
+    for name in groups[:1] if groups[0] in results else results.analyses:
+        if set(tables) <= set(results[name].tables):
             return results[name]
     return None
 
 
-def analysis_for(kind: type[Diagram], results: Results) -> Analysis:
-    analysis = holder(kind, results)
+def analysis_for(diagram: Diagram, results: Results) -> Analysis:
+    analysis = holder(diagram, results)
     if analysis is None:
+        needed = diagram.needs(results)
+        if not diagram.tables:  # the user named it
+            choose(needed[0], results.tables, "table")
         held = {table for name in results.analyses for table in results[name].tables}
-        lacking = next((table for table in kind.tables if table not in held), kind.tables[-1])
-        command, comma, condition = kind.source.partition(",")
+        lacking = next((table for table in needed if table not in held), needed[-1])
+        command, comma, condition = diagram.source.partition(",")
         raise InputError(
-            f"the diagram '{kind.name}' needs the table '{lacking}', which this file lacks. "
+            f"the diagram '{diagram.name}' needs the table '{lacking}', which this file lacks. "
             f"It comes from `fpp {command}`{comma}{condition}.",
             Place(results.name),
         )

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError, Place
-from forcedpp.plots.options import Options
+from forcedpp.plots.options import BadText, Options
 
 Kind = TypeVar("Kind", bound=Options)
 Locate = Callable[[str], Place | None]
@@ -31,6 +31,8 @@ def checked(kind: type[Kind], given: Mapping[str, Any], locate: Locate = _nowher
         return kind.model_validate({k: v for k, v in given.items() if k in kind.model_fields})
     except ValidationError as error:
         fault = error.errors()[0]
+    if isinstance(bad := fault.get("ctx", {}).get("error"), BadText):
+        raise InputError(f"{bad}.", locate(bad.option))
     name = str(fault["loc"][0]) if fault["loc"] else ""
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     if fault["type"] in ("missing", "too_long") and name in given:

@@ -12,7 +12,7 @@ from forcedpp.plots.options import Colour, Names, Options
 
 if TYPE_CHECKING:
     from forcedpp.plots.canvas import Canvas
-    from forcedpp.results.reading import Analysis
+    from forcedpp.results.reading import Analysis, Results
 
 
 class Depth(IntEnum):
@@ -44,6 +44,18 @@ class Diagram(Options):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         """Draw the data. Axis labels, limits, scales and the legend are the canvas's job."""
         raise NotImplementedError
+
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        """Return the names whose values are even in the logarithm, as their axes should be."""
+        return {axis.name for axis in analysis.axes if axis.logarithmic}
+
+    def needs(self, results: Results) -> tuple[str, ...]:
+        """Return the tables that it is drawn from, with these options."""
+        return self.tables
+
+    def command(self) -> str:
+        """Return the command that writes those tables."""
+        return self.source.partition(",")[0]
 
     def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
         """Return diagrams to go in strips under this one, on the same horizontal axis."""

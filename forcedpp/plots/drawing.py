@@ -8,11 +8,15 @@ from typing import Any
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.catalogue import analysis_for, diagram_named
 from forcedpp.plots.checking import checked, refuse_unknown
+from forcedpp.plots.colours import Colours
 from forcedpp.plots.diagram import Diagram
+from forcedpp.plots.layout import Layout, has_unit
 from forcedpp.plots.natural import kept_apart, natural_stacks, other_diagrams
 from forcedpp.plots.options import Frame, Options
-from forcedpp.plots.page import Page, check_output, compose, write
-from forcedpp.plots.picture import Layer, Picture
+from forcedpp.plots.output import check_output, write
+from forcedpp.plots.picture import Layer, Picture, contents_of
+from forcedpp.plots.static.composing import compose
+from forcedpp.plots.static.own_axes import draw_on, remember
 from forcedpp.results.comparison import model_differences
 from forcedpp.results.layout import command_of
 from forcedpp.results.mismatches import mismatches
@@ -33,10 +37,14 @@ def draw(results: Results, diagram: str | None = None, axes: Any = None, **optio
 
     Given axes take one picture: the named diagram or the first natural one, without strips.
     """
-    pictures, page = _pictures(results, diagram, options)
+    pictures, layout = pictures_of(results, diagram, options)
     if axes is not None:
-        return pictures[0].draw(axes).axes
-    return compose(pictures, page).axes[0]
+        draw_on(axes, pictures[0])
+        return axes
+    colours = Colours()
+    figure = compose(contents_of(pictures, colours), layout)
+    remember(figure, colours)
+    return figure.axes[0]
 
 
 def save(
@@ -48,8 +56,8 @@ def save(
     """Write a figure of a results file as PNG, PDF or SVG."""
     check_output(Path(output))
     with Results(results) as opened:
-        pictures, page = _pictures(opened, diagram, options)
-        flaws = write(pictures, page, Path(output))
+        pictures, layout = pictures_of(opened, diagram, options)
+        flaws = write(pictures, layout, Path(output))
         partial = [f"{run}. The figure shows what there is so far." for run in _unfinished(opened)]
         stacks = [list(picture.layers) for picture in pictures]
         everything = stacks + [list(strip.layers) for p in pictures for strip in p.strips]
@@ -65,23 +73,30 @@ def _unfinished(results: Results) -> tuple[str, ...]:
     return tuple(f"{a.name} is unfinished ({a.progress})" for a in analyses if not a.complete)
 
 
-def _pictures(
+def pictures_of(
     results: Results, diagram: str | None, options: dict[str, Any]
-) -> tuple[list[Picture], Page]:
+) -> tuple[list[Picture], Layout]:
+    """Return the pictures of a named diagram, or the natural ones, with the user's options."""
+    # The width of a figure has a unit, and that of a path has none.
+    of_diagrams = {k: v for k, v in options.items() if k != "width" or not has_unit(v)}
     if diagram is None:
         stacks = natural_stacks(results)
     else:
         kind = diagram_named(diagram)
-        stacks = [[Layer(kind(), analysis_for(kind, results))]]
+        refuse_unknown(options, [*kind.model_fields, *Frame.model_fields, *Layout.model_fields])
+        named = checked(kind, of_diagrams)
+        stacks = [[Layer(named, analysis_for(named, results))]]
     if not stacks:
         reason = "; ".join(_unfinished(results)) or "`fpp show` says what it holds"
         raise InputError(f"there is nothing to plot in this file: {reason}.", Place(results.name))
     layers = [layer for stack in stacks for layer in stack]
-    kinds: list[type[Options]] = [*(type(layer.diagram) for layer in layers), Frame, Page]
+    kinds: list[type[Options]] = [*(type(layer.diagram) for layer in layers), Frame, Layout]
     refuse_unknown(options, (name for kind in kinds for name in kind.model_fields))
     frame = checked(Frame, options)
     pictures = [
-        Picture([Layer(_with(layer.diagram, options), layer.analysis) for layer in stack], frame)
+        Picture(
+            [Layer(_with(layer.diagram, of_diagrams), layer.analysis) for layer in stack], frame
+        )
         for stack in stacks
     ]
     first = layers[0].analysis
@@ -91,7 +106,10 @@ def _pictures(
         else picture
         for picture in pictures
     ]
-    return pictures, checked(Page, {"panels_across": 2 if len(pictures) <= 4 else 3} | options)
+    if "width" in of_diagrams and any("width" in kind.model_fields for kind in kinds[:-1]):
+        options = options | {"width": None}
+    usual = {} if "widths" in options else {"panels_across": 2 if len(pictures) <= 4 else 3}
+    return pictures, checked(Layout, usual | options)
 
 
 def _with(diagram: Diagram, options: dict[str, Any]) -> Diagram:

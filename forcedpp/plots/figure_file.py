@@ -14,10 +14,11 @@ from forcedpp.plots.catalogue import analysis_for, diagram_named
 from forcedpp.plots.checking import Kind, checked, refuse_unknown
 from forcedpp.plots.diagram import Diagram
 from forcedpp.plots.labels import Label
+from forcedpp.plots.layout import Layout
+from forcedpp.plots.lettering import fault_in
 from forcedpp.plots.options import Frame
-from forcedpp.plots.page import Page
 from forcedpp.plots.picture import Layer, Picture
-from forcedpp.results.reading import Results
+from forcedpp.results.reading import Analysis, Results
 
 ORIGIN_KEYS = ("config", "set", "results")
 
@@ -37,12 +38,13 @@ class Panel:
     layers: tuple[tuple[Diagram, Origin, Place], ...]
     labels: tuple[tuple[Label, Place], ...]
     in_draft: bool = True
+    windows: tuple[tuple[int, Place], ...] = ()
 
     def picture(self, opened: Callable[[Origin], Results], draft: bool = False) -> Picture:
         """Return the panel with its data. A draft may lack the points that labels ask for."""
         blank = draft and not self.in_draft
         layers = [
-            Layer(diagram, analysis_for(type(diagram), opened(origin)), place, blank)
+            Layer(diagram, _analysis(diagram, opened(origin), place), place, blank)
             for diagram, origin, place in self.layers
         ]
         plane, labels = Picture(layers).plane, []
@@ -55,12 +57,19 @@ class Panel:
                 labels.append(settled)
             elif not draft:
                 raise InputError(f"no row of the table '{label.table}' matches this label", place)
-        return Picture(layers, self.frame, labels)
+        return Picture(layers, self.frame, labels, windows=() if draft else self.windows)
+
+
+def _analysis(diagram: Diagram, results: Results, place: Place) -> Analysis:
+    try:
+        return analysis_for(diagram, results)
+    except InputError as error:
+        raise InputError(error.cause, error.place or place) from None
 
 
 @dataclass(frozen=True)
 class FigureFile:
-    page: Page
+    layout: Layout
     panels: tuple[Panel, ...]
 
     @property
@@ -97,6 +106,9 @@ class Entries:
     def over(self, defaults: "Entries") -> "Entries":
         return Entries(self.document, self.key, {**defaults.keys, **self.keys})
 
+    def only(self, name: str) -> "Entries":
+        return Entries(self.document, (), {k: v for k, v in self.keys.items() if k == name})
+
     def allow(self, known: Iterable[str]) -> None:
         refuse_unknown(self.keys, known, lambda name: self.document.key_place(*self.keys[name]))
 
@@ -123,17 +135,20 @@ def read_figure(path: Path) -> FigureFile:
     if "model" in top.keys:
         cause = "this is a config, and not a figure file. Use `fpp run` on it, then `fpp plot`."
         raise InputError(cause, Place(str(path)))
-    top.allow(["panels", "defaults", *Page.model_fields])
+    top.allow(["panels", "defaults", *Layout.model_fields])
     defaults = Entries(document, (), {})
     if "defaults" in top.keys:
         defaults = Entries.at(document, "defaults")
-    panels = [_panel(entries, defaults, path.parent) for entries in top.items_of("panels", True)]
-    return FigureFile(top.options(Page), tuple(panels))
+    listed, defaults = top.items_of("panels", True), defaults.over(top.only("maths"))
+    panels = [_panel(entries, defaults, path.parent, len(listed)) for entries in listed]
+    return FigureFile(top.options(Layout), tuple(panels))
 
 
-def _panel(own: Entries, defaults: Entries, folder: Path) -> Panel:
+def _panel(own: Entries, defaults: Entries, folder: Path, count: int) -> Panel:
     panel = own.over(defaults)
-    panel.allow(["layers", "labels", "states", "in_draft", *ORIGIN_KEYS, *Frame.model_fields])
+    panel.allow(
+        ["layers", "labels", "states", "in_draft", "window_of", *ORIGIN_KEYS, *Frame.model_fields]
+    )
     layers = []
     for layer in panel.items_of("layers", required=True):
         try:
@@ -141,9 +156,9 @@ def _panel(own: Entries, defaults: Entries, folder: Path) -> Panel:
         except InputError as error:
             raise InputError(error.cause, layer.place("diagram")) from None
         layer.allow(["diagram", *ORIGIN_KEYS, *kind.model_fields])
-        origin = _origin([defaults, own, layer], kind, folder)
-        shared = Entries(panel.document, (), {k: v for k, v in panel.keys.items() if k == "states"})
-        layers.append((layer.over(shared).options(kind), origin, layer.place("diagram")))
+        diagram = layer.over(panel.only("states")).options(kind)
+        origin = _origin([defaults, own, layer], diagram, folder)
+        layers.append((diagram, origin, layer.place("diagram")))
     labels = defaults.items_of("labels") + own.items_of("labels")
     for label in labels:
         label.allow(Label.model_fields)
@@ -151,10 +166,22 @@ def _panel(own: Entries, defaults: Entries, folder: Path) -> Panel:
     in_draft = panel["in_draft"] if "in_draft" in panel.keys else True
     if not isinstance(in_draft, bool):
         raise InputError("in_draft must be true or false.", panel.place("in_draft"))
-    return Panel(panel.options(Frame), tuple(layers), placed, in_draft)
+    frame = panel.options(Frame)
+    for written, place in placed:
+        if frame.maths and (fault := fault_in(written.text)):
+            raise InputError(f"{fault}.", place)
+    return Panel(frame, tuple(layers), placed, in_draft, _windows(panel, count))
 
 
-def _origin(levels: list[Entries], kind: type[Diagram], folder: Path) -> Origin:
+def _windows(panel: Entries, count: int) -> tuple[tuple[int, Place], ...]:
+    given = panel["window_of"] if "window_of" in panel.keys else []
+    numbers, place = given if isinstance(given, list) else [given], panel.place("window_of")
+    if not all(type(number) is int and 1 <= number <= count for number in numbers):
+        raise InputError(f"window_of takes the numbers of panels, from 1 to {count}.", place)
+    return tuple((number - 1, place) for number in numbers)
+
+
+def _origin(levels: list[Entries], diagram: Diagram, folder: Path) -> Origin:
     """Return the innermost `config` or `results`, with the `set` of every level."""
     level = next((one for one in levels[::-1] if {"config", "results"} & set(one.keys)), None)
     if level is None or {"config", "results"} <= set(level.keys):
@@ -170,6 +197,7 @@ def _origin(levels: list[Entries], kind: type[Diagram], folder: Path) -> Origin:
     model = changes.get("model")
     if isinstance(model, str) and Path(model).suffix:
         changes["model"] = str(folder / model)
-    return Origin(
-        folder / level.text("config"), kind.source.partition(",")[0], as_overrides(changes)
-    )
+    try:
+        return Origin(folder / level.text("config"), diagram.command(), as_overrides(changes))
+    except InputError as error:
+        raise InputError(error.cause, error.place or levels[-1].place("diagram")) from None

@@ -7,14 +7,22 @@ import numpy as np
 from pydantic import Field
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Shape
 from forcedpp.plots.diagram import choose
 from forcedpp.plots.options import Colour, Numbers, Options, Pair
 from forcedpp.plots.selection import column_called, column_of, rows_of
 from forcedpp.results.reading import Analysis, Table
 
-MARKERS = {"dot": "o", "ring": "o", "square": "s", "star": "*", "cross": "X", "triangle": "^"}
+SHAPES: dict[str, Shape] = {
+    "dot": "circle",
+    "ring": "circle",
+    "square": "square",
+    "star": "star",
+    "cross": "cross",
+    "triangle": "up",
+}
 BESIDE = (8.0, 8.0)  # points: clear of a marker
 LEADER = 18.0  # points: text further than this from its point is joined to it by a line
 
@@ -36,7 +44,7 @@ class Label(Options):
     """How far the text is to the right of the place and above it, in points."""
     size: float = Field(default=10, ge=4, le=72)
     """The size of the text, in points."""
-    colour: Colour = style.BLACK
+    colour: Colour = palette.BLACK
     """The colour of text and mark."""
 
     def settled(self, analyses: Sequence[Analysis], plane: Sequence[str]) -> Self | None:
@@ -63,15 +71,9 @@ class Label(Options):
     def draw(self, canvas: Canvas) -> None:
         offset = self.offset or (BESIDE if self.marker else (0.0, 0.0))
         if self.marker:
-            canvas.marks(
-                np.array(self.at),
-                self.colour,
-                marker=MARKERS[self.marker],
-                markersize=10 if self.marker == "star" else 5,
-                markerfacecolor="white" if self.marker == "ring" else self.colour,
-                zorder=5,
-                clip_on=False,
-            )
-        leader = np.hypot(*offset) > LEADER
-        look = {"color": self.colour, "fontsize": self.size}
+            size, is_ring = 10 if self.marker == "star" else 5, self.marker == "ring"
+            mark = Mark(self.colour, SHAPES[self.marker], size, "white" if is_ring else "solid")
+            canvas.marks(np.array(self.at), mark, level=5, clipped=False, meaning=self.text)
+        leader = bool(np.hypot(*offset) > LEADER)
+        look = {"colour": self.colour, "size": self.size}
         canvas.text(self.at, self.text, offset=offset, leader=leader, **look)

@@ -17,7 +17,7 @@ def natural_stacks(results: Results) -> list[list[Layer]]:
     layers = [
         Layer(diagram, analysis)
         for kind in all_diagrams().values()
-        if (analysis := holder(kind, results)) is not None
+        if kind.tables and (analysis := holder(kind(), results)) is not None
         for diagram in kind.natural(analysis)
     ]
     stacks: list[list[Layer]] = []
@@ -37,7 +37,8 @@ def other_diagrams(results: Results, shown: list[list[Layer]]) -> list[str]:
         name
         for name, kind in all_diagrams().items()
         if name not in names
-        and (analysis := holder(kind, results)) is not None
+        and kind.tables
+        and (analysis := holder(kind(), results)) is not None
         and _applies(Layer(kind(), analysis))
     ]
 

@@ -1,10 +1,20 @@
 """Typed options of figures. The same classes serve the command line, figure files and Python."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat
+from matplotlib.colors import is_color_like, to_hex
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    FiniteFloat,
+    model_validator,
+)
 
-from forcedpp.plots import style
+from forcedpp.plots.lettering import fault_in
+from forcedpp.plots.palette import NAMED
 
 
 class Options(BaseModel):
@@ -16,6 +26,25 @@ class Options(BaseModel):
         defer_build=True,
         coerce_numbers_to_str=True,
     )
+
+
+class BadText(ValueError):
+    """Maths that can't be set, in the option of this name."""
+
+    def __init__(self, option: str, cause: str) -> None:
+        super().__init__(cause)
+        self.option = option
+
+
+def check_maths(maths: bool, **texts: str | None) -> None:
+    for option, text in texts.items():
+        if maths and text and (fault := fault_in(text)):
+            raise BadText(option, fault)
+
+
+def _span(value: Any) -> Any:
+    given = _split(value)
+    return [*given, 1] if isinstance(given, list) and len(given) == 1 else given
 
 
 def _split(value: Any) -> Any:
@@ -33,6 +62,16 @@ def _assignments(value: Any) -> Any:
     return {name.strip(): number for name, number in pairs}
 
 
+def _typed(value: Any) -> Any:
+    """Return a word from the command line as the truth value or number that it spells."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return float(value)
+    except ValueError:
+        return {"true": True, "false": False}.get(value.strip().lower(), value.strip())
+
+
 def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] >= pair[1]:
         raise ValueError("the lower limit must come first, and be less than the upper one")
@@ -40,11 +79,9 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 def _known_colour(name: str) -> str:
-    from matplotlib.colors import is_color_like
-
-    if name not in style.NAMED and not is_color_like(name):
-        raise ValueError(f"'{name}' is no colour: use #RRGGBB or one of {', '.join(style.NAMED)}")
-    return style.NAMED.get(name, name)
+    if name not in NAMED and not is_color_like(name):
+        raise ValueError(f"'{name}' is no colour: use #RRGGBB or one of {', '.join(NAMED)}")
+    return NAMED.get(name) or to_hex(name, keep_alpha=True).upper().removesuffix("FF")
 
 
 Commas = BeforeValidator(_split)
@@ -55,6 +92,10 @@ Numbers = Annotated[tuple[FiniteFloat, ...], Commas]
 Pair = Annotated[tuple[FiniteFloat, FiniteFloat], Commas]
 Interval = Annotated[Pair, AfterValidator(_rising)]
 Assignments = Annotated[dict[str, FiniteFloat], BeforeValidator(_assignments)]
+Conditions = Annotated[
+    dict[str, Annotated[bool | float | str, BeforeValidator(_typed)]], BeforeValidator(_assignments)
+]
+Count = Annotated[int, Field(ge=1, le=20)]
 Dashes = Literal["solid", "dashed", "dotted", "dashdot"]
 Colour = Annotated[str, AfterValidator(_known_colour)]
 
@@ -75,7 +116,7 @@ class Frame(Options):
     radius: FiniteFloat = Field(default=0.1, gt=0)
     """Half the width of the zoom about that point."""
     log: Annotated[tuple[Literal["x", "y", "z"], ...], Commas] | None = None
-    """Which axes are logarithmic, such as y or x,y. By default, those varied on a log scale."""
+    """Which axes are logarithmic, such as y or x,y. By default, those of a logarithmic grid."""
     view: Pair | None = None
     """Elevation and azimuth of a 3-D view, in degrees. By default, one that shows much."""
     xlabel: str | None = None
@@ -86,6 +127,20 @@ class Frame(Options):
     """The same for the third axis."""
     legend: Literal["right", "below", "inside", "none"] = "right"
     """Where the legend goes."""
+    remarks: bool = True
+    """Whether to say above the axes which values are held, and what is unfinished."""
+    maths: bool = False
+    """Set what stands between dollar signs as maths, and so the names on the axes."""
+    depth_cues: bool = False
+    """In 3-D, draw what is far paler and finer, and cast a shadow on the floor."""
+    span: Annotated[tuple[Count, Count], BeforeValidator(_span)] = (1, 1)
+    """How many columns of the figure the panel takes, and how many rows."""
+
+    @model_validator(mode="after")
+    def _readable(self) -> Self:
+        texts = {name: getattr(self, name) for name in ("title", "xlabel", "ylabel", "zlabel")}
+        check_maths(self.maths, **texts)
+        return self
 
     def limits(self, axis: int) -> tuple[float, float] | None:
         """Return the limits that were asked for on the first (0), second or third axis."""

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
-from weakref import WeakKeyDictionary
 
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.diagram import Depth, Diagram
+from forcedpp.plots.colours import Colours
+from forcedpp.plots.content import Content
+from forcedpp.plots.diagram import Diagram
 from forcedpp.plots.labels import Label
+from forcedpp.plots.lettering import fault_in
 from forcedpp.plots.options import Frame
+from forcedpp.plots.zooms import with_window
 from forcedpp.results.comparison import Settings, model_differences, side_by_side
 from forcedpp.results.layout import Range
 from forcedpp.results.mismatches import listed
@@ -39,7 +42,10 @@ class Layer:
     def draw(self, canvas: Canvas) -> None:
         if self.blank:
             return
+        canvas.layer = self.diagram.name
         try:
+            if canvas.frame.maths and (fault := fault_in(getattr(self.diagram, "label", "") or "")):
+                raise InputError(f"{fault}.")
             self.diagram.draw(canvas, self.analysis)
         except InputError as error:
             raise self._placed(error) from None
@@ -59,6 +65,8 @@ class Picture:
     frame: Frame = field(default_factory=Frame)
     labels: Sequence[Label] = ()
     remark: str = ""
+    windows: Sequence[tuple[int, Place]] = ()
+    """The pictures of the same figure, by position, whose windows are marked in this one."""
 
     @property
     def plane(self) -> tuple[str, ...]:
@@ -85,45 +93,69 @@ class Picture:
             xlabel=self.frame.xlabel,
             log=("x",) if self._logarithmic()[0] else (),
             legend="none" if self.frame.legend == "none" else "right",
+            maths=self.frame.maths,
+            remarks=False,
         )
         return [Picture(layers, frame) for layers in stacks.values()]
 
-    def draw(self, axes: Any) -> Canvas:
-        plane = self.plane
-        if (axes.name == "3d") != (len(plane) == 3):
-            raise InputError(
-                f"a picture in ({', '.join(plane)}) needs {len(plane)}-D axes. Choose two states,"
-                " or make the axes with projection='3d' for three."
-            )
-        _check_one_model(self.layers, axes)
-        canvas = Canvas(axes, plane, self.frame, self._logarithmic())
+    def drawn(self, colours: Colours, first_plain: int = 0, log: Sequence[bool] = ()) -> Canvas:
+        """Return a canvas with all the layers and labels. `log` names further logarithmic axes."""
+        canvas = Canvas(self.plane, self.frame, self._logarithmic(log), colours, first_plain)
         canvas.remark(self.remark)
-        canvas.overlaid = any(layer.diagram.depth >= Depth.LINES for layer in self.layers)
         for layer in self.layers:
             layer.draw(canvas)
+        canvas.layer = "labels"
         for label in self.labels:
             label.draw(canvas)
-        canvas.finish()
         return canvas
 
-    def _logarithmic(self) -> list[bool]:
+    def _logarithmic(self, further: Sequence[bool] = ()) -> list[bool]:
         plane, frame = self.plane, self.frame
         if frame.around is not None and len(frame.around) != len(plane):
             raise InputError(f"'around' needs a number for each of {', '.join(plane)}")
         if frame.log is None:
-            varied = {axis.name for axis in self.layers[0].analysis.axes if axis.logarithmic}
-            logarithmic = [name in varied for name in plane]
+            first = self.layers[0]
+            names = first.diagram.logarithmic(first.analysis)
+            # Limits that reach down to 0 say that the user has a linear axis in mind.
+            logarithmic = [
+                name in names and (frame.limits(axis) or (1,))[0] > 0
+                for axis, name in enumerate(plane)
+            ]
         else:
             logarithmic = [letter in frame.log for letter in "xyz"[: len(plane)]]
+        logarithmic = list(map(any, zip_longest(logarithmic, further)))
         for axis, name in enumerate(plane):
             if logarithmic[axis] and (frame.limits(axis) or (1,))[0] <= 0:
                 raise InputError(f"the axis of {name} is logarithmic: its limits must be positive")
         return logarithmic
 
 
+def contents_of(pictures: Sequence[Picture], colours: Colours) -> list[Content]:
+    """Return the content of each picture of one figure, with its strips."""
+    parts = [[picture, *picture.strips] for picture in pictures]
+    for picture in pictures:
+        check_one_model(picture.layers)
+    drawn = [[part.drawn(colours) for part in own] for own in parts]
+    contents = []
+    for own, canvases in zip(parts, drawn, strict=True):
+        # A colour that was free at first may have got a meaning in a later picture.
+        main, *strips = (
+            (part.drawn(colours) if canvas.plain_colours & colours.taken else canvas).content()
+            for part, canvas in zip(own, canvases, strict=True)
+        )
+        contents.append(replace(main, strips=tuple(strips)))
+    for index, picture in enumerate(pictures):
+        for other, place in picture.windows:
+            try:
+                contents[index] = with_window(contents[index], contents[other])
+            except InputError as error:
+                raise InputError(f"{error.cause}.", place) from None
+    return contents
+
+
 @dataclass(frozen=True)
-class _Shown:
-    """What is remembered of an analysis on some axes. It keeps no file open."""
+class Shown:
+    """What is remembered of an analysis in a picture. It keeps no file open."""
 
     file: Path
     name: str
@@ -132,16 +164,12 @@ class _Shown:
     axes: Sequence[Range]
 
 
-# A user may draw on the same axes again.
-_SHOWN: WeakKeyDictionary[Any, list[_Shown]] = WeakKeyDictionary()
-
-
-def _check_one_model(layers: Sequence[Layer], axes: Any) -> None:
+def check_one_model(layers: Sequence[Layer], earlier: Sequence[Shown] = ()) -> list[Shown]:
     """Refuse two models from one file, of which one is stale. Two files are a comparison."""
-    shown = list(_SHOWN.get(axes, ())) if axes.has_data() else []
+    shown = list(earlier)
     for layer in layers:
         analysis, results = layer.analysis, layer.analysis.results
-        new = _Shown(
+        new = Shown(
             results.path.resolve(),
             analysis.name,
             analysis.settings,
@@ -157,4 +185,4 @@ def _check_one_model(layers: Sequence[Layer], axes: Any) -> None:
                     layer.place or Place(results.name),
                 )
         shown.append(new)
-    _SHOWN[axes] = shown
+    return shown

@@ -1,6 +1,6 @@
 """Pick out of a table the part that a diagram shows, without reading the rest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -8,10 +8,14 @@ import numpy as np
 
 from forcedpp.errors import InputError
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Facts, Readings
 from forcedpp.plots.diagram import Diagram, choose
 from forcedpp.plots.options import Assignments
 from forcedpp.plots.thinning import Blocks
+from forcedpp.results.parts import Labels
 from forcedpp.results.reading import Analysis, Table
+
+UNEVEN = 1.5  # as the steps of 1, 2, 4, 8 are, and those of 1, 2, 5, 10, 20
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,57 @@ def rows_of(
     return blocks
 
 
+def facts_of(table: Table, columns: Iterable[str], at: Any = ()) -> Facts:
+    """Return those of these columns that a table has as its own, to be read if they are wanted."""
+
+    def column(name: str) -> np.ndarray | Labels:
+        has_words = table.read(name, (slice(0, 1),) * len(table.shape)).dtype.kind == "U"
+        return table.codes(name, at) if has_words else table.read(name, at)
+
+    return lambda: {name: column(name) for name in columns if name in table.own_names}
+
+
+def verdict_columns(analysis: Analysis) -> list[str]:
+    """Return the columns that say what an orbit settles on."""
+    exponents = [f"lyapunov_{k}" for k in range(1, len(analysis.states) + 1)]
+    return ["regime", "period", "time_period", *exponents]
+
+
+def runs_of(table: Table, column: str) -> dict[int, list[slice]]:
+    """Return the rows of a list that have each value of a column of numbers, in one pass."""
+    runs: dict[int, list[slice]] = {}
+    for (block,) in table.blocks():
+        values = table.read(column, block)
+        firsts = np.r_[0, np.flatnonzero(np.diff(values)) + 1]
+        for first, end in zip(firsts, [*firsts[1:], len(values)], strict=True):
+            runs.setdefault(int(values[first]), []).append(
+                slice(block.start + int(first), block.start + int(end))
+            )
+    return runs
+
+
+def rows_at(table: Table, columns: Sequence[str | Own], runs: Sequence[slice]) -> Blocks:
+    """Return these runs of rows of a list, one at a time."""
+    return lambda: (np.array([read(table, c, run) for c in columns], float).T for run in runs)
+
+
+def geometric(grids: Mapping[str, np.ndarray]) -> set[str]:
+    """Return the names whose values are far more even in the logarithm than as they are."""
+
+    def unevenness(values: np.ndarray) -> float:
+        steps = np.diff(values)
+        return float(steps.max() / steps.min())
+
+    rising = {name: np.unique(values) for name, values in grids.items()}
+    return {
+        name
+        for name, values in rising.items()
+        if len(values) > 2
+        and values[0] > 0
+        and unevenness(values) > UNEVEN * unevenness(np.log(values)) ** 2
+    }
+
+
 def index_near(name: str, values: np.ndarray, wanted: float | None) -> int:
     """Return where a varied name has its value nearest to the one wanted; by default the middle."""
     if wanted is None:
@@ -86,6 +141,9 @@ class GridDiagram(Diagram):
     at: Assignments = {}
     """Where to cut the grid, as NAME=VALUE. A varied name that is neither here nor on an axis of
     the picture is held at its middle value."""
+
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        return super().logarithmic(analysis) | geometric(analysis.table(self.grid).axes)
 
     def free(self, analysis: Analysis, count: int) -> tuple[str, ...]:
         """Return the first `count` varied names that `at` does not hold."""
@@ -110,7 +168,7 @@ class GridDiagram(Diagram):
     def cut(self, canvas: Canvas, analysis: Analysis, count: int) -> dict[str | Own, Any]:
         """Return the held values as a condition on rows, and name them above the picture."""
         held = {name: value for name, (_, value) in self.held(analysis, count).items()}
-        canvas.remark(", ".join(f"{name} = {value:.6g}" for name, value in held.items()))
+        canvas.hold(held)
         return dict(held.items())
 
     def sheet(self, canvas: Canvas, analysis: Analysis, *leading: int) -> "Sheet":
@@ -137,6 +195,10 @@ class Sheet:
 
     def numbers(self, column: str | Own) -> np.ndarray:
         return np.where(self.table.reached(self.at), read(self.table, column, self.at), np.nan)
+
+    def facts(self, *columns: str) -> Facts:
+        """Return these of the table's own columns, for a reader who points at a cell."""
+        return facts_of(self.table, columns, self.at)
 
     def equal(self, column: str, value: Any) -> np.ndarray:
         return equal(self.table, Own(column), value, self.at) & self.table.reached(self.at)
@@ -165,6 +227,17 @@ class SweepDiagram(GridDiagram):
         canvas.remark(f"carried {direction}")
         known = list(analysis.table("sweep").own_axes["direction"])
         return self.sheet(canvas, analysis, known.index(direction))
+
+    def readings(self, canvas: Canvas, analysis: Analysis) -> None:
+        """Let a reader who points at a value of the one free parameter see the verdicts there."""
+        table, held = analysis.table("sweep"), self.held(analysis, 1)
+        values = table.axes[self.free(analysis, 1)[0]]
+        along = canvas.strides(0, values)
+        at = tuple(held[name][0] if name in held else along for name in table.axes)
+        for direction in self.directions(analysis):
+            lane = [list(table.own_axes["direction"]).index(direction)] if direction else []
+            facts = facts_of(table, verdict_columns(analysis), (*lane, *at))
+            canvas.add(Readings(values[along], facts=facts, meaning=direction))
 
     def lanes(self, canvas: Canvas, analysis: Analysis) -> dict[str | None, dict[str | Own, Any]]:
         """Return the condition on rows for each direction along one varied parameter."""

@@ -15,7 +15,7 @@ from forcedpp.config.problem import Problem
 from forcedpp.engine.locking import Busy
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.figure_file import FigureFile, Origin
-from forcedpp.plots.page import write
+from forcedpp.plots.output import write
 from forcedpp.plots.picture import Picture
 from forcedpp.results.comparison import model_differences
 from forcedpp.results.mismatches import listed
@@ -98,7 +98,7 @@ def draw(
         opened = {path: stack.enter_context(Results(path)) for path in set(paths.values())}
         pictures = [panel.picture(lambda at: opened[paths[at]], draft) for panel in figure.panels]
         marked = {"heading": "Draft, from runs that were cut short", "dpi": DRAFT_DPI}
-        flaws = write(pictures, figure.page.model_copy(update=marked if draft else {}), output)
+        flaws = write(pictures, figure.layout.model_copy(update=marked if draft else {}), output)
         return (*_comparisons(pictures), *flaws)
 
 

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import forcedpp
 from forcedpp.errors import InputError
-from forcedpp.plots.diagrams.attractors import colour_of
-from forcedpp.plots.diagrams.basins import tint_of
 from forcedpp.plots.diagrams.coexistence import COUNT_COLOURS
+from forcedpp.plots.palette import BLUE, as_bytes, wash
 from tests.systems import inline
 from tests.tasks.coexisting import FOLDS, food_chain
 
@@ -46,8 +44,9 @@ def test_a_zoom_in_three_dimensions_keeps_only_the_points_inside(chain):
 def test_each_cell_of_a_slice_has_its_attractors_tint(chain):
     axes = drawn(chain, "basins")
     numbers = chain["attractors"].table("basins")["attractor"].reshape(8, 8)
-    expected = np.array([[to_rgb(tint_of(number)) for number in row] for row in numbers.T])
-    assert np.allclose(axes.images[0].get_array(), expected, atol=1e-6)
+    colours = [line.get_color() for line in drawn(chain, "attractors", "3d").lines]
+    expected = [[as_bytes(wash(colours[number - 1])) for number in row] for row in numbers.T]
+    assert np.array_equal(axes.images[0].get_array(), expected)
     assert axes.get_title("left") == "Z = 0.112"
 
 
@@ -64,7 +63,7 @@ def test_along_a_parameter_branches_have_colours_and_fractions_fill_the_strip():
 def test_the_coexistence_chart_colours_by_count():
     grid = {"p": {"values": [0, 1]}, "q": {"values": [-1, 1]}}
     axes = drawn(forcedpp.attractors(FOLDS | {"vary": grid}, jobs=1), "coexistence")
-    one, two = map(to_rgb, COUNT_COLOURS[1:3])
+    one, two = map(as_bytes, COUNT_COLOURS[1:3])
     assert np.allclose(axes.images[0].get_array(), [[one, one], [two, one]])
     assert legend(axes) == ["1 attractor", "2 attractors"]
 
@@ -81,7 +80,8 @@ def test_sinks_on_their_basins_keep_their_attractors_colours():
     model = inline("map", {"x": "x + 0.1*(x - x^3)", "y": "y/2"}, {"x": 1, "y": 1})
     settings = {"cycles": {"periods": 1}, "attractors": {"starts": 30, "basins": {"points": 8}}}
     results = forcedpp.run(model | settings | {"region": {"x": [-1.2, 2], "y": [-1, 1]}}, jobs=1)
-    marks = sorted(forcedpp.plot(results).lines, key=lambda line: line.get_zorder())
-    on_top = {round(line.get_xdata()[0]): line.get_color() for line in marks}
-    assert (on_top[1], on_top[-1]) == (colour_of(1), colour_of(2))
-    assert len({line.get_color() for line in marks}) == len(marks) == 5
+    colours = {}
+    for line in forcedpp.plot(results).lines:
+        colours.setdefault(round(line.get_xdata()[0]), []).append(line.get_color())
+    assert colours[1] == [BLUE, BLUE]
+    assert colours[-1][0] == colours[-1][1] != BLUE

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 import forcedpp
 from forcedpp.errors import InputError
-from forcedpp.plots.box import PLAIN_VIEW, widest_view
+from forcedpp.plots.static.box import PLAIN_VIEW, widest_view
 
 # After the transient, x = sin(t), y = cos(t) and z = 1.
 CIRCLE = {
@@ -45,9 +45,12 @@ def test_a_zoom_in_three_dimensions_leaves_out_the_rest(circle):
     assert np.nanmin(x) >= 0.5 and np.isnan(x).any()
 
 
-def test_the_verdict_goes_into_the_title(circle):
+def test_the_verdict_stands_in_place_of_a_title_and_is_not_added_to_one(circle):
+    assert forcedpp.plot(circle, "phase", verdict=True).get_title(loc="left") == "period 1"
     axes = forcedpp.plot(circle, "phase", title="A", verdict=True)
-    assert axes.get_title(loc="left") == "A; period 1"
+    assert axes.get_title(loc="left") == "A"
+    assert [text.get_text() for text in axes.texts] == ["period 1"]
+    assert not forcedpp.plot(circle, "phase", title="A", verdict=True, remarks=False).texts
 
 
 def test_a_path_shows_its_direction_and_its_end(circle):

@@ -9,7 +9,7 @@ from forcedpp.config.editor_schema import field_docstrings
 from forcedpp.errors import RunError
 from forcedpp.plots.catalogue import all_diagrams
 from forcedpp.plots.options import Frame
-from forcedpp.plots.page import Page
+from forcedpp.plots.layout import Layout
 from forcedpp.tasks import sweep
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -134,7 +134,7 @@ def test_a_chart_and_its_curves_make_one_picture_unless_the_systems_differ(fpp):
 
 def test_every_diagram_and_shared_option_is_documented(fpp):
     page = (DOCS / "plots.md").read_text(encoding="utf-8")
-    for name in [*all_diagrams(), *Frame.model_fields, *Page.model_fields]:
+    for name in [*all_diagrams(), *Frame.model_fields, *Layout.model_fields]:
         assert f"`{name}`" in page
     for kind in all_diagrams().values():
         assert set(kind.model_fields) <= set(field_docstrings(kind)), kind.name

@@ -6,17 +6,24 @@ from typing import Self
 import numpy as np
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
+from forcedpp.plots.diagrams.limit_sets import (
+    MOST_KEYS,
+    attractor_colours,
+    kinds_in,
+    log_spaced,
+    varied_in,
+    wanted,
+)
 from forcedpp.plots.options import Assignments, Integers
 from forcedpp.plots.selection import index_near
-from forcedpp.results.reading import Analysis, Table
+from forcedpp.results.reading import Analysis
 
-# More attractors than this are drawn, but left out of the legend.
-MOST_KEYS = 16
 # Another layer may mark the same sink, and must not hide the colour that ties it to its basin.
 ABOVE_MARKS = 4.5
+FEW_COLOURS = 8  # more attractors than this have their numbers written beside them
 
 
 class Attractors(StateDiagram):
@@ -37,6 +44,9 @@ class Attractors(StateDiagram):
             return (analysis.states[0], "attractor number")
         return super().plane(analysis)
 
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        return log_spaced(analysis)
+
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         return () if varied_in(analysis) else (cls(),)
@@ -45,30 +55,33 @@ class Attractors(StateDiagram):
         table, members = analysis.table("attractors"), analysis.table("attractor_points")
         rows, present = np.ones(len(table), bool), np.ones(len(members), bool)
         for name, value in self._value(analysis).items():
-            canvas.remark(f"{name} = {value:.6g}")
+            canvas.hold({name: value})
             rows, present = table.named(name) == value, members.named(name) == value
         numbers, owners, kinds = table["attractor"], members["attractor"], kinds_in(table)
         columns = [members.named(name) for name in canvas.plane if name in analysis.states]
         if len(columns) == 1:
             columns.append(owners)
             canvas.window(1, 0.5, numbers.max(initial=1) + 0.5)
-            canvas.whole_numbers_upwards()
+            canvas.counts_upwards = True
         points = np.column_stack(columns).astype(float)
-        canvas.reserve_colours(0 if self.colour else int(numbers[rows].max(initial=0)))
-        for row in np.flatnonzero(rows & wanted(numbers, self.attractors)):
+        colours = [self.colour] * len(table) if self.colour else attractor_colours(canvas, analysis)
+        shown = np.flatnonzero(rows & wanted(numbers, self.attractors))
+        for rank, row in enumerate(shown):
             number, period = int(numbers[row]), table.read("period", int(row))
             share = 100 * table.read("basin_fraction", int(row))
-            label = f"{number}: {kinds[row]}, {share:.1f} %" if number <= MOST_KEYS else None
+            label = f"{number}: {kinds[row]}, {share:.1f} %" if rank < MOST_KEYS else None
             label = self.entry(label)
-            own, colour = points[present & (owners == number)], self.colour or colour_of(number)
+            own, colour = points[present & (owners == number)], str(colours[row])
             if kinds[row] == "limit cycle":
-                canvas.line(np.vstack([own, own[:1]]), colour, label)
+                canvas.line(np.vstack([own, own[:1]]), Pen(colour), label)
             elif period or kinds[row] == "equilibrium":
                 size = float(np.clip(9 / max(canvas.visible(own).sum(), 1) ** 0.2, 2.5, 6))
-                edge = {"markeredgecolor": "white", "markeredgewidth": size / 14}
-                canvas.marks(own, colour, label, markersize=size, zorder=ABOVE_MARKS, **edge)
+                mark = Mark(colour, size=size, fill="rimmed", edge=size / 14)
+                canvas.marks(own, mark, label, level=ABOVE_MARKS)
             else:
                 canvas.cloud(own, colour, label)
+            if len(shown) > FEW_COLOURS and not self.colour and canvas.visible(own).any():
+                canvas.text(own[canvas.visible(own)][0], str(number), size=7, offset=(7, 5))
 
     def _value(self, analysis: Analysis) -> dict[str, float]:
         varied = varied_in(analysis)
@@ -81,29 +94,3 @@ class Attractors(StateDiagram):
             values = analysis.table("census").named(name)
             nearest[name] = float(values[index_near(name, values, self.at.get(name))])
         return nearest
-
-
-def varied_in(analysis: Analysis) -> tuple[str, ...]:
-    """Return the parameters that the census varied, which need not be all of `vary`."""
-    return analysis.table("census").user_names
-
-
-def colour_of(number: int) -> str:
-    """Return the colour that an attractor has in every diagram."""
-    return style.colour(number - 1)
-
-
-def kinds_in(table: Table) -> np.ndarray:
-    """Return a few words on what each attractor is."""
-    if "time_period" in table.own_names:
-        return np.where(table["regime"] == "periodic", "limit cycle", table["regime"])
-    cycles = np.char.add("period ", table["period"].astype(str))
-    return np.where(table["period"] > 0, cycles, table["regime"])
-
-
-def wanted(numbers: np.ndarray, chosen: Sequence[int] | None) -> np.ndarray:
-    for number in chosen or ():
-        if number not in numbers:
-            count = numbers.max(initial=0)
-            raise InputError(f"there is no attractor {number}: the census found {count}")
-    return np.isin(numbers, chosen or numbers)

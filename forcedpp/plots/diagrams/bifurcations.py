@@ -2,46 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
-from forcedpp.plots import style
+from forcedpp.plots import palette
+from forcedpp.plots.canvas import part_of
+from forcedpp.plots.content import Mark, Shape
 from forcedpp.plots.diagram import Styled
 from forcedpp.plots.options import Integers, Names
+from forcedpp.plots.selection import facts_of
 
 if TYPE_CHECKING:
     from forcedpp.plots.canvas import Canvas
     from forcedpp.results.table import Table
 
 # A point's short name, as MatCont and AUTO have it where they have one, and its marker.
-POINTS = {
-    "fold": ("LP", "o"),
-    "flip": ("PD", "s"),
-    "neimark-sacker": ("NS", "D"),
-    "hopf": ("H", "D"),
-    "transcritical": ("TC", "X"),
-    "pitchfork": ("PF", "P"),
-    "border-collision": ("BC", "d"),
-    "cusp": ("CP", "^"),
-    "generalized-flip": ("GPD", "s"),
-    "chenciner": ("CH", "D"),
-    "resonance-1:1": ("R1", "v"),
-    "resonance-1:2": ("R2", "o"),
-    "resonance-1:3": ("R3", "<"),
-    "resonance-1:4": ("R4", ">"),
-    "fold-flip": ("LPPD", "X"),
-    "fold-neimark-sacker": ("LPNS", "P"),
-    "flip-neimark-sacker": ("PDNS", "P"),
-    "double-neimark-sacker": ("NSNS", "P"),
-    "bogdanov-takens": ("BT", "o"),
-    "generalized-hopf": ("GH", "D"),
-    "fold-hopf": ("ZH", "P"),
-    "double-hopf": ("HH", "P"),
+POINTS: dict[str, tuple[str, Shape]] = {
+    "fold": ("LP", "circle"),
+    "flip": ("PD", "square"),
+    "neimark-sacker": ("NS", "diamond"),
+    "hopf": ("H", "diamond"),
+    "transcritical": ("TC", "cross"),
+    "pitchfork": ("PF", "plus"),
+    "border-collision": ("BC", "lozenge"),
+    "cusp": ("CP", "up"),
+    "generalized-flip": ("GPD", "square"),
+    "chenciner": ("CH", "diamond"),
+    "resonance-1:1": ("R1", "down"),
+    "resonance-1:2": ("R2", "circle"),
+    "resonance-1:3": ("R3", "left"),
+    "resonance-1:4": ("R4", "right"),
+    "fold-flip": ("LPPD", "cross"),
+    "fold-neimark-sacker": ("LPNS", "plus"),
+    "flip-neimark-sacker": ("PDNS", "plus"),
+    "double-neimark-sacker": ("NSNS", "plus"),
+    "bogdanov-takens": ("BT", "circle"),
+    "generalized-hopf": ("GH", "diamond"),
+    "fold-hopf": ("ZH", "plus"),
+    "double-hopf": ("HH", "plus"),
 }
+FILLS: dict[str, Literal["solid", "white", "half"]] = {"subcritical": "white", "degenerate": "half"}
+ABOUT_A_POINT = ("kind", "period", "criticality", "coefficient", "second_coefficient", "attracting")
+FEW_POINTS = 12  # of more, only those that involve an attractor have their names written
 FAINT = 0.3  # the opacity of what involves no attractor
 CROWDED = 0.045  # a label this near an earlier one, as a share of the axes, is left out
 
@@ -56,7 +61,7 @@ class Bifurcations(Styled):
     points: bool = True
     """Mark the bifurcation points."""
     labels: bool = True
-    """Write a short name beside each point that involves an attractor."""
+    """Write a short name beside each point; of many, only beside those with an attractor."""
     attracting: bool = False
     """Leave out all that involves no attractor."""
 
@@ -87,32 +92,24 @@ class Bifurcations(Styled):
             return
         every, where = np.concatenate(places), np.array([each[0] for each in places])
         owners = np.repeat(np.arange(len(places)), [len(each) for each in places])
-        kinds, attracting = table["kind"], table["attracting"]
-        for kind, (short, marker) in POINTS.items():
-            look: dict[str, Any] = {"marker": marker, "markersize": 4, "markeredgewidth": 0.7}
-            name = f"{short}: {kind}" if self.labels else kind
-            chosen = rows & (kinds == kind)
-            canvas.marks(every[(chosen & attracting)[owners]], style.BLACK, name, **look)
-            if not self.attracting:
-                faint = every[(chosen & ~attracting)[owners]]
-                canvas.marks(faint, style.GREY, name, mfc="white", **look)
+        kinds, attracting, senses = table["kind"], table["attracting"], table["criticality"]
+        rows, facts = rows & (attracting | (not self.attracting)), facts_of(table, ABOUT_A_POINT)
+        for kind, (short, shape) in POINTS.items():
+            for sense in np.unique(senses[rows & (kinds == kind)])[::-1]:
+                name = (f"{short}: " if self.labels else "") + ", ".join(
+                    filter(None, [kind, sense])
+                )
+                for colour, part in (palette.BLACK, attracting), (palette.GREY, ~attracting):
+                    own = (rows & (kinds == kind) & (senses == sense) & part)[owners]
+                    mark = Mark(colour, shape, 4, FILLS.get(sense, "solid"), edge=0.7)
+                    canvas.marks(every[own], mark, name, part_of(facts, owners[own]))
+        named = rows & self.labels & (attracting | (rows.sum() <= FEW_POINTS))
         written: list[np.ndarray] = []
-        for row in (rows & attracting & self.labels).nonzero()[0]:
+        for row in sorted(np.flatnonzero(named), key=lambda row: not attracting[row]):
             if all(np.abs((where[row] - other) / spans).max() > CROWDED for other in written):
                 written.append(where[row])
-                canvas.text(where[row], POINTS[kinds[row]][0], offset=(0, 7), fontsize=7)
-
-
-def strokes(points: np.ndarray, drawn: np.ndarray) -> np.ndarray:
-    """Return a line through the segments that are `drawn`, broken by NaN between them."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], drawn, [0]]).astype(int)))
-    gap = np.full((1, points.shape[1]), np.nan)
-
-    def parts() -> Iterator[np.ndarray]:
-        for first, last in edges.reshape(-1, 2):
-            yield from (points[first : last + 1], gap)
-
-    return np.concatenate([gap[:0], *parts()])
+                colour = palette.BLACK if attracting[row] else palette.GREY
+                canvas.text(where[row], POINTS[kinds[row]][0], offset=(0, 7), size=7, colour=colour)
 
 
 def cycles_of(period: int) -> str:

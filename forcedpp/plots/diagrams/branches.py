@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
 import numpy as np
-from matplotlib.lines import Line2D
 
-from forcedpp.plots import style
+from forcedpp.plots import palette
+from forcedpp.plots.content import Pen, strokes
 from forcedpp.plots.diagram import choose
-from forcedpp.plots.diagrams.bifurcations import Bifurcations, cycles_of, strokes
+from forcedpp.plots.diagrams.bifurcations import Bifurcations, cycles_of
+from forcedpp.plots.diagrams.limit_sets import kind_of
 from forcedpp.plots.selection import points_of
 
 if TYPE_CHECKING:
@@ -91,16 +92,17 @@ class Branches(Bifurcations):
             return
         linked = (np.diff(branches) == 0) & (np.diff(phases) == 0) & wanted[1:]
         solid = stable[1:] | stable[:-1]
-        earlier = canvas.axes.dataLim.intervaly.copy()
-        for rank, period in enumerate(np.unique(periods)):
-            colour, own = self.colour or style.colour(rank), linked & (periods[1:] == period)
-            if own.any():
-                label = self.entry(cycles_of(period))
-                canvas.line(strokes(where, own & solid), colour, label, linewidth=1.4, zorder=3)
-            if (own & ~solid).any() and not self.attracting:
-                canvas.line(strokes(where, own & ~solid), colour, linestyle="--", linewidth=0.7)
+        earlier = canvas.reach(1)
+        for period in np.unique(periods[1:][linked]):
+            colour = self.colour or canvas.colours.of(kind_of(period))
+            own, words = linked & (periods[1:] == period), cycles_of(period)
+            canvas.line(strokes(where, own & solid), Pen(colour, 1.4), level=3, meaning=words)
+            canvas.key(self.entry(words), Pen(colour))
+            if not self.attracting:
+                pen, words = Pen(colour, 0.7, "dashed"), f"{words}, unstable"
+                canvas.line(strokes(where, own & ~solid), pen, meaning=words)
         if (linked & ~solid).any() and not self.attracting:
-            canvas.key("unstable", Line2D([], [], color=style.GREY, linestyle="--", linewidth=0.7))
+            canvas.key("unstable", Pen(palette.GREY, 0.7, "dashed"))
         shown = wanted & np.isfinite(where[:, 1])
         height = _limit_height(canvas, where[shown, 1], where[shown & stable, 1], earlier)
         if self.points:
@@ -127,7 +129,7 @@ def _limit_height(
     canvas: Canvas, every: np.ndarray, stable: np.ndarray, earlier: np.ndarray
 ) -> float:
     """Keep branches that run far out from flattening the rest, and return the axis's height."""
-    core = np.concatenate([stable, earlier[np.isfinite(earlier)]])
+    core = np.concatenate([stable, earlier])
     if not len(core) or np.ptp(core) == 0:
         return float(np.ptp(every)) or 1.0
     reach = OVERHANG * max(np.ptp(core), np.abs(core).max())

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagrams.orbits import OrbitChoice
 from forcedpp.plots.options import Colour
-from forcedpp.plots.selection import rows_of
 from forcedpp.results.reading import Analysis
 
 MARGIN = 0.15  # of a graph's width: so little below 0 is only padding, if the orbits are positive
@@ -30,20 +30,25 @@ class Cobweb(OrbitChoice):
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         state, graph = analysis.states[0], analysis.table("graph")
-        canvas.line(np.column_stack([graph.named(state), graph["image"]]), style.BLACK, zorder=3)
+        canvas.line(
+            np.column_stack([graph.named(state), graph["image"]]),
+            Pen(palette.BLACK),
+            level=3,
+            meaning="the map",
+        )
         visited = []
-        for where, orbit in self.chosen(canvas, analysis):
+        for blocks, orbit in self.chosen(canvas, analysis, "strobe", [state]):
             values = np.empty(0)
-            for block in rows_of(analysis.table("strobe"), [state], where)():
+            for block in blocks():
                 values = np.r_[values, block[:, 0]][: self.steps + 1]
                 if len(values) > self.steps:
                     break
             twice = np.repeat(values, 2)
             web = np.column_stack([twice[:-1], twice[1:]])
             colour = self.colour or canvas.next_colour()
-            canvas.line(web, colour, orbit, linewidth=0.7)
+            canvas.line(web, Pen(colour, 0.7), orbit)
             if np.allclose(values, values[:1], atol=0):  # at a fixed point, the web has no length
-                canvas.marks(web[:1], colour)
+                canvas.marks(web[:1], Mark(colour))
             visited.append(values)
         square = _square(graph.named(state), np.concatenate(visited))
         for axis in (0, 1):

@@ -1,26 +1,32 @@
 """A census along parameters: all attractors against one, and how many there are over two."""
 
-from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Self
 
 import numpy as np
-from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Paint, Readings, Steps
 from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
-from forcedpp.plots.diagrams.attractors import MOST_KEYS, colour_of, kinds_in, varied_in, wanted
-from forcedpp.plots.diagrams.basins import FATES, tint_of
-from forcedpp.plots.diagrams.chart import PENDING
+from forcedpp.plots.diagrams.basins import FATES
+from forcedpp.plots.diagrams.limit_sets import (
+    MOST_KEYS,
+    attractor_colours,
+    kinds_in,
+    log_spaced,
+    varied_in,
+    wanted,
+)
 from forcedpp.plots.options import Integers
-from forcedpp.plots.selection import GridDiagram, Own, points_of
+from forcedpp.plots.selection import GridDiagram, Own, geometric, points_of
 from forcedpp.results.reading import Analysis
 
-# From no attractor to six or more: darker for more, and still light enough for curves on top.
-COUNT_COLOURS = ("#FFFFFF", "#E3EEF5", "#9CCBE8", "#F5D078", "#EE9666", "#D1679B", "#8F6BC2")
+MOST_NUMBERS = 4  # of attractors in one legend entry
+# From no attractor to six or more: darker for more, in a range that no period has.
+COUNT_COLOURS = ("#FFFFFF", "#FDEFEC", "#FBC9C4", "#F78FA7", "#DD55A4", "#A23499", "#65207F")
 # A count is marked as unsure where more than this share of the starts is undecided or failed.
 UNSURE_SHARE = 0.1
 
@@ -36,6 +42,38 @@ def _span(canvas: Canvas, values: np.ndarray) -> tuple[float, float]:
     """Return half a step beyond the first and the last value, so that their points are whole."""
     pad = 0 if canvas.logarithmic[0] else np.diff(values).min(initial=np.ptp(values)) / 2
     return values.min() - pad, values.max() + pad
+
+
+def _logarithmic(analysis: Analysis) -> set[str]:
+    census = analysis.table("census")
+    return geometric({name: census.named(name) for name in varied_in(analysis)})
+
+
+def _groups(
+    canvas: Canvas, analysis: Analysis, chosen: np.ndarray
+) -> list[tuple[str, str, np.ndarray]]:
+    """Return the words, the colour and the rows of each group of attractors that look alike."""
+    table, colours = analysis.table("attractors"), attractor_colours(canvas, analysis)
+    numbers, kinds, periods = table["attractor"], kinds_in(table), table["period"]
+    order = np.lexsort(
+        (
+            numbers,
+            kinds,
+            np.where(kinds == "equilibrium", 0, periods),
+            (periods == 0) & (kinds != "equilibrium"),
+        )
+    )
+    groups = []
+    for colour in dict.fromkeys(colours[order[chosen[order]]].tolist()):
+        rows = chosen & (colours == colour)
+        own = list(map(str, np.unique(numbers[rows])))
+        listed = ", ".join(own[:MOST_NUMBERS] + ["…"] * (len(own) > MOST_NUMBERS))
+        groups.append((f"{listed}: {kinds[rows][0]}", colour, rows))
+    return groups
+
+
+def _lists(kinds: np.ndarray, places: np.ndarray, count: int) -> dict[str, np.ndarray]:
+    return {"attractors": np.array(["; ".join(kinds[places == k]) or "none" for k in range(count)])}
 
 
 class AttractorDiagram(Styled):
@@ -56,6 +94,9 @@ class AttractorDiagram(Styled):
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         return (_parameter(self, analysis), choose(self.state, analysis.states, "state"))
 
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        return super().logarithmic(analysis) | _logarithmic(analysis) | log_spaced(analysis)
+
     def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
         return (BasinFractions(keys=False),) if self.fractions else ()
 
@@ -65,21 +106,23 @@ class AttractorDiagram(Styled):
         members = analysis.table("attractor_maxima" if at_maxima else "attractor_points")
         canvas.remark("at the maxima of the first state that varies" * at_maxima)
         points = points_of(members, canvas.plane)
-        numbers, owners, kinds = table["attractor"], members["attractor"], kinds_in(table)
-        values = analysis.table("census").named(canvas.plane[0])
+        numbers, values = table["attractor"], analysis.table("census").named(canvas.plane[0])
         size = float(np.clip(22 / np.sqrt(len(values)), 1.0, 4))
-        shown = np.unique(numbers[wanted(numbers, self.attractors)])
+        places, columns = (
+            np.searchsorted(values, t.named(canvas.plane[0])) for t in (table, members)
+        )
+        row_at = np.zeros((len(values), numbers.max(initial=0) + 1), int)
+        row_at[places, numbers] = np.arange(len(table))
+        owners = row_at[columns, members["attractor"]]
+        groups = _groups(canvas, analysis, wanted(numbers, self.attractors))
         # The sets of many points go first, so that they don't hide the cycles.
-        for number in sorted(shown, key=lambda number: -np.count_nonzero(owners == number)):
-            canvas.cloud(points[owners == number], self.colour or colour_of(number), size=size)
-        for number in shown[:MOST_KEYS]:
-            seen = Counter(kinds[numbers == number])
-            commonest = dict(seen.most_common(2))
-            words = ", ".join(
-                [kind for kind in seen if kind in commonest] + ["…"] * (len(seen) > 2)
-            )
-            label = self.entry(f"{number}: {words}")
-            canvas.key(label, self.colour or colour_of(number))
+        for words, colour, rows in sorted(
+            groups, key=lambda group: -group[2][owners].sum() / group[2].sum()
+        ):
+            canvas.cloud(points[rows[owners]], self.colour or colour, size=size, meaning=words)
+        for words, colour, _ in groups[:MOST_KEYS]:
+            canvas.key(self.entry(words), Mark(self.colour or colour, edge=0))
+        canvas.add(Readings(values, facts=partial(_lists, kinds_in(table), places, len(values))))
         canvas.window(0, *_span(canvas, values))
 
 
@@ -97,6 +140,9 @@ class BasinFractions(Diagram):
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         return (_parameter(self, analysis), "basin fraction")
 
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        return super().logarithmic(analysis) | _logarithmic(analysis)
+
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         return () if "attractors" in analysis.tables else (cls(),)
@@ -105,29 +151,28 @@ class BasinFractions(Diagram):
         values = analysis.table("census").named(canvas.plane[0])
         low, high = _span(canvas, values)
         edges = np.r_[low, (values[1:] + values[:-1]) / 2, high]
-        floor = np.zeros(len(edges))
-        for label, colour, shares in self._layers(analysis, values):
+        floor = np.zeros(len(values))
+        for rank, (label, colour, shares) in enumerate(self._layers(canvas, analysis, values)):
             if shares.any():
-                look = {"step": "post", "facecolor": colour, "linewidth": 0}
-                top = floor + np.r_[shares, shares[-1]]
-                canvas.axes.fill_between(edges, floor, top, **look)
-                canvas.key(label, colour)
-                floor = top
+                is_keyed = label in FATES.values() or self.keys and rank < MOST_KEYS
+                steps = Steps(edges, floor, floor + shares, Paint(colour), level=0)
+                canvas.add(steps, label, steps.paint if is_keyed else None)
+                floor = steps.high
         canvas.window(0, low, high)
         canvas.window(1, 0, 1)
 
-    def _layers(self, analysis: Analysis, values: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
+    def _layers(
+        self, canvas: Canvas, analysis: Analysis, values: np.ndarray
+    ) -> list[tuple[str, str, np.ndarray]]:
         layers = []
         if "attractors" in analysis.tables:
             table = analysis.table("attractors")
-            numbers, fractions = table["attractor"], table["basin_fraction"]
             columns = np.searchsorted(values, table.named(_parameter(self, analysis)))
-            for number in np.unique(numbers):
-                shares = np.bincount(columns, fractions * (numbers == number), len(values))
-                label = f"attractor {number}" if self.keys and number <= MOST_KEYS else ""
-                layers.append((label, tint_of(number), shares))
+            for words, colour, rows in _groups(canvas, analysis, np.ones(len(table), bool)):
+                shares = np.bincount(columns, table["basin_fraction"] * rows, len(values))
+                layers.append((words, palette.wash(colour), shares))
         census = analysis.table("census")
-        return layers + [(label, colour, census[fate]) for fate, (label, colour) in FATES.items()]
+        return layers + [(label, palette.FATES[f], census[f]) for f, label in FATES.items()]
 
 
 class Coexistence(GridDiagram):
@@ -147,17 +192,18 @@ class Coexistence(GridDiagram):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         sheet = self.sheet(canvas, analysis)
         counts, most = sheet.numbers(Own("count")), len(COUNT_COLOURS) - 1
-        image = np.full((*counts.shape, 3), to_rgb(PENDING))
+        image = np.full((*counts.shape, 3), palette.as_bytes(palette.PENDING))
         for count, colour in enumerate(COUNT_COLOURS):
             if (where := np.minimum(counts, most) == count).any():
-                image[where] = to_rgb(colour)
+                image[where] = palette.as_bytes(colour)
                 words = f"{count or 'no'}{' or more' * (count == most)} attractor"
-                canvas.key(words + "s" * (count > 1), colour)
+                canvas.key(words + "s" * (count > 1), Paint(colour))
         if np.isnan(counts).any():
-            canvas.key("not yet computed", Patch(facecolor=PENDING))
-        canvas.cells(sheet.x, sheet.y, image)
+            canvas.key("not yet computed", Paint(palette.PENDING))
+        canvas.cells(sheet.x, sheet.y, image, sheet.facts("count", *FATES))
+        canvas.haloes = True
         open_share = sheet.numbers(Own("undecided")) + sheet.numbers(Own("failed"))
         across, up = np.nonzero(open_share > UNSURE_SHARE)
         label = f"over {100 * UNSURE_SHARE:.0f} % undecided"
         unsure = np.column_stack([sheet.x[across], sheet.y[up]])
-        canvas.marks(unsure, style.WINE, label, marker=".", markersize=2, zorder=1)
+        canvas.marks(unsure, Mark(palette.WINE, size=1.4, edge=0), label, level=1)

@@ -1,11 +1,11 @@
 """The boxes of a covering, by component."""
 
 import numpy as np
-from matplotlib.colors import to_rgba
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Paint
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram
 from forcedpp.plots.options import Integers
 from forcedpp.plots.selection import Own, rows_of
@@ -18,8 +18,8 @@ FILLED_DEPTH = 9  # in a plane, boxes are drawn to scale up to this depth; after
 MOST_NAMED = 12  # components in the legend; the rest are grey
 
 
-def colour_of(component: int) -> str:
-    return style.colour(component - 1) if component <= MOST_NAMED else style.GREY
+def colour_of(canvas: Canvas, component: int) -> str:
+    return canvas.plain(component - 1) if component <= MOST_NAMED else palette.GREY
 
 
 class Cover(StateDiagram):
@@ -44,28 +44,42 @@ class Cover(StateDiagram):
         low, high = np.array([summary["region"][name] for name in canvas.plane]).T
         for number in self.components or numbers:
             row = numbers.index(number)
-            colour, attracting = self.colour or colour_of(number), table["attracting"][row]
+            colour, attracting = self.colour or colour_of(canvas, number), table["attracting"][row]
             words = f"{number}, attracting" if attracting else str(number)
             label = self.entry(words if number <= MOST_NAMED else None)
             blocks = rows_of(boxes, canvas.plane, {Own("component"): number})
             if len(canvas.plane) == 2 and summary["depth"] <= FILLED_DEPTH:
-                _fill(canvas, np.concatenate(list(blocks())), low, high, summary["depth"], colour)
-                canvas.key(label, colour)
+                _fill(
+                    canvas,
+                    np.concatenate(list(blocks())),
+                    low,
+                    high,
+                    summary["depth"],
+                    colour,
+                    label,
+                )
+                canvas.key(label, Paint(colour))
             else:
                 size = 3.0 if table["boxes"][row] <= FEW_BOXES else None
                 canvas.cloud(blocks, colour, label, size=size)
             if table["extent"][row] <= SPECK and not canvas.frame.around:
                 middle = np.array([table.named(name)[row] for name in canvas.plane])
-                canvas.marks(middle, colour, markersize=6, clip_on=False)
+                canvas.marks(middle, Mark(colour, size=6), clipped=False, meaning=label)
 
 
 def _fill(
-    canvas: Canvas, centres: np.ndarray, low: np.ndarray, high: np.ndarray, depth: int, colour: str
+    canvas: Canvas,
+    centres: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    depth: int,
+    colour: str,
+    label: str | None,
 ) -> None:
     lattice = Lattice(low, high, (1 << depth, 1 << depth), (False, False))
-    image = np.zeros((*lattice.shape, 4), np.float32)
-    image.reshape(-1, 4)[lattice.cells(centres)] = to_rgba(colour)
-    canvas.cells(lattice.centres(0), lattice.centres(1), image, zorder=1)
+    image = np.zeros((*lattice.shape, 4), np.uint8)
+    image.reshape(-1, 4)[lattice.cells(centres)] = (*palette.as_bytes(colour), 255)
+    canvas.cells(lattice.centres(0), lattice.centres(1), image, level=1, meaning=label)
 
 
 class CoverLine(Diagram):
@@ -85,7 +99,7 @@ class CoverLine(Diagram):
         for number in numbers.tolist():
             columns = (canvas.plane[0], Own("component"))
             blocks = rows_of(boxes, columns, {Own("component"): number})
-            canvas.cloud(blocks, colour_of(number), size=5, marker="s")
+            canvas.cloud(blocks, colour_of(canvas, number), size=5, shape="square")
         canvas.window(0, *analysis.summary["region"][canvas.plane[0]])
         canvas.window(1, 0.5, len(numbers) + 0.5)
-        canvas.whole_numbers_upwards()
+        canvas.counts_upwards = True

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.lines import Line2D
 
-from forcedpp.plots import style
-from forcedpp.plots.diagrams.bifurcations import FAINT, Bifurcations, cycles_of, strokes
-from forcedpp.plots.selection import points_of
+from forcedpp.plots import palette
+from forcedpp.plots.canvas import part_of
+from forcedpp.plots.content import Mark, Pen, stroke_rows, strokes
+from forcedpp.plots.diagrams.bifurcations import FAINT, Bifurcations, cycles_of
+from forcedpp.plots.selection import facts_of, points_of
 
 if TYPE_CHECKING:
     from forcedpp.plots.canvas import Canvas
+    from forcedpp.plots.options import Dashes
     from forcedpp.results.reading import Analysis, Table
 
-# Each kind has a family of colours, which its periods take in turn.
-COLOURS = {
-    "flip": (style.VERMILION, style.ORANGE, style.WINE, style.PURPLE),
-    "fold": (style.GREEN, "#004D26", style.OLIVE, "#5FB236"),
-    "neimark-sacker": (style.BLUE, style.SKY, style.INDIGO, "#00838F"),
-    "hopf": ("#4B0092",),
-    "transcritical": (style.BLACK, "#555555"),
-    "pitchfork": ("#7A4A1E", "#B08050"),
-    "border-collision": ("#E0218A", "#F48FB1"),
-}
+SOLID: Dashes = "solid"
+DASHED: Dashes = "dashed"
 # The sign of the coefficient at which what is born is unstable.
 SUBCRITICAL = {"flip": -1, "neimark-sacker": 1, "hopf": 1, "pitchfork": 1}
 # Of the window. A curve has a row at each of its points and roots, so only rounding parts them.
@@ -60,7 +55,7 @@ class Curves(Bifurcations):
         is_crowded = not self.full and len(np.unique(table["curve"][wanted])) > CROWD
         if is_crowded and not self.attracting and table["attracting"][wanted].any():
             self.model_copy(update={"attracting": True}).draw(canvas, analysis)
-            canvas.key("attractors only", Line2D([], [], linestyle=""))
+            canvas.key("attractors only", None)
             return
         self._lines(canvas, analysis, wanted, is_crowded)
         if self.points:
@@ -77,7 +72,7 @@ class Curves(Bifurcations):
         if self.unexplained and "unexplained" in analysis.tables:
             gaps = analysis.table("unexplained")
             where = points_of(gaps, canvas.plane)
-            canvas.marks(where[~gaps["coexisting"]], style.BLACK, "unexplained", marker="x")
+            canvas.marks(where[~gaps["coexisting"]], Mark(palette.BLACK, "x"), "unexplained")
 
     def _lines(
         self, canvas: Canvas, analysis: Analysis, wanted: np.ndarray, is_crowded: bool
@@ -90,30 +85,32 @@ class Curves(Bifurcations):
         coefficients = np.nan_to_num(table["coefficient"])
         signs = np.sign(coefficients[1:] + coefficients[:-1])
         subcritical = signs * [SUBCRITICAL.get(kind, 0) for kind in kinds[1:]] > 0
-        for kind, colours in COLOURS.items():
-            for rank, period in enumerate(np.unique(periods[kinds == kind])):
+        facts = facts_of(table, ("kind", "period", "coefficient", "attracting"))
+
+        def stroke(part: np.ndarray, pen: Pen, words: str, level: float) -> None:
+            for dashes, drawn in (SOLID, part & ~subcritical), (DASHED, part & subcritical):
+                about = part_of(facts, stroke_rows(drawn))
+                line, look = strokes(where, drawn), replace(pen, dashes=dashes)
+                canvas.line(line, look, meaning=words, level=level, facts=about)
+
+        shown = linked & (strong | (not self.attracting))
+        for kind in palette.CURVES:
+            for period in np.unique(periods[1:][shown & (kinds[1:] == kind)]):
                 own = linked & (kinds[1:] == kind) & (periods[1:] == period)
-                colour = self.colour or colours[rank % len(colours)]
-                is_fine = is_crowded and period > LONGEST_BOLD
-                look: dict[str, Any] = {"linewidth": HAIRLINE} if is_fine else {}
-                if (own & (strong | (not self.attracting))).any():
-                    label = self.entry(f"{kind}, {cycles_of(period)}")
-                    canvas.key(label, Line2D([], [], color=colour, **look))
-                for dashes, part in (("-", own & ~subcritical), ("--", own & subcritical)):
-                    canvas.line(
-                        strokes(where, part & strong),
-                        colour,
-                        linestyle=dashes,
-                        zorder=3 - is_fine / 2,
-                        **look,
-                    )
-                    if not self.attracting:
-                        faint = strokes(where, part & ~strong)
-                        canvas.line(faint, colour, linestyle=dashes, alpha=FAINT, linewidth=0.9)
+                is_fine, words = (
+                    is_crowded and period > LONGEST_BOLD,
+                    f"{kind}, {cycles_of(period)}",
+                )
+                colour = self.colour or canvas.colours.of_curve(kind, int(period))
+                pen = Pen(colour, HAIRLINE) if is_fine else Pen(colour)
+                canvas.key(self.entry(words), pen)
+                stroke(own & strong, pen, words, 3 - is_fine / 2)
+                if not self.attracting:
+                    stroke(own & ~strong, Pen(colour, 0.9, opacity=FAINT), words, 2)
         if (linked & subcritical & (strong | (not self.attracting))).any():
-            canvas.key("subcritical", Line2D([], [], color=style.BLACK, linestyle="--"))
+            canvas.key("subcritical", Pen(palette.BLACK, dashes="dashed"))
         if (linked & ~strong).any() and not self.attracting:
-            canvas.key("no attractor", Line2D([], [], color=style.BLACK, alpha=FAINT))
+            canvas.key("no attractor", Pen(palette.BLACK, opacity=FAINT))
 
     def _roots(
         self, canvas: Canvas, roots: Table, drawn: np.ndarray, spans: np.ndarray, is_crowded: bool
@@ -122,9 +119,9 @@ class Curves(Bifurcations):
         where = points_of(roots, canvas.plane)
         reached = _among(where, drawn, spans) & (roots["attracting"] | (not is_crowded))
         for point, label in zip(where[reached], roots["label"][reached], strict=True):
-            canvas.marks(point, style.BLACK, marker="s", markersize=3, clip_on=False)
+            canvas.marks(point, Mark(palette.BLACK, "square", 3), clipped=False, meaning=str(label))
             if self.labels:
-                canvas.text(point, label, offset=(4, 6), fontsize=7, ha="left")
+                canvas.text(point, str(label), offset=(4, 6), size=7, align="left")
 
 
 def _among(points: np.ndarray, rows: np.ndarray, spans: np.ndarray) -> np.ndarray:

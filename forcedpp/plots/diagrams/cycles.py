@@ -1,23 +1,28 @@
 """The periodic orbits that a search found."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from itertools import product
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 
 from forcedpp.errors import InputError
-from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.canvas import Canvas, part_of
+from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagram import Depth, StateDiagram
-from forcedpp.plots.options import Integers
+from forcedpp.plots.diagrams.limit_sets import kind_of, set_colour
+from forcedpp.plots.options import Commas, Integers
+from forcedpp.plots.selection import facts_of, points_of
 from forcedpp.results.reading import Analysis
 
-MARKERS: dict[str, dict[str, Any]] = {
-    "sink": {"marker": "o", "markeredgecolor": "white", "markeredgewidth": 0.4},
-    "saddle": {"marker": "x", "markeredgewidth": 1.2},
-    "source": {"marker": "o", "markerfacecolor": "white"},
-    "neutral": {"marker": "D", "markerfacecolor": "none"},
+Type = Literal["sink", "saddle", "source", "neutral"]
+MARKS: dict[str, dict[str, Any]] = {
+    "sink": {"fill": "rimmed", "edge": 0.4},
+    "saddle": {"shape": "x", "edge": 1.2},
+    "source": {"fill": "white"},
+    "neutral": {"shape": "diamond", "fill": "none"},
 }
-# Up to this many cycles each have a colour of their own; more are coloured by period.
+# Up to this many cycles can each be told from the others; more share the colours of their periods.
 FEW_CYCLES = 10
 
 
@@ -33,6 +38,8 @@ class Cycles(StateDiagram):
     """Only these periods. The equilibria of an unforced flow have the period 0."""
     cycles: Integers | None = None
     """Only the cycles with these numbers."""
+    types: Annotated[tuple[Type, ...], Commas] | None = None
+    """Only these types of cycle."""
     stability: Literal["all", "stable", "unstable"] = "all"
     """Only the stable cycles, or only the others."""
     size: float | None = None
@@ -54,28 +61,38 @@ class Cycles(StateDiagram):
         columns = [members.named(name) for name in canvas.plane if name in analysis.states]
         if len(columns) == 1:
             columns.append(members["period"])
-            canvas.whole_numbers_upwards()
+            canvas.counts_upwards = True
         points = np.column_stack(columns).astype(float)
         shown = canvas.visible(points) & np.isin(owners, numbers[chosen])
         if "time_period" in table.own_names:  # limit cycles are lines, and not marks
             shown &= members["period"] == 0
         size = self.size or float(np.clip(14 / max(shown.sum(), 1) ** 0.22, 1.8, 6))
-        groups = numbers if chosen.sum() <= FEW_CYCLES else periods
-        for group in np.unique(groups[chosen]):
-            colour = self.colour or canvas.next_colour()
-            for kind, look in MARKERS.items():
-                alike = chosen & (groups == group) & (kinds == kind)
-                if not alike.any():
-                    continue
-                period, own = int(periods[alike][0]), np.isin(owners, numbers[alike])
-                words = f"period {period}, {kind}" if period else f"equilibrium, {kind}"
-                label = self.entry(f"{words} (cycle {group})" if groups is numbers else words)
-                if period and "time_period" in table.own_names:
-                    breaks = np.flatnonzero(members["point"][own] == 0)
-                    loops = np.insert(points[own], breaks, np.nan, axis=0)
-                    canvas.line(loops, colour, label, linestyle="-" if kind == "sink" else "--")
-                else:
-                    canvas.marks(points[own], colour, label, markersize=size, **look)
+        is_few, states = chosen.sum() <= FEW_CYCLES, points_of(members, analysis.states)
+        groups = numbers if is_few else periods
+        for period in () if self.colour else np.unique(periods[chosen]):
+            canvas.colours.of(kind_of(period))  # spare colours must keep clear of these
+        moduli = [f"modulus_{k}" for k in range(1, len(analysis.states) + 1)]
+        facts = facts_of(table, ["cycle", "kind", "period", "time_period", *moduli])
+        for group, (kind, look) in product(np.unique(groups[chosen]), MARKS.items()):
+            if not (alike := chosen & (groups == group) & (kinds == kind)).any():
+                continue
+            period, own = int(periods[alike][0]), np.isin(owners, numbers[alike])
+            words = f"period {period}, {kind}" if period else f"equilibrium, {kind}"
+            label = self.entry(f"{words} (cycle {group})" if is_few else words)
+            colour = self.colour or (
+                set_colour(canvas, analysis, group, kind_of(period), states[own], kind)
+                if is_few
+                else canvas.colours.of(kind_of(period))
+            )
+            if period and "time_period" in table.own_names:
+                breaks = np.flatnonzero(members["point"][own] == 0)
+                loops = np.insert(points[own], breaks, np.nan, axis=0)
+                canvas.line(
+                    loops, Pen(colour, dashes="solid" if kind == "sink" else "dashed"), label
+                )
+            else:
+                about = part_of(facts, np.searchsorted(numbers, owners[own]))
+                canvas.marks(points[own], Mark(colour, size=size, **look), label, about)
 
     def _chosen(self, analysis: Analysis) -> np.ndarray:
         table = analysis.table("cycles")
@@ -85,9 +102,14 @@ class Cycles(StateDiagram):
         for column, wanted in (("period", self.periods), ("cycle", self.cycles)):
             if wanted:
                 chosen &= np.isin(table[column], wanted)
+        if self.types:
+            chosen &= np.isin(table["kind"], self.types)
         if self.stability != "all":
             chosen &= table["stable"] == (self.stability == "stable")
         if not chosen.any():
-            found = ", ".join(map(str, np.unique(table["period"])))
+            found = ", ".join(
+                f"{period} ({', '.join(np.unique(table['kind'][table['period'] == period]))})"
+                for period in np.unique(table["period"])
+            )
             raise InputError(f"no cycle fits these options. The periods found are: {found}")
         return chosen

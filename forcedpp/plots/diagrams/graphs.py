@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import ClassVar, Self
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Area, LevelSets, Mark, Paint, Pen
 from forcedpp.plots.diagram import Styled, choose
 from forcedpp.plots.options import Dashes, Integers, Names, Numbers
 from forcedpp.plots.selection import GridDiagram, Own, column_called, rows_of
@@ -61,7 +61,7 @@ class Graph(Tabulated):
             line = enveloped(rows_of(table, (varied, column_called(table, header)), where))
             label = self.entry(header if len(shown) > 1 else None)
             colour = self.colour or canvas.next_colour()
-            canvas.line(line[np.argsort(line[:, 0])], colour, label, linestyle=self.dashes)
+            canvas.line(line[np.argsort(line[:, 0])], Pen(colour, dashes=self.dashes), label)
         canvas.window(0, table.axes[varied].min(), table.axes[varied].max())
         iterated = any(header.startswith(f"{varied}_iterate_") for header in shown)
         if iterated if self.diagonal is None else self.diagonal:
@@ -88,19 +88,14 @@ class Contours(Tabulated):
         across, up = np.argsort(sheet.x), np.argsort(sheet.y)
         for header in self.shown(analysis):
             values = sheet.numbers(column_called(sheet.table, header))[across][:, up]
-            surface = sheet.x[across], sheet.y[up], np.ma.masked_invalid(values.T)
-            colour = self.colour or canvas.next_colour()
-            look = {"colors": colour, "linestyles": self.dashes, "linewidths": 1.3}
-            lines = canvas.axes.contour(
-                *surface, levels=sorted({*(self.levels or ())}) or 7, **look
-            )
-            if not self.levels:
-                canvas.axes.clabel(lines, fontsize=8)
+            surface = sheet.x[across], sheet.y[up], values
+            pen = Pen(self.colour or canvas.next_colour(), 1.3, self.dashes)
+            levels = tuple(sorted({*(self.levels or ())}))
+            canvas.add(LevelSets(*surface, levels, pen), self.entry(header), pen)
             if self.shade:
-                levels = [(self.levels or (0,))[0], np.inf]
-                canvas.axes.contourf(*surface, levels=levels, colors=colour, alpha=0.12)
-            key = Line2D([], [], color=colour, linestyle=self.dashes)
-            canvas.key(self.entry(header), key)
+                canvas.add(
+                    Area(*surface, (self.levels or (0,))[0], Paint(pen.colour, 0.12), level=1)
+                )
 
 
 class ReducedMap(Stroke):
@@ -124,11 +119,13 @@ class ReducedMap(Stroke):
             line = enveloped(rows_of(table, (Own("offset"), Own(f"iterate_{count}"))))
             colour = self.colour or canvas.next_colour()
             label = self.entry(f"iterate {count}")
-            canvas.line(line, colour, label, linestyle=self.dashes)
+            canvas.line(line, Pen(colour, dashes=self.dashes), label)
             canvas.window(0, line[0, 0], line[-1, 0])
             crossings, slopes = _crossings(line)
-            canvas.marks(crossings[np.abs(slopes) < 1], style.BLACK, "stable")
-            canvas.marks(crossings[np.abs(slopes) >= 1], style.BLACK, "unstable", mfc="white")
+            canvas.marks(crossings[np.abs(slopes) < 1], Mark(palette.BLACK), "stable")
+            canvas.marks(
+                crossings[np.abs(slopes) >= 1], Mark(palette.BLACK, fill="white"), "unstable"
+            )
         canvas.diagonal()
 
 

@@ -3,21 +3,17 @@
 from typing import Literal
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_hex
-from matplotlib.ticker import MaxNLocator
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Pen, broken
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
-from forcedpp.plots.diagrams.manifolds import broken
 from forcedpp.plots.options import Names
+from forcedpp.plots.palette import Scale
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis
 
-SHADES = 64  # iterates that are closer than one of these share a colour, and one line
+FEW_ITERATES = 64  # more are drawn as hairlines
 
 
 class Iterates(StateDiagram):
@@ -48,17 +44,17 @@ class Iterates(StateDiagram):
         if not shown.any():
             raise InputError("no iterate that was kept lies between 'first' and 'last'")
         low, high = numbers[shown].min(), numbers[shown].max()
-        look = {"linewidth": 1.0 if high - low < SHADES else 0.4, "zorder": 1}
+        width = 1.0 if high - low < FEW_ITERATES else 0.4
         if self.colour or self.by == "curve" or low == high:
             for name in curves:
                 rows, colour = shown & (names == name), self.colour or canvas.next_colour()
                 label = self.entry(f"iterates of {name}")
-                canvas.line(broken(points[rows], pieces[rows]), colour, label, **look)
+                canvas.line(broken(points[rows], pieces[rows]), Pen(colour, width), label, level=1)
             return
-        scale = ScalarMappable(Normalize(low, high), colormaps[style.SEQUENTIAL])
-        shades = (numbers - low) * SHADES // (high - low)
-        for shade in np.unique(shades[shown]):
-            rows = shown & (shades == shade)
-            colour = to_hex(tuple(scale.to_rgba(numbers[rows][:1])[0]))
-            canvas.line(broken(points[rows], pieces[rows]), colour, self.label, **look)
-        canvas.colour_bar(scale, "iterate", ticks=MaxNLocator(integer=True))
+        points, pieces, scale = (
+            points[shown],
+            pieces[shown],
+            Scale("iterate", low, high, counts=True),
+        )
+        for colour, rows in canvas.shades(numbers[shown], scale):
+            canvas.line(broken(points[rows], pieces[rows]), Pen(colour, width), self.label, level=1)

@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import PositiveFloat
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
-from forcedpp.plots.arrows import arrowhead
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Pen, broken
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
+from forcedpp.plots.diagrams.limit_sets import kind_of, set_colour
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis, Table
@@ -20,16 +21,11 @@ MOST_ARROWS = 12  # for one manifold
 MANY_POINTS = 6  # cycles with more in view get smaller marks
 
 
-def broken(points: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """Return the points with a row of NaN wherever the piece's number changes."""
-    return np.insert(points, np.flatnonzero(np.diff(pieces)) + 1, np.nan, axis=0)
-
-
 def mark_cycle(
     canvas: Canvas, points: np.ndarray, colour: str, label: str, size: float | None, **look: Any
 ) -> None:
     size = size or (5.0 if canvas.visible(points).sum() <= MANY_POINTS else 3.0)
-    canvas.marks(points, colour, label, markersize=size, markeredgewidth=size / 5, **look)
+    canvas.marks(points, Mark(colour, size=size, edge=size / 5, **look), label)
 
 
 class SaddleDiagram(StateDiagram):
@@ -89,35 +85,33 @@ class Manifolds(SaddleDiagram):
         for name, position in chosen.items():
             for kind in [self.kind] if self.kind else ["stable", "unstable"]:
                 rows = wanted & (names == name) & (kinds == kind)
-                colour = self.colour or _colour(position, kind, planar)
+                colour = self.colour or _colour(canvas, position, kind, planar)
                 if canvas.visible(points[rows]).any():
                     label = self.entry(f"{kind} manifold of {name}")
-                    canvas.line(broken(points[rows], pieces[rows]), colour, label, linewidth=0.9)
+                    canvas.line(broken(points[rows], pieces[rows]), Pen(colour, 0.9), label)
                     if self.arrows:
                         _arrows(canvas, points[rows], pieces[rows], colour, kind == "stable")
             if self.marks:
                 rows = saddles["saddle"] == name
                 label = f"{name}, saddle of period {saddles['period'][rows][0]}"
                 label = f"{name}, saddle" if "interval" in analysis.summary else label
-                colour = self.colour or _colour(position, "unstable", planar)
+                colour = self.colour or _colour(canvas, position, "unstable", planar)
                 cycle = points_of(saddles, canvas.plane)[rows]
                 label = label if self.label is None else ""
-                mark_cycle(
-                    canvas, cycle, colour, label, self.size, marker="s", markerfacecolor="white"
-                )
+                mark_cycle(canvas, cycle, colour, label, self.size, shape="square", fill="white")
         if self.limits and self.kind != "stable" and "limits" in analysis.tables:
             _draw_limits(canvas, analysis, list(chosen))
         if self.crossings and not self.kind and "crossings" in analysis.tables:
             _draw_crossings(canvas, analysis.table("crossings"), list(chosen))
 
 
-def _colour(position: int, kind: str, planar: bool) -> str:
+def _colour(canvas: Canvas, position: int, kind: str, planar: bool) -> str:
     """Where there are both kinds, unstable manifolds are warm and stable ones cold."""
     if not planar:
-        return style.colour(position)
-    warm = (style.VERMILION, style.ORANGE, style.PURPLE, style.WINE)
-    cold = (style.BLUE, style.GREEN, style.SKY, style.INDIGO)
-    return (cold if kind == "stable" else warm)[position % len(warm)]
+        return canvas.plain(position)
+    warm = (palette.VERMILION, palette.ORANGE, palette.PURPLE, palette.WINE)
+    cold = (palette.BLUE, palette.GREEN, palette.SKY, palette.INDIGO)
+    return canvas.plain(position, cold if kind == "stable" else warm)
 
 
 def _frame_the_region(canvas: Canvas, analysis: Analysis, points: np.ndarray) -> None:
@@ -147,31 +141,34 @@ def _arrows(
             arrows.append(points[[at + 1, at] if inwards else [at, at + 1]])
     if len(arrows) <= MOST_ARROWS:
         for tail, head in arrows:
-            arrowhead(canvas.axes, tail, head, colour)
+            canvas.arrowhead(tail, head, colour)
 
 
 def _draw_limits(canvas: Canvas, analysis: Analysis, saddles: list[str]) -> None:
     fates, limits = analysis.table("fates"), analysis.table("limits")
     points, numbers = points_of(limits, canvas.plane), limits["limit"]
     reached = fates["limit"][np.isin(fates["saddle"], saddles)]
-    colours = (style.BLACK, style.WINE, style.OLIVE, style.GREY)
     for number in np.intersect1d(reached, numbers):
-        rows, colour = numbers == number, colours[(number - 1) % len(colours)]
+        rows = numbers == number
         period, regime = limits["period"][rows][0], limits["regime"][rows][0]
         if not limits["attracting"][rows][0]:
             continue
+        kind = kind_of(period * (regime != "equilibrium"), regime)
+        colour = set_colour(
+            canvas, analysis, number, kind, points_of(limits, analysis.states)[rows]
+        )
         if period:
             what = "sink" if regime == "equilibrium" else f"sink of period {period}"
             mark_cycle(canvas, points[rows], colour, f"A{number}, {what}", None)
         else:
-            canvas.cloud(points[rows], colour, f"A{number}, {regime}", size=0.9, zorder=1.5)
+            canvas.cloud(points[rows], colour, f"A{number}, {regime}", size=0.9, level=1.5)
 
 
 def _draw_crossings(canvas: Canvas, table: Table, saddles: list[str]) -> None:
     rows = table["transversal"] & np.isin(table["unstable"], saddles)
     rows &= np.isin(table["stable"], saddles)
     points = points_of(table, canvas.plane)[rows]
-    canvas.marks(points, style.BLACK, "crossing", markersize=2, zorder=3)
+    canvas.marks(points, Mark(palette.BLACK, size=2), "crossing", level=3)
 
 
 class StableSet(SaddleDiagram):
@@ -184,7 +181,7 @@ class StableSet(SaddleDiagram):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table = analysis.table("stable_set")
         points, names = points_of(table, canvas.plane), table["saddle"]
-        tints = (style.SKY, style.OLIVE, style.PURPLE, style.GREY)
+        tints = (palette.SKY, palette.OLIVE, palette.PURPLE, palette.GREY)
         for name, position in self.chosen(analysis).items():
-            colour, label = self.colour or tints[position % len(tints)], f"stable set of {name}"
-            canvas.cloud(points[names == name], colour, self.entry(label), zorder=1)
+            colour, label = self.colour or canvas.plain(position, tints), f"stable set of {name}"
+            canvas.cloud(points[names == name], colour, self.entry(label), level=1)

@@ -1,13 +1,12 @@
 """The Morse graph: the components of a covering, and which can lead to which."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.lines import Line2D
 
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Arrow, Mark, Pen, Shape
 from forcedpp.plots.diagram import Diagram
 from forcedpp.plots.diagrams.cover import colour_of
 from forcedpp.results.reading import Analysis
@@ -41,29 +40,21 @@ class MorseGraph(Diagram):
             ROOM / max(np.bincount(levels, minlength=1).max(), levels.max(initial=0) + 1),
         )
         for (source, target), seen in zip(edges, observed, strict=True):
-            dashes: Any = "-" if seen else (0, (3, 2))
+            pen = Pen(palette.BLACK, 0.9, "solid" if seen else "dashed")
             bow = BOW if levels[source] - levels[target] > 1 else 0
-            arrow = {
-                "arrowstyle": "-|>",
-                "color": style.BLACK,
-                "linewidth": 0.9,
-                "linestyle": dashes,
-            }
-            arrow |= {"shrinkA": size / 2 + 1, "shrinkB": size / 2 + 1}
-            arrow |= {"connectionstyle": f"arc3,rad={bow}"}
-            canvas.axes.annotate("", places[target], places[source], arrowprops=arrow)
-            label = "an orbit was seen" if seen else "not ruled out"
-            canvas.key(label, Line2D([], [], color=style.BLACK, linewidth=0.9, linestyle=dashes))
+            arrow = Arrow(places[[source, target]], pen.colour, pen, size / 2 + 1, bow)
+            canvas.add(arrow, "an orbit was seen" if seen else "not ruled out", pen)
         for number, (place, attracts) in enumerate(zip(places, attracting, strict=True), 1):
-            marker = "s" if attracts else "o"
-            canvas.marks(place, colour_of(number), marker=marker, markersize=size)
-            look = {"color": "white", "weight": "bold", "path_effects": []}
-            canvas.text(place, str(number), fontsize=min(10, size / 2), **look)
-            key = Line2D([], [], marker=marker, color=style.GREY, linestyle="")
-            canvas.key("attracting" if attracts else "not attracting", key)
+            shape: Shape = "square" if attracts else "circle"
+            words = "attracting" if attracts else "not attracting"
+            canvas.marks(place, Mark(colour_of(canvas, number), shape, size), meaning=words)
+            canvas.text(
+                place, str(number), size=min(10, size / 2), colour=palette.WHITE, on_mark=True
+            )
+            canvas.key(words, Mark(palette.GREY, shape, 6))
         canvas.window(0, 0, 1)
         canvas.window(1, -0.5, levels.max(initial=0) + 0.5)
-        canvas.axes.set_axis_off()
+        canvas.bare = True
 
 
 def _layout(count: int, edges: np.ndarray) -> np.ndarray:

@@ -1,16 +1,15 @@
 """The orbit diagram: what an orbit settles on, against one parameter."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from matplotlib.colors import to_rgb
-from matplotlib.lines import Line2D
 
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Paint, Rug, Span
 from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
-from forcedpp.plots.diagrams.values import DIRECTION_COLOURS, Exponents
+from forcedpp.plots.diagrams.values import Exponents, direction_colour
 from forcedpp.plots.selection import Own, SweepDiagram, rows_of
 from forcedpp.plots.thinning import Blocks, Lattice, extent, thinned
 from forcedpp.results.layout import start_column
@@ -19,7 +18,8 @@ from forcedpp.results.reading import Analysis
 DENSE_POINTS = 60_000  # more dots than this run together into a blot
 DENSE_COLUMNS = 200  # with fewer parameter values, columns of density look like bars
 COLUMNS, ROWS = 1400, 700  # about the pixels of a wide panel
-GAPS = {"diverged": style.ORANGE, "failed": style.WINE}
+GAPS = {"diverged": palette.ESCAPE, "failed": palette.FATES["failed"]}
+HYSTERESIS = Paint(palette.YELLOW, 0.25)
 
 
 class OrbitDiagram(SweepDiagram, Styled):
@@ -65,31 +65,36 @@ class OrbitDiagram(SweepDiagram, Styled):
         for direction, where in self.lanes(canvas, analysis).items():
             held = {starts.get(name, name): value for name, value in where.items()}
             points = canvas.within(rows_of(samples, columns, held))
-            colour = self.colour or DIRECTION_COLOURS.get(direction or "", style.BLACK)
+            colour = self.colour or direction_colour(canvas, direction) or palette.BLACK
             label = direction and f"{plane[0]} {'rising' if direction == 'up' else 'falling'}"
             # The way down is drawn finer, so that the way up shows about it where they agree.
-            self._ink(canvas, points, grid, colour, 1.6 if direction == "up" else 1.0)
-            key = Line2D([], [], color=colour, marker="o", markersize=4, linestyle="")
-            canvas.key(self.entry(label), key)
+            self._ink(canvas, points, grid, colour, 1.6 if direction == "up" else 1.0, label)
+            canvas.key(self.entry(label), Mark(colour, size=4))
             _mark_gaps(canvas, analysis, plane[0], where)
+        self.readings(canvas, analysis)
         if "hysteresis" in analysis.tables and self.direction is None:
             cut = self.cut(canvas, analysis, 1)
             spans = rows_of(analysis.table("hysteresis"), (Own("from"), Own("to")), cut)
             for start, end in (span for block in spans() for span in block):
-                canvas.axes.axvspan(start, end, color=style.YELLOW, alpha=0.25, lw=0, zorder=-1)
-                canvas.key("hysteresis", "#FBF8D0")
+                canvas.add(Span(start, end, HYSTERESIS, level=-1), "hysteresis", HYSTERESIS)
 
     def _ink(
-        self, canvas: Canvas, points: Blocks, grid: np.ndarray, colour: str, weight: float
+        self,
+        canvas: Canvas,
+        points: Blocks,
+        grid: np.ndarray,
+        colour: str,
+        weight: float,
+        label: str | None,
     ) -> None:
         count, low, high = extent(points, 2)
         grid = np.unique(grid[(grid >= low[0]) & (grid <= high[0])])
         many = count > DENSE_POINTS and len(grid) >= DENSE_COLUMNS
         if count and low[1] < high[1] and (self.ink == "density" or self.ink == "auto" and many):
-            _shade(canvas, points, grid, (low, high), colour, weight)
+            _shade(canvas, points, grid, (low, high), colour, weight, label)
         elif count:
             size = float(np.clip(20 / np.sqrt(len(grid)), 0.8, 4))
-            canvas.cloud(points, colour, size=weight * size)
+            canvas.cloud(points, colour, size=weight * size, meaning=label)
 
 
 def _shade(
@@ -99,6 +104,7 @@ def _shade(
     box: tuple[np.ndarray, np.ndarray],
     colour: str,
     weight: float,
+    label: str | None,
 ) -> None:
     """Shade each cell by its share of its column's samples."""
     lattice = Lattice(box[0][1:], box[1][1:], [ROWS], canvas.logarithmic[1:])
@@ -117,11 +123,9 @@ def _shade(
     for shift in range(round(2 * weight)):
         rows = solid[:, : ROWS - shift]
         opacity[:, shift:] = np.maximum(opacity[:, shift:], rows)
-    image = np.empty((*opacity.shape, 4), np.float32)
-    image[..., :3], image[..., 3] = to_rgb(colour), opacity
-    cells = canvas.cells(columns, lattice.centres(0), image, smooth=True, zorder=1)
-    cells.sticky_edges.y[:] = []
-    canvas.axes.autoscale(axis="y")
+    image = np.empty((*opacity.shape, 4), np.uint8)
+    image[..., :3], image[..., 3] = palette.as_bytes(colour), np.round(255 * opacity)
+    canvas.cells(columns, lattice.centres(0), image, ink=True, level=1, meaning=label)
 
 
 def _mark_gaps(canvas: Canvas, analysis: Analysis, parameter: str, where: dict) -> None:
@@ -130,7 +134,5 @@ def _mark_gaps(canvas: Canvas, analysis: Analysis, parameter: str, where: dict) 
         rows = rows_of(analysis.table("sweep"), [parameter] * 2, where | {Own("regime"): regime})
         values = thinned(rows, [False, False])[:, 0]
         if len(values):
-            look: Any = {"color": colour, "marker": "|", "markersize": 6, "linestyle": ""}
-            foot = canvas.axes.get_xaxis_transform()
-            canvas.axes.plot(values, np.full(len(values), 0.012), transform=foot, **look)
-            canvas.key(regime, Line2D([], [], **look))
+            mark = Mark(colour, "bar", 6)
+            canvas.add(Rug(values, mark), regime, mark)

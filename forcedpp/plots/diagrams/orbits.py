@@ -2,18 +2,19 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
-from forcedpp.plots.arrows import arrowhead
-from forcedpp.plots.canvas import Canvas
+from forcedpp.plots import palette
+from forcedpp.plots.canvas import Canvas, dot_size
+from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose
 from forcedpp.plots.options import Integers, Names
-from forcedpp.plots.selection import Own, rows_of
+from forcedpp.plots.palette import Scale
+from forcedpp.plots.selection import Own, rows_at, rows_of, runs_of
 from forcedpp.plots.thinning import FEW_POINTS, Blocks, enveloped, extent, remembered
 from forcedpp.results.reading import Analysis
 
@@ -23,8 +24,6 @@ NATURAL_STEPS = 100  # a map's whole series is a solid band
 FLATTENED = 10  # on an axis this many times its range, a state looks like a flat line
 ARROW_AT = 0.2  # of the picture's size along a path: clear of the ring at its start
 
-Where = dict[str | Own, Any]
-
 
 class OrbitChoice(Diagram):
     """What the diagrams of `fpp simulate` share."""
@@ -33,20 +32,24 @@ class OrbitChoice(Diagram):
     orbits: Integers | None = None
     """Which orbits, by their numbers in the table `simulate`. By default, all."""
     verdict: bool = False
-    """Whether to add the orbits' regimes and periods to the title."""
+    """Whether to name the orbits' regimes and periods above the axes."""
 
-    def chosen(self, canvas: Canvas, analysis: Analysis) -> Iterator[tuple[Where, str | None]]:
-        """Yield for each orbit the condition on rows, and a name if it needs one."""
-        table = analysis.table("simulate")
-        known = [str(number) for number in table["orbit"]]
-        numbers = [choose(str(k), known, "orbit") for k in self.orbits or known]
+    def chosen(
+        self, canvas: Canvas, analysis: Analysis, table: str, columns: Sequence[str | Own]
+    ) -> Iterator[tuple[Blocks, str | None]]:
+        """Yield for each orbit its rows of a table, and a name if it needs one."""
+        orbits, rows = analysis.table("simulate"), analysis.table(table)
+        known, runs = orbits["orbit"].tolist(), runs_of(rows, "orbit")
+        for number in self.orbits or ():
+            choose(str(number), list(map(str, known)), "orbit")
+        numbers = self.orbits or known
         for number in numbers:
             if self.verdict and len(numbers) <= MOST_KEYS:
                 row = known.index(number)
-                regime, period = str(table["regime"][row]), table["period"][row]
+                regime, period = str(orbits["regime"][row]), orbits["period"][row]
                 canvas.remark(f"period {period}" if regime == "periodic" else regime)
             name = f"orbit {number}" if 1 < len(numbers) <= MOST_KEYS else None
-            yield {Own("orbit"): int(number)}, name
+            yield remembered(rows_at(rows, columns, runs.get(number, []))), name
 
 
 class Series(OrbitChoice, Styled):
@@ -84,23 +87,18 @@ class Series(OrbitChoice, Styled):
         return (cls(states=states, apart=bool(apart), length=length, verdict=True),)
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        states, table = (
-            self._states(analysis)[: 1 if self.apart else None],
-            analysis.table("series"),
-        )
-        for where, orbit in self.chosen(canvas, analysis):
-            for state in states:
-                rows = remembered(rows_of(table, (Own("t"), state), where))
+        states = self._states(analysis)[: 1 if self.apart else None]
+        for every, orbit in self.chosen(canvas, analysis, "series", (Own("t"), *states)):
+            for column, state in enumerate(states, 1):
                 words = ", ".join(filter(None, [state if len(states) > 1 else None, orbit]))
-                label = self.entry(words)
-                colour = self.colour or canvas.next_colour()
-                rows = _during(rows, canvas.limits[0] or self._beginning(rows))
+                label, colour = self.entry(words), self.colour or canvas.next_colour()
+                rows = _during(every, column, canvas.limits[0] or self._beginning(every))
                 count, low, high = extent(rows, 2)
                 if analysis.kind == "flow":
-                    canvas.line(enveloped(rows), colour, label, linewidth=_width(count))
+                    canvas.line(enveloped(rows), Pen(colour, _width(count)), label)
                 elif count <= MOST_STEMS:
-                    look: Any = {"linewidth": 0.6, "marker": "o", "markersize": 2.5}
-                    canvas.line(enveloped(rows), colour, label, **look)
+                    mark = Mark(colour, size=2.5)
+                    canvas.line(enveloped(rows), Pen(colour, 0.6), label, mark=mark)
                 else:
                     canvas.cloud(rows, colour, label, size=1.6)
                 canvas.window(0, low[0], high[0])
@@ -133,8 +131,7 @@ class Phase(OrbitChoice, StateDiagram):
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         plane = self.plane(analysis)
-        for where, orbit in self.chosen(canvas, analysis):
-            rows = remembered(rows_of(analysis.table("series"), plane, where))
+        for rows, orbit in self.chosen(canvas, analysis, "series", plane):
             colour = self.colour or canvas.next_colour()
             label = self.entry(orbit)
             count = extent(rows, len(plane))[0]
@@ -142,16 +139,16 @@ class Phase(OrbitChoice, StateDiagram):
                 canvas.cloud(rows, colour, label)
             elif count:
                 path = np.concatenate(list(rows()))
-                dots = {"marker": "o", "markersize": 2.5} if analysis.kind == "map" else {}
-                width = self.width or (0.4 if dots else _width(count))
-                canvas.line(path, colour, label, linewidth=width, **dots)
+                mark = Mark(colour, size=2.5) if analysis.kind == "map" else None
+                width = self.width or (0.4 if mark else _width(count))
+                canvas.line(path, Pen(colour, width), label, mark=mark)
                 if self.arrows:
                     _arrow(canvas, path, colour)
             if count and self.starts:
-                canvas.marks(next(iter(rows()))[0], colour, markerfacecolor="white", markersize=4)
+                canvas.marks(next(iter(rows()))[0], Mark(colour, size=4, fill="white"))
             if count and self.ends:
                 (last,) = deque(rows(), maxlen=1)
-                canvas.marks(last[-1], style.BLACK, markersize=4, clip_on=False)
+                canvas.marks(last[-1], Mark(palette.BLACK, size=4), clipped=False)
 
 
 class Strobe(OrbitChoice, StateDiagram):
@@ -163,6 +160,10 @@ class Strobe(OrbitChoice, StateDiagram):
 
     size: float | None = Field(default=None, gt=0, le=30)
     """The diameter of a dot, in points. By default dots are smaller where they are many."""
+    by: Literal["orbit", "time"] = "orbit"
+    """What the colour tells. Time shows a transient, and is counted in periods or steps."""
+    opacity: float = Field(default=1, gt=0, le=1)
+    """Below 1, dots that fall together are darker, so a crowd shows its density."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         if len(analysis.states) == 1:
@@ -170,12 +171,31 @@ class Strobe(OrbitChoice, StateDiagram):
         return super().plane(analysis)
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        for where, orbit in self.chosen(canvas, analysis):
-            rows = remembered(rows_of(analysis.table("strobe"), self.plane(analysis), where))
-            if orbit in canvas.entries:  # its path has that entry, in another colour
+        orbits = self.chosen(canvas, analysis, "strobe", canvas.plane)
+        if self.by == "time":
+            self._in_time(canvas, [rows for rows, _ in orbits], analysis.kind)
+            return
+        for rows, orbit in orbits:
+            if orbit in canvas.keys:  # its path has that entry, in another colour
                 orbit = f"{orbit}, strobe"
-            label = self.entry(orbit)
-            canvas.cloud(rows, self.colour or canvas.next_colour(), label, self.size, zorder=3)
+            colour = self.colour or canvas.next_colour()
+            canvas.cloud(rows, colour, self.entry(orbit), self.size, opacity=self.opacity, level=3)
+
+    def _in_time(self, canvas: Canvas, orbits: list[Blocks], kind: str) -> None:
+        """A transient soon slows down, so the scale of a long one is logarithmic."""
+        paths = [np.concatenate([np.empty((0, len(canvas.plane))), *rows()]) for rows in orbits]
+        points, steps = (
+            np.concatenate(paths),
+            np.concatenate([1 + np.arange(len(p)) for p in paths]),
+        )
+        if not len(points):
+            return
+        words, last = "step" if kind == "map" else "period", max(int(steps.max()), 2)
+        scale = Scale(words, 1, last, counts=True, logarithmic=last > MOST_STEMS)
+        for colour, rows in canvas.shades(steps, scale):
+            # Each shade has more dots than the last, and they may be finer.
+            size = self.size or max(dot_size(points[steps <= steps[rows].max()]) / 1.5, 0.9)
+            canvas.cloud(points[rows], colour, size=size, opacity=self.opacity, level=3)
 
 
 def _arrow(canvas: Canvas, path: np.ndarray, colour: str) -> None:
@@ -185,12 +205,12 @@ def _arrow(canvas: Canvas, path: np.ndarray, colour: str) -> None:
         steps = np.linalg.norm(np.diff(path, axis=0) / np.where(size > 0, size, 1), axis=1)
         far = np.cumsum(np.where(shown[:-1] & shown[1:], steps, 0)) > ARROW_AT
         if far.any():
-            arrowhead(canvas.axes, path[far.argmax()], path[far.argmax() + 1], colour)
+            canvas.arrowhead(path[far.argmax()], path[far.argmax() + 1], colour)
 
 
-def _during(rows: Blocks, times: tuple[float, float] | None) -> Blocks:
+def _during(rows: Blocks, column: int, times: tuple[float, float] | None) -> Blocks:
     early, late = times or (-np.inf, np.inf)
-    return lambda: (b[(b[:, 0] >= early) & (b[:, 0] <= late)] for b in rows())
+    return lambda: (b[(b[:, 0] >= early) & (b[:, 0] <= late)][:, [0, column]] for b in rows())
 
 
 def _width(count: int) -> float:

@@ -1,22 +1,20 @@
 """Charts of one number over two parameters: an exponent, the rotation number, or any column."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import Normalize, TwoSlopeNorm
 from pydantic import PositiveInt
 
 from forcedpp.errors import InputError
-from forcedpp.plots import style
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.diagram import Depth
 from forcedpp.plots.options import Interval
-from forcedpp.plots.selection import Own, Sheet, SweepDiagram, column_called
+from forcedpp.plots.palette import DIVERGING, Scale
+from forcedpp.plots.selection import Own, Sheet, SweepDiagram, column_called, verdict_columns
 from forcedpp.results.reading import Analysis
 
-NO_VALUE = "#B0B0B0"
 SCALE_QUANTILE = 0.02  # exponents fall to minus infinity at superstable cycles: ignore the tail
 
 
@@ -36,19 +34,24 @@ class NumberChart(SweepDiagram):
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         return ()
 
-    def paint(
-        self, canvas: Canvas, sheet: Sheet, values: np.ndarray, label: str, norm: Any, colours: str
-    ) -> Any:
-        """Fill the cells and return the colour bar. Infinite values take the scale's ends."""
-        below, above = (values < norm.vmin).any(), (values > norm.vmax).any()
-        extend = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
-        cmap = colormaps[colours].with_extremes(bad=NO_VALUE)
-        clipped = np.clip(values, norm.vmin, norm.vmax).astype(np.float32)
-        image = canvas.cells(sheet.x, sheet.y, clipped, cmap=cmap, norm=norm)
+    def paint(self, canvas: Canvas, sheet: Sheet, values: np.ndarray, scale: Scale) -> None:
+        """Fill the cells, beside a colour bar. Infinite values take the scale's ends."""
+        exceeded = bool((values < scale.low).any()), bool((values > scale.high).any())
+        scale, verdicts = replace(scale, exceeded=exceeded), verdict_columns(sheet.table.analysis)
+        canvas.cells(
+            sheet.x,
+            sheet.y,
+            np.clip(values, scale.low, scale.high),
+            lambda: {**sheet.facts(*verdicts)(), **self.own_facts(scale, values)},
+            scale=scale,
+        )
+        canvas.colour_bar(scale)
         canvas.haloes = True
         if np.isnan(values).any():
             canvas.remark("grey: no value")
-        return canvas.colour_bar(image, label, extend=extend)
+
+    def own_facts(self, scale: Scale, values: np.ndarray) -> dict[str, np.ndarray]:
+        return {scale.label: values}
 
 
 class LyapunovChart(NumberChart):
@@ -63,12 +66,17 @@ class LyapunovChart(NumberChart):
         sheet = self.chart_sheet(canvas, analysis)
         values = sheet.numbers(exponent_column(analysis, self.exponent))
         low, high = self.scale or _scale_about_zero(values[np.isfinite(values)])
-        norm = TwoSlopeNorm(0, low, high) if low < 0 < high else Normalize(low, high)
         which = "largest Lyapunov exponent" if self.exponent == 1 else f"exponent {self.exponent}"
-        bar = self.paint(canvas, sheet, values, which, norm, style.DIVERGING)
+        scale = Scale(which, low, high, DIVERGING)
         if low < 0 < high:
-            ticks = [low, low / 2, 0, high / 2, high]
-            bar.set_ticks(ticks, labels=[f"{tick:.2g}".replace("-", "−") for tick in ticks])
+            marked = (low, low / 2, 0, high / 2, high)
+            ticks = tuple((tick, f"{tick:.2g}".replace("-", "−")) for tick in marked)
+            scale = replace(scale, centred=True, ticks=ticks)
+        self.paint(canvas, sheet, values, scale)
+
+    def own_facts(self, scale: Scale, values: np.ndarray) -> dict[str, np.ndarray]:
+        """The exponents are part of every verdict."""
+        return {}
 
 
 class RotationChart(NumberChart):
@@ -79,12 +87,10 @@ class RotationChart(NumberChart):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         sheet = self.chart_sheet(canvas, analysis)
         values = sheet.numbers(column_called(sheet.table, "rotation_number"))
-        norm = Normalize(*(self.scale or (0, 0.5)))
-        bar = self.paint(canvas, sheet, values, "rotation number", norm, style.SEQUENTIAL)
-        if self.scale is None:
-            fractions = [(1, 6), (1, 5), (1, 4), (1, 3), (2, 5), (1, 2)]
-            labels = ["0", *(f"{p}/{q}" for p, q in fractions)]
-            bar.set_ticks([0, *(p / q for p, q in fractions)], labels=labels)
+        fractions = [(1, 6), (1, 5), (1, 4), (1, 3), (2, 5), (1, 2)]
+        ticks = () if self.scale else ((0, "0"), *((p / q, f"{p}/{q}") for p, q in fractions))
+        low, high = self.scale or (0, 0.5)
+        self.paint(canvas, sheet, values, Scale("rotation number", low, high, ticks=ticks))
 
 
 class ValueChart(NumberChart):
@@ -100,8 +106,8 @@ class ValueChart(NumberChart):
         header = self.column or f"{analysis.states[0]}_mean"
         values = sheet.numbers(column_called(sheet.table, header))
         finite = values[np.isfinite(values)]
-        scale = self.scale or ((finite.min(), finite.max()) if len(finite) else (0, 1))
-        self.paint(canvas, sheet, values, header, Normalize(*scale), style.SEQUENTIAL)
+        low, high = self.scale or ((finite.min(), finite.max()) if len(finite) else (0, 1))
+        self.paint(canvas, sheet, values, Scale(header, float(low), float(high)))
 
 
 def exponent_column(analysis: Analysis, number: int) -> Own:

@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from forcedpp.plots import style
+from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Mark, Pen, Rule
 from forcedpp.plots.diagram import Styled
 from forcedpp.plots.diagrams.value_charts import SCALE_QUANTILE, exponent_column
 from forcedpp.plots.options import Integers, Names
@@ -14,7 +15,11 @@ from forcedpp.plots.selection import Own, SweepDiagram, column_called, rows_of
 from forcedpp.plots.thinning import enveloped
 from forcedpp.results.reading import Analysis
 
-DIRECTION_COLOURS = {"up": style.BLUE, "down": style.VERMILION}
+FEW_VALUES = 30  # a line through fewer has a dot at each
+
+
+def direction_colour(canvas: Canvas, direction: str | None) -> str | None:
+    return direction and canvas.plain(("up", "down").index(direction))
 
 
 class Profile(SweepDiagram, Styled):
@@ -32,22 +37,18 @@ class Profile(SweepDiagram, Styled):
         """Draw a line for each column and direction, and return the lines."""
         table, lines = analysis.table("sweep"), []
         lanes, parameter = self.lanes(canvas, analysis), self.free(analysis, 1)[0]
+        self.readings(canvas, analysis)
         several = len(columns) > 1
         for name, column in columns.items():
             shade = canvas.next_colour()
             for direction, where in lanes.items():
                 line = enveloped(rows_of(table, (parameter, column), where))
                 line = line[np.argsort(line[:, 0], kind="stable")]
-                colour = shade if several else DIRECTION_COLOURS.get(direction or "", shade)
+                colour = shade if several else direction_colour(canvas, direction) or shade
                 words = ", ".join(filter(None, [name if several else None, direction]))
-                canvas.line(
-                    line,
-                    self.colour or colour,
-                    self.entry(words),
-                    linewidth=0.8,
-                    linestyle="dashed" if direction == "down" else "solid",
-                    marker="." if len(line) < 30 else "",
-                )
+                pen = Pen(self.colour or colour, 0.8, "dashed" if direction == "down" else "solid")
+                mark = Mark(pen.colour, size=3) if len(line) < FEW_VALUES else None
+                canvas.line(line, pen, self.entry(words), mark=mark, meaning=name)
                 lines.append(line)
         return lines
 
@@ -68,7 +69,7 @@ class Exponents(Profile):
         own = analysis.table("sweep").own_names
         stored = [k for k in range(1, len(analysis.states) + 1) if f"lyapunov_{k}" in own]
         columns = {f"λ{k}": exponent_column(analysis, k) for k in self.exponents or stored}
-        canvas.axes.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
+        canvas.add(Rule(0, Pen(palette.GREY, 0.6), level=1))
         points = np.concatenate(self.trace(canvas, analysis, dict(columns)))
         if canvas.limits[0] is not None:
             low, high = canvas.limits[0]
@@ -77,7 +78,7 @@ class Exponents(Profile):
         canvas.window(1, low, high)
         fallen = points[points[:, 1] < low, 0]
         floor = np.column_stack([fallen, np.full(len(fallen), low)])
-        canvas.marks(floor, style.BLACK, marker="v", markersize=3, clip_on=False)
+        canvas.marks(floor, Mark(palette.BLACK, "down", 3), clipped=False, meaning="off the scale")
 
 
 class Values(Profile):
