@@ -1,6 +1,6 @@
 """From a model's formulas to its graph: parameters that follow others, forcing, start, region."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from forcedpp.config.document import Document
@@ -51,6 +51,13 @@ class Builder:
         require_finite([term := self._steady(self.scope, formula)])
         if self._is_complete:
             self.value(formula)
+        return term.node
+
+    def in_other_states(self, formula: Formula, known: Mapping[str, Formula]) -> Node:
+        """Return a formula in the states that are not `known`, at the parameters as given."""
+        scope = _knowing(self._numeric, known)
+        require_finite([term := self._steady(scope, formula, [TIME])])
+        self._numeric.used |= scope.used
         return term.node
 
     def equations(self) -> list[Term]:
@@ -105,9 +112,8 @@ class Builder:
     def _start_of(self, formula: Formula) -> Node:
         """Return one start, in which another state means its start, as in S: 1 - E - I."""
         known = {name: f for name, f in self.statement.start.items() if name not in self.varied}
-        glossary = replace(self.scope.glossary, values={**self.scope.glossary.values, **known})
         for reading in [self._numeric] * self._is_complete + [self.scope]:
-            scope = Scope(glossary, {k: v for k, v in reading.symbols.items() if k not in known})
+            scope = _knowing(reading, known)
             require_finite([term := self._steady(scope, formula)])
         self.scope.used |= scope.used
         return term.node
@@ -117,10 +123,11 @@ class Builder:
             place = self.document.key_place(*home(self.document, section))
             raise InputError(f"{section} has no value for {', '.join(missing)}.", place)
 
-    def _steady(self, scope: Scope, formula: Formula) -> Term:
+    def _steady(self, scope: Scope, formula: Formula, barred: Collection[Node] = ()) -> Term:
+        """Refuse a formula that reads what is `barred`: by default, time or any state."""
         term = scope.term(formula)
         if term.node.op != "number":
-            moving = dependents([term.node], self._moving.values())
+            moving = dependents([term.node], barred or self._moving.values())
             if term.node in moving:
                 culprit = next(
                     step for step in term.trail(moving.__contains__) if step.part.kind == "name"
@@ -131,3 +138,9 @@ class Builder:
                 cause = f"{formula.subject} depends on {quoted(culprit.text)}, which changes."
                 raise InputError(cause + advice, culprit.place)
         return term
+
+
+def _knowing(scope: Scope, known: Mapping[str, Formula]) -> Scope:
+    """Return a scope in which some states stand for formulas."""
+    glossary = replace(scope.glossary, values={**scope.glossary.values, **known})
+    return Scope(glossary, {name: s for name, s in scope.symbols.items() if name not in known})

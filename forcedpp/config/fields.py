@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import Annotated, Any, get_args
 
 from pydantic import (
@@ -17,7 +18,8 @@ from pydantic import (
 )
 
 from forcedpp.config.language.scope import constant
-from forcedpp.config.language.tokens import NUMBER, plain
+from forcedpp.config.language.syntax import parse
+from forcedpp.config.language.tokens import NUMBER, ExpressionError, plain, respelt
 from forcedpp.config.spelling import quoted
 
 _LITERAL = re.compile(rf"\s*[-+]?{NUMBER}\s*")
@@ -68,10 +70,30 @@ def _number(value: Any) -> float:
     return constant(given) if isinstance(given, str) else given
 
 
+def _number_or_formula(value: Any) -> float | str:
+    """Work out text that needs no names: in it `pi` is the constant, even beside a parameter pi."""
+    given = _expression(value)
+    if isinstance(given, str):
+        parse(given)
+        with suppress(ExpressionError):
+            return constant(given)
+    return given
+
+
+def _stored(value: float | str) -> float | str:
+    return respelt(value) if isinstance(value, str) else value
+
+
 # A number, or text in the model's names.
 Expression = Annotated[float | str, PlainValidator(_expression, json_schema_input_type=float | str)]
 # A number, or text that needs no names but pi: 0.5, "0.5" and 2*pi.
 Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
+# The same where it can be, and otherwise text in the model's names.
+NumberOrFormula = Annotated[
+    float | str,
+    PlainValidator(_number_or_formula, json_schema_input_type=float | str),
+    PlainSerializer(_stored),
+]
 # A whole number in a list. A key that holds one alone needs only `int`.
 Count = Annotated[int, BeforeValidator(_count)]
 # A whole number of periods; for an unforced flow, any span of its time.

@@ -22,6 +22,7 @@ from forcedpp.config.schema import ANALYSES, Config
 from forcedpp.config.settings import settings_of
 from forcedpp.config.spelling import nearest, quoted, suggestion
 from forcedpp.config.statement import gather, home
+from forcedpp.config.ties import ties_of
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
 from forcedpp.model.graph import Node
@@ -41,6 +42,7 @@ class Problem:
     text: str = field(repr=False)  # the config as typed
     files: tuple[Path, ...]  # those that were read: the config and the model
     notes: tuple[str, ...]  # what is allowed but may not be meant
+    ties: Mapping[str, Node] = field(repr=False)  # the formulas under attractors.basins.at
     _builder: Builder = field(repr=False)
 
     @property
@@ -152,6 +154,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         region=builder.region(),
     )
     builder.check_unused_formulas()
+    ties = ties_of(config, builder)
     notes = [*document.notes, *thousands.notes(config, document)]
     notes += _unused_parameters(config, builder)
     if statement.period:
@@ -162,7 +165,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     model = angled(model, axes, builder)
     if not statement.start:
         notes.append("No start is given, so a default is used.")
-    return Problem(model, axes, config, text, files, tuple(notes), builder)
+    return Problem(model, axes, config, text, files, tuple(notes), ties, builder)
 
 
 def _check_lengths(config: Config, model: Model, document: Document) -> None:

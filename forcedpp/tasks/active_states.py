@@ -14,6 +14,8 @@ from forcedpp.analyses.phase_space.laps import windings
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.kernels.system import System
+from forcedpp.model.dependence import renumbered
+from forcedpp.model.graph import Node, number, state, substitute
 from forcedpp.results.parts import Column, Part, Rows
 from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.verdict_columns import winding_columns
@@ -55,7 +57,16 @@ def without_passive(problem: Problem, system: System) -> tuple[Problem, Reductio
         for axis in problem.axes
     )
     config = config.model_copy(update=sections)
-    return replace(problem, model=reduction.active.model, axes=axes, config=config), reduction
+    model, ties = reduction.active.model, _ties(active(problem.ties), reduction)
+    return replace(problem, model=model, axes=axes, config=config, ties=ties), reduction
+
+
+def _ties(ties: Mapping[str, Node], reduction: Reduction) -> dict[str, Node]:
+    """Return formulas in the active states. A passive state that one reads is at its start."""
+    model = reduction.whole.model
+    start = model.start_at(np.array(model.values, float))
+    held = substitute(list(ties.values()), {state(i): number(start[i]) for i in reduction.passive})
+    return dict(zip(ties, renumbered(held, reduction.kept), strict=True))
 
 
 def completed(parts: Iterable[Part], reduction: Reduction) -> Iterator[Part]:

@@ -30,7 +30,8 @@ from forcedpp.model.definition import Axis, Model, points_on
 from forcedpp.results.parts import Labels, Part, Rows, Tile
 from forcedpp.tasks import census_report as report
 from forcedpp.tasks.active_states import completed, without_passive
-from forcedpp.tasks.census_settings import slice_of, survey_of, varied_parameters
+from forcedpp.tasks.basin_slices import other_states, slice_of
+from forcedpp.tasks.census_settings import survey_of, varied_parameters
 from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate, Footprint
 from forcedpp.tasks.places import ranges_of
 from forcedpp.tasks.search_estimates import BYTES_A_CELL, census_cost
@@ -53,7 +54,7 @@ def _parts(problem: Problem, system: System, runner: Runner) -> Iterator[Part]:
     survey = survey_of(problem, system, axes)
     grid = slice_of(problem, survey, axes)
     if not axes:
-        yield from _at_one_point(problem.model, survey, grid, runner)
+        yield from _at_one_point(problem, survey, grid, runner)
         return
     if len(axes) == 1:
         parts = _along(problem, survey, axes[0], runner)
@@ -106,10 +107,11 @@ def _part(model: Model, survey: Survey, part: Part, found: str) -> Part:
 
 
 def _at_one_point(
-    model: Model, survey: Survey, grid: Slice | None, runner: Runner
+    problem: Problem, survey: Survey, grid: Slice | None, runner: Runner
 ) -> Iterator[Part]:
+    model = problem.model
     pool = survey_point(survey, np.array(model.values, float), runner)
-    yield _point_part(model, survey, pool.tally(), grid, {})
+    yield _point_part(problem, survey, pool.tally(), grid, {})
     if grid is None:
         return
     axes = {model.states[i]: values for i, values in zip(grid.indices, grid.values, strict=True)}
@@ -125,31 +127,32 @@ def _at_one_point(
         cells += np.bincount(codes.ravel(), minlength=len(cells))
         if len(pool.sets) > listed:
             listed = len(pool.sets)
-            yield _point_part(model, survey, pool.tally(), grid, {})
+            yield _point_part(problem, survey, pool.tally(), grid, {})
         own = {"attractor": attractors, "fate": Labels(codes, FATE_NAMES)}
         yield Part({"basins": Tile(axes, (row,) + (0,) * (len(axes) - 1), {}, own)})
     counted = dict(zip(FATE_NAMES, cells.tolist(), strict=True))
-    yield _point_part(model, survey, pool.tally(), grid, counted, periods_run)
+    yield _point_part(problem, survey, pool.tally(), grid, counted, periods_run)
 
 
 def _point_part(
-    model: Model,
+    problem: Problem,
     survey: Survey,
     tally: Tally,
     grid: Slice | None,
     cells: dict[str, int],
     periods_run: int = 0,
 ) -> Part:
-    count = len(tally.attractors)
+    model, count = problem.model, len(tally.attractors)
     rows = report.census_rows(model, {}, [tally], [range(1, count + 1)], survey.samples)
     summary = report.point_summary(model, tally)
     lines = report.point_lines(model, tally) + report.Totals([tally]).loss_lines()
     if grid:
-        held = {n: float(grid.base[i]) for i, n in enumerate(model.states) if i not in grid.indices}
-        summary["basins"] = {"at": held, "cells": cells, "periods_run": periods_run}
+        rest = other_states(problem, grid)
+        summary["basins"] = rest | {"cells": cells, "periods_run": periods_run}
         where = ", ".join(model.states[i] for i in grid.indices)
         line = f"basins on {' × '.join(map(str, grid.shape))} cells of ({where})"
-        line += "".join(f", {name} = {value:g}" for name, value in list(held.items())[:4])
+        said = rest["tied"] | {name: f"{value:g}" for name, value in rest["at"].items()}
+        line += "".join(f", {name} = {value}" for name, value in list(said.items())[:4])
         others = [f"{cells[name]:,} {name}" for name in FATE_NAMES[1:] if cells.get(name)]
         lines.append(f"{line}: {', '.join(others)}" if others else line)
     found = counted(count, "attractor")

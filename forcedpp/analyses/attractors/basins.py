@@ -9,15 +9,33 @@ from forcedpp.analyses.attractors.census import Census
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.attractors.survey import STARTS_PER_JOB, Pool, Survey
 from forcedpp.analyses.jobs import Runner
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import Node
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A state that is a formula in untied ones. Rounding may not take it below `least`."""
+
+    index: int
+    formula: Node
+    least: float
+
+    def at(self, states: np.ndarray) -> np.ndarray:
+        return np.maximum(evaluate([self.formula], states=states)[..., 0], self.least)
 
 
 @dataclass(frozen=True)
 class Slice:
-    """The states numbered `indices` take all combinations of `values`; the rest stay at `base`."""
+    """The states numbered `indices` take all combinations of `values`.
+
+    The rest follow them by `ties`, or else stay at `base`.
+    """
 
     indices: tuple[int, ...]
     values: tuple[np.ndarray, ...]
     base: np.ndarray
+    ties: tuple[Tie, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -28,7 +46,14 @@ class Slice:
         starts = np.tile(self.base, (grids[0].size, 1))
         for index, grid in zip(self.indices, grids, strict=True):
             starts[:, index] = grid.ravel()
+        for tie in self.ties:
+            starts[:, tie.index] = tie.at(starts)
         return starts
+
+    def bands(self, kind: str) -> list[slice]:
+        """Return the rows of each job, for a model of this kind."""
+        height = max(STARTS_PER_JOB[kind] // int(np.prod(self.shape[1:])), 1)
+        return [slice(row, row + height) for row in range(0, self.shape[0], height)]
 
 
 @dataclass(frozen=True)
@@ -49,10 +74,9 @@ def cell_centres(low: float, high: float, count: int, logarithmic: bool = False)
 def paint(pool: Pool, grid: Slice, runner: Runner) -> Iterator[tuple[int, Census]]:
     """Yield the first row of each band and its fates. Attractors that are new join the pool."""
     survey, known = pool.survey, pool.sets
-    height = max(STARTS_PER_JOB[survey.system.model.kind] // int(np.prod(grid.shape[1:])), 1)
     bands = [
-        Band(survey, pool.parameters, grid, slice(row, row + height), known)
-        for row in range(0, grid.shape[0], height)
+        Band(survey, pool.parameters, grid, rows, known)
+        for rows in grid.bands(survey.system.model.kind)
     ]
     for band, census in zip(bands, runner.map(follow_band, bands, "basins"), strict=True):
         yield band.rows.start, pool.merge(census, len(known), counted=0)

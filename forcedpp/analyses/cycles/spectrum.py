@@ -112,5 +112,6 @@ class Spectrum:
     @property
     def sides(self) -> np.ndarray:
         moduli = np.minimum(self.moduli, 2.0)
-        errors = np.where(moduli > 1, moduli * self.relative_errors, self.errors)
+        with np.errstate(invalid="ignore"):  # a modulus of 0 may have an infinite relative error
+            errors = np.where(moduli > 1, moduli * self.relative_errors, self.errors)
         return sides_of(moduli, np.maximum(errors, NEUTRAL_BAND))

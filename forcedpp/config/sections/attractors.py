@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from forcedpp.config.fields import Bounds, Number, Section
+from forcedpp.config.fields import Bounds, Number, NumberOrFormula, Section
 from forcedpp.config.limits import MOST_STARTS
 
 MOST_PERIODS = 10**7  # an examined orbit is held whole
@@ -18,8 +18,8 @@ class Basins(Section):
     """Whether to compute it. By default, for up to three states, or if a key below is given."""
     plane: dict[str, tuple[Number, Number] | None] = Field({}, max_length=2)
     """One or two states, each with its range; a list of names takes the region's ranges."""
-    at: dict[str, Number] = {}
-    """The values of the other states. By default, those of the start."""
+    at: dict[str, NumberOrFormula] = {}
+    """The other states: numbers, or formulas in the plane's states. By default, the start."""
     points: int | None = Field(None, ge=2, le=MOST_PIXELS)
     """Cells along each side: 300 for a map, 150 for a flow, and 2000 on a line."""
 
