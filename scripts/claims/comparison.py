@@ -18,16 +18,18 @@ DIGITS = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 NUMBER = re.compile(
     rf"(?<![\w.])(?P<value>[-+]?{DIGITS})(?P<percent>%)?(?: ± (?P<error>(?>{DIGITS}))(?!i))?"
 )
+HEADER = re.compile(r"^\| .*\n\|---.*\n", re.MULTILINE)
 SHARE = re.compile(r"(\d+)% ([a-z-]+(?: \d+)?)")
 SHARES = re.compile(rf"{SHARE.pattern}(, {SHARE.pattern})*(, …)?")
 RANKING = re.compile(r"(?<=: )[\w ]+ \d+%(; [\w ]+ \d+%)+")
 
 
 def rows_on(page: str, title: str) -> list[Row]:
-    """Return the rows of one paper's table."""
+    """Return the rows of one paper's tables: its claims, then our explanations."""
     section = page.partition(f"## {title}\n")[2].partition("\n## ")[0]
-    lines = [line[2:-2].split(" | ") for line in section.splitlines() if line.startswith("| ")]
-    return [[*cells[:-1], cells[-1].strip("*")] for cells in lines[1:]]
+    body = HEADER.sub("", section).splitlines()
+    lines = [line[2:-2].split(" | ") for line in body if line.startswith("| ")]
+    return [[*cells[:-1], cells[-1].strip("*")] for cells in lines]
 
 
 def differences(on_page: Sequence[Row], fresh: Sequence[Row]) -> Iterator[str]:

@@ -11,8 +11,7 @@ INTRODUCTION = f"""# The papers' claims
 `make claims` checks the numerical claims of five papers by running the toolkit, and writes this
 page. Each claim is in our words. The checks are in `scripts/claims/`, and use the configs in
 `configs/`. Theorems are tested at points, not proved. Where a paper leaves a start or a range open
-we choose one, so a claim that fails here may hold for a choice that we did not try. Several of the
-failures look like misprints, some perhaps of our scanned copies; our value shows what was meant.
+we choose one, so a claim that fails here may hold for a choice that we did not try.
 
 | Verdict | A number | A formula | A range of a parameter | Several cases or starts |
 |---|---|---|---|---|
@@ -20,11 +19,16 @@ failures look like misprints, some perhaps of our scanned copies; our value show
 | {Verdict.ROUGHLY} | is within {ROUGH:.0%} of the range that the paper studies | | | |
 | {Verdict.IN_PART} | | | on {FEW:.0%} of it | some |
 | {Verdict.FAILS} | otherwise | otherwise | otherwise | none |
+
+A claim is a **misprint** if it is wrong as printed, and holds once a single slip is put right: a
+decimal point, an operator, an exponent or a name. The check computes both readings. Some slips may
+be those of our scanned copies. A claim that **fails** is refuted, and we know of no such slip.
+Our own explanations stand in separate tables, and are not counted.
 """
 
 
 def page(papers: Sequence[tuple[Paper, Sequence[Sequence[str]]]]) -> str:
-    counts = [Counter(row[-1] for row in rows) for _, rows in papers]
+    counts = [Counter(row[-1] for row in rows[: len(paper.claims)]) for paper, rows in papers]
     verdicts = [verdict for verdict in Verdict if any(count[verdict] for count in counts)]
     tally = [
         [paper.title, *(str(count[verdict]) for verdict in verdicts)]
@@ -36,7 +40,9 @@ def page(papers: Sequence[tuple[Paper, Sequence[Sequence[str]]]]) -> str:
             [*row[:-1], row[-1] if row[-1] == Verdict.HOLDS else f"**{row[-1]}**"] for row in rows
         ]
         parts += [f"## {paper.title}\n", f"{paper.preface}\n"]
-        parts.append(_table(["Claim", "Paper", "Ours", "Verdict"], marked))
+        parts.append(_table(["Claim", "Paper", "Ours", "Verdict"], marked[: len(paper.claims)]))
+        if explained := marked[len(paper.claims) :]:
+            parts.append(_table(["Our explanation", "Of", "Found", "Verdict"], explained))
     return "\n".join(parts)
 
 

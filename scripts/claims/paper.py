@@ -26,9 +26,11 @@ class Paper:
     title: str
     preface: str
     claims: Sequence[Claim]
+    # Statements of our own, each with what it explains. They are checked, but not counted.
+    explanations: Sequence[Claim] = ()
 
     def checked(self, runs: Runs) -> Iterator[list[str]]:
-        for words, theirs, check in self.claims:
+        for words, theirs, check in (*self.claims, *self.explanations):
             try:
                 finding = check(runs)
             except Missing as lack:

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from forcedpp.config.loading import load
 from forcedpp.config.overrides import as_overrides
+from forcedpp.config.problem import Problem
 from forcedpp.errors import Place
 from forcedpp.plots.figure_file import Origin
 from forcedpp.results.reading import Results
@@ -77,6 +79,10 @@ class Runs:
                     raise Missing(f"the run has no table {table}")
                 self._read[origin, table] = Rows(table, results.table(table).rows())
         return self._read[origin, table]
+
+    def model(self, config: str) -> Problem:
+        """Return a config's map and its derivative, for what no table holds."""
+        return load(CONFIGS / f"{config}.yaml")
 
     def _file_of(self, origin: Origin) -> Path:
         if origin not in self._files:

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 ROUGH = 0.01  # of the range that a paper plots: about what can be read off its figure
 MOST, FEW = 0.8, 0.2  # of a range: a chaotic one has windows, and a window has ragged ends
 EXACT = 1e-7  # a formula agrees if it is this close; the toolkit's points are good to 1e-9
+SHIFT = 3  # the most places by which a misprint is taken to have moved a decimal point
 
 
 class Verdict(StrEnum):
     HOLDS = "holds"
     ROUGHLY = "holds roughly"
     IN_PART = "holds in part"
+    MISPRINT = "misprint"
     FAILS = "fails"
     UNDECIDED = "undecided"
 
@@ -56,6 +58,22 @@ def has_digits(printed: str, ours: float) -> bool:
 
 def digits(printed: Sequence[str], ours: Iterable[float]) -> Verdict:
     return truth([has_digits(*pair) for pair in zip(printed, ours, strict=True)])
+
+
+def misprint(printed: Verdict, corrected: Verdict) -> Verdict:
+    """Judge a claim for which a slip of the pen is suspected, from both of its readings."""
+    is_slip = printed != Verdict.HOLDS and corrected == Verdict.HOLDS
+    return Verdict.MISPRINT if is_slip else printed
+
+
+def coordinates(printed: Sequence[str], ours: Sequence[float]) -> Verdict:
+    """Judge a point. One coordinate with the right digits and the wrong power of ten is a slip."""
+    wrong = [pair for pair in zip(printed, ours, strict=True) if not has_digits(*pair)]
+    if len(wrong) != 1:
+        return digits(printed, ours)
+    ((text, value),) = wrong
+    shifted = (str(Decimal(text).scaleb(power)) for power in range(-SHIFT, SHIFT + 1))
+    return misprint(Verdict.FAILS, truth(any(has_digits(other, value) for other in shifted)))
 
 
 def number(printed: str, ours: float, plotted: float) -> Verdict:

@@ -107,7 +107,8 @@ def test_each_allowance_reaches_a_number_of_the_page():
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_command_fails_on_a_difference_and_leaves_the_page(name, tmp_path):
     before, rows, checked = PAGE.read_bytes(), page_rows(name), tmp_path / "claims.json"
-    assert len(rows) == len(paper_named(name).claims)
+    paper = paper_named(name)
+    assert len(rows) == len(paper.claims) + len(paper.explanations)
 
     def run():
         checked.write_text(json.dumps({"paper": name, "rows": rows}), encoding="utf-8")

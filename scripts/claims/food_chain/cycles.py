@@ -6,7 +6,7 @@ import numpy as np
 
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Rows, Runs
-from scripts.claims.verdicts import Finding, digits, each
+from scripts.claims.verdicts import Finding, coordinates, digits, each
 from scripts.claims.wording import listed
 
 CHAIN, STATES = "claims/food-chain-map", ("X", "U", "Z")
@@ -51,7 +51,7 @@ def cycle_named(runs: Runs, name: str) -> tuple[dict, Rows]:
 
 def _point(name: str, runs: Runs) -> Finding:
     ours = [cycle_named(runs, name)[0][state] for state in STATES]
-    return Finding(listed(ours, ".6g"), digits(CYCLES[name][2].split(), ours))
+    return Finding(listed(ours, ".6g"), coordinates(CYCLES[name][2].split(), ours))
 
 
 def _multipliers(name: str, runs: Runs) -> Finding:

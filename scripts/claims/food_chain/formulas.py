@@ -6,7 +6,7 @@ from scipy.special import expi
 from scripts.claims.food_chain.cycles import CHAIN, MOEBIUS, STATES
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Runs, span
-from scripts.claims.verdicts import Finding, formula, together, truth
+from scripts.claims.verdicts import Finding, formula, misprint, together, truth
 from scripts.claims.wording import listed
 
 CLAIMS = Claims()
@@ -28,7 +28,7 @@ def integral(runs: Runs) -> Finding:
         formula(difference * np.log(alpha) ** k, rows["integral"]) for k in (1, -1)
     )
     ours = f"against the integral, the product {product.ours}; the quotient {quotient.ours}"
-    return Finding(ours, product.verdict)
+    return Finding(ours, misprint(product.verdict, quotient.verdict))
 
 
 @CLAIMS.add(

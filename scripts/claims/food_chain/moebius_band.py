@@ -15,7 +15,8 @@ from scripts.claims.food_chain.cycles import (
 )
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Runs
-from scripts.claims.verdicts import Finding, each, truth
+from scripts.claims.verdicts import Finding, misprint, truth
+from scripts.claims.wording import listed
 
 CLAIMS = Claims()
 
@@ -37,12 +38,15 @@ enter_cycles(CLAIMS, MOEBIUS)
     "The signs of the multipliers of U2_8 that show the band to be one-sided.", "e1 > 1, e2 < 0"
 )
 def orientation(runs: Runs) -> Finding:
-    first, second = cycle_named(runs, "U2_8")[1].points("real_1", "real_2")[0]
-    ours = (
-        f"e1 = {first:.4f}, e2 = {second:.4f}; the argument needs only their product, "
-        f"{first * second:.3f}, to be negative"
+    named, other = (
+        cycle_named(runs, name)[1].points("real_1", "real_2")[0] for name in ("U2_8", "U1_8")
     )
-    return Finding(ours, each([first > 1, second < 0, first * second < 0]))
+    ours = (
+        f"e1 = {named[0]:.4f}, e2 = {named[1]:.4f}, while U1_8 has {listed(other, '.4f')}; the "
+        f"argument needs only their product, {named.prod():.3f}, to be negative"
+    )
+    printed, meant = (truth([first > 1, second < 0]) for first, second in (named, other))
+    return Finding(ours, misprint(printed, meant))
 
 
 enter_ends(CLAIMS, "U2_8", "S1_16")

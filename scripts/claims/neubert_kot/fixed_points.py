@@ -7,7 +7,7 @@ import numpy as np
 from scripts.claims.neubert_kot.maps import CHARTS, C, R, cycle_near, edge_of
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Runs
-from scripts.claims.verdicts import Finding, formula
+from scripts.claims.verdicts import Finding, formula, misprint
 
 CLAIMS = Claims()
 
@@ -33,13 +33,15 @@ def table(runs: Runs) -> Finding:
 def jacobian(runs: Runs) -> Finding:
     entry = _spectrum(_inner(runs)).sum().real - 1
     printed, meant = formula(1 - R * C, entry), formula(1 - R / C, entry)
-    return Finding(f"from the trace, that {printed.ours}; 1 − r/c {meant.ours}", printed.verdict)
+    ours = f"from the trace, that {printed.ours}; 1 − r/c {meant.ours}"
+    return Finding(ours, misprint(printed.verdict, meant.verdict))
 
 
 @CLAIMS.add("The shift that takes X\\* to the origin.", "r(c − 1)/c, in (14b)")
 def shift(runs: Runs) -> Finding:
     printed, meant = (formula(R * (C - 1) / C**k, _inner(runs)["y"]) for k in (1, 2))
-    return Finding(f"that {printed.ours}; r(c − 1)/c² {meant.ours}", printed.verdict)
+    ours = f"that {printed.ours}; r(c − 1)/c² {meant.ours}"
+    return Finding(ours, misprint(printed.verdict, meant.verdict))
 
 
 def _region(chart: str, runs: Runs) -> Finding:

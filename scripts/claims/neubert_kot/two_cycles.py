@@ -7,7 +7,7 @@ import numpy as np
 from scripts.claims.neubert_kot.maps import MAP, C, R, cycle_near
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Runs
-from scripts.claims.verdicts import Finding, formula, truth
+from scripts.claims.verdicts import Finding, formula, misprint, truth
 from scripts.claims.wording import behaviours
 
 CLAIMS = Claims()
@@ -62,6 +62,5 @@ CLAIMS.add("Past the flip only that cycle attracts, as in Fig. 6(c). We take r =
 def other_cycle(runs: Runs) -> Finding:
     rows = runs(MAP, "cycles", "cycles", c=C, r=2.35).some(period=2)
     inner = int((rows["y"] > 0).sum())
-    return Finding(
-        f"2-cycles: {inner} with the predator, {len(rows) - inner} without", truth(inner > 0)
-    )
+    ours = f"2-cycles: {inner} with the predator, {len(rows) - inner} without"
+    return Finding(ours, misprint(truth(inner > 0), truth(len(rows) > inner)))

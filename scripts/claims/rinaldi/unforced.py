@@ -6,7 +6,7 @@ import numpy as np
 
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Runs
-from scripts.claims.verdicts import Finding, digits, formula, together, truth
+from scripts.claims.verdicts import Finding, digits, formula, misprint, together, truth
 
 CLAIMS = Claims()
 
@@ -20,9 +20,12 @@ def _period(a: str, runs: Runs) -> Finding:
     return Finding(f"period {row['time_period'][0]:.5f}", digits(["1.85"], row["time_period"]))
 
 
-CLAIMS.add("Without seasons there is a cycle, with a = 2.2π as printed.", "period 1.85")(
-    partial(_period, "2.2*pi")
-)
+@CLAIMS.add("Without seasons there is a cycle, with a = 2.2π as printed.", "period 1.85")
+def as_printed(runs: Runs) -> Finding:
+    printed, meant = _period("2.2*pi", runs), _period("4*pi", runs)
+    return Finding(printed.ours, misprint(printed.verdict, meant.verdict))
+
+
 CLAIMS.add("The same, reading that as 2 · 2π.", "period 1.85")(partial(_period, "4*pi"))
 
 

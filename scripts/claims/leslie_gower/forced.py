@@ -1,25 +1,20 @@
-"""The forced Leslie-Gower model."""
+"""The model with both forcings: its cascades, its windows, and the extinction."""
 
 from functools import partial
 
 import numpy as np
 
-from scripts.claims.paper import Claims, Paper
+from scripts.claims.leslie_gower.unforced import PLOTTED
+from scripts.claims.paper import Claims
 from scripts.claims.runs import Rows, Runs, span
 from scripts.claims.verdicts import Finding, Missing, each, mostly, number, together, truth
 from scripts.claims.wording import behaviours, listed, named, shares
 
 CLAIMS = Claims()
-PAPER = Paper(
-    "The forced Leslie–Gower model",
-    "The paper gives no start. Single values of w1 are tried from 100 starts between\n"
-    "(0.1, 0.1) and (1, 1), ranges from four, and cascades from (0.5, 0.5). Orbits that diverge\n"
-    "count only in the rows on extinction. A period counts forcing periods.",
-    CLAIMS,
-)
+EXPLANATIONS = Claims()
+
 PHASES = {"0": 0, "π/2": "pi/2", "π": "pi"}
-PLOTTED = 3.0  # w1 runs from 1 to 4
-UNFORCED, STARTS = "claims/leslie-gower-unforced", "claims/leslie-gower-starts"
+STARTS = "claims/leslie-gower-starts"
 RANGE_POINTS = 20
 POINTS = {
     "0": {2: "period 2", 2.7: "period 4", 2.775: "period 8", 3: "chaotic"},
@@ -56,34 +51,6 @@ CASCADES = {
     "π": [("1.85", "2.7"), ("3.875", "3.925")],
 }
 EXTINCTION = 3.625, 4.0
-
-
-@CLAIMS.add(
-    "Without forcing, a stable cycle is born in a Hopf bifurcation.", "w1 = 2.99; 3 by its (6)"
-)
-def hopf(runs: Runs) -> Finding:
-    point = runs(UNFORCED, "continue", "points").some(kind="hopf")
-    w1, kind = point["w1"][0], point["criticality"][0]
-    verdicts = number("2.99", w1, PLOTTED), truth(kind == "supercritical")
-    return Finding(f"w1 = {w1:.6f}, {kind}", together(verdicts))
-
-
-def _unforced(values: list[float], regime: str, runs: Runs) -> Finding:
-    rows = runs(
-        UNFORCED,
-        "sweep",
-        "sweep",
-        {"vary": {"w1": {"values": values}, "x": span(0.05, 2, 4), "y": span(0.05, 3, 4)}},
-    )
-    return Finding(
-        f"{shares(rows['regime'])}, of {len(rows)} orbits", each(rows["regime"] == regime)
-    )
-
-
-CLAIMS.add("Before it, all orbits come to rest.", "w1 = 1.25, 1.49, 2")(
-    partial(_unforced, [1.25, 1.49, 2], "equilibrium")
-)
-CLAIMS.add("After it, they reach a cycle.", "w1 = 3.25")(partial(_unforced, [3.25], "periodic"))
 
 
 def _diagram(runs: Runs, phase: str) -> Rows:
@@ -178,10 +145,10 @@ def extinction(runs: Runs) -> Finding:
     return Finding(ours, mostly(extinct))
 
 
-@CLAIMS.add(
-    "What that extinction is: from some starts the predator, whose growth goes as y², becomes "
-    "infinite in a finite time and takes the prey to 0. The solution ends there.",
-    "our explanation",
+@EXPLANATIONS.add(
+    "From some starts the predator, whose growth goes as y², becomes infinite in a finite time "
+    "and takes the prey to 0. The solution ends there.",
+    "the extinction for φ = 0",
 )
 def blow_up(runs: Runs) -> Finding:
     lost = _across(runs, "0", *EXTINCTION).some(regime="diverged")
