@@ -37,9 +37,13 @@ class Builder:
             if self._is_complete or name in self.independent:
                 self.value(given)
 
-    def value(self, formula: Formula) -> float:
-        """Return a formula's value at the parameters as given."""
-        require_finite([term := self._steady(self._numeric, formula)])
+    def value(self, formula: Formula, at: Mapping[str, float] | None = None) -> float:
+        """Return a formula's value at the parameters as given, but for any that `at` moves."""
+        scope = self._numeric
+        if at:
+            scope = Scope(scope.glossary, self._moving | {k: number(v) for k, v in at.items()})
+        require_finite([term := self._steady(scope, formula)])
+        self._numeric.used |= scope.used
         return term.node.value
 
     def reading(self, formula: Formula) -> float:

@@ -12,7 +12,10 @@ from pydantic import (
     ConfigDict,
     PlainSerializer,
     PlainValidator,
+    PositiveFloat,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     field_validator,
     model_validator,
 )
@@ -32,6 +35,10 @@ class UnknownKey(ValueError):
     def __init__(self, key: str, known: list[str]) -> None:
         super().__init__(f"unknown key {quoted(key)}")
         self.key, self.known = key, known
+
+
+class InParameters(str):
+    """A formula that stands for a number, until loading has worked it out."""
 
 
 def _expression(value: Any) -> float | str:
@@ -80,7 +87,13 @@ def _number_or_formula(value: Any) -> float | str:
     return given
 
 
-def _stored(value: float | str) -> float | str:
+def _coordinate(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    given = _number_or_formula(value)
+    return InParameters(given) if isinstance(given, str) else check(given)
+
+
+def stored(value: float | str) -> float | str:
+    """Return an expression as a results file has it, so that its spacing does not count."""
     return respelt(value) if isinstance(value, str) else value
 
 
@@ -92,7 +105,7 @@ Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float 
 NumberOrFormula = Annotated[
     float | str,
     PlainValidator(_number_or_formula, json_schema_input_type=float | str),
-    PlainSerializer(_stored),
+    PlainSerializer(stored),
 ]
 # A whole number in a list. A key that holds one alone needs only `int`.
 Count = Annotated[int, BeforeValidator(_count)]
@@ -103,8 +116,19 @@ Length = Annotated[
     AfterValidator(_whole_if_so),
     PlainSerializer(_whole_if_so, return_type=int | float),
 ]
-# A [low, high] for some of the states.
-Bounds = dict[str, tuple[Number, Number]]
+# A value of a state: a number, or text in the parameters, which `coordinates.py` makes a number.
+Coordinate = Annotated[
+    float, WrapValidator(_coordinate, json_schema_input_type=float | str), PlainSerializer(stored)
+]
+# The same for a distance between states.
+Radius = Annotated[
+    PositiveFloat,
+    WrapValidator(_coordinate, json_schema_input_type=PositiveFloat | str),
+    PlainSerializer(stored),
+]
+# A value for some of the states, and a [low, high] for some.
+Point = dict[str, Coordinate]
+Bounds = dict[str, tuple[Coordinate, Coordinate]]
 
 
 class Section(BaseModel):

@@ -13,6 +13,7 @@ from forcedpp.config import thousands
 from forcedpp.config.angles import angled
 from forcedpp.config.axes import read_axes, unknown_axis
 from forcedpp.config.building import Builder
+from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
 from forcedpp.config.language.scope import Formula, require_finite
@@ -42,7 +43,9 @@ class Problem:
     text: str = field(repr=False)  # the config as typed
     files: tuple[Path, ...]  # those that were read: the config and the model
     notes: tuple[str, ...]  # what is allowed but may not be meant
+    coordinates: Coordinates = field(repr=False)  # of the sections, where they were formulas
     ties: Mapping[str, Node] = field(repr=False)  # the formulas under attractors.basins.at
+    _typed: Config = field(repr=False)  # `config`, before its coordinates were worked out
     _builder: Builder = field(repr=False)
 
     @property
@@ -61,7 +64,7 @@ class Problem:
 
     def settings(self, analysis: str) -> dict[str, Any]:
         """Return all that an analysis depends on, as a config that loads by itself."""
-        return settings_of(analysis, self.config, self._builder, self.model, self.axes)
+        return settings_of(analysis, self._typed, self._builder, self.model, self.axes)
 
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""
@@ -154,7 +157,8 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         region=builder.region(),
     )
     builder.check_unused_formulas()
-    ties = ties_of(config, builder)
+    typed, coordinates, ties = config, coordinates_of(config, builder), ties_of(config, builder)
+    config = worked_out(typed, document, coordinates)
     notes = [*document.notes, *thousands.notes(config, document)]
     notes += _unused_parameters(config, builder)
     if statement.period:
@@ -165,7 +169,9 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     model = angled(model, axes, builder)
     if not statement.start:
         notes.append("No start is given, so a default is used.")
-    return Problem(model, axes, config, text, files, tuple(notes), ties, builder)
+    return Problem(
+        model, axes, config, text, files, tuple(notes), coordinates, ties, typed, builder
+    )
 
 
 def _check_lengths(config: Config, model: Model, document: Document) -> None:

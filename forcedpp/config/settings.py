@@ -3,7 +3,7 @@
 from typing import Any
 
 from forcedpp.config.building import Builder
-from forcedpp.config.language.tokens import respelt
+from forcedpp.config.fields import stored
 from forcedpp.config.schema import Config
 from forcedpp.model.definition import Axis, Model
 
@@ -35,7 +35,8 @@ def settings_of(
     if angles := config.model.angles | config.angles:
         settings["angles"] = _spelt(angles)
     if model.region and command not in _WITHOUT_REGION:
-        settings["region"] = dict(zip(model.states, map(list, model.region), strict=True))
+        given = config.model.region | config.region
+        settings["region"] = {name: list(map(stored, given[name])) for name in model.states}
     if command in _ON_THE_GRID + _IN_THE_WINDOW:
         gridded = command in _ON_THE_GRID
         settings["vary"] = {axis.name: _range(axis, config, gridded) for axis in axes}
@@ -72,7 +73,4 @@ def _range(axis: Axis, config: Config, gridded: bool) -> dict[str, Any]:
 
 
 def _spelt(expressions: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: respelt(value) if isinstance(value, str) else value
-        for name, value in expressions.items()
-    }
+    return {name: stored(value) for name, value in expressions.items()}

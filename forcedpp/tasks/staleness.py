@@ -4,7 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from forcedpp.config.coordinates import with_values
 from forcedpp.config.document import Source
+from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
 from forcedpp.config.reading import read_yaml
 from forcedpp.config.schema import Config
@@ -67,6 +69,9 @@ def changes_since(stored: Analysis, asked: Settings) -> list[str]:
     Version 0.1.0 stored an unforced flow's lengths even where they were left to their defaults.
     """
     before: Settings = stored.settings
+    if not differences(before, asked):
+        return []
+    before, asked = _in_numbers(before), _in_numbers(asked)
     if stored.versions.get("forcedpp") == "0.1.0" and stored.name in ("simulate", "sweep"):
         defaults = getattr(Config.model_construct(), stored.name)
         lengths = {key: getattr(defaults, key) for key in TIMED_LENGTHS}
@@ -76,6 +81,18 @@ def changes_since(stored: Analysis, asked: Settings) -> list[str]:
     if stored.name in ("tabulate", "continuation"):
         before, asked = _without_unvisited(before), _without_unvisited(asked)
     return differences(before, asked)
+
+
+def _in_numbers(settings: Settings) -> Settings:
+    """Ranges and points count by their values: before 0.6.0 a region was stored as numbers."""
+    try:
+        problem = load(settings)
+    except InputError:  # the differences say more than this would
+        return settings
+    numbers, model = with_values(settings, problem.coordinates), problem.model
+    if model.region:
+        numbers["region"] = dict(zip(model.states, model.region, strict=True))
+    return numbers
 
 
 def _without_unvisited(settings: Settings) -> Settings:

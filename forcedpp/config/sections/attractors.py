@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from forcedpp.config.fields import Bounds, Number, NumberOrFormula, Section
+from forcedpp.config.fields import Bounds, Coordinate, Number, NumberOrFormula, Section
 from forcedpp.config.limits import MOST_STARTS
 
 MOST_PERIODS = 10**7  # an examined orbit is held whole
@@ -16,7 +16,7 @@ class Basins(Section):
 
     show: bool | None = None
     """Whether to compute it. By default, for up to three states, or if a key below is given."""
-    plane: dict[str, tuple[Number, Number] | None] = Field({}, max_length=2)
+    plane: dict[str, tuple[Coordinate, Coordinate] | None] = Field({}, max_length=2)
     """One or two states, each with its range; a list of names takes the region's ranges."""
     at: dict[str, NumberOrFormula] = {}
     """The other states: numbers, or formulas in the plane's states. By default, the start."""

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forcedpp.config.fields import Count, Number, Section
+from forcedpp.config.fields import Coordinate, Count, Number, Point, Section
 
 # Shooting has an unknown for each state at each point of the cycle.
 LONGEST_PERIOD = 1024
@@ -18,9 +18,9 @@ Period = Annotated[Count, Field(ge=1, le=LONGEST_PERIOD)]
 class SeedSection(Section):
     """A point near a cycle, for a branch that the search does not find by itself."""
 
-    state: dict[str, Number]
+    state: Point
     """A value for each state; one that is left out takes the model's start."""
-    at: dict[str, Number] = {}
+    at: dict[str, Coordinate] = {}
     """The varied parameters; one that is left out takes the model's value."""
     period: int = Field(1, ge=0, le=LONGEST_PERIOD)
     """The cycle's period, which may exceed max_period; 0 is an equilibrium of an unforced flow."""

@@ -4,17 +4,16 @@ from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from forcedpp.config.fields import Bounds, Expression, Number, Section
+from forcedpp.config.fields import Bounds, Expression, Number, Point, Radius, Section
 from forcedpp.config.sections.cycles import LONGEST_PERIOD, Period
 
 MOST_ITERATES = 100_000
-State = dict[str, Number]
 
 
 class SaddleEntry(Section):
     """A saddle cycle, by its period and type, or by a rough point of it."""
 
-    near: State | None = None
+    near: Point | None = None
     """A value for each state, from which Newton's method starts. Without it, there is a search."""
     period: int = Field(1, ge=1, le=LONGEST_PERIOD)
     """The cycle's period."""
@@ -34,7 +33,7 @@ class StableSetEntry(Section):
 
     of: list[str] | None = Field(None, min_length=1)
     """The names of the saddles: all of them by default."""
-    radius: Number | None = Field(None, gt=0, allow_inf_nan=False)
+    radius: Radius | None = None
     """Cover only what lies within this distance of the saddle's first point, in each state."""
     region: Bounds = {}
     """Or only what lies in these ranges. By default the whole region is covered."""
@@ -49,7 +48,7 @@ class StableSetEntry(Section):
 class CurveEntry(Section):
     """A curve to iterate, given by `through` or by `equations`."""
 
-    through: list[State] | None = Field(None, min_length=2, max_length=1000)
+    through: list[Point] | None = Field(None, min_length=2, max_length=1000)
     """The corners of a polygon."""
     equations: dict[str, Expression] | None = None
     """Each state as an expression in t, which runs from 0 to 1."""

@@ -2,7 +2,7 @@
 
 from pydantic import Field, PositiveInt
 
-from forcedpp.config.fields import Number, Section
+from forcedpp.config.fields import Number, Radius, Section
 
 
 class ReductionSection(Section):
@@ -14,7 +14,7 @@ class ReductionSection(Section):
     """The curve belongs to the real multiplier nearest this: by default, nearest 1 in modulus."""
     state: str | None = None
     """The curve is a graph over this state. By default, the one that changes most along it."""
-    radius: Number = Field(0.1, gt=0)
+    radius: Radius = 0.1
     """How far to either side of the cycle's point the reduced map is tabulated."""
     points: int = Field(401, ge=2, le=1_000_000)
     """Rows of that table."""

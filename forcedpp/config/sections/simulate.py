@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from forcedpp.config.fields import Length, Number, Section
+from forcedpp.config.fields import Length, Point, Section
 from forcedpp.config.sections.sweep import MOST_PERIODS, MOST_SAMPLES
 
 
@@ -20,7 +20,7 @@ class SimulateSection(Section):
     extend: Length | None = Field(None, ge=0, le=MOST_PERIODS)
     """The most further periods while the verdict is unclear: 16 times transient + keep,
     or for a map 64 times."""
-    starts: list[dict[str, Number]] | None = Field(None, min_length=1, max_length=1000)
+    starts: list[Point] | None = Field(None, min_length=1, max_length=1000)
     """Several starts in place of the model's. A state that is left out keeps the model's value."""
     budget: int | None = Field(None, ge=1)
     """The most solver steps for one orbit of a flow after `keep`, beyond which it is undecided."""
