@@ -22,7 +22,7 @@ from forcedpp.config.periodicity import check_period, without_time
 from forcedpp.config.schema import ANALYSES, Config
 from forcedpp.config.settings import settings_of
 from forcedpp.config.spelling import nearest, quoted, suggestion
-from forcedpp.config.statement import gather, home
+from forcedpp.config.statement import NONE, gather, home
 from forcedpp.config.ties import ties_of
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
@@ -166,7 +166,12 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     else:
         model = replace(model, equations=without_time(model, axes, terms))
     _check_lengths(config, model, document)
-    model = angled(model, axes, builder)
+    model, on_the_line = angled(model, axes, builder)
+    if on_the_line:  # the settings must say so, since those of a sweep have no region
+        config = config.model_copy(
+            update={"angles": config.angles | dict.fromkeys(on_the_line, NONE)}
+        )
+        notes += on_the_line.values()
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(

@@ -37,6 +37,15 @@ def test_a_given_angle_overrules_them_unless_it_cannot_be(fpp):
     assert "config.yaml:3" in message and "don't repeat when x gains 6.28" in message
 
 
+def test_a_region_of_many_turns_keeps_a_state_on_the_line():
+    config = inline("map", {"x": "x - 0.1*sin(2*pi*x)"}, {"x": 0.1})
+    wide = forcedpp.load(config | {"region": {"x": [-0.4, 10.4]}})
+    assert not wide.model.angles and "spans 10.8 such turns" in wide.notes[0]
+    assert not forcedpp.load(wide.settings("sweep")).model.angles
+    assert forcedpp.load(config | {"region": {"x": [-1.5, 1.5]}}).model.angles
+    assert forcedpp.load(config | {"region": {"x": [0, 9]}, "angles": {"x": 1}}).model.angles
+
+
 def test_a_rotating_pendulum_is_periodic_with_its_winding():
     config = inline("flow", PENDULUM, {"theta": 0, "v": 2.8}, {"p": 0.8}, period="pi")
     table = table_of("sweep", config | {"vary": {"p": {"values": [0.6, 0.8, 1.0]}}})
