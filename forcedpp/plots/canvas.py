@@ -305,6 +305,6 @@ def dot_size(points: np.ndarray) -> float:
     """Return a size by the number of distinct points, so that a short cycle is not a few specks."""
     sample = points[:SIZE_SAMPLE]
     scale = np.maximum(np.abs(sample).max(axis=0), np.finfo(float).tiny)
-    distinct = len(np.unique(np.round(sample / scale, 4), axis=0))
+    distinct = len(np.unique(np.round(sample / scale, 4) @ np.pi ** np.arange(len(scale))))
     count = distinct if 2 * distinct < len(sample) else len(points)
     return float(np.clip(11 / count**0.25, 0.7, 5.5))

@@ -17,7 +17,8 @@ Kind = int | str
 SAME_CYCLE, SAME_SAMPLED = 1e-5, 0.03
 MOST_PLAIN = 20  # further colours could not be told from these
 LIGHTNESS = (0.42, 0.8)  # in Oklab: darker colours all look black, and lighter ones are lost
-LEAST_CHROMA = 0.06  # greys are for regimes
+CHROMA = (0.06, 0.17)  # greys are for regimes, and stronger colours glare and don't print
+WEIGHTS = (1, 0.5, 1)  # of lightness, red against green, and blue against yellow: for all readers
 CLEAR_OF_PALETTE = 0.05  # the distance at which two colours side by side are plainly two
 FAMILY = 0.22  # a further colour for a kind of curve is this near the first of its family
 
@@ -131,8 +132,8 @@ def _gaps(colour: str) -> np.ndarray:
     """Return how far each spare colour is from this one: the less of the two ways to draw them."""
     _, lines, areas = _spares()
     line, area = oklab(np.array([to_rgb(colour), to_rgb(palette.wash(colour))]))
-    apart = np.linalg.norm(areas - area, axis=1) / palette.WASH
-    return np.minimum(np.linalg.norm(lines - line, axis=1), apart)
+    apart = np.linalg.norm((areas - area) * WEIGHTS, axis=1) / palette.WASH
+    return np.minimum(np.linalg.norm((lines - line) * WEIGHTS, axis=1), apart)
 
 
 @cache
@@ -143,8 +144,9 @@ def _spares() -> tuple[list[str], np.ndarray, np.ndarray]:
     fixed = [*palette.PERIODS, *palette.LONG_PERIODS, *palette.REGIMES.values()]
     fixed += [palette.OTHER_PERIODS, palette.FATES["saddle"]]
     gaps = np.linalg.norm(places[:, None] - oklab(np.array(list(map(to_rgb, fixed)))), axis=2)
+    chroma = np.hypot(*places[:, 1:].T)
     free = (LIGHTNESS[0] < places[:, 0]) & (places[:, 0] < LIGHTNESS[1])
-    free &= (np.hypot(*places[:, 1:].T) > LEAST_CHROMA) & (gaps.min(axis=1) > CLEAR_OF_PALETTE)
+    free &= (CHROMA[0] < chroma) & (chroma < CHROMA[1]) & (gaps.min(axis=1) > CLEAR_OF_PALETTE)
     names = ["#{:02X}{:02X}{:02X}".format(*code) for code in codes[free]]
     return names, places[free], oklab(1 - palette.WASH * (1 - codes[free] / 255))
 
