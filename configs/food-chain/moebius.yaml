@@ -1,22 +1,17 @@
-# The food chain (4) where two stable 16-cycles coexist with three saddles. The saddles' points are
-# the paper's, but for the misprinted Z of U1_8. The seed curve, the box of the stable set and the
-# lengths are our choice.
+# The food chain (4) where two stable 16-cycles coexist with three saddles. All five are searched
+# for, and have the paper's names. The seed curve and the box of the stable set are our choice.
 model: food-chain
 parameters: {M0: 4, M1: 1, M2: 3, M3: 4}
 region: {X: [0, 3.5], U: [0, 1.6], Z: [0, 1.6]}
 
-simulate:
-  transient: 2000
-  keep: 32
-  starts:
-    - {X: 2.7540, U: 0.2977, Z: 0.02869}   # S1_16
-    - {X: 0.9889, U: 0.9753, Z: 0.1610}    # S2_16
+cycles: {periods: [8, 16]}
 
 manifolds:
   saddles:
-    - {name: U1_8, period: 8, near: {X: 1.8548, U: 1.1184, Z: 0.04369}}
-    - {name: U2_8, period: 8, near: {X: 2.2910, U: 0.0807, Z: 0.2726}}
-    - {name: U1_16, period: 16, near: {X: 0.9109, U: 0.4561, Z: 0.4268}}
+    - {name: U1_8, period: 8, type: regular}
+    - {name: U2_8, period: 8, type: flip}
+    - {name: U1_16, period: 16}
+  strips: [U1_8]
   stable_set:
     of: [U2_8]
     region: {X: [1.49, 1.57], U: [0.12, 0.145], Z: [0.66, 0.71]}

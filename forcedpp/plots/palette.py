@@ -75,6 +75,7 @@ CURVES = {
 """A family for each kind of bifurcation curve, for the periods from 1 on."""
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
+STRIP = "#F3EBD3"
 NO_VALUE = "#B0B0B0"
 
 # Chosen one by one, so that neighbours in a chart differ in lightness as well as in hue.

@@ -20,6 +20,7 @@ from forcedpp.analyses.manifolds.stable_sets import (
     StableSetJob,
     periods_to_close_in,
 )
+from forcedpp.analyses.manifolds.strips import Strip
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.config.spelling import counted
 from forcedpp.results.parts import Column, Labels, Part, Rows
@@ -177,6 +178,32 @@ class Report:
         rows = self._rows(found.witnesses, _words({"saddle": saddle}, len(found.keys)) | own)
         boxes = self.summary.get("stable_set_box", {}) | {saddle: job.grid.width.tolist()}
         return self._part({"stable_set": rows}, stable_set_box=boxes)
+
+    def strips(self, saddle: str, strips: list[Strip]) -> Part:
+        forms = Counter(
+            "closed and one-sided"
+            if s.is_one_sided
+            else "closed and two-sided"
+            if s.is_closed
+            else "open"
+            for s in strips
+        )
+        self._about[saddle].append(
+            "  strips: " + ", ".join(f"{n} {form}" for form, n in forms.items())
+        )
+        sizes, first = [len(strip.points) for strip in strips], self._pieces + 1
+        self._pieces += len(strips)
+        own = {
+            "piece": np.repeat(first + np.arange(len(strips)), sizes),
+            "closed": np.repeat([strip.is_closed for strip in strips], sizes),
+            "one_sided": np.repeat([strip.is_one_sided for strip in strips], sizes),
+        }
+        across = np.concatenate([strip.across for strip in strips])
+        own |= {f"across_{i}": column for i, column in enumerate(across.T, 1)}
+        points = np.concatenate([strip.points for strip in strips])
+        return self._part(
+            {"strips": self._rows(points, _words({"saddle": saddle}, len(points)) | own)}
+        )
 
     def iterates(self, curve: str, found: Iterates) -> Part:
         why = {

@@ -1,11 +1,14 @@
 """What the section `manifolds` asks for, checked: periods, curves and windows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.manifolds.images import Curve, CurveMap, Iteration
 from forcedpp.analyses.manifolds.stable_sets import StableSetJob, periods_to_close_in
 from forcedpp.analyses.phase_space.boxes import Grid, deepest
+from forcedpp.analyses.manifolds.strips import has_strip
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import CurveEntry, StableSetEntry
@@ -54,7 +57,8 @@ def check_section(problem: Problem) -> None:
 
 def wants_saddles(problem: Problem) -> bool:
     section = problem.config.manifolds
-    return bool(section.saddles or section.periods or section.stable_set or not section.curves)
+    needs_them = section.stable_set or section.strips
+    return bool(section.saddles or section.periods or needs_them or not section.curves)
 
 
 def searched_periods(problem: Problem) -> list[int]:
@@ -117,15 +121,30 @@ def stable_set_depth(entry: StableSetEntry, dimension: int) -> int:
     return entry.depth or max(STABLE_SET_BITS // dimension, 1)
 
 
+def strip_saddles(names: Sequence[str], saddles: dict[str, Cycle]) -> dict[str, Cycle]:
+    for position, name in enumerate(names):
+        if not has_strip(_named(name, saddles, "strips", position)):
+            cause = (
+                f"{name} has no strip. That needs three states or more, one unstable multiplier,"
+                " and a real stable one that is larger in modulus than all the others"
+            )
+            raise SettingError(cause, SECTION, "strips", position)
+    return {name: saddles[name] for name in names}
+
+
+def _named(name: str, saddles: dict[str, Cycle], *key: str | int) -> Cycle:
+    if name not in saddles:
+        cause = f"there is no saddle '{name}'.{suggestion(name, list(saddles), 'saddles')}"
+        raise SettingError(cause, SECTION, *key)
+    return saddles[name]
+
+
 def stable_set_jobs(
     entry: StableSetEntry, window: Region, mapping: CurveMap, saddles: dict[str, Cycle]
 ) -> dict[str, StableSetJob]:
     jobs, depth = {}, stable_set_depth(entry, mapping.system.dimension)
     for position, name in enumerate(entry.of or saddles):
-        if name not in saddles:
-            cause = f"there is no saddle '{name}'.{suggestion(name, list(saddles), 'saddles')}"
-            raise SettingError(cause, SECTION, "stable_set", "of", position)
-        cycle = saddles[name]
+        cycle = _named(name, saddles, "stable_set", "of", position)
         if entry.radius:
             window = Region(cycle.points[0] - entry.radius, cycle.points[0] + entry.radius)
         periods = entry.periods or periods_to_close_in(cycle, entry.within)

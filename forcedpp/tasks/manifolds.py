@@ -14,6 +14,7 @@ from forcedpp.analyses.manifolds.images import CurveMap, iterate_curve
 from forcedpp.analyses.manifolds.polylines import Resolution, joined
 from forcedpp.analyses.manifolds.stable import StableJob, stable_branches
 from forcedpp.analyses.manifolds.stable_sets import cover_stable_set
+from forcedpp.analyses.manifolds.strips import StripJob, strips_of
 from forcedpp.analyses.manifolds.unstable import UnstableJob, unstable_side
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import ManifoldsSection
@@ -44,6 +45,10 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     sets = {}
     if section.stable_set:
         sets = requests.stable_set_jobs(section.stable_set, window, mapping, saddles)
+    strips = {
+        name: StripJob(mapping, cycle, _length(section, cycle.period))
+        for name, cycle in requests.strip_saddles(section.strips or (), saddles).items()
+    }
     report = Report(mapping, unsure)
     if saddles:
         yield report.saddles(saddles)
@@ -53,6 +58,9 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     covered = runner.map(cover_stable_set, list(sets.values()), "stable sets")
     for (name, job), stable_set in zip(sets.items(), covered, strict=True):
         yield report.stable_set(name, job, stable_set)
+    if strips:
+        followed = runner.map(strips_of, list(strips.values()), "strips")
+        yield from (report.strips(*pair) for pair in zip(strips, followed, strict=True))
     images = runner.map(iterate_curve, list(iterations.values()), "curves")
     for name, iterates in zip(iterations, images, strict=True):
         yield report.iterates(name, iterates)

@@ -85,5 +85,7 @@ class ManifoldsSection(Section):
     """The most points of one branch or iterate, and the most boxes of a stable set."""
     stable_set: StableSetEntry | None = None
     """Cover the stable sets with boxes; `{}` takes the defaults."""
+    strips: list[str] | None = Field(None, min_length=1)
+    """The saddles along whose unstable curves to follow the invariant surface, by their names."""
     curves: list[CurveEntry] | None = Field(None, min_length=1)
     """Curves to iterate."""

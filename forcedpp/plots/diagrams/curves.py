@@ -24,6 +24,7 @@ DASHED: Dashes = "dashed"
 SUBCRITICAL = {"flip": -1, "neimark-sacker": 1, "hopf": 1, "pitchfork": 1}
 # Of the window. A curve has a row at each of its points and roots, so only rounding parts them.
 SAME_PLACE = 1e-6
+TAIL, BEYOND = 0.08, "goes on with no attractor"  # of the window: so much of that is drawn
 # Of more curves than this only the parts with an attractor are drawn. Those of longer periods than
 # the second number are then hairlines, and only the shortest period has its points marked.
 CROWD, LONGEST_BOLD, HAIRLINE = 40, 2, 0.45
@@ -93,6 +94,8 @@ class Curves(Bifurcations):
                 line, look = strokes(where, drawn), replace(pen, dashes=dashes)
                 canvas.line(line, look, meaning=words, level=level, facts=about)
 
+        spans = np.array([axis.high - axis.low for axis in analysis.axes])
+        tails = _tails(where / spans, linked, strong) & self.attracting & (not is_crowded)
         shown = linked & (strong | (not self.attracting))
         for kind in palette.CURVES:
             for period in np.unique(periods[1:][shown & (kinds[1:] == kind)]):
@@ -107,8 +110,14 @@ class Curves(Bifurcations):
                 stroke(own & strong, pen, words, 3 - is_fine / 2)
                 if not self.attracting:
                     stroke(own & ~strong, Pen(colour, 0.9, opacity=FAINT), words, 2)
+                else:
+                    canvas.line(
+                        strokes(where, own & tails), Pen(colour, 0.8, "dotted"), meaning=BEYOND
+                    )
         if (linked & subcritical & (strong | (not self.attracting))).any():
             canvas.key("subcritical", Pen(palette.BLACK, dashes="dashed"))
+        if tails.any():
+            canvas.key(BEYOND, Pen(palette.BLACK, 0.8, "dotted"))
         if (linked & ~strong).any() and not self.attracting:
             canvas.key("no attractor", Pen(palette.BLACK, opacity=FAINT))
 
@@ -122,6 +131,14 @@ class Curves(Bifurcations):
             canvas.marks(point, Mark(palette.BLACK, "square", 3), clipped=False, meaning=str(label))
             if self.labels:
                 canvas.text(point, str(label), offset=(4, 6), size=7, align="left")
+
+
+def _tails(places: np.ndarray, linked: np.ndarray, strong: np.ndarray) -> np.ndarray:
+    """Return the segments just beyond those with an attractor, so that no curve ends in mid-air."""
+    arc = np.cumsum(np.where(linked, np.linalg.norm(np.diff(places, axis=0), axis=1), 2 * TAIL))
+    before = np.maximum.accumulate(np.where(linked & strong, arc, -np.inf))
+    after = np.minimum.accumulate(np.where(linked & strong, arc, np.inf)[::-1])[::-1]
+    return linked & ~strong & (np.minimum(arc - before, after - arc) < TAIL)
 
 
 def _among(points: np.ndarray, rows: np.ndarray, spans: np.ndarray) -> np.ndarray:

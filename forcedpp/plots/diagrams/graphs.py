@@ -1,6 +1,7 @@
 """Graphs and level sets of what `fpp tabulate` and `fpp reduce` have computed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Area, LevelSets, Mark, Paint, Pen
+from forcedpp.plots.content import Area, LevelSets, Mark, Paint, Pen, Span, strokes
 from forcedpp.plots.diagram import Styled, choose
 from forcedpp.plots.options import Dashes, Integers, Names, Numbers
-from forcedpp.plots.selection import GridDiagram, Own, column_called, rows_of
+from forcedpp.plots.selection import GridDiagram, column_called, points_of, rows_of
 from forcedpp.plots.thinning import enveloped
-from forcedpp.results.reading import Analysis
+from forcedpp.results.reading import Analysis, Table
+
+# A series fails where an image misses its curve by this share of the distance from the cycle.
+MISS, FAILS = 0.02, "the series fails"
 
 
 class Stroke(Styled):
@@ -115,18 +119,41 @@ class ReducedMap(Stroke):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table = analysis.table("reduced")
         stored = [n.removeprefix("iterate_") for n in table.own_names if n.startswith("iterate_")]
+        offsets, holds = table["offset"], _holds(table, analysis.states)
+        canvas.window(0, offsets[0], offsets[-1])
         for count in [choose(str(k), stored, "iterate") for k in self.iterates or stored]:
-            line = enveloped(rows_of(table, (Own("offset"), Own(f"iterate_{count}"))))
-            colour = self.colour or canvas.next_colour()
-            label = self.entry(f"iterate {count}")
-            canvas.line(line, Pen(colour, dashes=self.dashes), label)
-            canvas.window(0, line[0, 0], line[-1, 0])
+            line = np.column_stack([offsets, table[f"iterate_{count}"]])
+            pen = Pen(self.colour or canvas.next_colour(), dashes=self.dashes)
+            sound = holds[1:] & holds[:-1]
+            canvas.line(strokes(line, sound), pen, self.entry(f"iterate {count}"))
+            canvas.line(strokes(line, ~sound), replace(pen, dashes="dotted"), meaning=FAILS)
             crossings, slopes = _crossings(line)
-            canvas.marks(crossings[np.abs(slopes) < 1], Mark(palette.BLACK), "stable")
+            is_true, is_stable = np.interp(crossings[:, 0], offsets, holds) == 1, np.abs(slopes) < 1
+            canvas.marks(crossings[is_true & is_stable], Mark(palette.BLACK), "stable")
+            ring = Mark(palette.BLACK, fill="white")
+            canvas.marks(crossings[is_true & ~is_stable], ring, "unstable")
             canvas.marks(
-                crossings[np.abs(slopes) >= 1], Mark(palette.BLACK, fill="white"), "unstable"
+                crossings[~is_true], Mark(palette.GREY, "x"), "a crossing of the series only"
             )
+        inner = offsets[holds][[0, -1]] if holds.any() else (0, 0)
+        for low, high in (offsets[0], inner[0]), (inner[1], offsets[-1]):
+            if low < high:
+                paint = Paint(palette.GREY, 0.15)
+                canvas.add(Span(low, high, paint, level=-1), FAILS, paint)
         canvas.diagonal()
+
+
+def _holds(table: Table, states: Sequence[str]) -> np.ndarray:
+    """Return the offsets, outwards from the cycle, up to the first at which the series fails."""
+    offsets, steps = table["offset"], np.diff(points_of(table, states), axis=0)
+    arc = np.r_[0, np.cumsum(np.linalg.norm(steps, axis=1))]
+    reach = np.maximum(np.abs(arc - np.interp(0, offsets, arc)), arc[-1] / len(arc))
+    failing = offsets[~(table["defect"] <= MISS * reach)]
+    low, high = (
+        failing[failing <= 0].max(initial=-np.inf),
+        failing[failing >= 0].min(initial=np.inf),
+    )
+    return (low < offsets) & (offsets < high)
 
 
 def _crossings(line: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

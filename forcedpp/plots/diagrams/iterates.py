@@ -6,10 +6,11 @@ import numpy as np
 
 from forcedpp.errors import InputError
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Pen, broken
+from forcedpp.plots.content import Paint, Pen, broken
+from forcedpp.plots.meshes import mesh_through
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
 from forcedpp.plots.options import Names
-from forcedpp.plots.palette import Scale
+from forcedpp.plots.palette import Scale, wash
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis
 
@@ -31,6 +32,8 @@ class Iterates(StateDiagram):
     """The last one."""
     by: Literal["iterate", "curve"] = "iterate"
     """What the colour tells, unless one `colour` is given."""
+    surface: bool = False
+    """Whether to fill the surface that they sweep out in 3-D, wherever they lie close together."""
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table = analysis.table("iterates")
@@ -43,6 +46,9 @@ class Iterates(StateDiagram):
             shown &= numbers <= self.last
         if not shown.any():
             raise InputError("no iterate that was kept lies between 'first' and 'last'")
+        if self.surface:
+            self._fill(canvas, points[shown])
+            return
         low, high = numbers[shown].min(), numbers[shown].max()
         width = 1.0 if high - low < FEW_ITERATES else 0.4
         if self.colour or self.by == "curve" or low == high:
@@ -58,3 +64,12 @@ class Iterates(StateDiagram):
         )
         for colour, rows in canvas.shades(numbers[shown], scale):
             canvas.line(broken(points[rows], pieces[rows]), Pen(colour, width), self.label, level=1)
+
+    def _fill(self, canvas: Canvas, points: np.ndarray) -> None:
+        if len(canvas.plane) != 3:
+            raise InputError("a surface needs three states")
+        corners, triangles = mesh_through(points[canvas.visible(points)], np.zeros(3))
+        if not len(triangles):
+            raise InputError("the iterates lie too far apart to make a surface: keep more of them")
+        paint = Paint(wash(self.colour or canvas.next_colour()))
+        canvas.surface(corners, triangles, paint, self.entry("surface of the iterates"))

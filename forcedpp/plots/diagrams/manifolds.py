@@ -8,9 +8,10 @@ from pydantic import PositiveFloat
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Mark, Pen, broken
+from forcedpp.plots.content import Mark, Paint, Pen, broken
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
 from forcedpp.plots.diagrams.limit_sets import kind_of, set_colour
+from forcedpp.plots.meshes import mesh_through
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis, Table
@@ -18,6 +19,9 @@ from forcedpp.results.reading import Analysis, Table
 ARROW_AT = 0.12  # of the picture's size along a branch, or halfway along one that is shorter
 SHORTEST_WITH_ARROW = 0.08  # of the picture's size: an arrowhead would hide a shorter branch
 MOST_ARROWS = 12  # for one manifold
+CUT_SHORT = ("length", "points", "periods", "stalled")  # stops at which a branch goes on unseen
+OTHER_SIDE = {"+": -1, "-": 1, None: 0}
+SHEER = 0.7  # the opacity of a stable set's surface: what lies behind it still shows
 MANY_POINTS = 6  # cycles with more in view get smaller marks
 
 
@@ -74,11 +78,13 @@ class Manifolds(SaddleDiagram):
     """Whether to mark the transversal crossings of stable and unstable manifolds."""
     arrows: bool = True
     """Whether to show the direction of motion."""
+    tips: bool = True
+    """Whether to mark where a branch was cut short."""
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         chosen, table = self.chosen(analysis), analysis.table("manifolds")
         points, names, kinds = points_of(table, canvas.plane), table["saddle"], table["kind"]
-        wanted = table["side"] != {"+": -1, "-": 1, None: 0}[self.side]
+        wanted = table["side"] != OTHER_SIDE[self.side]
         pieces, planar = table["piece"], "stable" in kinds
         _frame_the_region(canvas, analysis, points[wanted & np.isin(names, list(chosen))])
         saddles = analysis.table("saddles")
@@ -91,6 +97,8 @@ class Manifolds(SaddleDiagram):
                     canvas.line(broken(points[rows], pieces[rows]), Pen(colour, 0.9), label)
                     if self.arrows:
                         _arrows(canvas, points[rows], pieces[rows], colour, kind == "stable")
+                    if self.tips:
+                        self._tips(canvas, analysis.table("manifold_branches"), name, kind, colour)
             if self.marks:
                 rows = saddles["saddle"] == name
                 label = f"{name}, saddle of period {saddles['period'][rows][0]}"
@@ -103,6 +111,17 @@ class Manifolds(SaddleDiagram):
             _draw_limits(canvas, analysis, list(chosen))
         if self.crossings and not self.kind and "crossings" in analysis.tables:
             _draw_crossings(canvas, analysis.table("crossings"), list(chosen))
+
+    def _tips(self, canvas: Canvas, tips: Table, saddle: str, kind: str, colour: str) -> None:
+        rows = (
+            (tips["saddle"] == saddle) & (tips["kind"] == kind) & np.isin(tips["stop"], CUT_SHORT)
+        )
+        rows &= tips["side"] != OTHER_SIDE[self.side]
+        points = points_of(tips, canvas.plane)[rows]
+        if shown := int(canvas.visible(points).sum()):
+            mark = Mark(colour, "diamond", 4 if shown <= MANY_POINTS else 2, "white", edge=0.7)
+            canvas.marks(points, mark, meaning="branch cut short", level=3.5)
+            canvas.key("branch cut short", Mark(palette.GREY, "diamond", 4, "white", edge=0.7))
 
 
 def _colour(canvas: Canvas, position: int, kind: str, planar: bool) -> str:
@@ -172,16 +191,30 @@ def _draw_crossings(canvas: Canvas, table: Table, saddles: list[str]) -> None:
 
 
 class StableSet(SaddleDiagram):
-    """The covering of a stable set: a point of the set in each of its boxes."""
+    """The covering of a stable set: a point of the set in each of its boxes, or a surface in 3-D."""
 
     name = "stable-set"
     tables = ("stable_set", "saddles")
     depth = Depth.CLOUD
+    surface: bool = True
+    """Whether a set of two dimensions in a model of three states is drawn as a surface."""
+    size: PositiveFloat | None = None
+    """The diameter of its dots, in points."""
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        table = analysis.table("stable_set")
+        table, saddles = analysis.table("stable_set"), analysis.table("saddles")
         points, names = points_of(table, canvas.plane), table["saddle"]
         tints = (palette.SKY, palette.OLIVE, palette.PURPLE, palette.GREY)
         for name, position in self.chosen(analysis).items():
             colour, label = self.colour or canvas.plain(position, tints), f"stable set of {name}"
-            canvas.cloud(points[names == name], colour, self.entry(label), level=1)
+            own = points[(names == name) & canvas.visible(points)]
+            is_sheet = saddles["unstable_dimension"][saddles["saddle"] == name][0] == 1
+            if self.surface and is_sheet and len(canvas.plane) == len(analysis.states) == 3:
+                box = analysis.summary["stable_set_box"][name]
+                spacing = np.array([box[analysis.states.index(state)] for state in canvas.plane])
+                corners, triangles = mesh_through(own, spacing)
+                if len(triangles):
+                    paint = Paint(palette.wash(colour), SHEER)
+                    canvas.surface(corners, triangles, paint, self.entry(label))
+                    continue
+            canvas.cloud(own, colour, self.entry(label), self.size, level=1)

@@ -20,7 +20,7 @@ AZIMUTHS = tuple(corner + turn for corner in (-45.0, -135.0, 45.0, 135.0) for tu
 BETTER = 1.3  # a view must show this much more area to be preferred to the plain one
 PANE = "#F8F8F8"
 LAMP = (-0.35, 0.45, 0.82)  # to the viewer's right, upwards, and towards the viewer
-DIMMEST = 0.45  # of a surface's colour, where the light only grazes it
+DIMMEST = 0.55  # of a surface's colour, where the light only grazes it
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,10 @@ class Box:
 def shape_box(axes: Any, view: tuple[float, float] | None, points: np.ndarray, size: float) -> None:
     """Shape and turn the box, once its limits are set. `size` is that of its ticks' labels."""
     axes.computed_zorder = False
-    axes.set_box_aspect(SIDES, zoom=1.02)
     box = Box.of(axes)
     axes.view_init(*(view or widest_view(box.inside(points))))
+    # From higher up the box looks taller, and would push its labels out of the figure.
+    axes.set_box_aspect(SIDES, zoom=np.interp(abs(axes.elev), (24, 45), (1.02, 0.88)))
     for axis, log in zip((axes.xaxis, axes.yaxis, axes.zaxis), box.logarithmic, strict=True):
         axis.pane.set(facecolor=PANE, edgecolor="#C8C8C8", linewidth=0.5, alpha=1)
         axis.set_tick_params(pad=2 if axis is axes.zaxis else 0, labelsize=size)
