@@ -4,10 +4,10 @@ shared_legend: true
 panel_size: [5.6, 5]
 defaults:
   config: moebius.yaml
+  in_draft: false   # a short search misses cycles
   layers:
-    - {diagram: manifolds, limits: false}
-    - {diagram: strobe, orbits: 1, colour: black, size: 4.5, label: "S1_16, stable"}
-    - {diagram: strobe, orbits: 2, colour: orange, size: 4.5, label: "S2_16, stable"}
+    - {diagram: manifolds, limits: false, tips: false}
+    - {diagram: cycles, periods: 16, types: sink, size: 5}
 panels:
-  - title: (a) M = (4, 1, 3, 4)
+  - {title: "(a) M = (4, 1, 3, 4)", window_of: 2}
   - {title: (b) One of the eight parts, states: "X, Z", xlim: [1.38, 1.92], ylim: [0.52, 0.75]}

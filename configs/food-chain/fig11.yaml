@@ -4,11 +4,11 @@ shared_legend: true
 panel_size: [5.6, 5]
 defaults:
   config: window-71.yaml
+  in_draft: false   # a short search misses cycles
   layers:
-    - {diagram: manifolds, saddles: U_71, colour: orange, limits: false}
-    - {diagram: manifolds, saddles: U_142, colour: grey, limits: false}
-    - {diagram: strobe, orbits: 1, colour: vermilion, size: 3.5, label: "S_71, stable"}
-    - {diagram: strobe, orbits: 2, colour: blue, size: 3.5, label: "S_142, stable"}
+    - {diagram: manifolds, saddles: U_71, colour: orange, limits: false, tips: false}
+    - {diagram: manifolds, saddles: U_142, colour: grey, limits: false, tips: false}
+    - {diagram: cycles, types: sink, size: 4}
 panels:
-  - title: (a) M0 = 3.571
+  - {title: (a) M0 = 3.571, depth_cues: true}
   - {title: (b) From above, states: "X, U"}

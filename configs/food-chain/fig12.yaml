@@ -2,10 +2,10 @@
 panel_size: [6.4, 5.4]
 defaults:
   config: window-71.yaml
+  in_draft: false   # a short search misses cycles
   layers:
     - {diagram: manifolds, saddles: U_71, colour: orange, limits: false}
     - {diagram: manifolds, saddles: U_142, colour: grey, limits: false}
-    - {diagram: strobe, orbits: 1, colour: vermilion, size: 5, label: "S_71, stable"}
-    - {diagram: strobe, orbits: 2, colour: blue, size: 5, label: "S_142, stable"}
+    - {diagram: cycles, types: sink, size: 6}
 panels:
   - {title: M0 = 3.571, states: "X, U", xlim: [1.19, 1.43], ylim: [0.37, 0.7]}

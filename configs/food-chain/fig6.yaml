@@ -3,6 +3,7 @@
 shared_legend: true
 panel_size: [5.6, 5]
 defaults:
+  depth_cues: true
   config: attractor.yaml
   in_draft: false   # a coarse covering has other components
   layers:

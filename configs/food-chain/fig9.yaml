@@ -1,7 +1,7 @@
 # The invariant curve after its second doubling, and the nested bands on which it lies. The iterates
 # of a curve stretch across the wide band, and fold up within the narrow one that is its edge.
 panel_size: [5.6, 5]
-defaults: {legend: below, view: [32, 45]}
+defaults: {legend: below, view: [32, 45], depth_cues: true}
 panels:
   - title: (a) M0 = 3.5501
     config: attractor.yaml
@@ -13,7 +13,8 @@ panels:
   - title: (b) M0 = 3.56
     config: bands.yaml
     layers:
-      - {diagram: iterates, colour: blue, label: iterates 30 to 229 of a curve}
+      - {diagram: iterates, surface: true, colour: blue, label: iterates 30 to 229 of a curve}
+      - {diagram: strobe, config: attractor.yaml, set: {parameters.M0: 3.56}, colour: black, size: 0.7, label: attractor}
     labels:
       - {text: wide band, at: [1.85, 0.12, 0.85], offset: [-46, 66]}
       - {text: narrow band, at: [1.8, 0.55, 0.12], offset: [-22, -46]}

@@ -10,3 +10,6 @@ vary:
 sweep: {transient: 500, keep: 100, lyapunov: none}
 cycles: {periods: [1, 2]}
 simulate: {transient: 0, keep: 1500}
+manifolds:   # at r = 2.3, where the saddle 2-cycle has the predator
+  saddles: [{name: the 2-cycle, period: 2}]
+  stable_set: {depth: 9}

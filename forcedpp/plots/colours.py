@@ -42,12 +42,13 @@ class LimitSet:
     def extent(self) -> np.ndarray:
         return np.array([self.points.min(axis=0), self.points.max(axis=0)])
 
-    def is_like(self, other: "LimitSet") -> bool:
+    def unlikeness(self, other: "LimitSet") -> float:
+        """Return how much two sets differ: up to 1, they are one."""
         if self.source == other.source:
-            return self.number == other.number
+            return 0 if self.number == other.number else np.inf
         size = np.abs(self.extent).max(axis=0)
         near = (SAME_CYCLE if self.is_exact else SAME_SAMPLED) * (size + SAME_CYCLE * size.max())
-        return bool((np.abs(self.extent - other.extent) <= near + SAME_CYCLE**2).all())
+        return float((np.abs(self.extent - other.extent) / (near + SAME_CYCLE**2)).max())
 
 
 class Colours:
@@ -76,13 +77,14 @@ class Colours:
     def of_set(self, new: LimitSet) -> str:
         """Return a set's colour, which is the same from whichever analysis it comes."""
         ranks = self._sets.setdefault((new.kind, new.among), [])
-        for rank, versions in enumerate(ranks):
-            own = [version for version in versions if version.source == new.source]
-            if new.is_like((own or versions)[0]):
-                versions += [] if own else [new]
-                return self.of(new.kind, rank)
-        ranks.append([new])
-        return self.of(new.kind, len(ranks) - 1)
+        # A rank that this source has given to another set is no longer to be had.
+        known = [next((v for v in each if v.source == new.source), each[0]) for each in ranks]
+        rank = int(np.argmin([*map(new.unlikeness, known), 1]))
+        if rank == len(ranks):
+            ranks.append([new])
+        elif known[rank].source != new.source:
+            ranks[rank].append(new)
+        return self.of(new.kind, rank)
 
     def of_curve(self, kind: str, period: int) -> str:
         """Return the colour of the bifurcation curves of one kind and period."""
@@ -122,6 +124,8 @@ def _furthest(used: Iterable[str], like: str | None = None) -> str:
     """Return the spare colour that differs most from those in use, as a line and as an area."""
     names = _spares()[0]
     gaps = np.min([_gaps(colour) for colour in (palette.WHITE, *used)], axis=0)
+    # The commonest periods may be in the next figure, if not in this one.
+    gaps = np.minimum(gaps, 2 * np.min([_gaps(c) for c in palette.PERIODS[:4]], axis=0))
     if like is not None:
         gaps = np.where(_gaps(like) < FAMILY, gaps, gaps / 100)
     return names[int(gaps.argmax())]

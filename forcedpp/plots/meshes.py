@@ -6,17 +6,18 @@ from forcedpp.plots.thinning import Lattice
 
 MOST_POINTS = 6000  # of a mesh: each takes a third of a millisecond
 FINEST_LATTICE = 72  # cells along an axis, of which a mesh takes one point each
-NEIGHBOURS = 14
-LONGEST_EDGE = 2.6  # in cells of the lattice: points further apart have a hole between them
+NEIGHBOURS = 20
+LONGEST_EDGE = 4.0  # in cells of the lattice: points further apart have a hole between them
 JITTER = 1e-3  # of a cell: four points on a circle would have two triangulations
 
 
-def mesh_through(points: np.ndarray, spacing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def mesh_through(points: np.ndarray, spacing: np.ndarray, overlap: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Return some of the points of a surface in space, and the triangles between them.
 
     `spacing` is how far apart the points may be along each axis. Each point's neighbours are
     triangulated in their tangent plane, and a triangle is kept if two of its corners ask for it:
-    the tangential Delaunay complex of Boissonnat and Ghosh (2014), without its repair step.
+    the tangential Delaunay complex of Boissonnat and Ghosh (2014), without its repair step. Where
+    triangles may `overlap`, as opaque ones may, all are kept, and that leaves no holes at folds.
     """
     from scipy.spatial import Delaunay, KDTree, QhullError
 
@@ -41,7 +42,7 @@ def mesh_through(points: np.ndarray, spacing: np.ndarray) -> tuple[np.ndarray, n
         asked.append(np.sort(near[star[(star == 0).any(axis=1)]], axis=1))
     triangles, votes = np.unique(np.concatenate(asked), axis=0, return_counts=True)
     edges = np.linalg.norm(places[triangles] - places[np.roll(triangles, 1, axis=1)], axis=2)
-    return kept, triangles[(votes > 1) & (edges.max(axis=1, initial=0) < LONGEST_EDGE)]
+    return kept, triangles[((votes > 1) | overlap) & (edges.max(axis=1, initial=0) < LONGEST_EDGE)]
 
 
 def ribbon(rungs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

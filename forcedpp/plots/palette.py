@@ -65,7 +65,7 @@ ESCAPE = "#FF1F1F"
 PENDING = "#F6EFE3"
 CURVES = {
     "flip": ("#C1272D", "#F2703F", "#6E0F1E", "#E8688F"),
-    "fold": ("#1B7837", "#063D2B", "#7FB020", "#3FBF7F"),
+    "fold": ("#0B5D2A", "#2F9E3A", "#8FB81F", "#2FD39A"),
     "neimark-sacker": ("#1747D1", "#19A7E0", "#0D1B5E", "#7D7DE8"),
     "hopf": ("#4B0092",),
     "transcritical": ("#33302B", "#7A736A"),

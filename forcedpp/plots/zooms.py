@@ -32,6 +32,7 @@ def with_window(whole: Content, detail: Content) -> Content:
     gap = np.full(len(sides), np.nan)
     edges = [(a, b, gap) for a, b in combinations(corners, 2) if np.count_nonzero(a != b) == 1]
     added: list[Element] = [Line(np.concatenate(edges), Pen(BLACK, 0.6), level=5, meaning="window")]
+    top = np.r_[corners.mean(axis=0)[:-1], corners[-1, -1]]
     if words := (detail.frame.title or "").split():
-        added.append(Text(corners[-1], words[0], size=9, offset=(9, 6), level=6))
+        added.append(Text(top, words[0], size=9, offset=(0, 8 if len(top) == 2 else 14), level=6))
     return replace(whole, elements=(*whole.elements, *added))

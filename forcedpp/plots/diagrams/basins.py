@@ -1,5 +1,7 @@
 """The basins of attraction on a slice of state space."""
 
+from typing import Annotated
+
 import numpy as np
 
 from forcedpp.plots import palette
@@ -7,6 +9,7 @@ from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Paint
 from forcedpp.plots.diagram import Depth, Diagram
 from forcedpp.plots.diagrams.limit_sets import MOST_KEYS, attractor_colours, kinds_in, log_spaced
+from forcedpp.plots.options import Colour, Commas
 from forcedpp.plots.selection import Own, equal, geometric
 from forcedpp.results.parts import Labels
 from forcedpp.results.reading import Analysis
@@ -29,6 +32,9 @@ class Basins(Diagram):
     source = "attractors, with no varied parameter"
     depth = Depth.BACKGROUND
 
+    colours: Annotated[tuple[Colour, ...], Commas] = ()
+    """Colours for the first attractors, in place of those of their periods and regimes."""
+
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         return (*analysis.table("basins").axes, "attractor number")[:2]
 
@@ -41,7 +47,8 @@ class Basins(Diagram):
         table = analysis.table("basins")
         grids = list(table.axes.values())
         at = tuple(canvas.strides(axis, values) for axis, values in enumerate(grids))
-        washes = [palette.wash(colour) for colour in attractor_colours(canvas, analysis)]
+        usual = attractor_colours(canvas, analysis)
+        washes = list(map(palette.wash, [*self.colours, *usual[len(self.colours) :]][: len(usual)]))
         kinds = kinds_in(analysis.table("attractors")) if washes else ()
         names = [f"basin of {number} ({kind})" for number, kind in enumerate(kinds, 1)]
         names += [*FATES.values(), "not yet computed"]

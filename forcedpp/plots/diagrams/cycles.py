@@ -13,9 +13,9 @@ from forcedpp.plots.diagram import Depth, StateDiagram
 from forcedpp.plots.diagrams.limit_sets import kind_of, set_colour
 from forcedpp.plots.options import Commas, Integers
 from forcedpp.plots.selection import facts_of, points_of
-from forcedpp.results.reading import Analysis
+from forcedpp.results.reading import Analysis, Table
 
-Type = Literal["sink", "saddle", "source", "neutral"]
+Type = Literal["sink", "saddle", "source", "neutral", "flip", "regular", "focus"]
 MARKS: dict[str, dict[str, Any]] = {
     "sink": {"fill": "rimmed", "edge": 0.4},
     "saddle": {"shape": "x", "edge": 1.2},
@@ -39,7 +39,8 @@ class Cycles(StateDiagram):
     cycles: Integers | None = None
     """Only the cycles with these numbers."""
     types: Annotated[tuple[Type, ...], Commas] | None = None
-    """Only these types of cycle."""
+    """Only these types. The last three are saddles, by their largest multiplier: negative,
+    positive or complex."""
     stability: Literal["all", "stable", "unstable"] = "all"
     """Only the stable cycles, or only the others."""
     size: float | None = None
@@ -103,7 +104,7 @@ class Cycles(StateDiagram):
             if wanted:
                 chosen &= np.isin(table[column], wanted)
         if self.types:
-            chosen &= np.isin(table["kind"], self.types)
+            chosen &= np.isin(table["kind"], self.types) | np.isin(_saddle_types(table), self.types)
         if self.stability != "all":
             chosen &= table["stable"] == (self.stability == "stable")
         if not chosen.any():
@@ -113,3 +114,11 @@ class Cycles(StateDiagram):
             )
             raise InputError(f"no cycle fits these options. The periods found are: {found}")
         return chosen
+
+
+def _saddle_types(table: Table) -> np.ndarray:
+    """Return the type of each saddle, as `manifolds.saddles` knows it, and "" for other cycles."""
+    error = table["real_1_error"] if "real_1_error" in table.own_names else 0
+    real = np.where(table["real_1"] < 0, "flip", "regular")
+    types = np.where(np.abs(table["imaginary_1"]) > error, "focus", real)
+    return np.where(table["kind"] == "saddle", types, "")

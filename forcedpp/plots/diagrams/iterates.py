@@ -68,7 +68,7 @@ class Iterates(StateDiagram):
     def _fill(self, canvas: Canvas, points: np.ndarray) -> None:
         if len(canvas.plane) != 3:
             raise InputError("a surface needs three states")
-        corners, triangles = mesh_through(points[canvas.visible(points)], np.zeros(3))
+        corners, triangles = mesh_through(points[canvas.visible(points)], np.zeros(3), overlap=True)
         if not len(triangles):
             raise InputError("the iterates lie too far apart to make a surface: keep more of them")
         paint = Paint(wash(self.colour or canvas.next_colour()))

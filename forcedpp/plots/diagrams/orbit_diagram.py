@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Mark, Paint, Rug, Span
+from forcedpp.plots.content import Mark, Paint, Rug, Span, cell_edges
 from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
 from forcedpp.plots.diagrams.values import Exponents, direction_colour
 from forcedpp.plots.selection import Own, SweepDiagram, rows_of
@@ -129,10 +129,16 @@ def _shade(
 
 
 def _mark_gaps(canvas: Canvas, analysis: Analysis, parameter: str, where: dict) -> None:
-    """Mark along the foot the values that have no samples, since the orbit diverged or failed."""
+    """Tick and tint the values that have no samples, since the orbit diverged or failed."""
     for regime, colour in GAPS.items():
         rows = rows_of(analysis.table("sweep"), [parameter] * 2, where | {Own("regime"): regime})
         values = thinned(rows, [False, False])[:, 0]
         if len(values):
             mark = Mark(colour, "bar", 6)
             canvas.add(Rug(values, mark), regime, mark)
+            grid = np.unique(analysis.table("sweep").axes[parameter])
+            if len(grid) <= COLUMNS:  # or else the values have been thinned
+                edges = cell_edges(grid, canvas.logarithmic[0])
+                runs = np.diff(np.r_[0, np.isin(grid, values), 0]).nonzero()[0].reshape(-1, 2)
+                for low, high in edges[runs]:
+                    canvas.add(Span(low, high, Paint(colour, 0.08), level=-1), regime)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from forcedpp.plots.content import Surface
@@ -19,6 +19,7 @@ ELEVATIONS = (20.0, 26.0, 32.0)
 AZIMUTHS = tuple(corner + turn for corner in (-45.0, -135.0, 45.0, 135.0) for turn in (-20, 0, 20))
 BETTER = 1.3  # a view must show this much more area to be preferred to the plain one
 PANE = "#F8F8F8"
+CORNER = 0.05  # of a side: the labels of ticks this near a corner run together
 LAMP = (-0.35, 0.45, 0.82)  # to the viewer's right, upwards, and towards the viewer
 DIMMEST = 0.55  # of a surface's colour, where the light only grazes it
 
@@ -63,6 +64,21 @@ def shape_box(axes: Any, view: tuple[float, float] | None, points: np.ndarray, s
         axis.set_tick_params(pad=2 if axis is axes.zaxis else 0, labelsize=size)
         if not log:
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if not box.logarithmic[:2].any():
+        _clear_the_corner(axes, box)
+
+
+def _clear_the_corner(axes: Any, box: Box) -> None:
+    """Leave out the second axis's tick at the nearest corner, if the first axis has one there."""
+    turn, ticks, at_corner = np.radians(axes.azim), [], []
+    for k, towards in enumerate((np.cos(turn), np.sin(turn))):
+        values = (axes.xaxis, axes.yaxis)[k].get_majorticklocs()
+        shares = (values - box.low[k]) / (box.high[k] - box.low[k])
+        is_shown = (shares >= 0) & (shares <= 1)
+        ticks.append(values[is_shown])
+        at_corner.append(np.abs(shares[is_shown] - (towards > 0)) < CORNER)
+    if at_corner[0].any() and at_corner[1].any():
+        axes.yaxis.set_major_locator(FixedLocator(ticks[1][~at_corner[1]]))
 
 
 def widest_view(points: np.ndarray) -> tuple[float, float]:

@@ -36,10 +36,11 @@ def by_depth(elements: Sequence[Element], box: Box, cues: bool) -> list[Element]
     slabs = int(np.clip(MOST_PIECES // len(bodies), 1, SLABS))
     pieces: list[Element] = [_shadow(body, box) for body in bodies] if cues else []
     for body, depth in zip(bodies, depths, strict=True):
+        # A line that lies in an opaque surface must not sink into it.
+        is_sheer = isinstance(body, Surface) and body.paint.opacity < 1
+        lift = (1.2 if is_sheer else 0 if isinstance(body, Surface) else 1.5) / slabs
         for slab, piece in _cut(body, (depth - far) / span * (slabs - 1)):
             nearness = slab / max(slabs - 1, 1)
-            # A line that lies in a surface must not sink into it.
-            lift = 0 if isinstance(body, Surface) else 1.5 / slabs
             level = body.level if _is_marked(body) else BACK
             level += (FRONT - BACK) * (nearness + lift) / (1 + 1.5 / slabs)
             pieces.append(replace(_cued(piece, nearness) if cues else piece, level=level))
