@@ -1,4 +1,5 @@
-# The invariant curve just past the Neimark-Sacker bifurcation, with the fixed points.
+# An invariant curve just past the Neimark-Sacker bifurcation, with the fixed points. It is not the
+# one born there, as the paper has it: see docs/claims.md.
 panel_size: [6.4, 5.4]
 panels:
   - title: M0 = 2.935

@@ -1,5 +1,6 @@
-# The invariant curve after its second doubling, and the nested bands on which it lies. The iterates
-# of a curve stretch across the wide band, and fold up within the narrow one that is its edge.
+# What looks like the invariant curve after its second doubling, and is a cycle of period 16828; and
+# the nested bands on which such sets lie. The iterates of a curve stretch across the wide band, and
+# fold up within the narrow one that is its edge.
 panel_size: [5.6, 5]
 defaults: {legend: below, view: [32, 45], depth_cues: true}
 panels:

@@ -111,7 +111,7 @@ def arrange(spans: Sequence[tuple[int, int]], layout: Layout) -> Grid:
     usual = len(layout.widths) if layout.widths else total if total <= 3 else 2 if total == 4 else 3
     across = min(layout.panels_across or max(usual, widest), total + (layout.legend_at == "spare"))
     if widest > across:
-        raise InputError(f"a panel spans {widest} columns, and the figure has {across}")
+        raise InputError(f"a panel spans {widest} columns, and the figure has {across}.")
     cells: list[Cell] = []
     filled: set[tuple[int, int]] = set()
     for wide, high in spans:
@@ -126,13 +126,13 @@ def arrange(spans: Sequence[tuple[int, int]], layout: Layout) -> Grid:
     empty = [(c, r) for r, c in product(range(down), range(across)) if (c, r) not in filled]
     spare = next((Cell(range(c, c + 1), range(r, r + 1)) for c, r in empty), None)
     if layout.legend_at == "spare" and spare is None:
-        raise InputError("the panels leave no spare cell for the legend: change panels_across")
+        raise InputError("the panels leave no spare cell for the legend: change panels_across.")
     widths = _shares(layout.widths, across, "widths", "column")
     return Grid(tuple(cells), widths, _shares(layout.heights, down, "heights", "row"), spare)
 
 
 def _shares(given: Sequence[float] | None, size: int, option: str, noun: str) -> tuple[float, ...]:
     if given is not None and len(given) != size:
-        raise InputError(f"'{option}' needs a number for each {noun}, and the figure has {size}")
+        raise InputError(f"'{option}' needs a number for each {noun}, and the figure has {size}.")
     shares = given or [1.0] * size
     return tuple(share * size / sum(shares) for share in shares)

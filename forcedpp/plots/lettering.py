@@ -43,5 +43,6 @@ def fault_in(text: str) -> str | None:
         except (ValueError, RecursionError) as error:
             reason = str(error).strip().splitlines()[-1].split("Exception: ")[-1]
             reason = re.split(r", found |\s+\(at char", reason)[0]
+            reason = "something is missing" if reason.startswith("Expected {") else reason
             return f"the maths in {quoted(text)} can't be read: {reason[:1].lower()}{reason[1:]}"
     return None

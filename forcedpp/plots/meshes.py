@@ -11,7 +11,9 @@ LONGEST_EDGE = 4.0  # in cells of the lattice: points further apart have a hole 
 JITTER = 1e-3  # of a cell: four points on a circle would have two triangulations
 
 
-def mesh_through(points: np.ndarray, spacing: np.ndarray, overlap: bool = False) -> tuple[np.ndarray, np.ndarray]:
+def mesh_through(
+    points: np.ndarray, spacing: np.ndarray, overlap: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Return some of the points of a surface in space, and the triangles between them.
 
     `spacing` is how far apart the points may be along each axis. Each point's neighbours are

@@ -46,12 +46,12 @@ PLAIN = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INDIGO, WINE, OLIVE, BLACK
 """For what has no colour of its own, such as the states of a time series."""
 PERIODS = (
     *(BLUE, ORANGE, GREEN, VERMILION, PURPLE, INDIGO, OLIVE, BROWN),
-    *("#00B5C2", "#9C4DE0", "#1E5C1E", "#E6308A", "#6FCF2F", "#00585E", "#FF8F8F", "#B3001B"),
+    *("#00C8D2", "#006900", "#FFA07F", "#8769F0", "#3CC33C", "#005A69", "#A55A69", "#C3000F"),
 )
 """Of the periods from 1 on."""
-LONG_PERIODS = ("#5A78FF", "#A3007D", "#5C7A00", "#FF5C33", "#2A4B8D", "#C9A0FF", "#35D0A0")
+LONG_PERIODS = ("#0087FF", "#780096", "#69782D", "#FF5A69", "#1ED880", "#D278FF", "#8FB36F")
 """A longer period's remainder picks one. They are 7, so that the periods of a cascade differ."""
-OTHER_PERIODS = "#6A2C91"
+OTHER_PERIODS = "#B43CA5"
 REGIMES = {
     "equilibrium": SKY,
     "quasi-periodic": SLATE,

@@ -13,18 +13,19 @@ from forcedpp.plots.palette import BLACK
 def with_window(whole: Content, detail: Content) -> Content:
     """Return `whole` with a box about what `detail` shows, named by the first word of its title.
 
-    Along an axis that the detail lacks, the box holds all the points that are seen in it.
+    Along an axis without limits in the detail, the box holds all that is seen there.
     """
     asked = {axis.name: detail.frame.limits(k) for k, axis in enumerate(detail.axes)}
     limits, points = [asked.get(axis.name) for axis in whole.axes], whole.points()
     if not any(limits):
         names = ", ".join(axis.name for axis in whole.axes)
         raise InputError(f"that panel has no limits of its own on any of {names}")
-    for axis, limit in enumerate(limits):
+    for k, limit in enumerate(limits):
         if limit:
-            points = points[(limit[0] <= points[:, axis]) & (points[:, axis] <= limit[1])]
+            points = points[(limit[0] <= points[:, k]) & (points[:, k] <= limit[1])]
     sides = []
-    for limit, seen in zip(limits, points.T, strict=True):
+    for asked_for, axis, seen in zip(limits, whole.axes, points.T, strict=True):
+        limit = asked_for or (axis.limits if len(limits) == 2 else None)
         if limit is None and not len(seen):
             raise InputError("nothing of this panel lies in the window of that one")
         sides.append(limit or sorted({float(seen.min()), float(seen.max())}))

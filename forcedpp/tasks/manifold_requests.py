@@ -7,8 +7,8 @@ import numpy as np
 from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.manifolds.images import Curve, CurveMap, Iteration
 from forcedpp.analyses.manifolds.stable_sets import StableSetJob, periods_to_close_in
-from forcedpp.analyses.phase_space.boxes import Grid, deepest
 from forcedpp.analyses.manifolds.strips import has_strip
+from forcedpp.analyses.phase_space.boxes import Grid, deepest
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import CurveEntry, StableSetEntry

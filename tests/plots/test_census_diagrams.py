@@ -34,6 +34,14 @@ def test_cycles_are_marked_point_by_point_and_named_by_kind(chain):
         drawn(chain, "cycles", states="X,U", periods=[3])
 
 
+def test_cycles_are_picked_by_type(chain):
+    assert legend(drawn(chain, "cycles", states="X,U", types="flip")) == [
+        "period 8, saddle (cycle 1)"
+    ]
+    with pytest.raises(InputError, match=r"8 \(saddle\)"):
+        drawn(chain, "cycles", states="X,U", types="sink")
+
+
 def test_a_zoom_in_three_dimensions_keeps_only_the_points_inside(chain):
     whole = drawn(chain, "attractors", "3d")
     assert [len(line.get_data_3d()[0]) for line in whole.lines] == [16, 16]

@@ -8,8 +8,8 @@ import forcedpp
 from forcedpp.config.editor_schema import field_docstrings
 from forcedpp.errors import RunError
 from forcedpp.plots.catalogue import all_diagrams
-from forcedpp.plots.options import Frame
 from forcedpp.plots.layout import Layout
+from forcedpp.plots.options import Frame
 from forcedpp.tasks import sweep
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -46,7 +46,7 @@ class Strip:
 
 
 def has_strip(cycle: Cycle) -> bool:
-    """Tell whether one stable direction is weaker than all the others, which singles out a plane."""
+    """Tell whether one stable direction is the weakest, which singles out a plane."""
     moduli, errors = cycle.moduli, cycle.spectrum.relative_errors
     is_curve = cycle.unstable_dimension == 1 and len(moduli) > 2
     return is_curve and bool(moduli[2] * (1 + errors[2]) < moduli[1] * (1 - errors[1]))
@@ -69,7 +69,7 @@ def strips_of(job: StripJob) -> list[Strip]:
 
 
 def _side(job: StripJob, side: int) -> list[np.ndarray]:
-    """Return for each point of the cycle its rows outwards: a point, and two vectors of its plane."""
+    """Return the rows outwards from each point of the cycle: a point, and its plane's basis."""
     mapping, cycle, resolution = job.mapping, job.cycle, job.mapping.resolution
     width, matrix = resolution.region.width, monodromy(mapping, cycle)
     multiplier = float(cycle.multipliers[0].real)
@@ -79,9 +79,9 @@ def _side(job: StripJob, side: int) -> list[np.ndarray]:
     across = np.array([-plane[1] @ along, plane[0] @ along]) @ plane
     count = int(np.clip(np.log(stretch) / np.log(STEP), FEWEST_ORBITS, MOST_ORBITS))
     reach = linear_reach(mapping, cycle.points[0], along, laps * cycle.period, stretch)
-    offsets = reach * stretch ** (np.arange(count) / count - 1)
+    offsets = np.r_[0, reach * stretch ** (np.arange(count) / count - 1)]  # the saddle comes first
     states = cycle.points[0] + offsets[:, None] * along * width
-    frames = np.tile(np.column_stack([along, across]), (count, 1, 1))
+    frames = np.tile(np.column_stack([along, across]), (count + 1, 1, 1))
     rows: list[list[np.ndarray]] = [[] for _ in range(cycle.period)]
     longest = travelled = 0.0
     for _ in range(MOST_DOMAINS):
@@ -93,7 +93,8 @@ def _side(job: StripJob, side: int) -> list[np.ndarray]:
             linear = mapping.system.linearise(states, mapping.parameters)
             carried = np.nan_to_num(linear.jacobian * width / width[:, None]) @ frames
             states, frames = linear.states, np.linalg.qr(carried)[0]
-        size = lengths(rows[0][-1][:, 0]).sum()
+        states, frames = states[-count:], frames[-count:]
+        size = lengths(rows[0][-1][-count:, 0]).sum()
         longest, travelled = max(longest, size), travelled + size
         is_at_rest = size < CONVERGED and size < longest / 2
         if is_at_rest or not travelled < job.length or not np.isfinite(states).all():
@@ -147,7 +148,7 @@ def _chained(arcs: list[np.ndarray]) -> list[tuple[np.ndarray, bool]]:
 
 
 def _gap(before: np.ndarray, after: np.ndarray) -> float:
-    """Return the distance from the end of one arc to the start of another, if that goes on with it."""
+    """Return the distance from the end of one arc to the start of another that continues it."""
     heading, onwards = before[-1, 0] - before[-2, 0], after[1, 0] - after[0, 0]
     if heading @ onwards <= 0 or abs(before[-1, 1] @ after[0, 1]) < ALIGNED:
         return np.inf

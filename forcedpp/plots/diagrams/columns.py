@@ -118,10 +118,12 @@ class Columns(Styled):
         if values.dtype.kind == "f" or values.dtype.kind in "iu" and len(found) > MOST_GROUPS:
             finite = values[np.isfinite(values)]
             ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
-            shades = canvas.shades(values, Scale(self.by, float(ends[0]), float(ends[1])))
-            # A line reaches on to the first row of the next shade.
-            reach = (lambda r: np.union1d(r, r[r + 1 < len(values)] + 1)) if self.join else None
-            return [(colour, None, reach(rows) if reach else rows) for colour, rows in shades]
+            is_log = self.by in self.logarithmic(table.analysis) and bool(ends[0] > 0)
+            scale = Scale(self.by, float(ends[0]), float(ends[1]), logarithmic=is_log)
+            shades = canvas.shades(values, scale)
+            if self.join:  # a line reaches on to the first row of the next shade
+                shades = [(c, np.union1d(r, np.minimum(r + 1, len(values) - 1))) for c, r in shades]
+            return [(colour, None, rows) for colour, rows in shades]
         groups = []
         for value in found.tolist():
             words = value if isinstance(value, str) else f"{self.by} {str(value).lower()}"

@@ -7,8 +7,8 @@ import numpy as np
 from forcedpp.errors import InputError
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Paint, Pen, broken
-from forcedpp.plots.meshes import mesh_through
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
+from forcedpp.plots.meshes import mesh_through
 from forcedpp.plots.options import Names
 from forcedpp.plots.palette import Scale, wash
 from forcedpp.plots.selection import points_of

@@ -8,10 +8,9 @@ from pydantic import PositiveFloat
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Mark, Paint, Pen, broken
+from forcedpp.plots.content import Mark, Pen, broken
 from forcedpp.plots.diagram import Depth, StateDiagram, choose
 from forcedpp.plots.diagrams.limit_sets import kind_of, set_colour
-from forcedpp.plots.meshes import mesh_through
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis, Table
@@ -21,7 +20,6 @@ SHORTEST_WITH_ARROW = 0.08  # of the picture's size: an arrowhead would hide a s
 MOST_ARROWS = 12  # for one manifold
 CUT_SHORT = ("length", "points", "periods", "stalled")  # stops at which a branch goes on unseen
 OTHER_SIDE = {"+": -1, "-": 1, None: 0}
-SHEER = 0.7  # the opacity of a stable set's surface: what lies behind it still shows
 MANY_POINTS = 6  # cycles with more in view get smaller marks
 
 
@@ -188,33 +186,3 @@ def _draw_crossings(canvas: Canvas, table: Table, saddles: list[str]) -> None:
     rows &= np.isin(table["stable"], saddles)
     points = points_of(table, canvas.plane)[rows]
     canvas.marks(points, Mark(palette.BLACK, size=2), "crossing", level=3)
-
-
-class StableSet(SaddleDiagram):
-    """The covering of a stable set: a point of the set in each of its boxes, or a surface in 3-D."""
-
-    name = "stable-set"
-    tables = ("stable_set", "saddles")
-    depth = Depth.CLOUD
-    surface: bool = True
-    """Whether a set of two dimensions in a model of three states is drawn as a surface."""
-    size: PositiveFloat | None = None
-    """The diameter of its dots, in points."""
-
-    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        table, saddles = analysis.table("stable_set"), analysis.table("saddles")
-        points, names = points_of(table, canvas.plane), table["saddle"]
-        tints = (palette.SKY, palette.OLIVE, palette.PURPLE, palette.GREY)
-        for name, position in self.chosen(analysis).items():
-            colour, label = self.colour or canvas.plain(position, tints), f"stable set of {name}"
-            own = points[(names == name) & canvas.visible(points)]
-            is_sheet = saddles["unstable_dimension"][saddles["saddle"] == name][0] == 1
-            if self.surface and is_sheet and len(canvas.plane) == len(analysis.states) == 3:
-                box = analysis.summary["stable_set_box"][name]
-                spacing = np.array([box[analysis.states.index(state)] for state in canvas.plane])
-                corners, triangles = mesh_through(own, spacing)
-                if len(triangles):
-                    paint = Paint(palette.wash(colour), SHEER)
-                    canvas.surface(corners, triangles, paint, self.entry(label))
-                    continue
-            canvas.cloud(own, colour, self.entry(label), self.size, level=1)

@@ -1,17 +1,20 @@
 """Lay pictures out as the panels of one figure."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from forcedpp.errors import InputError
+from forcedpp.plots.canvas import FigureNote
 from forcedpp.plots.content import Content
 from forcedpp.plots.layout import FONT_SIZE, Cell, Grid, Layout, arrange
 from forcedpp.plots.static import style
 from forcedpp.plots.static.legends import place_legend, share_legend, shared_entries
-from forcedpp.plots.static.panel import draw_panel
+from forcedpp.plots.static.panel import draw_panel, has_bar_below
 
 STRIP_HEIGHT = 0.36  # of the picture above
 MOST_PIXELS = 100_000_000  # 400 MB in memory
@@ -19,6 +22,7 @@ MOST_PIXELS = 100_000_000  # 400 MB in memory
 BOX_MARGIN = 0.25  # beside 3-D axes, whose labels the layout overlooks
 LABELS = (0.6, 0.65)  # what ticks, labels and a title take of a panel's width and height
 HEADING = 0.3
+COLOUR_BAR = 0.7  # beneath a panel
 NARROW_PANEL = 4.5  # a legend at its side would take a third of it
 
 
@@ -47,6 +51,7 @@ class _Composition:
         self.strips = [0] * len(self.grid.heights)  # the most beneath each row
         for cell, content in zip(self.grid.cells, contents, strict=True):
             self.strips[cell.rows[-1]] = max(self.strips[cell.rows[-1]], len(content.strips))
+        self.barred: set[int] = set()  # the rows that have a colour bar beneath
         self.figure = Figure(self._size(Margins()), layout="constrained", dpi=layout.dpi)
         self.engine = cast(Any, self.figure.get_layout_engine())
         self.heights = heights = [
@@ -78,6 +83,7 @@ class _Composition:
             wide, high = narrower, max(narrower - side, side) * high / wide + foot
         shares = zip(self.grid.heights, self.strips, strict=True)
         high *= sum(share * (1 + 0.8 * STRIP_HEIGHT * strips) for share, strips in shares)
+        high += COLOUR_BAR * self.scale * len(self.barred)
         high += margins.above + margins.below + HEADING * self.scale * bool(layout.heading)
         size = layout.width or across * wide + margins.left + margins.right, layout.height or high
         if size[0] * size[1] * layout.dpi**2 > MOST_PIXELS:
@@ -97,6 +103,8 @@ class _Composition:
         share = sum(self.grid.widths[columns]) / len(self.grid.widths)
         room = share * self.figure.get_figwidth() - LABELS[0] * self.scale
         draw_panel(axes, content, self.scale, room)
+        if has_bar_below(content, room / self.scale):
+            self.barred.add(cell.rows[-1])
         drawn, limits = [(axes, content)], axes.get_xlim()
         for row, strip in enumerate(content.strips, foot):
             axes.set_xlabel("")
@@ -119,6 +127,7 @@ class _Composition:
         if where is None and (layout.shared_legend or is_narrow and not is_placed):
             where = "below" if is_narrow else "right"
         shown = [axes for panel in panels for axes, own in panel if own.frame.legend != "none"]
+        self.figure.set_size_inches(self._size(Margins()))
         if where is None:
             self.figure.set_size_inches(self._size(self._own_legends(panels)))
         elif entries := shared_entries(shown):
@@ -156,12 +165,23 @@ class _Composition:
             "below": (0.5, below / 2),
             "above": (0.5, 1 - heading - above / 2),
         }
-        if self.grid.spare is not None:
-            middles["spare"] = self._middle(self.grid.spare)
+        room = np.array([width, height])
+        if where == "spare" and self.grid.spare is not None:
+            middles["spare"], shares = self._extent(self.grid.spare)
+            room *= shares
+        if (size > room).any():
+            note = (
+                "the legend does not fit in its place. Try other legend_columns, or another place."
+            )
+            warnings.warn(note, FigureNote, stacklevel=2)
         legend.set(bbox_to_anchor=middles.get(where, where), in_layout=False)
 
-    def _middle(self, cell: Cell) -> tuple[float, float]:
-        heights, widths = self.heights, self.grid.widths
-        (top, end), column = self._rows(cell), cell.columns.start
-        x = (sum(widths[:column]) + widths[column] / 2) / sum(widths)
-        return x, 1 - (sum(heights[:top]) + sum(heights[top:end]) / 2) / sum(heights)
+    def _extent(self, cell: Cell) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Return a cell's middle and its size, in shares of the figure."""
+        (top, end), column, widths = self._rows(cell), cell.columns.start, self.grid.widths
+        wide, high = widths[column] / sum(widths), sum(self.heights[top:end]) / sum(self.heights)
+        left, above = (
+            sum(widths[:column]) / sum(widths),
+            sum(self.heights[:top]) / sum(self.heights),
+        )
+        return (left + wide / 2, 1 - above - high / 2), (wide, high)

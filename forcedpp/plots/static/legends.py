@@ -1,6 +1,7 @@
 """Legends: beside, below or inside a picture, or one for a whole figure."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -68,9 +69,14 @@ def place_legend(axes: Any, where: str, scale: float = 1.0) -> Any:
 
 
 def shared_entries(panels: Sequence[Any]) -> list[Entry]:
-    """Return each entry of these axes once. Areas come first, whichever panel they are from."""
+    """Return each entry of these axes once. Areas come first, and periods in their order."""
     keys = {_identity(key): (key, label) for axes in panels for key, label in entries_of(axes)}
-    return sorted(keys.values(), key=lambda entry: not isinstance(entry[0].look, Paint))
+
+    def rank(entry: Entry) -> tuple[bool, float]:
+        period = re.fullmatch(r"period (\d+)", entry[1])
+        return not isinstance(entry[0].look, Paint), int(period[1]) if period else math.inf
+
+    return sorted(keys.values(), key=rank)
 
 
 def share_legend(

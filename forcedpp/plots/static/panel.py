@@ -17,8 +17,9 @@ from forcedpp.plots.static.legends import add_keys
 from forcedpp.plots.static.style import Type
 from forcedpp.plots.static.ticks import RoomyLocator, number_plainly
 
+NARROWEST_BESIDE_A_BAR = 3.0  # inches
 OURS = "forcedpp-remarks"  # marks text above the axes that a later picture on them may replace
-REMARK_SIZE, REMARK_COLOUR = 0.85, "#555555"  # beneath a title; the size is a share of the title's
+REMARK_SIZE, REMARK_COLOUR = 0.875, "#555555"  # beneath a title; the size is a share of the title's
 
 
 def draw_panel(axes: Any, content: Content, scale: float = 1.0, room: float = np.inf) -> None:
@@ -42,11 +43,16 @@ def draw_panel(axes: Any, content: Content, scale: float = 1.0, room: float = np
         _set_limits(axes, content)
         _tick(axes, content)
     for each in content.scales:
-        _colour_bar(axes, each, type_)
+        _colour_bar(axes, each, type_, has_bar_below(content, room / scale))
     _title(axes, content, type_, room)
     add_keys(axes, content.keys, type_)
     if content.bare:
         axes.set_axis_off()
+
+
+def has_bar_below(content: Content, room: float) -> bool:
+    """Tell whether colour bars go beneath a panel of this width, beside text of 10 points."""
+    return bool(content.scales) and room < NARROWEST_BESIDE_A_BAR and not content.strips
 
 
 def _in_space(painter: Painter, content: Content) -> None:
@@ -82,8 +88,10 @@ def _tick(axes: Any, content: Content) -> None:
             drawn.set_major_locator(RoomyLocator())
 
 
-def _colour_bar(axes: Any, scale: palette.Scale, type_: Type) -> None:
+def _colour_bar(axes: Any, scale: palette.Scale, type_: Type, is_below: bool) -> None:
     look: dict[str, Any] = {"pad": 0.12, "shrink": 0.6} if axes.name == "3d" else {"pad": 0.02}
+    if is_below:
+        look = {"location": "bottom", "pad": 0.03}
     look["extend"] = ("neither", "min", "max", "both")[scale.exceeded[0] + 2 * scale.exceeded[1]]
     if scale.counts and not scale.logarithmic:
         look["ticks"] = MaxNLocator(integer=True)
@@ -91,7 +99,8 @@ def _colour_bar(axes: Any, scale: palette.Scale, type_: Type) -> None:
     bar = axes.figure.colorbar(colours, ax=axes, aspect=28, **look)
     bar.set_label(type_.name(scale.label))
     if scale.ticks:
-        values, labels = zip(*scale.ticks, strict=True)
+        # A short bar has room for the labels at its ends and in its middle.
+        values, labels = zip(*(scale.ticks[::2] if is_below else scale.ticks), strict=True)
         bar.set_ticks(values, labels=labels)
 
 

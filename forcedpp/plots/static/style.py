@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib
 
 from forcedpp.plots.layout import FONT_SIZE
-from forcedpp.plots.lettering import typeset
+from forcedpp.plots.lettering import fault_in, typeset
 
 SMALLEST_TEXT = 6.0  # points: journals allow no less
 
@@ -66,7 +66,7 @@ class Type:
 
     def words(self, text: str) -> str:
         """Return a user's text for matplotlib. Without `maths`, it is shown as typed."""
-        return text if self.maths else text.replace("$", r"\$")
+        return text if self.maths and not fault_in(text) else text.replace("$", r"\$")
 
     def name(self, name: str) -> str:
         """Return the same for the name of a state, a parameter or a column."""
