@@ -23,7 +23,8 @@ we choose one, so a claim that fails here may hold for a choice that we did not 
 A claim is a **misprint** if it is wrong as printed, and holds once a single slip is put right: a
 decimal point, an operator, an exponent or a name. The check computes both readings. Some slips may
 be those of our scanned copies. A claim that **fails** is refuted, and we know of no such slip.
-Our own explanations stand in separate tables, and are not counted.
+Our own explanations stand in separate tables, and are not counted. The tests repeat our findings
+against Rinaldi's h2, and against Leslie–Gower's (3a) and Theorem 1, with SciPy alone.
 """
 
 

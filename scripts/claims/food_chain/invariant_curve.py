@@ -2,10 +2,15 @@
 
 from functools import partial
 
-from scripts.claims.food_chain.attractors import PLOTTED, doubling, quasi_periodic
-from scripts.claims.food_chain.cycles import (
-    CHAIN,
+from scripts.claims.food_chain.attractors import (
+    PLOTTED,
+    doubling,
+    laps,
+    one_sided,
+    orbit,
+    quasi_periodic,
 )
+from scripts.claims.food_chain.cycles import CHAIN
 from scripts.claims.paper import Claims
 from scripts.claims.runs import Rows, Runs, span
 from scripts.claims.verdicts import Finding, number, truth
@@ -13,6 +18,7 @@ from scripts.claims.verdicts import Finding, number, truth
 CLAIMS = Claims()
 
 POINT_LIKE = 0.02  # of the region: the extent of a component that holds only a fixed point
+UNDOUBLED, DOUBLED = 3.36, 3.4001  # M0; the second is that of Fig. 6
 
 
 def _birth(runs: Runs) -> Rows:
@@ -46,6 +52,21 @@ def lineage(runs: Runs) -> Finding:
 CLAIMS.add("The curve loses its stability to a doubled one.", "M0 ≈ 3.366")(
     partial(doubling, "3.366", "up")
 )
+
+
+CLAIMS.add(
+    "The doubled curve is a single one that goes round twice, like the edge of a Möbius band. We "
+    "count laps by the subharmonics in an orbit's spectrum.",
+    f"at M0 = {DOUBLED}",
+)(partial(laps, UNDOUBLED, DOUBLED, 2))
+
+
+@CLAIMS.add(
+    "It lies on such a band. We carry the normal round the image of the undoubled curve.",
+    "one-sided",
+)
+def band(runs: Runs) -> Finding:
+    return one_sided({"M0": DOUBLED}, orbit(runs, UNDOUBLED)[:200], runs)
 
 
 CLAIMS.add("The attractor at M0 = 3.4001 is quasi-periodic.", "exponent 6.4766e-6, taken as 0")(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scripts.claims.food_chain.attractors import one_sided
 from scripts.claims.food_chain.cycles import (
     CHAIN,
     MOEBIUS,
@@ -47,6 +48,16 @@ def orientation(runs: Runs) -> Finding:
     )
     printed, meant = (truth([first > 1, second < 0]) for first, second in (named, other))
     return Finding(ours, misprint(printed, meant))
+
+
+@CLAIMS.add(
+    "The cycles lie on a Möbius band. Without using their multipliers, we carry its normal round "
+    "a loop through both 8-cycles.",
+    "one-sided",
+)
+def band(runs: Runs) -> Finding:
+    corners = searched(runs, MOEBIUS, "cycle_points").some(period=8).points(*STATES)
+    return one_sided(MOEBIUS, corners, runs)
 
 
 enter_ends(CLAIMS, "U2_8", "S1_16")

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from scripts.claims.food_chain.attractors import census, doubling, quasi_periodic
+from scripts.claims.food_chain.attractors import census, doubling, laps, quasi_periodic
+from scripts.claims.food_chain.crisis import comeback, loss
 from scripts.claims.food_chain.cycles import (
     AT_107,
     CHAIN,
@@ -19,8 +20,10 @@ from scripts.claims.verdicts import Finding, digits, each, number, truth
 from scripts.claims.wording import listed
 
 CLAIMS = Claims()
+EXPLANATIONS = Claims()
 
 WINDOW = (3.53195, 3.5332)  # of M0, as printed
+ABSORPTION = "3.532833"  # the M0 that is printed for the end of the loops
 
 
 enter_cycles(CLAIMS, AT_107)
@@ -64,13 +67,24 @@ def window(runs: Runs) -> Finding:
     return Finding("{:.7f} to {:.7f}".format(*ours), digits(list(map(str, WINDOW)), ours))
 
 
-@CLAIMS.add("The loops shrink onto U1_107, which becomes stable.", "M0 ≈ 3.532833")
+CLAIMS.add("In that window an attractor meets a saddle in a boundary crisis.")(
+    partial(loss, WINDOW)
+)
+
+
+@CLAIMS.add("The loops shrink onto U1_107, which becomes stable.", f"M0 ≈ {ABSORPTION}")
 def absorption(runs: Runs) -> Finding:
     point = _window(runs, "points").some(kind="neimark-sacker").nearest(M0=WINDOW[1])
     return Finding(
         f"Neimark–Sacker point at {point['M0']:.7f}",
-        number("3.532833", point["M0"], float(np.ptp(WINDOW))),
+        number(ABSORPTION, point["M0"], float(np.ptp(WINDOW))),
     )
+
+
+EXPLANATIONS.add(
+    "That value belongs to another event: the curve that was lost in the crisis comes back there.",
+    f"M0 ≈ {ABSORPTION}, printed for the end of the loops",
+)(partial(comeback, WINDOW, float(ABSORPTION)))
 
 
 @CLAIMS.add(
@@ -85,4 +99,5 @@ def criticality(runs: Runs) -> Finding:
 
 
 CLAIMS.add("The curve doubles again.", "M0 ≈ 3.5331")(partial(doubling, "3.5331", "down"))
+CLAIMS.add("It then goes round four times.", "at M0 = 3.5501")(partial(laps, 3.53, 3.5501, 4))
 CLAIMS.add("The attractor at M0 = 3.5501 is quasi-periodic.")(partial(quasi_periodic, 3.5501))

@@ -68,14 +68,26 @@ def point_b(runs: Runs, mechanism: str) -> Rows:
     return _far_ends(runs, mechanism, "fold", "T2", "generalized-flip").where(attracting=True)
 
 
-def on_h2(kind: str, runs: Runs, mechanism: str) -> Rows:
-    """Return points of period 2 on a Neimark-Sacker curve that begins on a fold curve from T2."""
+def _far_table(runs: Runs, mechanism: str, table: str) -> Rows:
     changes = {"vary.K.to": FAR_K} if MECHANISMS[mechanism][0] == "K" else None
-    ends, points, curves = (
-        table_of(runs, mechanism, "continue", t, changes) for t in ("ends", "points", "curves")
-    )
+    return table_of(runs, mechanism, "continue", table, changes)
+
+
+def _ends_of_h2(runs: Runs, mechanism: str) -> Rows:
+    """Return the ends of a Neimark-Sacker curve of period 2 that begins on a fold curve from T2."""
+    ends, points, curves = (_far_table(runs, mechanism, t) for t in ("ends", "points", "curves"))
     folds = curves.where(np.isin(curves["curve"], _rooted(runs, mechanism, ends, "fold", "T2")))
     c = points.where(_among(points, folds), kind="resonance-1:1", period=2)
     ends = ends.where(kind="neimark-sacker", period=2)
-    h2 = ends.where(np.isin(ends["curve"], ends["curve"][_among(ends, c)]))
-    return points.where(_among(points, h2), kind=kind, period=2)
+    return ends.where(np.isin(ends["curve"], ends["curve"][_among(ends, c)]))
+
+
+def on_h2(kind: str, runs: Runs, mechanism: str) -> Rows:
+    """Return the points of a kind at which h2 begins or ends."""
+    points = _far_table(runs, mechanism, "points")
+    return points.where(_among(points, _ends_of_h2(runs, mechanism)), kind=kind, period=2)
+
+
+def curve_h2(runs: Runs, mechanism: str) -> Rows:
+    curves = _far_table(runs, mechanism, "curves")
+    return curves.where(np.isin(curves["curve"], _ends_of_h2(runs, mechanism)["curve"]))

@@ -36,6 +36,33 @@ def torus_destruction(runs: Runs) -> Finding:
     return Finding(ours, truth(chaotic.min() < tori.min()))
 
 
+def _is_homoclinic(runs: Runs, d: float) -> bool:
+    """Tell whether the manifolds of the saddle 2-cycle cross transversally."""
+    section = {"periods": [2], "length": 3, "region": {"x": [0, 1], "y": [0, 0.5]}}
+    rows = runs("claims/rinaldi-torus", "manifolds", "crossings", {"manifolds": section}, d=d)
+    return len(rows.where(kind="homoclinic", transversal=True)) > 0
+
+
+@CLAIMS.add(
+    "What is left of that torus vanishes in a homoclinic structure, on a set as thin as a curve. "
+    "We grow the manifolds of the saddle 2-cycle."
+)
+def homoclinic_structure(runs: Runs) -> Finding:
+    down, _ = _torus(runs)
+    gone = down.some(period=2)["d"]
+    places = {
+        "with the last torus": down.some(regime="quasi-periodic")["d"].min(),
+        "where the attractor has just gone": gone.max(),
+        "beyond": gone.min(),
+    }
+    crosses = [_is_homoclinic(runs, round(d, 6)) for d in places.values()]
+    ours = {
+        f"{words}, at d = {d:.4f},": "they cross transversally" if cross else "they do not cross"
+        for (words, d), cross in zip(places.items(), crosses, strict=True)
+    }
+    return Finding(named(ours), truth(crosses == [False, True, False]))
+
+
 @CLAIMS.add("A cycle of period 2 coexists with that torus, and with that chaos.")
 def coexistence(runs: Runs) -> Finding:
     down, up = _torus(runs)
