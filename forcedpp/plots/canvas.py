@@ -118,7 +118,9 @@ class Canvas:
         self._note_cut_off(points.T)
         if len(self.plane) == 3:  # a box does not clip
             points[~self.visible(points)] = np.nan
-        line = Line(points, pen, halo=self.haloes and pen.opacity == 1, **more)
+        line = Line(
+            points, pen, halo=self.haloes and pen.opacity == 1 and pen.dashes != "dotted", **more
+        )
         self.add(line, label, replace(pen, width=Pen.width))
 
     def marks(

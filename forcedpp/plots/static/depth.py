@@ -1,7 +1,7 @@
 """Let what is near hide what is far, which matplotlib does only within one collection.
 
 Lines, clouds and surfaces are cut into slabs across the line of sight, and drawn from the back.
-Marks and text stay on top of them all.
+Marks and notes stay on top of them all.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,13 +19,15 @@ FARTHEST_STRENGTH = 0.4  # of a colour, at the back of a picture with depth cues
 FARTHEST_SIZE, NEAREST_SIZE = 0.6, 1.25
 SHADOW = "#DADADA"
 BACK, FRONT = 1.0, 2.9  # levels: under arrowheads, marks and text
+NOTES = 5  # the level from which elements are notes on the picture, and no part of it
 
 Body = Line | Dots | Surface
 
 
 def by_depth(elements: Sequence[Element], box: Box, cues: bool) -> list[Element]:
     """Return the elements, with those that may hide each other in pieces at their own levels."""
-    bodies = [e for e in elements if isinstance(e, Body) and (cues or not _is_marked(e))]
+    bodies = [e for e in elements if isinstance(e, Body) and e.level < NOTES]
+    bodies = [body for body in bodies if cues or not _is_marked(body)]
     if len(bodies) < 2 and not cues:
         return list(elements)
     depths = [box.seen(body.points)[:, 2] for body in bodies]
