@@ -14,7 +14,7 @@ from forcedpp.errors import InputError, Place
     "-o",
     "--output",
     type=click.Path(path_type=Path),
-    help="The figure: a .png, .pdf or .svg file; for several FILES, a folder."
+    help="The figure: a .png, .pdf, .svg or .html file; for several FILES, a folder."
     " [default: each file's name with .png]",
 )
 @click.option(

@@ -95,7 +95,8 @@ def _metavar(annotation: Any) -> str:
     "-o",
     "--output",
     type=click.Path(path_type=Path),
-    help="The figure: a .png, .pdf or .svg file. [default: named after RESULTS and DIAGRAM]",
+    help="The figure: a .png, .pdf or .svg file, or an .html page that zooms."
+    " [default: named after RESULTS and DIAGRAM]",
 )
 def plot(words: tuple[str, ...], output: Path | None, **options: Any) -> None:
     """Draw the natural pictures of a results file as one figure, or one named diagram.
@@ -104,6 +105,7 @@ def plot(words: tuple[str, ...], output: Path | None, **options: Any) -> None:
     Examples:
       fpp plot results.h5
       fpp plot orbit-diagram results.h5 --state y --xlim 2.5,3 -o detail.pdf
+      fpp plot results.h5 -o page.html
     """
     from forcedpp.plots.drawing import save
 

@@ -9,15 +9,21 @@ from pathlib import Path
 from forcedpp.errors import InputError, Place, RunError
 from forcedpp.plots.canvas import FigureNote
 from forcedpp.plots.colours import Colours
+from forcedpp.plots.interactive.page import page, plotly_script
 from forcedpp.plots.layout import Layout
 from forcedpp.plots.picture import Picture, contents_of
 from forcedpp.plots.static.writing import FLAWS, METADATA, write_figure
 
+PAGE = "html"
+
 
 def check_output(path: Path) -> None:
     """Refuse a path that no figure can be written to, before any work is done."""
-    if path.suffix[1:].lower() not in METADATA:
-        raise InputError("a figure's name must end in .png, .pdf or .svg.", Place(str(path)))
+    if _kind(path) == PAGE:
+        plotly_script()
+    elif _kind(path) not in METADATA:
+        cause = "a figure's name must end in .png, .pdf or .svg, and a page's in .html."
+        raise InputError(cause, Place(str(path)))
     if path.is_dir():
         raise InputError("this is a folder, and not a name for the figure.", Place(str(path)))
     folder = next(parent for parent in path.absolute().parents if parent.exists())
@@ -40,13 +46,20 @@ def write(pictures: Sequence[Picture], layout: Layout, path: Path) -> tuple[str,
         contents = contents_of(pictures, Colours())
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            write_figure(contents, layout, draft, path.suffix[1:].lower())
+            if _kind(path) == PAGE:
+                draft.write_bytes(page(contents, layout, path.stem))
+            else:
+                write_figure(contents, layout, draft, _kind(path))
             os.replace(draft, path)
         except OSError as error:
             raise RunError(f"cannot write {path}: {error.strerror}") from error
         finally:
             draft.unlink(missing_ok=True)
     return tuple(dict.fromkeys(notes))
+
+
+def _kind(path: Path) -> str:
+    return path.suffix[1:].lower()
 
 
 @contextmanager
