@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.attractors.basins import Slice, Tie, cell_centres
+from forcedpp.analyses.attractors.basins import Slice, cell_centres
 from forcedpp.analyses.attractors.survey import Survey
 from forcedpp.analyses.phase_space.region import EDGE_SLACK, checked_region
+from forcedpp.analyses.phase_space.ties import Tie
 from forcedpp.config.language.tokens import respelt
 from forcedpp.config.problem import Problem
 from forcedpp.errors import SettingError

@@ -9,20 +9,7 @@ from forcedpp.analyses.attractors.census import Census
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.attractors.survey import STARTS_PER_JOB, Pool, Survey
 from forcedpp.analyses.jobs import Runner
-from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import Node
-
-
-@dataclass(frozen=True)
-class Tie:
-    """A state that is a formula in untied ones. Rounding may not take it below `least`."""
-
-    index: int
-    formula: Node
-    least: float
-
-    def at(self, states: np.ndarray) -> np.ndarray:
-        return np.maximum(evaluate([self.formula], states=states)[..., 0], self.least)
+from forcedpp.analyses.phase_space.ties import Tie
 
 
 @dataclass(frozen=True)
