@@ -176,9 +176,9 @@ def _panel(own: Entries, defaults: Entries, folder: Path, count: int) -> Panel:
 def _windows(panel: Entries, count: int) -> tuple[tuple[int, Place], ...]:
     given = panel["window_of"] if "window_of" in panel.keys else []
     numbers, place = given if isinstance(given, list) else [given], panel.place("window_of")
-    if not all(type(number) is int and 1 <= number <= count for number in numbers):
+    if not all(str(number).isdecimal() and 1 <= int(number) <= count for number in numbers):
         raise InputError(f"window_of takes the numbers of panels, from 1 to {count}.", place)
-    return tuple((number - 1, place) for number in numbers)
+    return tuple((int(number) - 1, place) for number in numbers)
 
 
 def _origin(levels: list[Entries], diagram: Diagram, folder: Path) -> Origin:
