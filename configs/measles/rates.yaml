@@ -4,4 +4,3 @@ vary:
 attractors:
   starts: 60
   spacing: log
-  basins: {show: false}

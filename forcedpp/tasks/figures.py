@@ -131,9 +131,17 @@ def _cuts(problem: Problem, command: str) -> Iterator[str]:
         if span.get("points", 0) > DRAFT_POINTS:
             yield f"vary.{name}.points={DRAFT_POINTS}"
     for key, most in DRAFT_LIMITS.get(command, {}).items():
+        if key == "basins.points" and not _pictures_basins(problem):
+            continue
         parent, _, name = key.rpartition(".")
         section = settings[command].get(parent) if parent else settings[command]
         if section is None or section.get(name) is None and name in OFF_UNLESS_SET:
             continue
         if section.get(name) is None or section[name] > most:
             yield f"{command}.{key}={most}"
+
+
+def _pictures_basins(problem: Problem) -> bool:
+    """A census along a parameter has no picture, and would refuse a setting of one."""
+    is_varied = any(axis.target == "parameter" for axis in problem.axes)
+    return not (is_varied and problem.config.attractors.vary)

@@ -63,6 +63,11 @@ def test_along_a_parameter_branches_have_colours_and_fractions_fill_the_strip():
     lower, upper = sorted(drawn(found, "attractor-diagram").lines, key=lambda a: a.get_ydata()[0])
     assert (list(lower.get_xdata()), list(upper.get_xdata())) == ([-0.5, 0], [0, 0.5])
     assert lower.get_color() != upper.get_color()
+    assert legend(drawn(found, "attractor-diagram", numbers=False)) == [
+        "1: period 1",
+        "2: period 1",
+    ]
+    assert legend(drawn(found, "attractor-diagram", numbers=False, attractors=2)) == ["period 1"]
     first, second = (band.get_paths()[0] for band in drawn(found, "basin-fractions").collections)
     assert first.contains_points([(-0.7, 0.9), (-0.4, 0.9), (0, 0.45)]).all()
     assert second.contains_points([(0.7, 0.1), (0.4, 0.1), (0, 0.55)]).all()

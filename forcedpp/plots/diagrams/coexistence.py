@@ -50,7 +50,7 @@ def _logarithmic(analysis: Analysis) -> set[str]:
 
 
 def _groups(
-    canvas: Canvas, analysis: Analysis, chosen: np.ndarray
+    canvas: Canvas, analysis: Analysis, chosen: np.ndarray, numbered: bool = True
 ) -> list[tuple[str, str, np.ndarray]]:
     """Return the words, the colour and the rows of each group of attractors that look alike."""
     table, colours = analysis.table("attractors"), attractor_colours(canvas, analysis)
@@ -68,7 +68,9 @@ def _groups(
         rows = chosen & (colours == colour)
         own = list(map(str, np.unique(numbers[rows])))
         listed = ", ".join(own[:MOST_NUMBERS] + ["…"] * (len(own) > MOST_NUMBERS))
-        groups.append((f"{listed}: {kinds[rows][0]}", colour, rows))
+        kind = str(kinds[rows][0])
+        has_twin = (chosen & ~rows & (kinds == kind)).any()
+        groups.append((f"{listed}: {kind}" if numbered or has_twin else kind, colour, rows))
     return groups
 
 
@@ -90,6 +92,8 @@ class AttractorDiagram(Styled):
     """Only the attractors with these numbers."""
     fractions: bool = True
     """Whether the basin fractions go beneath."""
+    numbers: bool = True
+    """Whether the legend gives the attractors' numbers, even where their kinds tell them apart."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         return (_parameter(self, analysis), choose(self.state, analysis.states, "state"))
@@ -114,7 +118,7 @@ class AttractorDiagram(Styled):
         row_at = np.zeros((len(values), numbers.max(initial=0) + 1), int)
         row_at[places, numbers] = np.arange(len(table))
         owners = row_at[columns, members["attractor"]]
-        groups = _groups(canvas, analysis, wanted(numbers, self.attractors))
+        groups = _groups(canvas, analysis, wanted(numbers, self.attractors), self.numbers)
         # The sets of many points go first, so that they don't hide the cycles.
         for words, colour, rows in sorted(
             groups, key=lambda group: -group[2][owners].sum() / group[2].sum()
