@@ -10,7 +10,7 @@ INSTALL := $(PYTHON) -m pip install --quiet --disable-pip-version-check
 IS_RECENT := import sys; assert sys.version_info >= (3, 11)
 TOO_OLD := $(BASE_PYTHON) is not Python 3.11 or later. Name one: make BASE_PYTHON=python3.12 $(MAKECMDGOALS)
 
-.PHONY: help demo test test-long lint bench invariance edits battery platforms
+.PHONY: help demo test test-long lint bench explorer-picture explorer-times invariance edits battery platforms
 .DELETE_ON_ERROR:
 
 help:
@@ -23,6 +23,7 @@ help:
 	@echo "make platforms take the first steps on Windows under Wine and on ARM under QEMU"
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part, RUNS=1 for one run)"
+	@echo "make explorer-times  time the explorer in Chromium (explorer-picture: its screenshot)"
 	@echo "make figures   draw the figures of the five papers (figures-rinaldi for one paper)"
 	@echo "make claims    check the papers' numerical claims (claims-check: against docs/claims.md)"
 
@@ -47,11 +48,12 @@ demo: | $(ENV)
 	$(FPP) figure configs/rinaldi/demo.yaml -o figures/demo/chart.png
 	@echo "The picture is figures/demo/chart.png"
 
+# The summary names what was skipped, such as the tests that need a browser.
 test: | $(ENV)-test
-	$(PYTHON) -m pytest -q -n auto -m "not long"
+	$(PYTHON) -m pytest -q -rfEs -n auto -m "not long"
 
 test-long: | $(ENV)-test
-	$(PYTHON) -m pytest -q -n auto -m long
+	$(PYTHON) -m pytest -q -rfEs -n auto -m long
 
 # Every model rewritten and compared once for each seed; a seed takes a few minutes.
 SEEDS ?= 1 2 3
@@ -80,6 +82,12 @@ lint: | $(ENV)-lint
 RUNS ?= 3
 bench: | $(ENV)-bench
 	$(PYTHON) -m scripts.bench --runs $(RUNS) $(PARTS)
+
+explorer-picture: | $(ENV)-test
+	$(PYTHON) -m scripts.explorer picture
+
+explorer-times: | $(ENV)-test
+	$(PYTHON) -m scripts.explorer measure
 
 include configs/figures.mk
 include configs/claims.mk

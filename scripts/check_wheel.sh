@@ -31,7 +31,8 @@ oldest_versions() {
 import sys, tomllib
 
 with open(sys.argv[1], "rb") as file:
-    for requirement in tomllib.load(file)["project"]["dependencies"]:
+    project = tomllib.load(file)["project"]
+    for requirement in project["dependencies"] + project["optional-dependencies"]["explore"]:
         if ">=" not in requirement:
             sys.exit(f"pyproject.toml gives no oldest version of {requirement}.")
         print(requirement.replace(">=", "=="))
@@ -60,11 +61,28 @@ first_steps() {
     echo "forcedpp works when installed from $1."
 }
 
+# Every file of the pages must be installed, and Plotly's script must be where it is sought.
+page_steps() {
+    "$bin/python" - "$checkout/forcedpp" << 'END'
+import pathlib, sys
+import forcedpp
+
+source, installed = pathlib.Path(sys.argv[1]), pathlib.Path(forcedpp.__file__).parent
+files = [path.relative_to(source) for path in source.glob("**/web/*")]
+missing = [str(path) for path in files if not (installed / path).is_file()]
+if missing or not files or installed == source:
+    sys.exit(f"The wheel lacks files of the pages: {missing}")
+END
+    "$bin/fpp" plot results.h5 -o page.html
+    grep -q "plotly.js v" page.html
+}
+
 cd "$scratch"
 new_environment "${PYTHON:-python3}" newest
 pip wheel --no-deps --wheel-dir wheels "$checkout"
 pip install --no-compile wheels/forcedpp-*.whl
 first_steps "a wheel"
+"$bin/fpp" explore 2>&1 | grep -q "pip install plotly"  # without the extra, it says how to get it
 
 pip uninstall --yes forcedpp
 pip install --no-compile --no-deps "git+$("$bin/python" -c \
@@ -82,3 +100,4 @@ oldest_versions > oldest.txt
 pip install --no-compile --only-binary :all: --requirement oldest.txt wheels/forcedpp-*.whl
 export FORCEDPP_CACHE="$scratch/old kernels"
 first_steps "a wheel, with the oldest dependencies"
+page_steps

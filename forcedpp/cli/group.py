@@ -10,7 +10,7 @@ from forcedpp.tasks.registry import TASKS
 
 # Each command's module, by the heading under which `fpp --help` lists it.
 SETTING_UP = {"init": "setup", "models": "setup", "import": "setup", "check": "check"}
-LOOKING = {"plot": "plot", "figure": "figure", "show": "show", "export": "export"}
+LOOKING = {name: name for name in ("plot", "explore", "figure", "show", "export")}
 TOOLING = {"schema": "setup", "completion": "completion"}
 MODULES = SETTING_UP | LOOKING | TOOLING
 COMPUTING = {task.command: task for task in TASKS}

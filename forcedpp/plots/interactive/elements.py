@@ -15,7 +15,7 @@ LEVEL_SETS = 7  # about so many, where the content leaves the choice to the rend
 
 
 def look_of(look: c.Look | None) -> Json | None:
-    return look and {"kind": type(look).__name__, **asdict(look)}
+    return None if look is None else {"kind": type(look).__name__, **asdict(look)}
 
 
 @dataclass(frozen=True)

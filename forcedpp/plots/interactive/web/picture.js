@@ -9,7 +9,7 @@ const ABOUT_THE_STAGE = 170; // pixels of the window that are left for the headi
 
 class Picture {
   // `shape` is the height as a share of the width. A picture with a `height` is a small one,
-  // without buttons, whose strips are as high as its first panel.
+  // without buttons or legend, whose strips are as high as its first panel.
   constructor(described, { shape, height }) {
     Object.assign(this, { shape, height });
     this.switchedOff = { layers: new Set(), entries: new Set() };
@@ -41,7 +41,8 @@ class Picture {
       controlPlane(this);
     }
     this.stage.append(this.tip);
-    if (!height) this.addButtons();
+    if (height) return;
+    this.addButtons();
     this.listKeys();
   }
 

@@ -85,7 +85,7 @@ class Plane {
     const layout = {
       width, height, font: FONT, showlegend: false, hovermode: false, dragmode: this.dragging,
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-      margin: { l: this.bare ? 8 : 52, r: 12, t: 8, b: this.bare ? 8 : 40 },
+      margin: { l: this.bare ? 8 : 46, r: 12, t: 8, b: this.bare ? 8 : 40 },
       xaxis: { ...this.axisLayout(this.panels[0].axes[0]), anchor: `y${last > 1 ? last : ""}` },
     };
     if (last > 1) layout.xaxis.mirror = "all";
