@@ -52,7 +52,7 @@ def explore(results: str, port: int, no_browser: bool) -> None:
         for note in session.notes:
             click.echo(f"Note: {note}", err=True)
         click.echo(f"Exploring {results} at {server.address}\nCtrl-C ends it.")
-        threading.Thread(target=session.warm, daemon=True).start()
+        session.warm()
         if not no_browser and _has_display():
             threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
         server.serve_forever()

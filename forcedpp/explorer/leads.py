@@ -16,6 +16,7 @@ from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis
 
 MOST_LEADS = 64  # from stored attractors and branches: more would slow a click down
+ROUNDING = 1e-9  # of the largest state
 SWEEPS_ORBIT = "the sweep's orbit"
 
 
@@ -66,7 +67,10 @@ def _on_slice(analysis: Analysis, values: Mapping[str, float]) -> tuple[float, .
     given = dict(zip(names, usual, strict=True)) | others.get("at", {}) | dict(values)
     start = np.array([given[name] for name in names], float)
     for name in others.get("tied", {}):
-        start[names.index(name)] = evaluate([problem.ties[name]], states=start)[0]
+        value = evaluate([problem.ties[name]], states=start)[0]
+        # As in the picture, rounding may not take an amount below 0.
+        is_amount = analysis.summary["region"].get(name, [-1])[0] >= 0
+        start[names.index(name)] = 0 if is_amount and -ROUNDING * start.max() < value < 0 else value
     return tuple(start.tolist())
 
 

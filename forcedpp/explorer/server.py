@@ -98,6 +98,11 @@ class Handler(BaseHTTPRequestHandler):
             status, answer = refusal.status, {"error": refusal.cause}
         except InputError as error:  # a part of the results file that proves to be damaged
             status, answer = HTTPStatus.UNPROCESSABLE_ENTITY, {"error": error.cause}
+        except OSError:
+            raise
+        except Exception as error:
+            cause = f"internal error, {type(error).__name__}: {error}"
+            status, answer = HTTPStatus.INTERNAL_SERVER_ERROR, {"error": cause}
         self._send(status, "application/json", as_json(answer).encode())
 
     def log_message(self, format: str, *args: Any) -> None:

@@ -1,8 +1,10 @@
 """One results file as the explorer serves it: its page, and the answer to each request."""
 
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import cast
 
@@ -29,6 +31,7 @@ from forcedpp.plots.picture import contents_of
 from forcedpp.results.layout import command_of
 from forcedpp.results.parts import Labels
 from forcedpp.results.reading import Results
+from forcedpp.tasks.staleness import typed_config
 
 WEB = Path(__file__).parent / "web"
 SCRIPTS = tuple(WEB / f"{name}.js" for name in ("asking", "inspector", "resweep", "explorer"))
@@ -65,7 +68,8 @@ class Session:
         ]
         data = {"sites": sites, "mostAlongAnAxis": MOST_CELLS, "mostPoints": MOST_POINTS}
         served = Served(SCRIPTS, [WEB / "explorer.css"], data)
-        self.page = page(contents, layout, results.path.name, served)
+        title = typed_config(pictures[0].layers[0].analysis.config).get("title")
+        self.page = page(contents, layout, str(title or results.path.name), served)
 
     def point(self, body: bytes) -> Json:
         """Answer a click: with `census` 0 by a first look, and with 1 by a census."""
@@ -115,17 +119,22 @@ class Session:
         return Window(site.sweep_over(windows, points), diagram, frame, self._colours)
 
     def warm(self) -> None:
-        """Load the kernels that clicks and sweeps will need. This may take many seconds."""
-        sites = [site for site in self.sites if site]
-        for site in sites:
+        """Have the workers load the kernels that clicks and sweeps will need, in the background."""
+        exercises: list[tuple[Worker, Click | Window]] = []
+        for site in filter(None, self.sites):
             states = tuple(range(min(len(site.analysis.states), 2)))
-            for place in _samples_of(site):
-                for is_census in (False, True):
-                    self._clicks.warm(self.click(site, place, states, is_census))
-        for site in filter(lambda site: site.is_swept, sites):
+            for place, is_census in product(_samples_of(site), (False, True)):
+                exercises.append((self._clicks, self.click(site, place, states, is_census)))
+        for site in (site for site in self.sites if site and site.is_swept):
+            windows, points = [*site.ranges, (1.0, 2.0)][:2], [2] * len(site.names)
             with suppress(Refusal):
-                windows = [*site.ranges, (1.0, 2.0)][:2]
-                self._sweeps.warm(self.window(site, windows, [2] * len(site.names)))
+                exercises.append((self._sweeps, self.window(site, windows, points)))
+
+        def go_through() -> None:
+            for worker, question in exercises:
+                worker.warm(question)
+
+        threading.Thread(target=go_through, daemon=True).start()
 
     def close(self) -> None:
         self._clicks.close()

@@ -18,15 +18,15 @@ from scripts.explorer.driving import answered, pointing, serving, visit
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "forcedpp/config/examples"
-WINDOW = (1360, 720)
-COEXISTING = (0.29, 0.78)  # shares of the chart's axes, at which two attractors coexist
+WINDOW = (1360, 840)
+COEXISTING = (0.41, 0.752)  # shares of the chart's axes, at which two attractors coexist
 OPENINGS = 5
 WARMING = 20  # seconds that are left to the server for loading its kernels
 PLACES = [(across / 10, up / 10) for across in (1, 3, 5, 7, 9) for up in (2, 5, 8)]
 # Times each state of the pane, from the release of the mouse to the frame that shows it.
 STOPWATCH = """
 window.times = {};
-addEventListener("pointerup", (event) => { window.times = {}; window.began = event.timeStamp; }, true);
+addEventListener("pointerup", (event) => { times = {}; window.began = event.timeStamp; }, true);
 new MutationObserver(() => {
   const state = inspector.dataset.state;
   requestAnimationFrame(() => setTimeout(() => { times[state] = performance.now() - began; }));
@@ -49,7 +49,7 @@ def picture(folder: Path) -> None:
         visit(browser, address)
         pointing(browser, *COEXISTING).click().perform()
         print(answered(browser))
-        pointing(browser, 0.6, 0.62).perform()
+        pointing(browser, 0.56, 0.42).perform()
         image = Image.open(io.BytesIO(browser.get_screenshot_as_png())).convert("RGB")
     few = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     few.save(ROOT / "docs/images/explorer.png", optimize=True)

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
 
 from forcedpp.plots import content as c
 from forcedpp.plots import palette
@@ -134,7 +135,8 @@ def test_a_users_words_stay_text(browser, tmp_path):
     )
     axes = (c.Axis("beta0"), c.Axis("v", r"<b> $\Omega^2$"))
     show(browser, tmp_path, plain, content(axes=axes, maths=True), heading=MARKUP)
-    places = "h1 .title .remarks .xtitle .ytitle .notes>span .key .layers>label .ticks>span".split()
+    places = ["h1", ".title", ".remarks", ".xtitle", ".ytitle", ".notes > span"]
+    places += [".key", ".layers > label", ".ticks > span"]
     assert {place: texts(browser, place)[0] for place in places} == dict.fromkeys(places, MARKUP)
     assert browser.title == MARKUP and texts(browser, ".bar") == [2 * MARKUP]
     pointing(browser, 0.5, 0.5).perform()
@@ -222,9 +224,9 @@ def test_a_picture_in_space_is_drawn_and_turns(webgl_browser, tmp_path):
     before = colours()
     assert before[RED] > 3000 and before[GREEN] > 300 and before[BLUE] > 50
     assert texts(browser, ".annotation-text") == [MARKUP]
-    stage.send_keys(Keys.DOWN * 3)
-    assert texts(browser, "[aria-live]") == ["elevation 10, azimuth -60"]
-    assert colours()[RED] < 0.8 * before[RED]
+    stage.send_keys(Keys.DOWN * 5)  # from where the floor is seen nearly edge on
+    assert texts(browser, "[aria-live]") == ["elevation -10, azimuth -60"]
+    WebDriverWait(browser, 30).until(lambda _: colours().get(RED, 0) < 0.3 * before[RED])
     stage.send_keys("n")
     assert tip(browser) == ["end", f"{MARKUP} = 1, y = 1, z = 100"]
     assert [e["message"] for e in browser.get_log("browser") if e["level"] == "SEVERE"] == []

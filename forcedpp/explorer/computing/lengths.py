@@ -12,7 +12,7 @@ from forcedpp.kernels.system import System
 # In beats: forcing periods, steps of a map, or laps at an unforced flow's own time scale.
 TRANSIENT = 100
 KEPT = {"flow": 2000, "map": 5000}  # for the section of a set that does not repeat
-KEPT_UNFORCED, KEPT_OF_A_CYCLE = 500, 100
+KEPT_UNFORCED, KEPT_OF_A_CYCLE = 300, 100
 IN_A_PORTRAIT = {"flow": 60, "map": 100}
 IN_A_SERIES = {"flow": 30, "map": 60}
 FEWEST_BEATS = {"flow": 4, "map": 12}

@@ -1,6 +1,7 @@
 // The pane that answers a click: a card for each attractor, at a first look and then by a census.
 
 const CARD_HEIGHT = 190; // pixels, of each picture
+const LONE_HEIGHT = 230; // where there is only one card
 const CARDS_AT_ONCE = 3; // further ones are drawn as they scroll into view
 
 class Inspector {
@@ -28,8 +29,12 @@ class Inspector {
     this.say("busy", "Computing…");
     let isShown = false;
     this.line.run(async (ask) => {
+      const stage = (census) => ask("point", { picture, place, states: this.states, census });
+      let coming = stage(stages[0]);
       for (const census of stages) {
-        this.show(await ask("point", { picture, place, states: this.states, census }), census);
+        const answer = await coming;
+        if (!census) coming = stage(1); // the server goes on while the first look is drawn
+        this.show(answer, census);
         this.heading.replaceChildren(...heading);
         isShown = true;
       }
@@ -77,6 +82,7 @@ class Inspector {
     const scrolled = this.element.scrollTop;
     this.clear();
     this.account.textContent = lines.join(" ");
+    this.height = cards.length === 1 ? LONE_HEIGHT : CARD_HEIGHT;
     cards.forEach((card, rank) => this.addCard(card, scattered, rank < CARDS_AT_ONCE));
     this.element.scrollTop = scrolled;
     const titles = cards.filter((card) => card.starts !== null).map((card) => card.title);
@@ -88,7 +94,7 @@ class Inspector {
   }
 
   addCard({ title, colour, starts, leads, lines, pictures: described }, scattered, isUrgent) {
-    const pictures = described.map((each) => new Picture(each, { height: CARD_HEIGHT }));
+    const pictures = described.map((each) => new Picture(each, { height: this.height }));
     const share = starts === null ? "" : `${starts} of ${scattered} scattered starts`;
     const card = make("section", { class: "card", style: `--colour: ${colour}` },
       make("div", { class: "top" },

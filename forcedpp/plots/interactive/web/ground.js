@@ -2,7 +2,7 @@
 //
 // Plotly's images can't lie on logarithmic or uneven grids, and its large clouds need WebGL.
 
-const MOST_VECTOR_DOTS = 2500; // more dots than this make Plotly's SVG slow to zoom
+const MOST_VECTOR_DOTS = 500; // more dots than this make Plotly's SVG slow to zoom
 const HATCH_SPACING = 6; // pixels
 const HATCH_PHASES = {
   "/": (x, y) => x + y, "\\": (x, y) => x - y + 1e6, "|": (x) => x, "-": (_, y) => y,

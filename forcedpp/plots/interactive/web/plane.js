@@ -6,6 +6,7 @@ const PLOTLY_SETTINGS = {
   displayModeBar: false, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false,
 };
 const STRIP_GAP = 14; // pixels
+const LABEL_ROOM = [55, 26]; // pixels for a tick's label, across and up
 const HALO = 1.2; // points, added to a line's width
 const MARKS_LEVEL = 4; // that of `Canvas.marks`
 const NARROWEST = 1e-12; // of an axis's values: Plotly can't tick a narrower range
@@ -48,6 +49,18 @@ function haloTrace({ points: [x, y], pen }) {
   return { x, y, mode: "lines", line: { color: "white", width: (pen.width + HALO) * PIXELS } };
 }
 
+// Return the ticks of an axis on which `room` labels fit. Plotly's own labels for a logarithmic axis
+// are lone digits, or run together.
+function ticksOf({ logarithmic, counts, range: [low, high] }, room) {
+  const span = high - low;
+  if (!logarithmic) return counts && span < 12 ? { dtick: 1 } : {};
+  const isPlain = low > -4 && high < 6;
+  const written = { tickformat: isPlain ? ".12~g" : ".12~e" };
+  if (span < 1) return written;
+  if (room > 3 * span) return { dtick: "D2", ...written };
+  return { dtick: Math.ceil(span / room), tick0: 0, ...(isPlain ? written : {}) };
+}
+
 class Plane {
   // `shares` are those of the panels in the height. `moved` is called whenever the view has.
   constructor(stage, panels, { bare, shares, moved }) {
@@ -64,7 +77,11 @@ class Plane {
     await Plotly.react(this.plot, this.traces(), this.layout(), PLOTLY_SETTINGS);
     if (isNew) {
       this.plot.on("plotly_relayouting", () => this.follow());
-      this.plot.on("plotly_relayout", () => this.follow());
+      this.plot.on("plotly_relayout", () => {
+        this.follow();
+        const hasOwnTicks = this.panels.some(({ axes }) => axes.some((axis) => axis.logarithmic || axis.counts));
+        if (hasOwnTicks) this.draw();
+      });
     }
     this.follow(true);
   }
@@ -85,8 +102,9 @@ class Plane {
     const layout = {
       width, height, font: FONT, showlegend: false, hovermode: false, dragmode: this.dragging,
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-      margin: { l: this.bare ? 8 : 46, r: 12, t: 8, b: this.bare ? 8 : 40 },
-      xaxis: { ...this.axisLayout(this.panels[0].axes[0]), anchor: `y${last > 1 ? last : ""}` },
+      // Usual labels fit these margins, and Plotly then need not draw a second time.
+      margin: { l: this.bare ? 8 : 56, r: 14, t: 8, b: this.bare ? 8 : 46 },
+      xaxis: { ...this.axisLayout(this.panels[0].axes[0], width / LABEL_ROOM[0] - 1), anchor: `y${last > 1 ? last : ""}` },
     };
     if (last > 1) layout.xaxis.mirror = "all";
     const gap = STRIP_GAP / height;
@@ -94,20 +112,20 @@ class Plane {
     let top = 1;
     this.panels.forEach((panel, index) => {
       const foot = Math.max(top - unit * this.shares[index], 0);
-      layout[`yaxis${index ? index + 1 : ""}`] = { ...this.axisLayout(panel.axes[1]), domain: [foot, top] };
+      const room = Math.max(((top - foot) * height) / LABEL_ROOM[1] - 1, 1);
+      layout[`yaxis${index ? index + 1 : ""}`] = { ...this.axisLayout(panel.axes[1], room), domain: [foot, top] };
       top = foot - gap;
     });
     return layout;
   }
 
-  axisLayout(axis) {
-    const isWhole = axis.counts && axis.range[1] - axis.range[0] < 12;
+  axisLayout(axis, room) {
     return {
       title: { text: plotlyText(axis.title), standoff: 6, font: { size: 13 } },
       type: axis.logarithmic ? "log" : "linear", range: [...axis.range], visible: !this.bare,
       showgrid: false, zeroline: false, showline: true, linecolor: INK, mirror: true,
       ticks: "outside", ticklen: 4, tickcolor: INK, tickangle: 0, automargin: true,
-      exponentformat: "power", minexponent: 4, minorloglabels: "complete", ...(isWhole ? { dtick: 1 } : {}),
+      exponentformat: "power", minexponent: 4, ...ticksOf(axis, room),
     };
   }
 

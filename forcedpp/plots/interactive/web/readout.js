@@ -79,7 +79,8 @@ function gridPointsAt(panel, place) {
     } else if (element.kind === "Readings" && element.values.length) {
       const gaps = element.values.map((value) => Math.abs(panel.axes[0].pixel(value) - place[0]));
       const index = gaps.reduce((best, gap, i) => (gap < gaps[best] || Number.isNaN(gaps[best]) ? i : best), 0);
-      found.push({ element, index, point: [element.values[index]] });
+      const isBetween = [-1, 1].every((side) => element.values.some((value) => side * (value - point[0]) >= 0));
+      if (isBetween || gaps[index] <= MARK_REACH) found.push({ element, index, point: [element.values[index]] });
     }
   }
   return found;

@@ -1,6 +1,7 @@
 // A picture in three dimensions, which Plotly draws with WebGL.
 
-const DISTANCE = 2.15; // of the eye from the middle of the box, in its sides
+const DISTANCE = 2.05; // of the eye from the middle of the box, in its sides
+const LABELS = 30; // pixels beside the box
 const HEAD_SHARE = 0.04; // of the box: the length of an arrowhead
 const SPACE_SYMBOLS = { square: "square", diamond: "diamond", lozenge: "diamond", plus: "cross", cross: "x", x: "x" };
 const SPACE_DASHES = { solid: "solid", dashed: "dash", dotted: "dot", dashdot: "dashdot" };
@@ -75,7 +76,6 @@ class Space {
     Object.assign(this, { stage, panel, bare, view, pointed });
     this.plot = make("div", { class: "plot", "aria-hidden": true });
     stage.append(this.plot);
-    this.look(...view, DISTANCE);
   }
 
   look(elevation, azimuth, distance) {
@@ -92,7 +92,14 @@ class Space {
     return [degrees(z, Math.hypot(x, y)), degrees(y, x), Math.hypot(x, y, z)];
   }
 
+  // Stand so far back that the box and its labels fit the stage.
+  lookAsAtFirst() {
+    const { clientWidth: width, clientHeight: height } = this.stage;
+    this.look(...this.view, (DISTANCE * height) / Math.min(height - LABELS, width - 2 * LABELS));
+  }
+
   async draw() {
+    if (!this.camera) this.lookAsAtFirst();
     const { axes, shown } = this.panel;
     const pairs = shown.flatMap((element) => spaceTraces(element, axes).map((trace) => [trace, element]));
     this.owners = pairs.map(([, element]) => element);
@@ -139,7 +146,7 @@ class Space {
   }
 
   reset() {
-    this.look(...this.view, DISTANCE);
+    this.lookAsAtFirst();
     return this.draw();
   }
 }
