@@ -85,6 +85,7 @@ function controlPlane(picture) {
   });
   stage.addEventListener("focus", () => { if (!pressed && stage.matches(":focus-visible")) showCursor(); });
   stage.addEventListener("blur", hide);
+  picture.on("moved", () => { if (!cursor.hidden) showCursor(); }); // a resize, or new cells beneath it
 
   // Plotly covers the page while a button is down, so the release is heard on the document.
   let pressed = null;
