@@ -168,9 +168,8 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     _check_lengths(config, model, document)
     model, on_the_line = angled(model, axes, builder)
     if on_the_line:  # the settings must say so, since those of a sweep have no region
-        config = config.model_copy(
-            update={"angles": config.angles | dict.fromkeys(on_the_line, NONE)}
-        )
+        denied = dict.fromkeys(on_the_line, NONE)
+        typed = typed.model_copy(update={"angles": typed.angles | denied})
         notes += on_the_line.values()
     if not statement.start:
         notes.append("No start is given, so a default is used.")

@@ -1,24 +1,19 @@
 """The pictures that can be clicked, and the settings that a place in one stands for."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from forcedpp.config.bundled import model_paths
-from forcedpp.config.loading import load
 from forcedpp.config.schema import ANALYSES
-from forcedpp.errors import InputError
 from forcedpp.explorer.fields import Interval
 from forcedpp.explorer.questions import Settings
 from forcedpp.plots.content import Content
 from forcedpp.plots.picture import Layer, Picture
-from forcedpp.results.comparison import model_differences
 from forcedpp.results.reading import Analysis
-from forcedpp.tasks.staleness import typed_config
+from forcedpp.tasks.sources import stored_region
 
 # The diagrams that can be clicked, and how many of their axes say where. The first in a picture
 # gives its settings.
@@ -111,15 +106,4 @@ class Site:
 
     @cached_property
     def _region(self) -> dict[str, Any] | None:
-        """A sweep stores no region. Another analysis of its model may, or its config as typed."""
-        results = self.analysis.results
-        for other in (self.analysis, *(results[name] for name in results)):
-            if "region" in other.settings and not model_differences(self.analysis, other):
-                return dict(other.settings["region"])
-        typed = typed_config(self.analysis.config)
-        model = typed.get("model")
-        if isinstance(model, dict) or model in model_paths():  # and not some file's path
-            with suppress(InputError):
-                region = load(typed).settings("cycles").get("region", {})
-                return region if tuple(region) == self.analysis.states else None
-        return None
+        return stored_region(self.analysis)

@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from forcedpp.config.bundled import model_paths
 from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
 from forcedpp.config.schema import ANALYSES
 from forcedpp.errors import InputError
+from forcedpp.results.comparison import model_differences
 from forcedpp.results.reading import Analysis, Results, is_hdf5
 from forcedpp.tasks.registry import TASKS, Task
 from forcedpp.tasks.staleness import typed_config
@@ -59,10 +62,29 @@ def sections_of(problem: Problem) -> list[Task]:
     return [task for task in TASKS if task.command in problem.analyses]
 
 
+def stored_region(analysis: Analysis) -> dict[str, Any] | None:
+    """Return the region of an analysis's model, which a sweep does not store.
+
+    Another analysis of that model may, or the config as typed, unless it names the model's file.
+    """
+    results = analysis.results
+    for other in (analysis, *(results[name] for name in results)):
+        if "region" in other.settings and not model_differences(analysis, other):
+            return dict(other.settings["region"])
+    typed = typed_config(analysis.config)
+    if isinstance(typed.get("model"), dict) or typed.get("model") in model_paths():
+        with suppress(InputError):
+            region = load(typed).settings("cycles").get("region", {})
+            return region if tuple(region) == analysis.states else None
+    return None
+
+
 def _as_typed(analysis: Analysis, overrides: Sequence[str]) -> Problem:
     """Return a stored analysis's problem with the sections of the config that it did not use."""
     typed = typed_config(analysis.config)
     settings = {key: typed[key] for key in (*UNUSED_KEYS, *ANALYSES) if key in typed}
+    if region := stored_region(analysis):
+        settings["region"] = region
     settings |= analysis.settings
     # A sweep does not store the value of a parameter that it varies.
     settings["parameters"] = analysis.parameters | settings.get("parameters", {})

@@ -75,6 +75,15 @@ def test_another_model_is_refused_but_other_values_are_not(fpp):
     assert list(held()) == ["sweep", "simulate", "tabulate"]
 
 
+def test_a_sweeps_file_keeps_the_region_that_was_typed_in_its_model(fpp):
+    config = """
+    model: {kind: map, parameters: {r: 2}, equations: {x: r*x*(1 - x)}, region: {x: [0.2, 0.7]}}
+    vary: {r: {values: [2, 2.5]}}
+    """
+    fpp("sweep", config=config)
+    assert "in x in [0.2, 0.7]" in fpp("cycles results.h5").out
+
+
 def test_a_results_file_is_enough_to_run_again(fpp):
     Path("mine.yaml").write_text(fpp("models logistic").out, encoding="utf-8")
     fpp("sweep --set sweep.keep=70", config=CONFIG.replace("logistic", "mine.yaml"))
