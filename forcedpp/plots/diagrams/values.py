@@ -15,11 +15,12 @@ from forcedpp.plots.selection import Own, SweepDiagram, column_called, rows_of
 from forcedpp.plots.thinning import enveloped
 from forcedpp.results.reading import Analysis
 
+DIRECTION_COLOURS = {"up": (palette.BLUE, palette.SKY), "down": (palette.VERMILION, palette.PURPLE)}
 FEW_VALUES = 30  # a line through fewer has a dot at each
 
 
 def direction_colour(canvas: Canvas, direction: str | None) -> str | None:
-    return direction and canvas.plain(("up", "down").index(direction))
+    return direction and canvas.plain(0, DIRECTION_COLOURS[direction])
 
 
 class Profile(SweepDiagram, Styled):
