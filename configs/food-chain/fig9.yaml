@@ -9,7 +9,7 @@ panels:
     set: {parameters.M0: 3.5501}
     xlim: [0.8, 2.6]   # without the origin, as in the paper
     layers:
-      - {diagram: strobe, colour: blue, size: 0.9, label: attractor}
+      - {diagram: strobe, colour: black, size: 0.9, label: attractor}
       - {diagram: cycles, colour: vermilion, label: fixed points}
   - title: (b) M0 = 3.56
     config: bands.yaml

@@ -52,7 +52,8 @@ class Note(Annotation):
             self.xy = proj_transform(*self._point, axes.M)[:2]
         if self._halo:
             self.update_positions(renderer)
-            self.set_path_effects([Stroke(linewidth=self._halo, foreground="white", alpha=0.75)])
+            colour, halo = self.get_color(), Stroke(linewidth=self._halo, alpha=0.75)
+            self.set(color="white", path_effects=[halo])
             Text.draw(self, renderer)
-            self.set_path_effects([])
+            self.set(color=colour, path_effects=[])
         super().draw(renderer)
