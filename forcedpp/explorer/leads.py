@@ -5,13 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from forcedpp.config.loading import load
-from forcedpp.explorer.questions import Lead, SweptPoint, verdict_words
+from forcedpp.explorer.questions import Lead, SweptPoint
 from forcedpp.explorer.sites import Site
 from forcedpp.model.evaluation import evaluate
-from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.colours import Colours
-from forcedpp.plots.diagrams.limit_sets import attractor_colours, varied_in
-from forcedpp.plots.options import Frame
+from forcedpp.plots.diagrams.limit_sets import attractor_colours, varied_in, verdict_words
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis
 
@@ -78,7 +76,7 @@ def _with_basins(analysis: Analysis, colours: Colours) -> list[Lead]:
     if "attractors" not in analysis.tables:
         return []
     table = analysis.table("attractors")
-    shown = attractor_colours(Canvas((), Frame(), (), colours), analysis).tolist()
+    shown = attractor_colours(colours, analysis).tolist()
     rows = zip(points_of(table, analysis.states).tolist(), table["attractor"], shown, strict=True)
     return [Lead(tuple(state), basin=(int(number), colour)) for state, number, colour in rows]
 

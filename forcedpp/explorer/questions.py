@@ -76,7 +76,3 @@ class Refusal(Exception):
     def __init__(self, status: int, cause: str) -> None:
         super().__init__(status, cause)
         self.status, self.cause = status, cause
-
-
-def verdict_words(regime: str, period: int) -> str:
-    return f"period {period}" if regime == "periodic" else regime

@@ -308,5 +308,9 @@ def dot_size(points: np.ndarray) -> float:
     sample = points[:SIZE_SAMPLE]
     scale = np.maximum(np.abs(sample).max(axis=0), np.finfo(float).tiny)
     distinct = len(np.unique(np.round(sample / scale, 4) @ np.pi ** np.arange(len(scale))))
-    count = distinct if 2 * distinct < len(sample) else len(points)
+    return size_among(distinct if 2 * distinct < len(sample) else len(points))
+
+
+def size_among(count: int) -> float:
+    """Return the diameter of one dot among so many."""
     return float(np.clip(11 / count**0.25, 0.7, 5.5))

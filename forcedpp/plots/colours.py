@@ -24,7 +24,7 @@ FAMILY = 0.22  # a further colour for a kind of curve is this near the first of 
 
 
 @dataclass(frozen=True, eq=False)
-class LimitSet:
+class ListedSet:
     """A cycle or an attractor, as the analysis `source` lists it under a `number`.
 
     It must be told from the others of its kind `among` which it lies: those of one system that
@@ -42,7 +42,7 @@ class LimitSet:
     def extent(self) -> np.ndarray:
         return np.array([self.points.min(axis=0), self.points.max(axis=0)])
 
-    def unlikeness(self, other: "LimitSet") -> float:
+    def unlikeness(self, other: "ListedSet") -> float:
         """Return how much two sets differ: up to 1, they are one."""
         if self.source == other.source:
             return 0 if self.number == other.number else np.inf
@@ -60,7 +60,7 @@ class Colours:
 
     def __init__(self) -> None:
         self._given: dict[Hashable, str] = {}
-        self._sets: dict[Hashable, list[list[LimitSet]]] = {}  # by rank, as each source has it
+        self._sets: dict[Hashable, list[list[ListedSet]]] = {}  # by rank, as each source has it
 
     @property
     def taken(self) -> set[str]:
@@ -70,11 +70,10 @@ class Colours:
         """Return the colour of a period or a regime, or of its `rank`-th further set."""
         if (kind, rank) not in self._given:
             usual = None if rank else _usual(kind)
-            is_free = usual is not None and usual not in self.taken
-            self._given[kind, rank] = usual if usual and is_free else self._spare()
+            self._given[kind, rank] = usual if usual and usual not in self.taken else self._spare()
         return self._given[kind, rank]
 
-    def of_set(self, new: LimitSet) -> str:
+    def of_set(self, new: ListedSet) -> str:
         """Return a set's colour, which is the same from whichever analysis it comes."""
         ranks = self._sets.setdefault((new.kind, new.among), [])
         # A rank that this source has given to another set is no longer to be had.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm, to_hex, to_rgb
+from matplotlib.colors import Colormap, LogNorm, Normalize, TwoSlopeNorm, to_hex, to_rgb
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
@@ -130,6 +130,10 @@ class Scale:
         if self.centred:
             return TwoSlopeNorm(0, self.low, self.high)
         return (LogNorm if self.logarithmic else Normalize)(self.low, self.high)
+
+    @property
+    def colormap(self) -> Colormap:
+        return colormaps[self.colours].with_extremes(bad=NO_VALUE)
 
     def colour(self, value: float) -> str:
         return to_hex(colormaps[self.colours](float(self.norm(value))))

@@ -222,11 +222,9 @@ class SweepDiagram(GridDiagram):
 
     def chart_sheet(self, canvas: Canvas, analysis: Analysis) -> Sheet:
         direction = self.directions(analysis)[0]
-        if direction is None:
-            return self.sheet(canvas, analysis)
-        canvas.remark(f"carried {direction}")
-        known = list(analysis.table("sweep").own_axes["direction"])
-        return self.sheet(canvas, analysis, known.index(direction))
+        if direction:
+            canvas.remark(f"carried {direction}")
+        return self.sheet(canvas, analysis, *_lane(analysis.table("sweep"), direction))
 
     def readings(self, canvas: Canvas, analysis: Analysis) -> None:
         """Let a reader who points at a value of the one free parameter see the verdicts there."""
@@ -235,8 +233,7 @@ class SweepDiagram(GridDiagram):
         along = canvas.strides(0, values)
         at = tuple(held[name][0] if name in held else along for name in table.axes)
         for direction in self.directions(analysis):
-            lane = [list(table.own_axes["direction"]).index(direction)] if direction else []
-            facts = facts_of(table, verdict_columns(analysis), (*lane, *at))
+            facts = facts_of(table, verdict_columns(analysis), (*_lane(table, direction), *at))
             canvas.add(Readings(values[along], facts=facts, meaning=direction))
 
     def lanes(self, canvas: Canvas, analysis: Analysis) -> dict[str | None, dict[str | Own, Any]]:
@@ -248,3 +245,8 @@ class SweepDiagram(GridDiagram):
             direction: cut | ({Own("direction"): direction} if direction else {})
             for direction in self.directions(analysis)
         }
+
+
+def _lane(table: Table, direction: str | None) -> list[int]:
+    """Return the index that picks a direction from a sweep, or none if it was not carried."""
+    return [list(table.own_axes["direction"]).index(direction)] if direction else []

@@ -17,8 +17,9 @@ from forcedpp.explorer.computing.lengths import shown_time, simulate_lengths
 from forcedpp.explorer.computing.portraits import portraits_of
 from forcedpp.explorer.computing.scratch import Scratch
 from forcedpp.explorer.leads import SWEEPS_ORBIT
-from forcedpp.explorer.questions import Answer, Click, Lead, Run, Settings, verdict_words
+from forcedpp.explorer.questions import Answer, Click, Lead, Run, Settings
 from forcedpp.plots.colours import Kind
+from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.interactive.arrays import Json
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks import simulate, sweep

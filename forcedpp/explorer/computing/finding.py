@@ -20,7 +20,8 @@ from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
 from forcedpp.config.systems import system_of
-from forcedpp.explorer.questions import Lead, verdict_words
+from forcedpp.explorer.questions import Lead
+from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.tasks.active_states import without_passive
 from forcedpp.tasks.census_report import Totals, kind_of
 from forcedpp.tasks.census_settings import survey_of

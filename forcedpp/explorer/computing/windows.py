@@ -11,7 +11,7 @@ from forcedpp.config.loading import load
 from forcedpp.explorer.computing.scratch import Scratch
 from forcedpp.explorer.questions import Answer, Run, Window
 from forcedpp.plots.diagram import Diagram
-from forcedpp.plots.diagrams.chart import LONGER_PERIODS, SHORT_PERIODS, Chart
+from forcedpp.plots.diagrams.chart import Chart, notable_periods
 from forcedpp.plots.interactive.pictures import encoded
 from forcedpp.plots.picture import Layer, Picture, contents_of
 from forcedpp.results.parts import Part, Rows, Tile
@@ -91,8 +91,5 @@ def _suited(diagram: Diagram, analysis: Analysis) -> Diagram:
     """Give a chart the periods that are common in the window, beside those that it has."""
     if not isinstance(diagram, Chart):
         return diagram
-    periods = analysis.table("sweep")["period"]
-    longer, counts = np.unique(periods[periods > SHORT_PERIODS], return_counts=True)
-    common = longer[np.argsort(-counts, kind="stable")[:LONGER_PERIODS]].tolist()
-    named = (*range(1, SHORT_PERIODS + 1), *(diagram.periods or ()), *common)
+    named = (*notable_periods(analysis.table("sweep")["period"]), *(diagram.periods or ()))
     return diagram.model_copy(update={"periods": named})

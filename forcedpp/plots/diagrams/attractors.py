@@ -64,7 +64,11 @@ class Attractors(StateDiagram):
             canvas.window(1, 0.5, numbers.max(initial=1) + 0.5)
             canvas.counts_upwards = True
         points = np.column_stack(columns).astype(float)
-        colours = [self.colour] * len(table) if self.colour else attractor_colours(canvas, analysis)
+        colours = (
+            [self.colour] * len(table)
+            if self.colour
+            else attractor_colours(canvas.colours, analysis)
+        )
         shown = np.flatnonzero(rows & wanted(numbers, self.attractors))
         for rank, row in enumerate(shown):
             number, period = int(numbers[row]), table.read("period", int(row))

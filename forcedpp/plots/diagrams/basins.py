@@ -47,7 +47,7 @@ class Basins(Diagram):
         table = analysis.table("basins")
         grids = list(table.axes.values())
         at = tuple(canvas.strides(axis, values) for axis, values in enumerate(grids))
-        usual = attractor_colours(canvas, analysis)
+        usual = attractor_colours(canvas.colours, analysis)
         washes = list(map(palette.wash, [*self.colours, *usual[len(self.colours) :]][: len(usual)]))
         kinds = kinds_in(analysis.table("attractors")) if washes else ()
         names = [f"basin of {number} ({kind})" for number, kind in enumerate(kinds, 1)]

@@ -52,7 +52,7 @@ class Chart(SweepDiagram):
         """Yield the name, colour and place of each class that occurs, in the legend's order."""
         periodic = sheet.equal("regime", "periodic")
         period = np.where(periodic, sheet.table.read("period", sheet.at), 0)
-        named = sorted({*(self.periods or _notable(period[periodic]))} - {0})
+        named = sorted({*(self.periods or notable_periods(period[periodic]))} - {0})
 
         def regimes(*names: str) -> Iterator[tuple[str, str, np.ndarray]]:
             for name in names:
@@ -70,7 +70,8 @@ class Chart(SweepDiagram):
             yield "not yet computed", palette.PENDING, where
 
 
-def _notable(periods: np.ndarray) -> list[int]:
+def notable_periods(periods: np.ndarray) -> list[int]:
+    """Return the periods that get a colour: the short ones, and the commonest of the others."""
     longer, counts = np.unique(periods[periods > SHORT_PERIODS], return_counts=True)
     commonest = longer[np.argsort(-counts, kind="stable")[:LONGER_PERIODS]]
     return [*range(1, SHORT_PERIODS + 1), *commonest.tolist()]

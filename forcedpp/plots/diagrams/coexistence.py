@@ -53,7 +53,7 @@ def _groups(
     canvas: Canvas, analysis: Analysis, chosen: np.ndarray, numbered: bool = True
 ) -> list[tuple[str, str, np.ndarray]]:
     """Return the words, the colour and the rows of each group of attractors that look alike."""
-    table, colours = analysis.table("attractors"), attractor_colours(canvas, analysis)
+    table, colours = analysis.table("attractors"), attractor_colours(canvas.colours, analysis)
     numbers, kinds, periods = table["attractor"], kinds_in(table), table["period"]
     order = np.lexsort(
         (

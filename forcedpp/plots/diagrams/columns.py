@@ -7,11 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from forcedpp.errors import InputError
-from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.canvas import Canvas, size_among
 from forcedpp.plots.catalogue import all_diagrams
 from forcedpp.plots.content import Pen, broken
 from forcedpp.plots.diagram import Depth, Styled
-from forcedpp.plots.diagrams.limit_sets import kind_of
 from forcedpp.plots.options import Conditions
 from forcedpp.plots.palette import GREY, REGIMES, Scale
 from forcedpp.plots.selection import Own, column_called, column_of, equal, geometric, read
@@ -103,7 +102,7 @@ class Columns(Styled):
                 parts = np.cumsum(np.r_[0, (np.diff(rows) > 1) | (np.diff(pieces[rows]) != 0)])
                 canvas.line(broken(points[rows], parts), Pen(colour), self.entry(label))
             else:
-                size = self.size or float(np.clip(11 / len(points) ** 0.25, 0.7, 5.5))
+                size = self.size or size_among(len(points))
                 canvas.cloud(points[rows], colour, self.entry(label), size)
 
     def _groups(
@@ -135,7 +134,7 @@ class Columns(Styled):
 def _colour(canvas: Canvas, column: str | Own, value: object) -> str:
     """Periods and regimes have the colours that they have everywhere."""
     if column == Own("period") and isinstance(value, int):
-        return canvas.colours.of(kind_of(value)) if value else GREY
+        return canvas.colours.of(value) if value else GREY
     if column == Own("regime") and value in REGIMES:
         return canvas.colours.of(str(value))
     return canvas.next_colour()

@@ -58,12 +58,12 @@ class Curves(Bifurcations):
             self.model_copy(update={"attracting": True}).draw(canvas, analysis)
             canvas.key("attractors only", None)
             return
-        self._lines(canvas, analysis, wanted, is_crowded)
+        spans = np.array([axis.high - axis.low for axis in analysis.axes])
+        self._lines(canvas, table, wanted, spans, is_crowded)
         if self.points:
             points = analysis.table("points")
             shown, places = self.wanted(points, False), points_of(points, canvas.plane)
             drawn = points_of(table, canvas.plane)[wanted]
-            spans = np.array([axis.high - axis.low for axis in analysis.axes])
             if is_crowded:
                 shown &= points["period"] <= max(table["period"][wanted].min(), 1)
             if self.kinds:
@@ -76,9 +76,8 @@ class Curves(Bifurcations):
             canvas.marks(where[~gaps["coexisting"]], Mark(palette.BLACK, "x"), "unexplained")
 
     def _lines(
-        self, canvas: Canvas, analysis: Analysis, wanted: np.ndarray, is_crowded: bool
+        self, canvas: Canvas, table: Table, wanted: np.ndarray, spans: np.ndarray, is_crowded: bool
     ) -> None:
-        table = analysis.table("curves")
         where = points_of(table, canvas.plane)
         kinds, periods, attracting = table["kind"], table["period"], table["attracting"]
         linked = (np.diff(table["curve"]) == 0) & wanted[1:]
@@ -94,7 +93,6 @@ class Curves(Bifurcations):
                 line, look = strokes(where, drawn), replace(pen, dashes=dashes)
                 canvas.line(line, look, meaning=words, level=level, facts=about)
 
-        spans = np.array([axis.high - axis.low for axis in analysis.axes])
         tails = _tails(where / spans, linked, strong) & self.attracting & (not is_crowded)
         shown = linked & (strong | (not self.attracting))
         for kind in palette.CURVES:
@@ -114,7 +112,7 @@ class Curves(Bifurcations):
                     canvas.line(
                         strokes(where, own & tails), Pen(colour, 0.8, "dotted"), meaning=BEYOND
                     )
-        if (linked & subcritical & (strong | (not self.attracting))).any():
+        if (shown & subcritical).any():
             canvas.key("subcritical", Pen(palette.BLACK, dashes="dashed"))
         if tails.any():
             canvas.key(BEYOND, Pen(palette.BLACK, 0.8, "dotted"))

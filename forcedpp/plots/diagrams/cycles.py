@@ -81,7 +81,7 @@ class Cycles(StateDiagram):
             words = f"period {period}, {kind}" if period else f"equilibrium, {kind}"
             label = self.entry(f"{words} (cycle {group})" if is_few else words)
             colour = self.colour or (
-                set_colour(canvas, analysis, group, kind_of(period), states[own], kind)
+                set_colour(canvas.colours, analysis, group, kind_of(period), states[own], kind)
                 if is_few
                 else canvas.colours.of(kind_of(period))
             )

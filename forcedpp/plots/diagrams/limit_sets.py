@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forcedpp.errors import InputError
-from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.colours import Kind, LimitSet
+from forcedpp.plots.colours import Colours, Kind, ListedSet
 from forcedpp.plots.selection import points_of
 from forcedpp.results.reading import Analysis, Table
 
@@ -17,8 +16,12 @@ def kind_of(period: int, regime: str = "equilibrium") -> Kind:
     return int(period) or str(regime)
 
 
+def verdict_words(regime: str, period: int) -> str:
+    return f"period {period}" if regime == "periodic" else regime
+
+
 def set_colour(
-    canvas: Canvas,
+    colours: Colours,
     analysis: Analysis,
     number: int,
     kind: Kind,
@@ -29,10 +32,10 @@ def set_colour(
     system = (analysis.states, tuple(sorted(analysis.parameters.items())))
     source = (analysis.results.path.resolve(), analysis.name)
     is_exact = len(points) == (1 if kind == "equilibrium" else kind)
-    return canvas.colours.of_set(LimitSet(kind, (system, role), source, number, points, is_exact))
+    return colours.of_set(ListedSet(kind, (system, role), source, number, points, is_exact))
 
 
-def attractor_colours(canvas: Canvas, analysis: Analysis) -> np.ndarray:
+def attractor_colours(colours: Colours, analysis: Analysis) -> np.ndarray:
     """Return the colour of each row of the table `attractors`."""
     if "attractors" not in analysis.tables:
         return np.empty(0, str)
@@ -42,14 +45,15 @@ def attractor_colours(canvas: Canvas, analysis: Analysis) -> np.ndarray:
         ranks = _ranks(numbers, kinds, table.named(varied[0]), table["basin_fraction"])
         pairs = list(zip(kinds, ranks, strict=True))
         for pair in sorted(set(pairs), key=lambda pair: (pair[1], str(pair[0]).zfill(9))):
-            canvas.colours.of(*pair)  # spare colours must keep clear of all the usual ones
-        return np.array([canvas.colours.of(*pair) for pair in pairs], str)
+            colours.of(*pair)  # spare colours must keep clear of all the usual ones
+        return np.array([colours.of(*pair) for pair in pairs], str)
     for kind in kinds:
-        canvas.colours.of(kind)
+        colours.of(kind)
     members = analysis.table("attractor_points")
     points, owners = points_of(members, analysis.states), members["attractor"]
     sets = zip(numbers, kinds, strict=True)
-    return np.array([set_colour(canvas, analysis, n, k, points[owners == n]) for n, k in sets], str)
+    given = [set_colour(colours, analysis, n, k, points[owners == n]) for n, k in sets]
+    return np.array(given, str)
 
 
 def _ranks(

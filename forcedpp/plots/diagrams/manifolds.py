@@ -172,7 +172,7 @@ def _draw_limits(canvas: Canvas, analysis: Analysis, saddles: list[str]) -> None
             continue
         kind = kind_of(period * (regime != "equilibrium"), regime)
         colour = set_colour(
-            canvas, analysis, number, kind, points_of(limits, analysis.states)[rows]
+            canvas.colours, analysis, number, kind, points_of(limits, analysis.states)[rows]
         )
         if period:
             what = "sink" if regime == "equilibrium" else f"sink of period {period}"

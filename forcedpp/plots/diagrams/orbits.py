@@ -12,6 +12,7 @@ from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas, dot_size
 from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose
+from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.palette import Scale
 from forcedpp.plots.selection import Own, rows_at, rows_of, runs_of
@@ -46,8 +47,7 @@ class OrbitChoice(Diagram):
         for number in numbers:
             if self.verdict and len(numbers) <= MOST_KEYS:
                 row = known.index(number)
-                regime, period = str(orbits["regime"][row]), orbits["period"][row]
-                canvas.remark(f"period {period}" if regime == "periodic" else regime)
+                canvas.remark(verdict_words(str(orbits["regime"][row]), orbits["period"][row]))
             name = f"orbit {number}" if 1 < len(numbers) <= MOST_KEYS else None
             yield remembered(rows_at(rows, columns, runs.get(number, []))), name
 

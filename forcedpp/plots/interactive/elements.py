@@ -4,10 +4,8 @@ from dataclasses import asdict, dataclass
 from functools import singledispatchmethod
 
 import numpy as np
-from matplotlib import colormaps
 
 from forcedpp.plots import content as c
-from forcedpp.plots import palette
 from forcedpp.plots.interactive import runs
 from forcedpp.plots.interactive.arrays import Json, columns, compact, packed, packed_facts
 
@@ -138,7 +136,7 @@ class Encoder:
 
 def _rgba(cells: c.Cells) -> np.ndarray:
     if cells.scale:
-        colours = colormaps[cells.scale.colours].with_extremes(bad=palette.NO_VALUE)
+        colours = cells.scale.colormap
         image = colours(cells.scale.norm(np.ma.masked_invalid(cells.values)), bytes=True)
     elif cells.values.shape[-1] == 3:
         image = np.insert(cells.values, 3, 255, axis=-1)

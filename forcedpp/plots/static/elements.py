@@ -5,11 +5,9 @@ from functools import singledispatchmethod
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.lines import Line2D
 
 from forcedpp.plots import content as c
-from forcedpp.plots import palette
 from forcedpp.plots.static import looks
 from forcedpp.plots.static.arrows import Note, arrow
 from forcedpp.plots.static.box import fill_triangles
@@ -67,7 +65,7 @@ class Painter:
         xs, ys = map(c.cell_edges, (cells.x, cells.y), logarithmic)
         image, look = np.swapaxes(cells.values, 0, 1), dict[str, Any](zorder=cells.level)
         if cells.scale:
-            colours = colormaps[cells.scale.colours].with_extremes(bad=palette.NO_VALUE)
+            colours = cells.scale.colormap
             look |= {"cmap": colours, "norm": cells.scale.norm}
         if any(logarithmic) or not (_even(xs) and _even(ys)):
             drawn = self.axes.pcolormesh(xs, ys, image, rasterized=True, **look)
