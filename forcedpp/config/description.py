@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from forcedpp.config.building import Builder
+from forcedpp.config.events import Reset
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import plain
 from forcedpp.config.spelling import counted
@@ -13,7 +14,12 @@ from forcedpp.model.dependence import passive_states
 
 
 def describe(
-    title: str | None, builder: Builder, model: Model, axes: tuple[Axis, ...], notes: Iterable[str]
+    title: str | None,
+    builder: Builder,
+    model: Model,
+    resets: list[Reset],
+    axes: tuple[Axis, ...],
+    notes: Iterable[str],
 ) -> str:
     statement = builder.statement
     left = "d{}/dt" if model.kind == "flow" else "{}(t+1)"
@@ -24,6 +30,7 @@ def describe(
         ],
         "Where": [f"{name} = {_text(f)}" for name, f in (statement.quantities | functions).items()],
         "Forcing": [f"{name} -> {_text(f)}" for name, f in statement.forces.items()],
+        "Events": [_event(reset) for reset in resets],
         "Period": [_valued(period, builder.reading(period))]
         if (period := statement.period)
         else [],
@@ -59,6 +66,14 @@ def describe(
 
 def _text(formula: Formula) -> str:
     return " ".join(plain(formula.text).split())
+
+
+def _event(reset: Reset) -> str:
+    causes = [f"at t = {', '.join(map(_text, reset.times))}"] if reset.times else []
+    if reset.condition:
+        causes.append(f"{'if' if reset.times else 'when'} {_text(reset.condition)}")
+    changes = (f"{name} -> {_text(formula)}" for name, formula in reset.changes.items())
+    return f"{', '.join(causes)}: {', '.join(changes)}"
 
 
 def _valued(formula: Formula | None, value: float) -> str:

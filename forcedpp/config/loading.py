@@ -95,6 +95,10 @@ def _include_model(document: Document, folder: Path) -> Path:
         if isinstance(beside, dict) and isinstance(inside, dict):
             for entry in beside:
                 document.graft(("model", key, entry), other, (key, entry))
+        elif isinstance(beside, list) and isinstance(inside, list):
+            for position in range(len(beside)):
+                inside.append(None)
+                document.graft(("model", key, len(inside) - 1), other, (key, position))
         elif beside is not None:
             document.graft(("model", key), other, (key,))
     return path

@@ -25,16 +25,16 @@ class MissingPeriod(InputError):
     """The equations depend on t, and no period is given."""
 
 
-def without_time(model: Model, axes: Sequence[Axis], terms: list[Term]) -> tuple[Node, ...]:
-    """Return the equations of a model with no period. They may hold t only times a fixed 0."""
+def without_time(model: Model, axes: Sequence[Axis], terms: list[Term]) -> Model:
+    """Return a model with no period, whose formulas may hold t only times a fixed 0."""
     varied = {axis.index for axis in axes if axis.target == "parameter"}
-    if TIME not in walk(model.equations):
-        return model.equations
+    if TIME not in walk(model.formulas):
+        return model
     zeros = {parameter(j): ZERO for j, v in enumerate(model.values) if v == 0 and j not in varied}
-    equations = substitute(model.equations, zeros)
+    equations = substitute([term.node for term in terms], zeros)
     for term, equation in zip(terms, equations, strict=True):
         if TIME in walk([equation]):
-            culprit = _culprit(term, dependents(model.equations, [TIME]))
+            culprit = _culprit(term, dependents(model.formulas, [TIME]))
             shown = infer_period(equations, model.parameters, model.values, model.kind)
             advice = "Only periodic forcing can be analysed: give its period as 'period: ...'."
             if shown:
@@ -44,22 +44,22 @@ def without_time(model: Model, axes: Sequence[Axis], terms: list[Term]) -> tuple
                 f" no period. {advice}"
             )
             raise MissingPeriod(cause, culprit.place)
-    return tuple(equations)
+    return model.rewritten(lambda roots: substitute(roots, zeros))
 
 
 def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period: Formula) -> None:
     assert model.period is not None
-    coordinates = _window(model, axes)
+    coordinates = checked_places(model, axes)
     starts, parameters = points_on(model, axes, coordinates)
     lengths = evaluate([model.period], parameters)[:, 0]
-    timed = dependents(model.equations, [TIME])
+    timed = dependents(model.formulas, [TIME])
     relevant = [
         column
         for column, axis in enumerate(axes)
         if axis.target == "parameter" and parameter(axis.index) in walk([model.period])
     ]
     _check_lengths(model, axes, coordinates, relevant, period)
-    if TIME not in walk(model.equations):
+    if TIME not in walk(model.formulas):
         return
     for row, length in enumerate(lengths):
         with np.errstate(all="ignore"):
@@ -69,7 +69,7 @@ def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period
                 culprit = _culprit(term, failing)
                 stated = " ".join(period.text.split())
                 value = "" if period.tree.kind == "number" else f" = {length:.10g}"
-                where = _where(axes, coordinates[row], range(len(axes))) if row else ""
+                where = place_in_window(axes, coordinates, row)
                 cause = (
                     f"{quoted(culprit.text)} in {culprit.formula.subject} does not repeat with"
                     f" the period {stated}{value}{where}."
@@ -80,7 +80,7 @@ def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period
 def _advice(model: Model, culprit: Term, in_window: bool) -> str:
     if re.search(r"3\.14|6\.28", culprit.text):
         return " Write pi, not its digits."
-    shown = infer_period(model.equations, model.parameters, model.values, model.kind)
+    shown = infer_period(model.formulas, model.parameters, model.values, model.kind)
     if shown and culprit.part.text in _PERIODIC:
         return f" The equations show 'period: {shown}'."
     if in_window:
@@ -90,7 +90,7 @@ def _advice(model: Model, culprit: Term, in_window: bool) -> str:
     return " Only periodic forcing can be analysed."
 
 
-def _window(model: Model, axes: tuple[Axis, ...]) -> np.ndarray:
+def checked_places(model: Model, axes: tuple[Axis, ...]) -> np.ndarray:
     """Return the parameters as given, the window's corners, and grid points inside it."""
     given = [model.values[a.index] if a.target == "parameter" else a.low for a in axes]
     rows = [tuple(given)]
@@ -126,6 +126,11 @@ def _check_lengths(
         where = _where(axes, coordinates[row], relevant)
         cause = f"the period must be {wanted}, and is {lengths[row]:.10g}{where}."
         raise InputError(cause, period.place(0, len(period.text)))
+
+
+def place_in_window(axes: tuple[Axis, ...], places: np.ndarray, row: int) -> str:
+    """Name a row of `checked_places`, unless it is the first: the parameters as given."""
+    return _where(axes, places[row], range(len(axes))) if row else ""
 
 
 def _where(axes: tuple[Axis, ...], point: np.ndarray, columns: Sequence[int]) -> str:

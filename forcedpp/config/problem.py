@@ -1,7 +1,7 @@
 """A config with everything resolved and checked: what the tasks work from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,9 @@ from forcedpp.config.building import Builder
 from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
+from forcedpp.config.events import as_equations, resets_of, with_events
 from forcedpp.config.language.scope import Formula, require_finite
+from forcedpp.config.outputs import outputs_of
 from forcedpp.config.overrides import OPTION
 from forcedpp.config.periodicity import check_period, without_time
 from forcedpp.config.schema import ANALYSES, Config
@@ -68,7 +70,8 @@ class Problem:
 
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""
-        return describe(self.title, self._builder, self.model, self.axes, self.notes)
+        resets = resets_of(self._typed, self._builder)
+        return describe(self.title, self._builder, self.model, resets, self.axes, self.notes)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -155,7 +158,10 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         start=builder.start(),
         period=builder.steady(statement.period) if statement.period else None,
         region=builder.region(),
+        outputs=outputs_of(config, builder),
     )
+    model, event_terms = with_events(model, axes, resets_of(config, builder), builder)
+    terms += event_terms
     builder.check_unused_formulas()
     typed, coordinates, ties = config, coordinates_of(config, builder), ties_of(config, builder)
     config = worked_out(typed, document, coordinates)
@@ -164,7 +170,8 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     if statement.period:
         check_period(model, axes, terms, statement.period)
     else:
-        model = replace(model, equations=without_time(model, axes, terms))
+        model = without_time(model, axes, terms)
+    model = as_equations(model)
     _check_lengths(config, model, document)
     model, on_the_line = angled(model, axes, builder)
     if on_the_line:  # the settings must say so, since those of a sweep have no region

@@ -39,22 +39,22 @@ class Trial:
     ) -> None:
         self.model, self.parameters, self.start = model, parameters, start
         self.period = period if model.kind == "flow" else round(period)
-        nodes = walk(model.equations)
+        nodes = walk(model.formulas)
         fixed = {parameter(j): number(value) for j, value in enumerate(parameters.tolist())}
         reduced = zip(nodes, substitute(nodes, fixed), strict=True)
         # Those that these parameters switch off, as eps = 0 does eps*sin(t).
         self.off = {node for node, left in reduced if left.op == "number"}
-        self.stateful = dependents(model.equations, map(state, range(len(start))))
+        self.stateful = dependents(model.formulas, map(state, range(len(start))))
 
     def failing(self, timed: set[Node]) -> set[Node]:
         """Return those of the nodes that depend on t which don't repeat."""
-        nodes = [node for node in walk(self.model.equations) if node in timed]
+        nodes = [node for node in walk(self.model.formulas) if node in timed]
         stateful = self.stateful
         clocks = [node for node in nodes if node not in stateful]
         times = self._times([node for node in clocks if node.op in SWITCHES])
         failing = self._compare(clocks, times, self.start)
         if any(arg in failing for node in nodes if node in stateful for arg in node.args) or any(
-            equation in failing for equation in self.model.equations
+            equation in failing for equation in self.model.formulas
         ):
             failing = self._compare(nodes, times, self._states())
         return failing

@@ -11,7 +11,10 @@ from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.config.sections.cover import CoverSection
 from forcedpp.config.sections.cycles import CyclesSection
+from forcedpp.config.sections.events import Events
+from forcedpp.config.sections.invasion import InvasionSection
 from forcedpp.config.sections.manifolds import ManifoldsSection
+from forcedpp.config.sections.outputs import OutputEntry
 from forcedpp.config.sections.reduction import ReductionSection
 from forcedpp.config.sections.simulate import SimulateSection
 from forcedpp.config.sections.solver import SolverSection
@@ -24,6 +27,7 @@ ANALYSES = (
     "continue",
     "cycles",
     "attractors",
+    "invasion",
     "manifolds",
     "cover",
     "reduce",
@@ -60,6 +64,10 @@ class Circumstances(Section):
     """[low, high] for each state: where searches look. Estimated from orbits if left out."""
     angles: Expressions = {}
     """States on a circle, each with the length of a turn, or `none`. Inferred if left out."""
+    events: Events = []
+    """Resets of states. Those beside the model come after the model's own."""
+    outputs: Annotated[dict[str, OutputEntry], _MayBeEmpty] = {}
+    """What is reported beside the states: a formula, or {total: formula} over each period."""
 
 
 class ModelSection(Circumstances):
@@ -128,6 +136,7 @@ class Config(Circumstances):
     continuation: ContinuationSection = _defaults(ContinuationSection, "continue")
     cycles: CyclesSection = _defaults(CyclesSection)
     attractors: AttractorsSection = _defaults(AttractorsSection)
+    invasion: InvasionSection = _defaults(InvasionSection)
     manifolds: ManifoldsSection = _defaults(ManifoldsSection)
     cover: CoverSection = _defaults(CoverSection)
     reduction: ReductionSection = _defaults(ReductionSection, "reduce")

@@ -3,13 +3,14 @@
 from typing import Any
 
 from forcedpp.config.building import Builder
-from forcedpp.config.fields import stored
+from forcedpp.config.fields import Section, stored
 from forcedpp.config.schema import Config
 from forcedpp.model.definition import Axis, Model
 
-_ON_THE_GRID = ("sweep", "cycles", "attractors", "tabulate")
+_ON_THE_GRID = ("sweep", "cycles", "attractors", "invasion", "tabulate")
 _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
+_WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue")
 TIMED_LENGTHS = ("transient", "keep")
 
 
@@ -34,6 +35,10 @@ def settings_of(
         settings |= _spelt({"period": period})
     if angles := config.model.angles | config.angles:
         settings["angles"] = _spelt(angles)
+    if events := [*config.model.events, *config.events]:
+        settings["events"] = [_entry(event) for event in events]
+    if (outputs := config.model.outputs | config.outputs) and command in _WITH_OUTPUTS:
+        settings["outputs"] = {name: _entry(output) for name, output in outputs.items()}
     if model.region and command not in _WITHOUT_REGION:
         given = config.model.region | config.region
         settings["region"] = {name: list(map(stored, given[name])) for name in model.states}
@@ -70,6 +75,18 @@ def _range(axis: Axis, config: Config, gridded: bool) -> dict[str, Any]:
         return {"values": axis.values.tolist(), "scale": span.scale}
     points = {"points": len(axis.values)} if gridded else {}
     return {"from": axis.low, "to": axis.high, **points, "scale": span.scale}
+
+
+def _entry(value: Any) -> Any:
+    """Return an expression as it is stored, or an entry that is made of expressions."""
+    if isinstance(value, Section):
+        value = {
+            field.alias or key: getattr(value, key)
+            for key, field in type(value).model_fields.items()
+        }
+    if isinstance(value, dict):
+        return {key: _entry(each) for key, each in value.items() if each is not None}
+    return [_entry(each) for each in value] if isinstance(value, list) else stored(value)
 
 
 def _spelt(expressions: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A model with everything resolved, and the axes along which a run varies it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,33 @@ class Angle:
 
 
 @dataclass(frozen=True)
+class Event:
+    """A reset of a flow: `at` a time of every period, or else `when` a condition becomes true."""
+
+    images: tuple[Node, ...]  # each state just after, in the states just before
+    at: Node | None = None  # in the parameters; 0 is the period's end
+    when: Node | None = None  # not 0 while it holds
+
+    @property
+    def formulas(self) -> tuple[Node, ...]:
+        cause = self.at or self.when
+        assert cause
+        return (*self.images, cause)
+
+    def with_formulas(self, formulas: Sequence[Node]) -> "Event":
+        return Event(tuple(formulas[:-1]), self.at and formulas[-1], self.when and formulas[-1])
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is reported beside the states: a formula, or its total over each period."""
+
+    name: str
+    formula: Node
+    is_total: bool = False
+
+
+@dataclass(frozen=True)
 class Model:
     """Equations in the symbols `state(i)`, `parameter(j)` and `TIME`, with the forcing applied.
 
@@ -36,6 +64,22 @@ class Model:
     period: Node | None = None  # None where nothing is forced
     region: tuple[tuple[float, float], ...] | None = None
     angles: tuple[Angle, ...] = ()
+    events: tuple[Event, ...] = ()  # a map's are part of its equations
+    flipped: tuple[int, ...] = ()  # the states whose sign an event may turn over
+    outputs: tuple[Output, ...] = ()
+    # `outputs.with_outputs` makes states of those: each of a flow's is one of these two kinds.
+    tracked: tuple[tuple[int, Node], ...] = ()  # set to its formula before each step
+    tallies: tuple[int, ...] = ()  # set to 0 as each piece of a period begins
+
+    @property
+    def formulas(self) -> list[Node]:
+        """All that moves the states: the equations, and after them what the events are made of."""
+        return [*self.equations, *(node for event in self.events for node in event.formulas)]
+
+    def rewritten(self, rewrite: Callable[[Sequence[Node]], Sequence[Node]]) -> "Model":
+        """Return the model with `formulas` rewritten, as by a substitution."""
+        events = (event.with_formulas(rewrite(event.formulas)) for event in self.events)
+        return replace(self, equations=tuple(rewrite(self.equations)), events=tuple(events))
 
     @property
     def turns(self) -> np.ndarray:

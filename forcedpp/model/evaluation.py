@@ -35,6 +35,8 @@ def evaluate(
         for node in walk(roots):
             if node.op == "number":
                 values[node] = np.float64(node.value)
+            elif node.op == "coefficient":
+                values[node] = node.value[0].look_up(values[node.args[0]], node.value[1])
             elif node.op != "symbol":
                 values[node] = OPERATIONS[node.op](*(values[arg] for arg in node.args))
     result = np.empty((*np.broadcast_shapes(*shapes), len(roots)))
