@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from forcedpp.model.definition import Model, Output
 from forcedpp.model.derivatives import derivative
+from forcedpp.model.factors import per_capita
 from forcedpp.model.graph import ONE, TIME, ZERO, Node, apply, state, substitute, where
 
 
@@ -34,10 +35,10 @@ def with_outputs(model: Model) -> Model:
 
 
 def _rate(model: Model, output: Output, own: Node) -> Node:
-    if output.is_total:
-        return output.formula
-    moves = {state(i): rate for i, rate in enumerate(model.equations)}
-    return derivative([output.formula], moves | {TIME: ONE})[0]
+    moves = {state(i): rate for i, rate in enumerate(model.equations)} | {TIME: ONE}
+    rate = output.formula if output.is_total else derivative([output.formula], moves)[0]
+    # Every state is a factor of a plain 0, and this one would then be kept as a logarithm.
+    return rate if per_capita(rate, own) is None else apply("less", own, own)
 
 
 def _image(model: Model, output: Output, own: Node) -> Node:

@@ -86,12 +86,12 @@ class StateDiagram(Styled):
     """A diagram in state space, in two dimensions or three."""
 
     states: Names | None = None
-    """The two or three states on the axes. By default, the first three."""
+    """The two or three states or outputs on the axes. By default, the first three states."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         states = tuple(self.states or analysis.states[:3])
         for name in states:
-            choose(name, analysis.states, "state")
+            choose_variable(name, analysis)
         if len(states) not in (2, 3):
             raise InputError(f"the diagram '{self.name}' needs two or three states")
         return states
@@ -104,3 +104,8 @@ def choose(name: str | None, names: Sequence[str], noun: str) -> str:
     if name in names:
         return name
     raise InputError(unknown_choice(noun, name, names))
+
+
+def choose_variable(name: str | None, analysis: Analysis) -> str:
+    """Return the state or output of this name, and the first state if it is None."""
+    return choose(name, analysis.variables, "state or output" if analysis.outputs else "state")

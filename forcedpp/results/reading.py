@@ -44,6 +44,8 @@ class Analysis:
             self.tables: tuple[str, ...] = tuple(map(str, json.loads(attrs["tables"])))
             self.kind = str(model["kind"])
             self.states: tuple[str, ...] = tuple(map(str, model["states"]))
+            # Each is a "formula" or a "total".
+            self.outputs: dict[str, str] = dict(model.get("outputs", {}))
             self.parameters: dict[str, float] = dict(model["parameters"])
             self.axes = tuple(Range(**axis) for axis in json.loads(attrs["vary"]))
             # Both are None in a file from before version 0.5.0.
@@ -51,6 +53,11 @@ class Analysis:
             self.seeders: dict[str, Seeder] | None = None
             if (seeders := json.loads(attrs.get("seeded_by", "null"))) is not None:
                 self.seeders = {name: Seeder(**seeder) for name, seeder in seeders.items()}
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The states, and then the outputs: what a diagram may show on an axis."""
+        return (*self.states, *self.outputs)
 
     def __repr__(self) -> str:
         state = "finished" if self.complete else f"unfinished ({self.progress})"

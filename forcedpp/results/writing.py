@@ -36,6 +36,7 @@ class Provenance:
     versions: Mapping[str, str]
     angles: Mapping[str, float] = field(default_factory=dict)  # with the length of each one's turn
     seeders: Mapping[str, Seeder] = field(default_factory=dict)
+    outputs: Mapping[str, str] = field(default_factory=dict)  # each is a "formula" or a "total"
 
 
 class Writer:
@@ -140,6 +141,8 @@ def write_relabelled(path: Path, provenance: Provenance, earlier: Results) -> No
 
 def _described(provenance: Provenance) -> dict[str, str]:
     model = {key: getattr(provenance, key) for key in ("kind", "states", "parameters", "angles")}
+    if provenance.outputs:
+        model["outputs"] = provenance.outputs
     return {
         "settings": _json(provenance.settings),
         "config": provenance.config,

@@ -13,10 +13,11 @@ NUMERICAL_PACKAGES = ("numpy", "scipy", "llvmlite", "numba", "h5py")
 
 
 def provenance_of(problem: Problem, name: str) -> Provenance:
-    model = problem.model
+    model, settings = problem.model, problem.settings(name)
+    outputs = model.outputs if "outputs" in settings else ()
     return Provenance(
         name=name,
-        settings=problem.settings(name),
+        settings=settings,
         config=problem.text.replace("\0", ""),  # at which HDF5 would end the text
         kind=model.kind,
         states=model.states,
@@ -24,6 +25,7 @@ def provenance_of(problem: Problem, name: str) -> Provenance:
         axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes],
         versions=versions(),
         angles={model.states[angle.index]: angle.length for angle in model.angles},
+        outputs={output.name: "total" if output.is_total else "formula" for output in outputs},
     )
 
 
