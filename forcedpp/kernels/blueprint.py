@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from forcedpp.model.definition import Model
+from forcedpp.model.definition import Event, Model
 from forcedpp.model.factors import per_capita
 from forcedpp.model.graph import (
     ONE,
     TIME,
     ZERO,
     Node,
+    apply,
     dependents,
     listing,
+    rebuild,
     state,
     substitute,
     symbol,
+    transform,
     walk,
 )
 from forcedpp.model.operations import SWITCHES
+from forcedpp.model.resets import is_only_scaled
+from forcedpp.model.tables import Table
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,20 @@ class Blueprint:
     period: Node
     section: Node | None
     # The constants begin with the interval, each state's unit, turn and floor, and each
-    # parameter's unit.
+    # parameter's unit. With tables they end with where each lies, and where the last ends.
     constant_count: int
     angles: tuple[int, ...] = ()
     is_scaled: bool = False  # some state's unit is not 1
+    # An event's time is a share of the period, and a logarithmic state's image is its factor.
+    events: tuple[Event, ...] = ()
+    tracked: tuple[tuple[int, Node], ...] = ()
+    tallies: tuple[int, ...] = ()
+    has_tables: bool = False
+
+    @property
+    def section_events(self) -> tuple[int, ...]:
+        """The events that end a return, if the section is made of events."""
+        return events_of(self.section)
 
     def unit(self, i: int) -> Node:
         return constant(1 + i)
@@ -86,7 +101,21 @@ class Blueprint:
     def description(self) -> str:
         roots = [*self.equations, *self.rates, self.period, self.section or ZERO]
         shape = (self.is_flow, self.parameter_count, self.logarithmic, self.section is None)
-        return repr((shape, self.angles, listing(roots)))
+        roots += [node for event in self.events for node in event.formulas]
+        roots += [formula for _, formula in self.tracked]
+        causes = [event.at is None for event in self.events]
+        added = [i for i, _ in self.tracked], self.tallies, self.constant_count
+        return repr((shape, self.angles, causes, added, listing(roots)))
+
+
+def at_events(*events: int) -> Node:
+    """Return the section that an orbit is on just after any of these events."""
+    return symbol("events", events)
+
+
+def events_of(section: Node | None) -> tuple[int, ...]:
+    is_symbol = section is not None and section.op == "symbol"
+    return section.value[1] if section and is_symbol and section.value[0] == "events" else ()
 
 
 def constant(index: int) -> Node:
@@ -99,38 +128,86 @@ def draw_up(
     section: Node | None,
     units: Sequence[float],
     floors: Sequence[float],
+    first: int,
 ) -> tuple[Blueprint, list[float]]:
     """Return the model's blueprint, and the numbers that were taken out of it.
 
-    `units` are those of the states, and then those of the parameters.
+    `units` are those of the states, and then those of the parameters. The tables follow the
+    constants, which in the settings have `first` numbers before them.
     """
     is_flow, size = model.kind == "flow", len(model.states)
     period = model.period or (constant(0) if is_flow else ONE)
     growths = per_capita_rates(model)
     if not is_flow:  # only a factor exp(a) is known to keep the state's sign
         growths = [g.args[0] if g and g.op == "exp" else None for g in growths]
-    roots = [*model.equations, *(growth or ZERO for growth in growths)]
+    rates = [*model.equations, *(growth or ZERO for growth in growths)]
+    events = [_in_phase(event, period, growths) for event in model.events]
+    others = [formula for _, formula in model.tracked] + [f for e in events for f in e.formulas]
     if is_flow:
-        roots = [period * root for root in substitute(roots, {TIME: period * TIME})]
-    roots += [period, section or ZERO]
+        rates = [period * root for root in substitute(rates, {TIME: period * TIME})]
+        others = substitute(others, {TIME: period * TIME})
+    roots = [*rates, period, section or ZERO, *others]
     numbers = [node for node in walk(roots) if node.op == "number" and node not in (ZERO, ONE)]
     leading = [interval, *units[:size], *model.turns.tolist(), *floors, *units[size:]]
     roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers, len(leading))})
+    constants = leading + [node.value for node in numbers]
+    roots, places, tables = _with_placed_tables(roots, len(constants), first)
+    rest = iter(roots[2 * size + 2 :])
     blueprint = Blueprint(
         is_flow=is_flow,
         parameter_count=len(model.parameters),
         equations=tuple(roots[:size]),
         growths=tuple(growth and roots[size + i] for i, growth in enumerate(growths)),
-        period=roots[-2],
-        section=section and roots[-1],
-        constant_count=len(leading) + len(numbers),
+        period=roots[2 * size],
+        section=section and roots[2 * size + 1],
+        constant_count=len(constants) + len(places),
         angles=tuple(angle.index for angle in model.angles),
         is_scaled=any(unit != 1 for unit in units[:size]),
+        tracked=tuple((i, next(rest)) for i, _ in model.tracked),
+        events=tuple(e.with_formulas([next(rest) for _ in e.formulas]) for e in events),
+        tallies=model.tallies,
+        has_tables=bool(tables),
     )
-    return blueprint, leading + [node.value for node in numbers]
+    return blueprint, constants + places + tables
+
+
+def _in_phase(event: Event, period: Node, growths: Sequence[Node | None]) -> Event:
+    images = (
+        (growth and per_capita(image, state(i))) or image
+        for i, (image, growth) in enumerate(zip(event.images, growths, strict=True))
+    )
+    return replace(event, images=tuple(images), at=event.at and event.at / period)
+
+
+def _with_placed_tables(
+    roots: list[Node], count: int, first: int
+) -> tuple[list[Node], list[float], list[float]]:
+    """Tell each look-up where its table lies. Return those places too, and the tables' numbers."""
+    found = (node.value[0] for node in walk(roots) if node.op == "coefficient")
+    if not (tables := list[Table](dict.fromkeys(found))):
+        return roots, [], []
+    places, numbers = [float(first + count + len(tables) + 1)], []
+    for table in tables:
+        numbers += [*table.pieces.shape, *table.pieces.ravel().tolist()]
+        places.append(places[0] + len(numbers))
+
+    def rule(node: Node, args: list[Node]) -> Node:
+        if node.op != "coefficient":
+            return rebuild(node, args)
+        return apply(
+            node.op, *args, constant(count + tables.index(node.value[0])), value=node.value
+        )
+
+    return transform(roots, rule), places, numbers
 
 
 def per_capita_rates(model: Model) -> list[Node | None]:
-    """Return the equation over its state, for each that is a factor of it and is no angle."""
-    pairs = enumerate(zip(model.equations, model.turns, strict=True))
-    return [None if turn else per_capita(rate, state(i)) for i, (rate, turn) in pairs]
+    """Return the equation over its state, for each that is a factor of it and of its resets.
+
+    An angle has none, and nor has an output.
+    """
+    plain = {*(a.index for a in model.angles), *(i for i, _ in model.tracked), *model.tallies}
+    return [
+        per_capita(rate, state(i)) if i not in plain and is_only_scaled(model, i) else None
+        for i, rate in enumerate(model.equations)
+    ]

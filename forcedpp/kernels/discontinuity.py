@@ -23,8 +23,16 @@ from forcedpp.model.graph import (
     symbol,
     total,
     transform,
+    walk,
     where,
 )
+
+# Times closer than this, in periods, are one time: a switch there belongs to the end of the piece.
+INSTANT = 1e-13
+# A distance below this share of its terms is rounding, and not a crossing.
+BLUR = 1e-14
+# A start that meets the section's event within this share of an interval has just left it.
+_JUST_LEFT = 1e-3
 
 RETURNED = symbol("returned")  # 1 where the wall crossed is the section
 
@@ -38,7 +46,7 @@ def new_side(j: int) -> Node:
     return symbol("new side", j)
 
 
-def _natural_side(op: str, argument: Node) -> Node:
+def natural_side(op: str, argument: Node) -> Node:
     return apply("floor" if op == "floor" else "step", argument)
 
 
@@ -49,9 +57,12 @@ def starting_sides(field: Field) -> list[Node]:
     That does not hold for the rest of a lap, which starts at the second of two pieces.
     """
     sides: dict[Node, Node] = {}
+    of_section = walk(field.conditions[k] for k in field.blueprint.section_events)
     for j, switch in enumerate(field.switches):
         (argument,) = field.in_coordinates([switch.argument])
-        value = _natural_side(switch.op, argument)
+        if side(j) in of_section:
+            argument += _JUST_LEFT * apply("step", 0.25 - TIME) * field.along_flow([argument])[0]
+        value = natural_side(switch.op, argument)
         if switch.op == "section":
             rises = apply("step", field.along_flow([argument])[0])
             value = where(rises * apply("step", 0.25 - TIME), ONE, value)
@@ -67,7 +78,7 @@ def sides_after(field: Field) -> list[Node]:
         value = side(j)
         if before in dependents([before], sides):
             (after,) = substitute([before], sides)
-            value = where(after - before, _natural_side(switch.op, after), value)
+            value = where(after - before, natural_side(switch.op, after), value)
         for k, wall in enumerate(field.walls):
             if wall.switch == j:
                 value = where(crossing(k), wall.beyond, value)
@@ -75,7 +86,7 @@ def sides_after(field: Field) -> list[Node]:
     return list(sides.values())
 
 
-def _crossed(distances: Sequence[Node]) -> Node:
+def crossed(distances: Sequence[Node]) -> Node:
     return total(where(crossing(k), distance, ZERO) for k, distance in enumerate(distances))
 
 
@@ -87,20 +98,12 @@ def _beyond(field: Field, rates: Sequence[Node]) -> list[Node]:
 
 def tangents_after(field: Field) -> list[Node]:
     blueprint = field.blueprint
-    distance = _crossed([wall.distance for wall in field.walls])
-    (approach,) = field.along_flow([_crossed(field.distances)])
+    distance = crossed([wall.distance for wall in field.walls])
+    (approach,) = field.along_flow([crossed(field.distances)])
     jumps = [new - old for new, old in zip(_beyond(field, field.base), field.base, strict=True)]
-    for i, x in enumerate(blueprint.states):
-        if blueprint.logarithmic[i]:
-            faded = variational.in_tangent_unit(blueprint, i, x)
-            jumps[i] *= where(variational.fading(i), faded, ONE)
-        else:
-            jumps[i] = variational.in_tangent_unit(blueprint, i, jumps[i])
-    units = variational.tangent_units(blueprint)
-    result = []
-    for j in range(field.variant.tangents):
+    jumps, result = variational.as_tangent(blueprint, jumps), []
+    for j, moves in enumerate(variational.tangent_moves(blueprint, field.variant.tangents)):
         vector = [variational.tangent(j, i) for i in range(blueprint.dimension)]
-        moves = {x: v * unit for x, v, unit in zip(blueprint.states, vector, units, strict=True)}
         lead = derivative([distance], moves)[0] / approach
         result += [v + _unless_zero(jump, lead) for v, jump in zip(vector, jumps, strict=True)]
     return field.in_coordinates(result)
@@ -112,17 +115,20 @@ def _unless_zero(jump: Node, lead: Node) -> Node:
 
 def jets_after(field: Field) -> list[Node]:
     variables = [*field.coordinates, TIME]
-    on_wall = _slide(field, field.velocity, _crossed(field.distances))
-    back = _slide(field, _beyond(field, field.velocity), TIME)
+    on_wall = slide(field, field.velocity, crossed(field.distances))
+    back = slide(field, _beyond(field, field.velocity), TIME)
     moved = substitute(back[:-1], dict(zip(variables, on_wall, strict=True)))
-    # Once the derivatives are taken, g - frozen(g) is plain 0, and most terms fall away.
+    return thawed(field.jets(moved))
+
+
+def thawed(terms: Sequence[Node]) -> list[Node]:
+    """Once the derivatives are taken, g - frozen(g) is plain 0, and most terms fall away."""
     return transform(
-        field.jets(moved),
-        lambda node, args: args[0] if node.op == "frozen" else rebuild(node, args),
+        terms, lambda node, args: args[0] if node.op == "frozen" else rebuild(node, args)
     )
 
 
-def _slide(field: Field, velocity: Sequence[Node], level: Node) -> list[Node]:
+def slide(field: Field, velocity: Sequence[Node], level: Node) -> list[Node]:
     """Return the coordinates and time at which a neighbour reaches this orbit's value of `level`.
 
     This is the Lie series of the flow with `level` as its clock, cut at the order of the jet.

@@ -108,6 +108,19 @@ class Extrema:
                 self._note_maximum(i, value, found)
             self.troughs[i] = found.select(value if sense > 0 else trough.at_most(value), trough)
 
+    def jump(self, i: int, before: Lanes, rate: Lanes, where: Mask) -> None:
+        """Take in a state's jump, after which it has this rate. Either side may be a maximum."""
+        pack, turn = self.pack, self.turns[i]
+        old, new, rate = turn * before, turn * self.stepper.values[i], turn * rate
+        for name, sense in _BOUNDS:
+            bound = (sense * pack[name][i]).at_least(sense * old).at_least(sense * new)
+            pack[name][i] = where.select(sense * bound, pack[name][i])
+        is_top = ((new > old) & (rate <= 0.0)) | ((new < old) & (self.slopes[i] > 0.0))
+        self._note_maximum(i, old.at_least(new), where & is_top)
+        lowest = is_top.select(new, self.troughs[i].at_most(old).at_most(new))
+        self.troughs[i] = where.select(lowest, self.troughs[i])
+        self.slopes[i] = where.select(rate, self.slopes[i])
+
     def _note_maximum(self, i: Position, value: Lanes, where: Mask) -> None:
         """Store a maximum if there is room. All are counted, so the caller sees an overflow."""
         pack, n = self.pack, self.turns.size

@@ -35,6 +35,11 @@ def side(j: int) -> Node:
     return symbol("side", j)
 
 
+def held(j: int) -> Node:
+    """Return the symbol for a table's coefficient, which is held from one knot to the next."""
+    return symbol("held coefficient", j)
+
+
 @dataclass(frozen=True)
 class Switch:
     op: str  # "step", "floor", or "section" for the step that ends a return
@@ -54,16 +59,26 @@ class Field:
     def __init__(self, blueprint: Blueprint, variant: Variant) -> None:
         self.blueprint, self.variant = blueprint, variant
         n = blueprint.dimension
-        self.base, self.switches = _hold_switches(blueprint)
+        rest, self.switches, self.coefficients = _hold_switches(blueprint)
+        self.base, self.conditions = rest[:n], rest[n : n + len(blueprint.events)]
+        self.tracked = rest[n + len(blueprint.events) :]
+        self.has_section_wall = bool(blueprint.section and not blueprint.section_events)
         self.walls = [wall for j, each in enumerate(self.switches) for wall in _walls(j, each)]
         self.coordinates = [coordinate(i) for i in range(n)]
         # In a jet, `sign` is the start itself and the coordinate is log(x/start). That holds on
         # both sides of x = 0 and on it, so derivatives across an axis are exact.
+        # A reset scales that start, which then has all the terms of a jet.
+        self.prefactors = [
+            variational.scaled_start(i)
+            if variant.order is not None and any(e.images[i] is not ONE for e in blueprint.events)
+            else sign(i)
+            for i in range(n)
+        ]
         self.states = [
-            sign(i) * apply("exp", u) if blueprint.logarithmic[i] else u
+            self.prefactors[i] * apply("exp", u) if blueprint.logarithmic[i] else u
             for i, u in enumerate(self.coordinates)
         ]
-        self.signs = [sign(i) for i in range(n) if blueprint.logarithmic[i]]
+        self.signs = [self.prefactors[i] for i in range(n) if blueprint.logarithmic[i]]
         self.velocity = self.in_coordinates(self.base)
         if variant.order is None:
             for i in range(n):
@@ -75,8 +90,9 @@ class Field:
     def in_coordinates(self, roots: Sequence[Node]) -> list[Node]:
         return substitute(roots, dict(zip(self.blueprint.states, self.states, strict=True)))
 
-    def jets(self, roots: Sequence[Node]) -> list[Node]:
-        return variational.jets(roots, [*self.coordinates, *self.signs], self.variant)
+    def jets(self, roots: Sequence[Node], others: Sequence[Node] = ()) -> list[Node]:
+        """`others` are further symbols that have terms."""
+        return variational.jets(roots, [*self.coordinates, *self.signs, *others], self.variant)
 
     def along_flow(self, roots: Sequence[Node], velocity: Sequence[Node] = ()) -> list[Node]:
         """Return the rates of change of expressions in the coordinates."""
@@ -107,8 +123,8 @@ class Field:
         return [k for k, bend in enumerate(bends) if bend is not ZERO]
 
     def follows_liouville(self, tangents: int) -> bool:
-        """Return whether the trace gives the frame's volume. A wall changes the volume too."""
-        return tangents == self.blueprint.dimension and not self.walls
+        """Return whether the trace gives the frame's volume. Walls and events change it too."""
+        return tangents == self.blueprint.dimension and not (self.walls or self.blueprint.events)
 
     @cached_property
     def outputs(self) -> dict[str, list[Node]]:
@@ -158,21 +174,27 @@ def _moves(variable: Node) -> bool:
     return variable.value[0] not in ("parameter", "constant")
 
 
-def _hold_switches(blueprint: Blueprint) -> tuple[list[Node], list[Switch]]:
-    roots = [*blueprint.rates, blueprint.section or ZERO]
+def _hold_switches(blueprint: Blueprint) -> tuple[list[Node], list[Switch], list[Node]]:
+    """Return the rates, the events' conditions and the tracked formulas, and what they hold."""
+    roots = [*blueprint.rates, *(event.when or ZERO for event in blueprint.events)]
+    roots += [*(formula for _, formula in blueprint.tracked), blueprint.section or ZERO]
     moving = dependents(roots, [*blueprint.states, TIME])
     switches: list[Switch] = []
+    coefficients: list[Node] = []
 
     def rule(node: Node, args: list[Node]) -> Node:
         if node.op in SWITCHES and node in moving:
             switches.append(Switch(node.op, args[0]))
             return side(len(switches) - 1)
+        if node.op == "coefficient" and node in moving:
+            coefficients.append(node)
+            return held(len(coefficients) - 1)
         return rebuild(node, args)
 
-    *rates, section = transform(roots, rule)
-    if blueprint.section:
+    *formulas, section = transform(roots, rule)
+    if blueprint.section and not blueprint.section_events:
         switches.append(Switch("section", section))
-    return rates, switches
+    return formulas, switches, coefficients
 
 
 def _walls(j: int, switch: Switch) -> list[Wall]:

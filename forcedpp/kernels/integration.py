@@ -1,15 +1,20 @@
 """The kernel of flows. Each lane has its own time and step, and waits for no other."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import reduce
 
 from forcedpp.kernels import variational
+from forcedpp.kernels.discontinuity import INSTANT
 from forcedpp.kernels.dop853 import DormandPrince
 from forcedpp.kernels.elementary import log
+from forcedpp.kernels.events import Events
 from forcedpp.kernels.extrapolation import Extrapolation
 from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.frame import Frame
+from forcedpp.kernels.jumps import note_jump
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import lower
@@ -18,7 +23,8 @@ from forcedpp.kernels.recording import Recorder
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.stiff_growth import StiffGrowth
 from forcedpp.kernels.taylor import Taylor
-from forcedpp.kernels.walls import INSTANT, Encounter, Walls
+from forcedpp.kernels.timetable import Timetable
+from forcedpp.kernels.walls import Encounter, Walls
 from forcedpp.model.graph import Node
 
 # A step this short, in periods, no longer moves the time.
@@ -58,11 +64,19 @@ class Integration:
         self.pieces, self.count = pack.setting("pieces"), pack["count"].now
         first = pack["first"].now
         self.piece = program.variable(first - self.pieces * (first / self.pieces).floor())
-        self.time = program.variable(self.piece.now / self.pieces)
+        self.time = program.variable(self._time_of(self.piece.now))
         self.status = program.variable(pack["status"].now)
         self.step = program.variable(pack["step"].now)
         self.limit = program.variable(math.inf)
         self.done, self.tries, self.crossings, self.still = map(program.variable, [0.0] * 4)
+        self.timetable = Timetable(pack, self.field)
+        self.events = Events(self.walls, self.timetable, self._symbols, self.status)
+        self.has_conditions = any(event.when for event in blueprint.events)
+
+    def _time_of(self, piece: Lanes) -> Lanes:
+        """Return the time at which a piece of the period begins."""
+        time = piece / self.pieces
+        return time + self.pack.setting("phase") if self.pack.blueprint.events else time
 
     def _load_orbits(self) -> list[Lanes]:
         pack, n = self.pack, self.pack.blueprint.dimension
@@ -94,7 +108,15 @@ class Integration:
         return sizes + [1 / pack.symbols[unit] for unit in units[: pack.variant.axes]]
 
     def _symbols(self) -> dict[Node, Lanes]:
-        return self.fixed | self.walls.symbols()
+        return self._given() | self.walls.symbols()
+
+    def _given(self) -> dict[Node, Lanes]:
+        """Return the symbols that the sides follow from."""
+        given, n = self.fixed | self.timetable.symbols(), self.pack.blueprint.dimension
+        for i, prefactor in enumerate(self.field.prefactors):
+            for subset in range(self.pack.variant.terms) if prefactor.value[0] != "sign" else ():
+                given[variational.term(prefactor, subset)] = self.pack["terms"][subset * n + i]
+        return given
 
     def _running(self) -> Mask:
         sound = self.pack.present & self.status.now.equals(Status.RUNNING)
@@ -102,7 +124,10 @@ class Integration:
 
     def write(self) -> None:
         pack = self.pack
-        self.walls.fall(self.fixed, self.time.now)
+        self.timetable.begin(self.time.now)
+        self.walls.fall(self._given(), self.time.now)
+        self._track(self._running())
+        self._clear_tallies(self._running())
         with self.program.while_any(self._running):
             self._try_step(self._running())
         pack["status"].set(self.status.now)
@@ -112,15 +137,17 @@ class Integration:
         else:
             roots = self.field.jets(self.field.states)
             pack["terms"].assign(
-                self.stepper.evaluate(roots, self.fixed, self.time.now, self.values)
+                self.stepper.evaluate(roots, self._given(), self.time.now, self.values)
             )
 
     def _try_step(self, active: Mask) -> None:
         time = self.time.now
         wanted = self.stepper.propose(self._symbols(), time, self.step.now)
         wanted = wanted.at_most(self.pack.setting("longest_step"))
-        goal = (self.piece.now + 1) / self.pieces
+        goal = end = self._time_of(self.piece.now + 1)
         goal = time.like(_HORIZON) if self.pack.blueprint.section else goal
+        if self.timetable:
+            goal = (self.timetable.next < end - INSTANT).select(self.timetable.next, end)
         left = goal - time
         step = left / (left / wanted).ceil().at_least(1.0)  # equal steps leave no stub at the end
         if self.field.walls:
@@ -132,6 +159,10 @@ class Integration:
         if self.field.walls:
             # A slide of this length along the tangent errs by far less than the tolerance.
             reach = 0.1 * self.stepper.tolerance.sqrt() * wanted.at_most(1.0)
+            if self.has_conditions:  # or a low bounce would be lost in that error
+                reach = reach.at_most(
+                    0.1 * self.stepper.tolerance.sqrt() * (self.events.quiet.now + step)
+                )
             reach = reach.at_least(4 * INSTANT)
             encounter = self.walls.meet(step, reach, left - step)
             self.limit.set(encounter.limit, accurate)
@@ -144,16 +175,24 @@ class Integration:
             arrived &= ~landed
             returned = landed & self.walls.is_return(encounter.wall)
             self._land(encounter, landed)
+            if self.has_conditions:
+                self.events.watch_crowding(accurate & (encounter.blocked | encounter.lands))
+                returned |= landed & (self.events.returned.now > 0.0)
             if self.pack.blueprint.section:
                 self.status.set(Status.NO_RETURN, arrived | self._is_at_rest(active))
                 arrived = returned
+        if self.timetable:
+            self._keep_appointments(goal, arrived)
+            arrived &= goal.equals(end)
         self._check(step, error, active)
         self._arrive(arrived & self.status.now.equals(Status.RUNNING))
 
     def _accept(self, step: Lanes, accepted: Mask) -> None:
         stepper, values = self.stepper, self.values
         if self.extrema:
-            self.extrema.observe(self._symbols(), self.time.now, step, accepted)
+            # What an event leaves of a piece may be no time at all, and then it has no slope.
+            is_seen = accepted & (step > 4 * INSTANT) if self.has_conditions else accepted
+            self.extrema.observe(self._symbols(), self.time.now, step, is_seen)
         stiff = None
         if self.frame.count and isinstance(stepper, Extrapolation):
             stiff = StiffGrowth(stepper, self.frame, self._symbols(), self.time.now)
@@ -170,6 +209,9 @@ class Integration:
                 top = self.pack["top"].view(i, 1)
                 top.set(top.now.at_least(values[i]), accepted)
         self.time.set(self.time.now + step, accepted)
+        if self.has_conditions:
+            self.events.quiet.set(self.events.quiet.now + step, accepted)
+        self._track(accepted)
         self.frame.orthogonalise(accepted)
         if self.frame.by_volume:
             self.frame.add_log_volume(stepper.output(stepper.increase, "trace").now, accepted)
@@ -186,10 +228,51 @@ class Integration:
                 pairs = zip(self.pack["integral"], states, strict=True)
                 self.pack["integral"].assign((a + encounter.slide * x for a, x in pairs), landed)
             self.time.set(self.time.now + encounter.slide, landed)
-            self.walls.cross(self._symbols(), self.time.now, encounter.wall, landed)
-            self.frame.orthogonalise(landed)
+            with self._jumping(landed):
+                if self.has_conditions:
+                    self.events.cross(self.time.now, encounter.wall, landed)
+                else:
+                    self.events.first.set(-1.0)
+                    self.walls.cross(self._symbols(), self.time.now, encounter.wall, landed)
             self.crossings.set(self.crossings.now + 1, landed)
-            self.status.set(Status.SLIDING, landed & (self.crossings.now > _MOST_CROSSINGS))
+            stop = (self.events.first.now < 0.0).select(Status.SLIDING, Status.PILED_UP)
+            self.status.set(stop, landed & (self.crossings.now > _MOST_CROSSINGS))
+
+    def _keep_appointments(self, goal: Lanes, reached: Mask) -> None:
+        def is_due() -> Mask:
+            is_sound = reached & self.status.now.equals(Status.RUNNING)
+            return is_sound & (self.timetable.next < goal + 2 * INSTANT)
+
+        self.time.set(goal, reached)
+        with self.program.while_any(is_due):
+            self.tries.set(self.tries.now - 1, due := is_due())  # many knots are no stiffness
+            with self._jumping(due):
+                self.events.keep(goal, due)
+
+    @contextmanager
+    def _jumping(self, where: Mask) -> Iterator[None]:
+        """Surround what may change the field or the state at one instant."""
+        blueprint = self.pack.blueprint
+        self._track(where)
+        before = list(self.values.view(0, blueprint.dimension))
+        yield
+        self._track(where)
+        if blueprint.events or self.field.walls:
+            self.frame.orthogonalise(where)
+        if self.extrema and (blueprint.events or blueprint.tracked):
+            since = (self.time.now - self._time_of(self.piece.now)) * self.period
+            times = self.time.now, self.pack["time"].now + since
+            note_jump(self.extrema, self._symbols(), times, before, self.events.first.now, where)
+
+    def _track(self, where: Mask) -> None:
+        roots = self.field.in_coordinates(self.field.tracked)
+        found = self.stepper.evaluate(roots, self._symbols(), self.time.now, self.values)
+        for (i, _), value in zip(self.pack.blueprint.tracked, found, strict=True):
+            self.values[i] = where.select(value, self.values[i])
+
+    def _clear_tallies(self, where: Mask) -> None:
+        for i in self.pack.blueprint.tallies:
+            self.values[i] = where.select(0.0, self.values[i])
 
     def _is_at_rest(self, active: Mask) -> Mask:
         stepper, noise = self.stepper, self.pack.setting("exact_return")
@@ -236,22 +319,28 @@ class Integration:
         """End a piece of the period, or a return to the section."""
         pack, recorder = self.pack, self.recorder
         with self.program.if_any(arrived):
-            since = self.time.now - self.piece.now / self.pieces if pack.blueprint.section else None
+            since = (
+                self.time.now - self._time_of(self.piece.now) if pack.blueprint.section else None
+            )
             elapsed = 1 / self.pieces if since is None else since
             pack["time"].set(pack["time"].now + elapsed * self.period, arrived)
             wraps = arrived & (self.piece.now + 1 >= self.pieces)
             self.piece.set(wraps.select(0.0, self.piece.now + 1), arrived)
-            self.time.set(self.piece.now / self.pieces, arrived)
+            self.time.set(self._time_of(self.piece.now), arrived)
             self.done.set(self.done.now + 1, arrived)
             self.tries.set(0.0, arrived)
+            self.timetable.begin(self.time.now, wraps)
             if self.field.walls and not pack.blueprint.section:
-                self.walls.fall(self.fixed, self.time.now, wraps)
+                with self._jumping(wraps) if pack.blueprint.tracked else nullcontext():
+                    self.events.first.set(-1.0)
+                    self.walls.fall(self._given(), self.time.now, wraps)
                 self.limit.set(math.inf, wraps)
             if recorder:
                 recorder.watch(lambda: self.done.now / self.pieces, wraps)
                 is_due = arrived & self.done.now.equals(self.due.now)
                 recorder.record(pack["time"].now, is_due)
                 self.due.set(self.due.now + recorder.stride, is_due)
+            self._clear_tallies(arrived & self._running())
 
 
 def integrate(pack: Pack) -> None:

@@ -61,6 +61,8 @@ class Settings(NamedTuple):
     maxima: int = 0  # room for each state of each orbit
     parts: int = 0  # of a map's leg, in each of which the extremes are gathered
     exact_return: float = 0.0  # a return this close is not bettered by a later one
+    jumps: int = 0  # room for each orbit of a flow, which has them in place of parts
+    phase: float = 0.0  # the share of a period at which those of a flow with events begin
 
 
 @lru_cache(maxsize=256)
@@ -105,5 +107,5 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "growth": (k,),  # the log of each tangent's stretch in this call
         }
     if variant.observe:
-        fields |= {"low": (n,), "high": (n,), "integral": (n,), "peaks": (n,)}
+        fields |= {"low": (n,), "high": (n,), "integral": (n,), "peaks": (n,), "jumps": ()}
     return np.dtype([(name, np.float64, shape) for name, shape in fields.items()])

@@ -35,6 +35,16 @@ class Sums(Columns):
 
 
 @dataclass(frozen=True)
+class Jumps(Columns):
+    """The jumps of a flow's state, padded with NaN. Those of a tracked output count too."""
+
+    before: np.ndarray  # (orbit, jump, coordinate)
+    after: np.ndarray
+    times: np.ndarray  # (orbit, jump): the model time since the leg began
+    events: np.ndarray  # the event that began each, or -1
+
+
+@dataclass(frozen=True)
 class Leg(Columns):
     """Records have the axes (orbit, record, ...)."""
 
@@ -49,6 +59,7 @@ class Leg(Columns):
     top: np.ndarray  # each logarithmic coordinate's highest along a flow; otherwise -inf
     parts: Parts | None = None  # if they were asked for
     sums: Sums | None = None
+    jumps: Jumps | None = None
 
     @property
     def records(self) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from forcedpp.kernels import elementary
 from forcedpp.kernels.lanes import Lanes
+from forcedpp.kernels.look_up import Piece
 from forcedpp.kernels.program import Program
 from forcedpp.model.graph import Node, walk
 from forcedpp.model.series import expand
@@ -40,9 +41,15 @@ def lower(program: Program, roots: Sequence[Node], symbols: Values) -> list[Lane
     """Write the instructions for the roots. The optimiser moves what is constant out of loops."""
     roots = expand(roots)
     values = dict(symbols)
+    pieces: dict[tuple[Node, ...], Piece] = {}
     for node in walk(roots):
         if node.op == "number":
             values[node] = program.lanes(node.value)
+        elif node.op == "coefficient":
+            (table, column), (argument, start) = node.value, node.args
+            if node.args not in pieces:
+                pieces[node.args] = Piece(program, values[argument], values[start], table.repeats)
+            values[node] = pieces[node.args].column(column)
         elif node not in values:
             values[node] = _INSTRUCTIONS[node.op](*(values[arg] for arg in node.args))
     return [values[root] for root in roots]

@@ -5,7 +5,7 @@ import math
 from forcedpp.kernels.elementary import sin
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Mask
-from forcedpp.kernels.layout import WEIGHTINGS, Settings
+from forcedpp.kernels.layout import WEIGHTINGS
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Index
 
@@ -14,7 +14,7 @@ class MapSums:
     """The quantities are each coordinate's offset from the first record, the squares of those,
     and each tangent's stretch since the record before. An angle counts by a sinusoid of it.
 
-    The weights follow the constants in the settings, record by record.
+    The weights follow the constants and tables in the settings, record by record.
     """
 
     def __init__(self, pack: Pack, coordinates: Array, frame: Frame) -> None:
@@ -46,7 +46,7 @@ class MapSums:
 
     def _weigh(self, quantities: Array, record: Index, where: Mask) -> None:
         program = self.pack.program
-        at = record * WEIGHTINGS + (len(Settings._fields) + self.pack.blueprint.constant_count)
+        at = record * WEIGHTINGS + self.pack.after_tables()
         weights = [
             program.broadcast(program.buffers["settings"], at + j) for j in range(WEIGHTINGS)
         ]

@@ -10,11 +10,13 @@ import numpy as np
 from forcedpp.kernels.columns import any_in_row, copied, fill, taken
 from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.layout import SMALLEST, WEIGHTINGS, Variant
-from forcedpp.kernels.legs import Extent, Leg, Parts, Sums, part_bounds
+from forcedpp.kernels.legs import Extent, Jumps, Leg, Parts, Sums, part_bounds
 from forcedpp.kernels.solver import Effort, Solver, user_states
 from forcedpp.kernels.status import Status
 
 _PLAIN = Variant()
+# A leg is run again if it has more jumps than two in a period and this many more.
+_SPARE_JUMPS = 14
 
 
 class Orbits:
@@ -131,16 +133,23 @@ class Orbits:
         maxima: bool = False,
         pieces: int = 1,
         parts: int = 0,
+        jumps: bool = False,
     ) -> tuple[Leg, Extent]:
-        """Advance likewise, and find each state's extent on the way."""
-        variant, before = Variant(tangents, observe=True), self.copy() if maxima else self
-        room = 2 * int(np.max(count, initial=1)) + 2 if maxima else 0
+        """Advance likewise, and find each state's extent on the way, and a flow's `jumps`."""
+        jumps = jumps and self.solver.blueprint.is_flow
+        variant, before = Variant(tangents, observe=True), self.copy() if maxima or jumps else self
+        usual = 2 * int(np.max(count, initial=1)) + 2
+        room, jump_room = usual * maxima, (usual // pieces + _SPARE_JUMPS) * jumps
         while True:
-            leg, rows, peaks = self._run(variant, count, stride, pieces, room, parts)
+            leg, rows, peaks = self._run(
+                variant, count, stride, pieces, room, parts, None, jump_room
+            )
             most = int(rows["peaks"][rows["status"] == 0].max(initial=0)) if maxima else 0
-            if most <= room:
+            made = int(rows["jumps"].max(initial=0)) if jumps else 0
+            if most <= room and made <= jump_room:
                 break
-            room, self.rows, self.frames = most, before.rows.copy(), before.frames
+            room, jump_room = max(room, most), max(jump_room, made)
+            self.rows, self.frames = before.rows.copy(), before.frames
         with np.errstate(all="ignore"):
             if not self.solver.blueprint.is_flow:
                 low, high, total = (copied(rows[name]) for name in ("low", "high", "integral"))
@@ -161,6 +170,7 @@ class Orbits:
         room: int,
         parts: int,
         weights: np.ndarray | None = None,
+        jump_room: int = 0,
     ) -> tuple[Leg, np.ndarray, np.ndarray]:
         solver, is_flow, rows = self.solver, self.solver.blueprint.is_flow, self.rows
         rows["count"], rows["time"] = count, 0.0
@@ -181,6 +191,7 @@ class Orbits:
             records=longest // stride if stride else 0,
             maxima=room,
             parts=parts * (parts <= longest and not is_flow),
+            jumps=jump_room,
         )
         output = solver.run(variant, rows, settings, weights)
         if is_flow:
@@ -194,7 +205,10 @@ class Orbits:
             lengths = tuple(b - a for a, b in pairwise(part_bounds(longest, parts)))
             highest, lowest, growth = np.split(output.parts, [n, 2 * n], axis=1)
             gathered = Parts(highest, lowest, growth, lengths)
-        sums = None
+        sums = jumps = None
+        if jump_room:
+            noted = output.parts.swapaxes(1, 2)
+            jumps = Jumps(noted[..., :n], noted[..., n:-2], noted[..., -2], noted[..., -1])
         if variant.sums:
             first, rest = np.split(records[:, 0], [n], axis=1)
             sums = Sums(first, *np.split(rest.reshape(len(rows), -1, WEIGHTINGS), [n, 2 * n], 1))
@@ -211,6 +225,7 @@ class Orbits:
             rows["top"].copy() if is_flow else np.broadcast_to(-np.inf, (len(rows), n)),
             gathered,
             sums,
+            jumps,
         )
         return leg, rows, output.maxima
 

@@ -55,6 +55,13 @@ class Pack:
             program.address(program.buffers["settings"], Settings._fields.index(name))
         )
 
+    def after_tables(self) -> Position:
+        """Return where the settings go on after the constants and the tables."""
+        end = len(Settings._fields) + self.blueprint.constant_count
+        if not self.blueprint.has_tables:
+            return end
+        return self.program.whole(self.program.address(self.program.buffers["settings"], end - 1))
+
     def write(
         self, buffer: str, room: Position, slot: Lanes, values: Sequence[Lanes], where: Mask
     ) -> None:

@@ -135,6 +135,16 @@ class Program:
         order = uniform(ir.VectorType(ir.IntType(32), self.width), 0)
         return Lanes(builder, builder.shuffle_vector(first, undefined, order))
 
+    def gather(self, base: ir.Value, positions: Lanes, offset: int = 0) -> Lanes:
+        """Return the stored double at each lane's own position, which is a whole number."""
+        builder, found = self.builder, self.vector(ir.Undefined)
+        indices = builder.fptosi(positions.value, ir.VectorType(ir.IntType(32), self.width))
+        for lane in map(INTEGER, range(self.width)):
+            position = Index(builder, builder.sext(builder.extract_element(indices, lane), INTEGER))
+            number = builder.load(self.address(base, position + offset))
+            found = builder.insert_element(found, number, lane)
+        return Lanes(builder, found)
+
     def whole(self, address: ir.Value) -> Index:
         """Return a stored double that holds a whole number."""
         return Index(self.builder, self.builder.fptosi(self.builder.load(address), INTEGER))

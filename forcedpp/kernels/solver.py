@@ -42,7 +42,7 @@ class Output(Columns):
 
     records: np.ndarray  # (orbit, quantity, record): the coordinates, the growths and the time
     maxima: np.ndarray  # (orbit, room, n)
-    parts: np.ndarray  # (orbit, quantity, part): the highest, the lowest and the growths
+    parts: np.ndarray  # (orbit, quantity, part): the highest, the lowest and the growths; or jumps
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,14 @@ class Solver:
 
     @cached_property
     def _constants(self) -> dict[Node, float]:
-        return {constant(k): value for k, value in enumerate(self.constants)}
+        return {
+            constant(k): value
+            for k, value in enumerate(self.constants[: self.blueprint.constant_count])
+        }
+
+    @cached_property
+    def _numbers(self) -> np.ndarray:
+        return np.array(self.constants, float)
 
     def evaluate(
         self, roots: list[Node], parameters: np.ndarray, states: ArrayLike = ()
@@ -94,7 +101,7 @@ class Solver:
         if variant.implicit and not self.blueprint.section:
             longest = _IMPLICIT_OBSERVED_STEP if variant.observe else _IMPLICIT_STEP
             settings = settings._replace(longest_step=min(settings.longest_step, longest))
-        return np.array([*settings, *self.constants], float)
+        return np.concatenate([np.array(settings, float), self._numbers])
 
     def run(
         self,
@@ -163,7 +170,8 @@ class Solver:
     def _output(self, variant: Variant, count: int, settings: Settings) -> Output:
         n, k = self.blueprint.dimension, variant.tangents
         kept = (n + (2 * n + k) * WEIGHTINGS, 1) if variant.sums else (n + k + 1, settings.records)
-        shapes = kept, (settings.maxima, n), (2 * n + k, settings.parts)
+        gathered = (2 * n + 2, settings.jumps) if settings.jumps else (2 * n + k, settings.parts)
+        shapes = kept, (settings.maxima, n), gathered
         records, maxima, parts = (np.empty((count, *shape)) for shape in shapes)
         records[...] = maxima[...] = parts[...] = np.nan
         return Output(records, maxima, parts)

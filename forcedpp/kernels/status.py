@@ -11,3 +11,4 @@ class Status(IntEnum):
     SLIDING = 4  # it slides along a jump of the right-hand side
     NO_RETURN = 5  # it did not come back to the section
     OVER_BUDGET = 6  # the whole orbit took more steps than allowed
+    PILED_UP = 7  # its events come ever faster, as a bouncing ball's do

@@ -135,6 +135,7 @@ class System:
     most_steps: int | None = None  # in one piece of a period, before an orbit is given up
     batch: Batch | None = None
     scales: Scales | None = None
+    phase: float = 0.0  # the share of a period at which a forced flow with events is sampled
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -160,7 +161,8 @@ class System:
     def with_section(self, section: Node) -> System:
         """Return the map to the next upward zero of `section`, for an unforced flow.
 
-        It keeps all n coordinates; the flow's own multiplier 1 becomes 0.
+        It keeps all n coordinates; the flow's own multiplier 1 becomes 0. The section may also be
+        `at_events`.
         """
         return replace(self, section=section)
 
@@ -172,10 +174,14 @@ class System:
         )
         units = [*self.units.tolist(), *others.tolist()]
         floors = np.where(self.floored, FLOOR, -1.0).tolist()
-        blueprint, constants = draw_up(self.model, self.interval, self.section, units, floors)
+        blueprint, constants = draw_up(
+            self.model, self.interval, self.section, units, floors, len(Settings._fields)
+        )
         longest = _LONGEST_STEP if self.model.period else np.inf
         longest = min(longest, self.max_step or np.inf)
-        settings = Settings(self.tolerance, longest, self.escape, exact_return=self.noise)
+        settings = Settings(
+            self.tolerance, longest, self.escape, exact_return=self.noise, phase=self.phase
+        )
         orbits = self.batch.orbits if self.batch else None
         return Solver(blueprint, tuple(constants), settings, self.method, self.most_steps, orbits)
 

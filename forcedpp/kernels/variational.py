@@ -20,6 +20,11 @@ def sign(i: int) -> Node:
     return symbol("sign", i)
 
 
+def scaled_start(i: int) -> Node:
+    """Return what stands for `sign` in a jet if events scale the state."""
+    return symbol("scaled start", i)
+
+
 def fading(i: int) -> Node:
     return symbol("fading", i)
 
@@ -89,6 +94,22 @@ def tangent_units(blueprint: Blueprint) -> list[Node]:
 def in_tangent_unit(blueprint: Blueprint, i: int, change: Node) -> Node:
     """Return a change of a state that is no living population as a tangent's component."""
     return change * (1 / blueprint.tangent_unit(i))
+
+
+def as_tangent(blueprint: Blueprint, rates: Sequence[Node]) -> list[Node]:
+    """Return rates of the coordinates as a tangent's components."""
+    return [
+        rate * where(fading(i), in_tangent_unit(blueprint, i, x), ONE)
+        if blueprint.logarithmic[i]
+        else in_tangent_unit(blueprint, i, rate)
+        for i, (x, rate) in enumerate(zip(blueprint.states, rates, strict=True))
+    ]
+
+
+def tangent_moves(blueprint: Blueprint, count: int) -> list[dict[Node, Node]]:
+    """Return how each tangent moves the states."""
+    columns = list(enumerate(zip(blueprint.states, tangent_units(blueprint), strict=True)))
+    return [{x: tangent(j, i) * unit for i, (x, unit) in columns} for j in range(count)]
 
 
 def tangent_matrix(

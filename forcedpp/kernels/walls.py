@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from forcedpp.kernels import discontinuity
+from forcedpp.kernels.discontinuity import BLUR, INSTANT
 from forcedpp.kernels.elementary import polynomial
 from forcedpp.kernels.field import side
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
@@ -11,10 +12,6 @@ from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.stepper import Stepper, hermite
 from forcedpp.model.graph import Node
 
-# Times closer than this, in periods, are one time: a switch there belongs to the end of the piece.
-INSTANT = 1e-13
-# A distance below this share of its terms is rounding, and not a crossing.
-_BLUR = 1e-14
 _BISECTIONS, _NEWTON_STEPS = 6, 2
 
 
@@ -42,6 +39,8 @@ class Walls:
     def fall(self, symbols: Values, time: Lanes, where: Mask | None = None) -> None:
         """Set the sides as they are just after this time."""
         roots, stepper = discontinuity.starting_sides(self.field), self.stepper
+        if self.field.blueprint.events:  # a pace may read the sides of later switches
+            symbols = {**self.symbols(), **symbols}
         self.sides.assign(
             stepper.evaluate(roots, symbols, time + 2 * INSTANT, stepper.values), where
         )
@@ -50,11 +49,13 @@ class Walls:
         """Examine a trial step. `reach` is the longest slide, and `room` the time left after it."""
         program, stepper = self.program, self.stepper
         blocked, wall = program.variable(0.0), program.variable(-1.0)
+        # An event at the very end of a piece belongs to it, and must not be left to the next.
+        margin = 2 * INSTANT if self.field.blueprint.events else -2 * INSTANT
         slide, retry, ahead = (program.variable(math.inf) for _ in range(3))
         for k in program.loop(0, len(self.field.walls)):
             d0, d1 = (stepper.output(end, "distances")[k] for end in (stepper.start, stepper.end))
             r0, r1 = (stepper.output(end, "approaches")[k] for end in (stepper.start, stepper.end))
-            blur = -_BLUR * stepper.output(stepper.end, "blurs")[k]
+            blur = -BLUR * stepper.output(stepper.end, "blurs")[k]
             wait = -d1 / r1
             near = (r1 < 0.0) & (abs(wait) <= reach)
             past = (d1 < blur) & ((r1 < 0.0) | (d0 > 0.0)) & ~near
@@ -67,7 +68,7 @@ class Walls:
             stops = (past | dips) & can_shorten
             blocked.set(1.0, stops)
             retry.set(retry.now.at_most((share.now * step).at_least(0.5 * reach)), stops)
-            at_end = (wait > room - 2 * INSTANT) & near
+            at_end = (wait > room + margin) & near
             wait_here = near.select(wait, 0.0)
             lands = ((near & ~at_end) | (past & ~can_shorten)) & (wait_here < slide.now)
             slide.set(wait_here, lands)
@@ -94,16 +95,19 @@ class Walls:
 
     def is_return(self, wall: Lanes) -> Mask:
         """Return where crossing this wall rises through the section, which is the last."""
-        if not self.field.blueprint.section:
+        if not self.field.has_section_wall:
             return wall < -math.inf
         return wall.equals(len(self.field.walls) - 1) & self.sides[self.sides.size - 1].equals(0.0)
+
+    def crossing(self, wall: Lanes) -> dict[Node, Lanes]:
+        walls = range(len(self.field.walls))
+        return {discontinuity.crossing(k): wall.equals(k).select(1.0, 0.0) for k in walls}
 
     def cross(self, symbols: Values, time: Lanes, wall: Lanes, where: Mask) -> None:
         """Change sides, and give tangents or jets the correction for it."""
         field, stepper, n = self.field, self.stepper, self.field.blueprint.dimension
         known = {**symbols, discontinuity.RETURNED: self.is_return(wall).select(1.0, 0.0)}
-        for k in range(len(field.walls)):
-            known[discontinuity.crossing(k)] = wall.equals(k).select(1.0, 0.0)
+        known |= self.crossing(wall)
         sides = stepper.evaluate(discontinuity.sides_after(field), known, time, stepper.values)
         known |= {discontinuity.new_side(j): value for j, value in enumerate(sides)}
         if field.variant.order:
@@ -112,8 +116,6 @@ class Walls:
             roots = discontinuity.tangents_after(field)
         corrected = stepper.evaluate(roots, known, time, stepper.values)
         # Passing back down through the section changes no rate, however slow the passage.
-        matters = any_of(
-            [self.is_return(wall), wall < len(field.walls) - bool(field.blueprint.section)]
-        )
+        matters = any_of([self.is_return(wall), wall < len(field.walls) - field.has_section_wall])
         stepper.values.view(n, len(roots)).assign(corrected, where & matters)
         self.sides.assign(sides, where)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import Node
+from forcedpp.model.graph import ONE, Node
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,17 @@ class Event:
     images: tuple[Node, ...]  # each state just after, in the states just before
     at: Node | None = None  # in the parameters; 0 is the period's end
     when: Node | None = None  # not 0 while it holds
+    guard: Node = ONE  # where this is 0 as the condition becomes true, nothing happens
 
     @property
     def formulas(self) -> tuple[Node, ...]:
         cause = self.at or self.when
         assert cause
-        return (*self.images, cause)
+        return (*self.images, self.guard, cause)
 
     def with_formulas(self, formulas: Sequence[Node]) -> "Event":
-        return Event(tuple(formulas[:-1]), self.at and formulas[-1], self.when and formulas[-1])
+        *images, guard, cause = formulas
+        return Event(tuple(images), self.at and cause, self.when and cause, guard)
 
 
 @dataclass(frozen=True)

@@ -41,9 +41,10 @@ def longest_step(model: Model, axes: tuple[Axis, ...], asked: float | None) -> f
 
 
 def _forcing_terms(model: Model) -> list[Node]:
-    """Return the largest expressions in time alone. Switches are left out: they are located."""
+    """Return the largest expressions in time alone. Steps end on switches and knots anyway."""
     roots = model.equations
-    moving = dependents(roots, [state(i) for i in range(len(roots))])
+    knotted = [node for node in walk(roots) if node.op == "coefficient"]
+    moving = dependents(roots, [*map(state, range(len(roots))), *knotted])
     forcing = dependents(roots, [TIME]) - moving
     users = [node for node in walk(roots) if node in moving and node.op not in SWITCHES]
     candidates = [*roots, *(arg for node in users for arg in node.args)]

@@ -15,6 +15,7 @@ FAILURES = {
     Status.UNDEFINED: "the equations gave no number (a root or logarithm of a negative, or 1/0)",
     Status.EXHAUSTED: "one period took too many steps; try a larger solver.tolerance",
     Status.SLIDING: "the orbit slides along a jump of the equations; smooth the jump, as with tanh",
+    Status.PILED_UP: "its events pile up, as those of a bouncing ball do when it comes to rest",
     Status.NO_RETURN: "the orbit did not return to the section",
     Status.OVER_BUDGET: "the orbit used up its solver steps; raise `budget` to give it more",
 }
