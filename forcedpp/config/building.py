@@ -1,14 +1,20 @@
 """From a model's formulas to its graph: parameters that follow others, forcing, start, region."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from forcedpp.config.document import Document
 from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
 from forcedpp.config.spelling import quoted
 from forcedpp.config.statement import Statement, home
 from forcedpp.errors import InputError
+from forcedpp.model.definition import Axis
 from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol
+
+if TYPE_CHECKING:
+    from forcedpp.config.data.series import Series
 
 
 class Builder:
@@ -16,8 +22,11 @@ class Builder:
 
     def __init__(self, statement: Statement, varied: Collection[str], document: Document) -> None:
         self.statement, self.varied, self.document = statement, varied, document
-        glossary = statement.glossary
+        self.axes: tuple[Axis, ...] = ()  # the window, once it is read
         self._moving = {"t": TIME} | {name: state(i) for i, name in enumerate(statement.equations)}
+        self.series = self._read_series() if statement.data else {}
+        nodes = {name: series.node for name, series in self.series.items()}
+        glossary = replace(statement.glossary, series=nodes)
         self._numeric = Scope(glossary, self._moving)
         self.values = {name: self.reading(given) for name, given in statement.parameters.items()}
         named = {name: symbol("named", i) for i, name in enumerate(self.values)}
@@ -36,6 +45,44 @@ class Builder:
         for name, given in statement.parameters.items():
             if self._is_complete or name in self.independent:
                 self.value(given)
+        self._check_timed_series()
+
+    def _read_series(self) -> dict[str, "Series"]:
+        from forcedpp.config.data.series import read_series
+
+        statement, document, period = self.statement, self.document, None
+        if formula := statement.period:
+            unread = Scope(statement.glossary, self._moving | dict.fromkeys(statement.data, TIME))
+            period = self._steady(unread, formula).node.value
+            if not 0 < period < math.inf:
+                cause = f"the period must be a positive number, and is {period:.10g}."
+                raise InputError(cause, formula.place(0, len(formula.text)))
+        return {
+            name: read_series(entry, document, home(document, "data", name), statement.kind, period)
+            for name, entry in statement.data.items()
+        }
+
+    def _check_timed_series(self) -> None:
+        """Times in model time fit one period only."""
+        for name, series in self.series.items():
+            if series.period and series.samples.times is not None and self.statement.period:
+                period = self.scope.term(self.statement.period).node
+                for j, moved in enumerate(self.independent):
+                    if moved in self.varied and period in dependents([period], [parameter(j)]):
+                        cause = (
+                            f"{name} has set times, and the period follows {moved}, which is"
+                            " varied. Values without times are spread over any period."
+                        )
+                        raise InputError(cause, self.document.key_place("vary", moved))
+
+    def data_notes(self, run_time: float | None) -> list[str]:
+        """Return the notes on each series. `run_time` is that of a plain run, if one is asked."""
+        notes = []
+        for name, series in self.series.items():
+            notes += series.notes(self.statement.kind, run_time)
+            if name not in self.scope.used:
+                notes.append(f"The equations don't depend on the series {name}.")
+        return notes
 
     def value(self, formula: Formula, at: Mapping[str, float] | None = None) -> float:
         """Return a formula's value at the parameters as given, but for any that `at` moves."""

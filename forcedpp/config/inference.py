@@ -25,6 +25,8 @@ def infer_period(
 ) -> str | None:
     """Return the period, or None. `names` and `values` are those of `parameter(j)`."""
     words = {parameter(j): name for j, name in enumerate(names)}
+    if any(node.op == "coefficient" for node in walk(equations)):  # a record, which has no period
+        return None
     periods = []
     for wave in _waves(equations):
         rate = derivative(wave.args, {TIME: ONE})[0]

@@ -147,7 +147,7 @@ class Problem:
 def resolve(config: Config, document: Document, text: str, files: tuple[Path, ...]) -> Problem:
     statement = gather(config, document)
     builder = Builder(statement, config.vary, document)
-    axes = read_axes(config.vary, builder)
+    builder.axes = axes = read_axes(config.vary, builder)
     terms = builder.equations()
     model = Model(
         kind=config.model.kind,
@@ -178,6 +178,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         denied = dict.fromkeys(on_the_line, NONE)
         typed = typed.model_copy(update={"angles": typed.angles | denied})
         notes += on_the_line.values()
+    notes += builder.data_notes(getattr(config.simulate, "time", None))
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(

@@ -74,6 +74,7 @@ class Trial:
                 stepped.add(node)
             happens_once = node.op in _SATURATING and node not in waved
             unseen = node in stepped and _is_flat(values[node]) and not all(map(_is_flat, changing))
+            happens_once |= node.op == "coefficient" and not node.value[0].repeats
             if happens_once or unseen or hidden.intersection(node.args):
                 hidden.add(node)
             inputs = changing if node.op in _ABSOLUTE_ROUNDING else []

@@ -11,6 +11,7 @@ from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.config.sections.cover import CoverSection
 from forcedpp.config.sections.cycles import CyclesSection
+from forcedpp.config.sections.data import SeriesEntry
 from forcedpp.config.sections.events import Events
 from forcedpp.config.sections.invasion import InvasionSection
 from forcedpp.config.sections.manifolds import ManifoldsSection
@@ -66,6 +67,8 @@ class Circumstances(Section):
     """States on a circle, each with the length of a turn, or `none`. Inferred if left out."""
     events: Events = []
     """Resets of states. Those beside the model come after the model's own."""
+    data: Annotated[dict[str, SeriesEntry], _MayBeEmpty] = {}
+    """Functions of time from tables of values, each used by its bare name."""
     outputs: Annotated[dict[str, OutputEntry], _MayBeEmpty] = {}
     """What is reported beside the states: a formula, or {total: formula} over each period."""
 

@@ -37,6 +37,8 @@ def settings_of(
         settings["angles"] = _spelt(angles)
     if events := [*config.model.events, *config.events]:
         settings["events"] = [_entry(event) for event in events]
+    if builder.series:
+        settings["data"] = {name: series.stored() for name, series in builder.series.items()}
     if (outputs := config.model.outputs | config.outputs) and command in _WITH_OUTPUTS:
         settings["outputs"] = {name: _entry(output) for name, output in outputs.items()}
     if model.region and command not in _WITHOUT_REGION:

@@ -9,6 +9,7 @@ from forcedpp.config.language.scope import Formula, Glossary
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.limits import MOST_NAME_LENGTH
 from forcedpp.config.schema import Config
+from forcedpp.config.sections.data import DataEntry
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
 
@@ -33,11 +34,14 @@ class Statement:
     region: dict[str, tuple[Formula, Formula]]
     period: Formula | None
     angles: dict[str, Formula]
+    data: dict[str, DataEntry]
+    kind: str
 
     @property
     def glossary(self) -> Glossary:
         values = self.parameters | self.quantities
-        return Glossary(values, self.functions, frozenset(self.parameters), self.forces)
+        parameters = frozenset(self.parameters)
+        return Glossary(values, self.functions, parameters, self.forces, self.period)
 
 
 def formula_at(
@@ -63,6 +67,9 @@ def gather(config: Config, document: Document) -> Statement:
     for name in parameters:
         names.declare(name, "a parameter", home(document, "parameters", name))
     quantities, functions = _definitions(config, names)
+    data = config.model.data | config.data
+    for name in data:
+        names.declare(name, "a data series", home(document, "data", name))
     for name, span in config.vary.items():
         first = span.values[0] if span.values else span.low
         if name not in names.roles and is_name(name) and name != "t" and first is not None:
@@ -78,8 +85,9 @@ def gather(config: Config, document: Document) -> Statement:
     names.require("angles", angles, equations, "state")
     period = _period(config, document)
     return Statement(
-        equations, parameters, quantities, functions, forces, start, region, period, angles
-    )
+        equations, parameters, quantities, functions, forces, start, region, period, angles,
+        data, config.model.kind,
+    )  # fmt: skip
 
 
 def _merged(config: Config, document: Document, section: str, subject: str) -> dict[str, Formula]:
@@ -155,7 +163,10 @@ class _Names:
         if name == "t":
             raise self.mistake(f"'t' is time, so it can't name {role}.", key)
         if name in self.roles:
-            raise self.mistake(f"'{name}' is both {self.roles[name]} and {role}.", key)
+            cause = f"'{name}' is both {self.roles[name]} and {role}."
+            if (self.roles[name], role) == ("a parameter", "a data series"):
+                cause += f" Call it {name}_data, and write 'force: {{{name}: {name}_data}}'."
+            raise self.mistake(cause, key)
         self.roles[name] = role
 
     def require(self, section: str, given: dict, known: dict, role: str) -> None:

@@ -9,7 +9,7 @@ from forcedpp.results.layout import Range, command_of
 
 Settings = Mapping[str, Any]
 
-EQUATION_KEYS = ("model", "force", "events")
+EQUATION_KEYS = ("model", "force", "events", "data")
 LONGEST_VALUE = 60  # characters of a value that is shown whole
 CONTEXT = 20  # characters of a longer one, on each side of what differs
 LONGEST_EXCERPT = 200

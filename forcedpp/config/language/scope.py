@@ -80,6 +80,9 @@ class Glossary:
     functions: Mapping[str, Formula] = field(default_factory=dict)
     parameters: frozenset[str] = frozenset()  # those of the values that forcing never reaches into
     forces: Mapping[str, Formula] = field(default_factory=dict)
+    period: Formula | None = None
+    # Each data series, as the function that gives its node from that of the period.
+    series: Mapping[str, Callable[[Node | None], Node]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -166,6 +169,9 @@ class Scope:
         elif name in glossary.values:
             forced = frame.forced and name not in glossary.parameters
             body = yield from self._named(glossary.values[name], (), forced, part, frame)
+        elif name in glossary.series:
+            period = yield from self._period(part, frame)
+            return Term(glossary.series[name](period), frame.formula, part)
         elif name in CONSTANTS:
             return Term(CONSTANTS[name], frame.formula, part)
         elif name in FUNCTIONS or name in glossary.functions:
@@ -177,6 +183,11 @@ class Scope:
                 hint = " Give it a value under parameters."
             raise frame.formula.mistake(f"unknown name {quoted(name)}", part, hint)
         return Term(body.node, frame.formula, part, (body,))
+
+    def _period(self, use: Syntax, frame: _Frame) -> Generator[Any, Term, Node | None]:
+        if self.glossary.period is None:
+            return None
+        return (yield from self._named(self.glossary.period, (), False, use, frame)).node
 
     def _named(
         self, formula: Formula, given: tuple[Term, ...], forced: bool, use: Syntax, frame: _Frame
@@ -197,7 +208,7 @@ class Scope:
         return term
 
     def _names(self, frame: _Frame) -> list[str]:
-        return [*frame.arguments, *self.symbols, *self.glossary.values, "pi"]
+        return [*frame.arguments, *self.symbols, *self.glossary.values, *self.glossary.series, "pi"]
 
 
 def require_finite(terms: list[Term]) -> None:

@@ -1,0 +1,1 @@
+"""The key `data`: from typed values or the columns of a CSV file to functions of time."""
