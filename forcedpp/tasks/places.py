@@ -10,6 +10,7 @@ from forcedpp.analyses.phase_space.region import Region, checked_region, region_
 from forcedpp.config.spelling import suggestion
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Model
 
 Value = TypeVar("Value")
 Ranges = Mapping[str, Sequence[float]]
@@ -41,6 +42,11 @@ def search_region(system: System, parameters: np.ndarray, ranges: Ranges, sectio
 
 def region_from(ranges: Ranges, states: Sequence[str], *key: str | int) -> Region:
     return checked_region(in_order(ranges, states, *key), states, *key)
+
+
+def variables(model: Model) -> tuple[str, ...]:
+    """Return the names of the states, and then those of the outputs."""
+    return (*model.states, *(output.name for output in model.outputs))
 
 
 def by_state(states: Sequence[str], points: np.ndarray) -> dict[str, np.ndarray]:

@@ -32,7 +32,7 @@ from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
 from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.places import by_state, check_states
 from forcedpp.tasks.remarks import per, remarks
-from forcedpp.tasks.verdict_columns import FAILURES, absence, verdict_columns
+from forcedpp.tasks.verdict_columns import FAILURES, absence, last_values, verdict_columns
 
 # More periods than this make a time series an unreadable band.
 _SERIES = {"flow": 100, "map": 100_000}
@@ -69,7 +69,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
             **verdict_columns(reduction, found.verdicts, len(model.states)),
         }
         tables = {
-            "simulate": Rows(by_state(model.states, found.verdicts.state), own),
+            "simulate": Rows(last_values(model, found.verdicts), own),
             "series": _rows(model, number, found.series),
             "strobe": _rows(model, number, found.strobe),
         }

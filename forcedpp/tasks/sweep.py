@@ -23,7 +23,7 @@ from forcedpp.results.reading import Analysis
 from forcedpp.results.storing import stored_bytes
 from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
 from forcedpp.tasks.lengths import kept_samples, lengths_of
-from forcedpp.tasks.places import by_state
+from forcedpp.tasks.places import by_state, variables
 from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.sweep_columns import Points, Samples, merged
 from forcedpp.tasks.sweep_report import Tally, scales_of
@@ -32,6 +32,7 @@ from forcedpp.tasks.sweep_salvage import Salvage, salvage_of
 # Measured: the records of the largest tile with the writer's caches, and the copies of one point's
 # samples and of the axes that are in memory at once.
 _TILE_BYTES, _SAMPLE_COPIES, _AXIS_COPIES = 1e8, 3, 3
+_PATH_COPIES = 5
 _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
     "up": ("up",),
     "down": ("down",),
@@ -82,8 +83,9 @@ def footprint(problem: Problem) -> Footprint | None:
     settings, axes, n = problem.config.sweep, problem.axes, len(problem.model.states)
     if not axes:
         return None
-    blank = Verdicts.undecided(1, n, Schedule(exponents=_exponents(problem)))
-    sampled = blank.with_samples(np.arange(1), np.zeros((1, 1, n)))
+    k = len(problem.model.outputs)
+    blank = Verdicts.undecided(1, n, Schedule(exponents=_exponents(problem)), k)
+    sampled = replace(blank, samples=np.zeros((1, 1, n)), output_samples=np.zeros((1, 1, k)))
     point = Points.of(sampled, Reduction.of(System(problem.model)), settings.lyapunov != "none")
     patch = Patch((0,) * len(axes), tuple(axis.values[:1] for axis in axes))
     sizes = {name: stored_bytes(one) for name, one in _tables(problem, patch, "up", point).items()}
@@ -91,10 +93,12 @@ def footprint(problem: Problem) -> Footprint | None:
     rows = samples * sizes.get("samples", 0)
     count = prod(len(axis.values) for axis in axes) * (2 if settings.carry == "both" else 1)
     held = _SAMPLE_COPIES * rows + _AXIS_COPIES * sum(axis.values.nbytes for axis in axes)
+    if k:  # they are followed along the whole kept stretch, even if that is not stored
+        held += _PATH_COPIES * 8 * (n + k + 1) * kept_samples(problem.model, settings)
     return Footprint(
         PROCESS_BYTES + _TILE_BYTES + held,
         count * (sizes["sweep"] + rows),
-        count * (sum(column.nbytes for column in vars(blank).values()) + 8 * n * samples),
+        count * (sum(column.nbytes for column in vars(blank).values()) + 8 * (n + k) * samples),
         "Take fewer points"
         + ", lower sweep.keep, set sweep.store_samples to false" * bool(samples),
     )
@@ -132,7 +136,8 @@ def _afresh(
 ) -> Iterator[tuple[Patch, Points]]:
     grid = tuple(axis.values for axis in problem.axes)
     has_exponents = problem.config.sweep.lyapunov != "none"
-    blank = Verdicts.undecided(0, sweep.system.dimension, sweep.schedule)
+    outputs = len(problem.model.outputs)
+    blank = Verdicts.undecided(0, sweep.system.dimension, sweep.schedule, outputs)
     like = Points.of(blank, reduction, has_exponents)
     is_known = salvaged.holds if salvaged.grids else None
     for patch, positions, verdicts in sweep_afresh(sweep, grid, runner, is_known):
@@ -194,7 +199,7 @@ def _samples(problem: Problem, patch: Patch, way: str, samples: Samples) -> Rows
     direction = Labels(np.zeros(len(coordinates), np.int8), (way,))
     own: dict[str, Column] = {"direction": direction, "sample": samples.sample.astype(np.int32)}
     own |= {start_column(a.name): named[a.name] for a in problem.axes if a.target == "start"}
-    return Rows(named | by_state(problem.model.states, samples.states), own)
+    return Rows(named | by_state(variables(problem.model), samples.states), own)
 
 
 def _hysteresis(problem: Problem, across: Patch, lines: Lines, tally: Tally) -> Rows:

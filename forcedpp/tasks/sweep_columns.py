@@ -9,8 +9,7 @@ import numpy as np
 from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.results.parts import Column, Labels
-from forcedpp.tasks.places import by_state
-from forcedpp.tasks.verdict_columns import verdict_columns
+from forcedpp.tasks.verdict_columns import last_values, verdict_columns
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Samples:
 
     point: np.ndarray
     sample: np.ndarray  # its position among those of its point
-    states: np.ndarray
+    states: np.ndarray  # and then the outputs
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,14 @@ class Points:
 
     @classmethod
     def of(cls, verdicts: Verdicts, reduction: Reduction, has_exponents: bool) -> Self:
-        point, sample = np.nonzero(~np.isnan(verdicts.samples).all(axis=2))
+        model, samples = reduction.whole.model, verdicts.samples
+        if model.outputs:
+            samples = np.concatenate([samples, verdicts.output_samples], axis=2)
+        point, sample = np.nonzero(~np.isnan(samples).all(axis=2))
         return cls(
-            dict(by_state(reduction.whole.model.states, verdicts.state)),
+            dict(last_values(model, verdicts)),
             verdict_columns(reduction, verdicts, verdicts.exponents.shape[1] * has_exponents),
-            Samples(point, sample, verdicts.samples[point, sample]),
+            Samples(point, sample, samples[point, sample]),
         )
 
     def __getitem__(self, name: str) -> np.ndarray:

@@ -69,13 +69,14 @@ class _FormerGrid:
         table, (first, count) = self.analysis.table("samples"), self._sample_rows[:, points]
         point = np.repeat(np.arange(len(points)), count)
         rows = np.arange(len(point)) + (first - np.cumsum(count) + count)[point]
-        sample, states = np.empty(len(rows), int), np.empty((len(rows), len(self.analysis.states)))
+        names = self.analysis.variables
+        sample, states = np.empty(len(rows), int), np.empty((len(rows), len(names)))
         order = np.argsort(rows)
         ends = np.flatnonzero(np.diff(rows[order] // BLOCK_POINTS)) + 1
         for some in np.split(order, ends) if len(rows) else ():
             box, within = _boxed([rows[some]])
             sample[some] = table.read("sample", box)[within]
-            for i, name in enumerate(self.analysis.states):
+            for i, name in enumerate(names):
                 states[some, i] = table.named(name, box)[within]
         return Samples(point, sample, states)
 

@@ -8,6 +8,7 @@ from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels
+from forcedpp.tasks.places import by_state, variables
 
 REGIMES = tuple(regime.label for regime in Regime)
 
@@ -49,7 +50,16 @@ def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) ->
         f"{model.states[i]}_absent": verdicts.absent[:, i] for i in range(len(model.states))
     }
     columns |= {f"{model.states[i]}_gain": verdicts.gain[:, i] for i in reduction.passive}
-    return columns | winding_columns(model, verdicts.winding[:, model.turns > 0])
+    columns |= winding_columns(model, verdicts.winding[:, model.turns > 0])
+    for output, (_, *ranges) in zip(model.outputs, verdicts.outputs.T, strict=True):
+        ends = zip(("min", "mean", "max"), ranges, strict=True)
+        columns |= {f"{output.name}_{end}": column for end, column in ends}
+    return columns
+
+
+def last_values(model: Model, verdicts: Verdicts) -> dict[str, np.ndarray]:
+    """Return the states and the outputs at each orbit's last sample."""
+    return by_state(variables(model), np.hstack([verdicts.state, verdicts.outputs[:, 0]]))
 
 
 def period_length(system: System) -> float:

@@ -237,6 +237,9 @@ class Identifier:
         if not np.isfinite(orbit).all():
             return self._leak(found, trial)
         late = replace(trial.measured(found, keep), points=self._sample(orbit), attracting=True)
+        if self.system.model.outputs:
+            earlier = np.vstack([trial.ends[:1] * ~neighbourhood.chart.absent, orbit[:-1]])
+            late = replace(late, previous=self._sample(earlier))
         around_late = self.catalogue.neighbourhood_of(late)
         if around_late.coverage(found.points, LOOSE) < SHRUNK:
             return self._leak(found, trial)

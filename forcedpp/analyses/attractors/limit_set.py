@@ -45,6 +45,7 @@ class LimitSet:
     turns: int = 0
     duration: float = np.nan
     wait: int = 0  # the periods before which an orbit by a cloud may still be passing
+    previous: np.ndarray | None = None  # a period before each point of a cloud, for the outputs
 
 
 def search_tree(points: np.ndarray, turns: np.ndarray) -> cKDTree:

@@ -31,6 +31,12 @@ class Attractor:
     exponent_errors: np.ndarray
     surviving: np.ndarray
     starts: int
+    previous: np.ndarray | None = None  # as in a `LimitSet`
+
+    @property
+    def predecessors(self) -> np.ndarray:
+        """The point that comes a period before each of `points`, in a model that has outputs."""
+        return np.roll(self.points, 1, axis=0) if self.previous is None else self.previous
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,7 @@ def describe(
         found.exponent_errors,
         surviving,
         starts,
+        None if found.previous is None else found.previous[:count],
     )
     if not system.model.is_unforced_flow:
         return attractor

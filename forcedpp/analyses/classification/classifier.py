@@ -25,7 +25,13 @@ from forcedpp.analyses.classification.sensitivity import (
     is_confined,
     parts_from_twin,
 )
-from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
+from forcedpp.analyses.classification.verdicts import (
+    OUT_OF_STEPS,
+    Regime,
+    Schedule,
+    Verdicts,
+    timed_path,
+)
 from forcedpp.analyses.classification.windows import Observed, parts_of, run_window
 from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle
 from forcedpp.analyses.cycles.exponents import solver_error
@@ -232,7 +238,8 @@ class Classifier:
         """Run `keep` periods, which may be a window too, and enter their samples and ranges."""
         schedule, extent, stretch = self.schedule, None, self.stretch if window else None
         stride, parts = (window.stride, parts_of(window)) if window else (0, 0)
-        every = 1 if stretch or schedule.samples == "strobe" else 0 if self.is_map else stride
+        needed = 1 if stretch or schedule.samples == "strobe" else 0 if self.is_map else stride
+        every, first = (1, orbits.states) if schedule.path else (needed, None)
         # A map's tangents cost less than the compiling of a kernel without them.
         tangents = schedule.exponents if window or self.is_map else 0
         if stretch:
@@ -243,6 +250,8 @@ class Classifier:
         else:
             leg = orbits.advance(schedule.keep, every, tangents, parts=parts)
         self.verdicts.enter(rows, state=orbits.states)
+        if first is not None:
+            self.verdicts.enter(rows, path=timed_path(first, orbits, leg, schedule.path))
         if extent:
             self.verdicts.enter(
                 rows, minimum=extent.minimum, mean=extent.mean, maximum=extent.maximum
@@ -254,6 +263,8 @@ class Classifier:
         elif schedule.samples == "strobe":
             samples = orbits.in_user_coordinates(leg.coordinates)
             self.verdicts = self.verdicts.with_samples(rows, samples)
+        if every and not needed:  # the tests must see the same leg with outputs as without
+            return leg.thinned(leg.records + 1), extent
         return leg.thinned(stride) if stride > every > 0 else leg, extent
 
     def _settle(self, leg: Leg, tried: np.ndarray, accept_exact: bool) -> np.ndarray:
@@ -292,7 +303,7 @@ class Classifier:
             regime = np.where(reasons == Status.DIVERGED, Regime.DIVERGED, Regime.FAILED)
             regime[is_spent] = Regime.UNDECIDED
             verdicts.enter(rows, regime=regime, status=reasons, exponents=np.nan, errors=np.nan)
-            lost = dict.fromkeys(("state", "minimum", "mean", "maximum", "samples"), np.nan)
+            lost = dict.fromkeys(("state", "minimum", "mean", "maximum", "samples", "path"), np.nan)
             verdicts.enter(rows[~(is_spent & keeps_ranges)], **lost)
         closed = decided | (status != Status.RUNNING)
         if closed.any():

@@ -44,7 +44,7 @@ def classify_orbits(
         classifier = Classifier(system, orbits, envelope, schedule, stretch)
         verdicts = classifier.run().describing(classifier.named)
         if by_strobe:
-            verdicts = replace(verdicts, samples=_maxima_of(wrapped(verdicts.samples, model)))
+            verdicts = replace(verdicts, samples=maxima_of(wrapped(verdicts.samples, model)))
     verdicts = replace(verdicts, absent=absent, extinct=verdicts.extinct | absent)
     if stretch:
         return verdicts
@@ -52,8 +52,12 @@ def classify_orbits(
     return replace(verdicts, state=state, samples=samples)
 
 
-def _maxima_of(samples: np.ndarray) -> np.ndarray:
+def maxima_of(samples: np.ndarray) -> np.ndarray:
     """Return the samples of a map that no neighbour exceeds, moved to the front."""
     inner = samples[:, 1:-1]
-    maxima = np.where((inner >= samples[:, :-2]) & (inner >= samples[:, 2:]), inner, np.nan)
+    is_maximum = (inner >= samples[:, :-2]) & (inner >= samples[:, 2:])
+    return to_the_front(np.where(is_maximum, inner, np.nan))
+
+
+def to_the_front(maxima: np.ndarray) -> np.ndarray:
     return np.take_along_axis(maxima, np.argsort(np.isnan(maxima), axis=1, kind="stable"), axis=1)

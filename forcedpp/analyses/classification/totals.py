@@ -1,4 +1,4 @@
-"""Verdicts on a model that may have passive states, whose totals come from a run of their own."""
+"""Verdicts on a model that may have passive states and outputs, which get runs of their own."""
 
 from dataclasses import replace
 
@@ -7,7 +7,13 @@ import numpy as np
 from forcedpp.analyses.classification.classifier import Stretch
 from forcedpp.analyses.classification.classify import classify_orbits
 from forcedpp.analyses.classification.lengths import ALIGNMENT
-from forcedpp.analyses.classification.verdicts import REPEATING, Schedule, Verdicts
+from forcedpp.analyses.classification.outputs import (
+    Share,
+    with_outputs_entered,
+    with_room_for_paths,
+)
+from forcedpp.analyses.classification.verdicts import REPEATING, Schedule, Verdicts, timed_path
+from forcedpp.analyses.phase_space.outputs import active_outputs, with_only
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.orbits import Orbits
@@ -25,10 +31,34 @@ def classify_whole(
     stretch: Stretch | None = None,
 ) -> Verdicts:
     """Do as `classify_orbits`, with the passive states set aside. They have no exponents."""
-    reduction = Reduction.of(system)
-    if not reduction.passive:
+    reduction, outputs = Reduction.of(system), system.model.outputs
+    if not (reduction.passive or outputs):
         return classify_orbits(system, orbits, starts, schedule, stretch)
-    begun, parameters = orbits.copy(), orbits.parameters.copy()
+    schedule, parameters = with_room_for_paths(system, schedule), orbits.parameters.copy()
+    if reduction.passive:
+        verdicts, found, named = _set_aside(reduction, orbits, starts, schedule, stretch)
+    else:
+        verdicts = found = named = classify_orbits(system, orbits, starts, schedule, stretch)
+    if not outputs:
+        return verdicts
+    free, active = active_outputs(reduction)
+    if schedule.literal and reduction.passive:
+        found = replace(found, path=named.path[..., [*reduction.kept, -1]])
+    others = [j for j in range(len(outputs)) if j not in free]
+    plain = with_only(system, (outputs[j] for j in others))
+    shares = [Share(free, active, found), Share(others, plain, named)]
+    return with_outputs_entered(system, verdicts, parameters, schedule, shares)
+
+
+def _set_aside(
+    reduction: Reduction,
+    orbits: Orbits,
+    starts: np.ndarray,
+    schedule: Schedule,
+    stretch: Stretch | None,
+) -> tuple[Verdicts, Verdicts, Verdicts]:
+    """Return the verdicts, those on the active states, and what the plain run of all showed."""
+    system, begun, parameters = reduction.whole, orbits.copy(), orbits.parameters.copy()
     named = _plain_run(system, orbits, schedule, stretch)
     own = replace(schedule, exponents=min(schedule.exponents, len(reduction.kept)), literal=False)
     if schedule.literal:  # a second run of a chaotic stretch would be another orbit
@@ -47,7 +77,7 @@ def classify_whole(
             lengths = np.nan_to_num(found.duration[rows], nan=system.time_scale)
         gains = reduction.gains(found.state[rows], parameters[rows], lengths, lengths > 0)
         verdicts.gain[rows[:, None], reduction.passive] = gains
-    return verdicts
+    return verdicts, found, named
 
 
 def _plain_run(
@@ -59,7 +89,10 @@ def _plain_run(
     orbits.advance(schedule.transient)
     before, is_sampled = orbits.states, schedule.samples == "strobe"
     is_sampled &= not system.model.is_unforced_flow
-    leg, extent = stretch(orbits, 0) if stretch else orbits.observe(schedule.keep, is_sampled)
+    every = is_sampled or bool(schedule.path)
+    leg, extent = stretch(orbits, 0) if stretch else orbits.observe(schedule.keep, every)
+    if schedule.path:
+        named.path[:] = timed_path(before, orbits, leg, schedule.path)
     rows = np.flatnonzero(orbits.status == Status.RUNNING)
     length = schedule.keep * (system.interval if system.model.is_unforced_flow else 1)
     named.enter(rows, state=orbits.states[rows], gain=(orbits.states - before)[rows] / length)

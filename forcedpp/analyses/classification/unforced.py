@@ -11,7 +11,13 @@ import numpy as np
 
 from forcedpp.analyses.classification.classifier import Classifier, Stretch
 from forcedpp.analyses.classification.lengths import ALIGNMENT
-from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime, Schedule, Verdicts
+from forcedpp.analyses.classification.verdicts import (
+    OUT_OF_STEPS,
+    Regime,
+    Schedule,
+    Verdicts,
+    timed_path,
+)
 from forcedpp.analyses.phase_space.envelope import Envelope
 from forcedpp.analyses.phase_space.scales import time_unit
 from forcedpp.analyses.phase_space.sections import STILL, return_maps, stroboscope
@@ -93,7 +99,7 @@ class _Later:
         return system.orbits(self.verdicts.state[rows], self.parameters[rows])
 
     def _enter(self, rows: np.ndarray, found: Verdicts, decided: np.ndarray, *names: str) -> None:
-        columns = {name: getattr(found, name)[decided] for name in (*_ATTRACTOR, *names)}
+        columns = {name: getattr(found, name)[decided] for name in (*_ATTRACTOR, "path", *names)}
         self.verdicts.enter(rows[decided], **columns)
         is_spent = np.isin(found.status, OUT_OF_STEPS)
         self.verdicts.enter(rows[is_spent], status=found.status[is_spent])
@@ -141,7 +147,7 @@ class _Later:
         lost = verdicts.exponents[rows] * times[:, None] < np.log(returns.noise) / 2
         if not lost.any():
             return
-        window = replace(schedule, transient=ALIGNMENT, literal=True, ranges=False)
+        window = replace(schedule, transient=ALIGNMENT, literal=True, ranges=False, path=0)
         found = Classifier(timed, self._orbits(timed, rows), self.envelope[rows], window).run(False)
         for name in ("exponents", "errors"):
             values = np.where(lost, getattr(found, name), getattr(verdicts, name)[rows])
@@ -151,13 +157,20 @@ class _Later:
         """Sample `keep` returns. An equilibrium is its own sample."""
         verdicts, moving = self.verdicts, np.flatnonzero(self._moving())
         states, parameters = verdicts.state[moving], self.parameters[moving]
+        room = schedule.path * (schedule.samples == "maxima")
+        paths = np.full((len(self.parameters), room, self.system.dimension + 1), np.nan)
         for returns, some in return_maps(self.system, states, parameters, for_samples=True):
             orbits = self._orbits(returns, moving[some])
             orbits.allow_steps(schedule.steps_allowed)
             if schedule.samples == "maxima":
-                samples = orbits.observe(schedule.keep, maxima=True)[1].maxima
+                leg, extent = orbits.observe(schedule.keep, bool(room), maxima=True)
+                samples = extent.maxima
+                if room:
+                    paths[moving[some]] = timed_path(states[some], orbits, leg, room)
             else:
                 samples = orbits.in_user_coordinates(orbits.advance(schedule.keep, 1).coordinates)
             verdicts = verdicts.with_samples(moving[some], samples)
         rows = np.flatnonzero(verdicts.regime == Regime.EQUILIBRIUM)
+        paths[rows] = np.nan
+        verdicts = replace(verdicts, sampled_path=paths)
         return verdicts.with_samples(rows, verdicts.state[rows, None].repeat(schedule.keep, axis=1))

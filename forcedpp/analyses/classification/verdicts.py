@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 
 from forcedpp.kernels.columns import Columns
+from forcedpp.kernels.legs import Leg
+from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 
@@ -52,6 +54,7 @@ class Schedule:
     literal: bool = False  # ranges and samples are of the periods named, and not of the attractor
     budget: int | None = None  # solver steps for one orbit
     returns: tuple[int, int] | None = None  # transient and keep on an unforced flow's return map
+    path: int = 0  # room for so many points of the kept stretch, where outputs need it
 
     @property
     def steps_allowed(self) -> int:
@@ -84,9 +87,17 @@ class Verdicts(Columns):
     periods_run: np.ndarray
     begin: np.ndarray  # the period at which the stretch begins that gave the verdict
     samples: np.ndarray  # (orbit, sample, state); maxima are padded with NaN
+    # The stretch that gave the ranges: its first point and one for each period, as (orbit, point,
+    # state and then time). An unforced flow's maxima are of another.
+    path: np.ndarray
+    sampled_path: np.ndarray
+    outputs: np.ndarray  # (orbit, its value, minimum, mean and maximum, output)
+    output_samples: np.ndarray
 
     @classmethod
-    def undecided(cls, count: int, dimension: int, schedule: Schedule) -> Verdicts:
+    def undecided(
+        cls, count: int, dimension: int, schedule: Schedule, outputs: int = 0
+    ) -> Verdicts:
         def blank(*shape: int) -> np.ndarray:
             return np.full((count, *shape), np.nan)
 
@@ -109,13 +120,18 @@ class Verdicts(Columns):
             periods_run=np.zeros(count, np.int64),
             begin=np.full(count, float(schedule.transient)),
             samples=blank(0, dimension),
+            path=blank(schedule.path, dimension + 1),
+            sampled_path=blank(0, dimension + 1),
+            outputs=blank(4, outputs),
+            output_samples=blank(0, outputs),
         )
 
     def describing(self, stretch: Verdicts | None) -> Verdicts:
         """Return the verdicts with the last state, ranges and samples of a stretch, if given."""
         if stretch is None:
             return self
-        names = ["state", "minimum", "mean", "maximum"] + ["samples"] * bool(stretch.samples.size)
+        names = ["state", "minimum", "mean", "maximum", "path"]
+        names += ["samples"] * bool(stretch.samples.size)
         return replace(self, **{name: getattr(stretch, name) for name in names})
 
     def with_samples(self, rows: np.ndarray, samples: np.ndarray) -> Verdicts:
@@ -128,6 +144,16 @@ class Verdicts(Columns):
         stored[rows] = np.nan
         stored[rows, : samples.shape[1]] = samples
         return replace(self, samples=stored)
+
+
+def timed_path(first: np.ndarray, orbits: Orbits, leg: Leg, room: int) -> np.ndarray:
+    """Return a leg that has a record for each period, from these first states, as a `path`."""
+    path = np.full((len(first), room, first.shape[1] + 1), np.nan)
+    path[:, 0, :-1], path[:, 0, -1] = first, 0.0
+    later = path[:, 1 : leg.records + 1]
+    later[..., :-1], later[..., -1] = orbits.in_user_coordinates(leg.coordinates), leg.times
+    path[orbits.status != Status.RUNNING] = np.nan
+    return path
 
 
 def kaplan_yorke(verdicts: Verdicts, count: int | None = None) -> np.ndarray:
