@@ -1,6 +1,6 @@
 """The tables of `fpp continue`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,7 @@ from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Rows
+from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
 
 
@@ -113,10 +114,20 @@ def _rows(
     places: np.ndarray,
     states: np.ndarray,
     own: Mapping[str, np.ndarray],
+    strobes: Iterable[np.ndarray],
 ) -> Rows:
+    """`strobes` are the points that lead up to each row's state, in blocks of rows."""
     states = _whole(study, np.reshape(states, (-1, study.system.dimension)), places)
     named = _by_axis(problem, study, places) | by_state(problem.model.states, states)
-    return Rows(named, {k: v for k, v in own.items() if study.euler or k != "time_period"})
+    own = {k: v for k, v in own.items() if study.euler or k != "time_period"}
+
+    def pasts() -> Iterator[np.ndarray]:
+        left = places
+        for block in strobes:  # a limit cycle's returns are not even in time
+            yield _whole(study, block[:, : 1 if study.euler else None], left[: len(block)])
+            left = left[len(block) :]
+
+    return OrbitRows(named, own, pasts())
 
 
 def _by_axis(problem: Problem, study: Study, places: np.ndarray) -> dict[str, np.ndarray]:
@@ -162,7 +173,8 @@ def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndar
 def _curves(problem: Problem, chosen: Selection) -> Rows:
     places, states, own = _along(chosen)
     own["copies"] = np.array([curve.copies for curve in chosen.curves], int)[own["curve"] - 1]
-    return _rows(problem, chosen.study, places, states, own)
+    strobes = (curve.profile.strobes for curve in chosen.curves)
+    return _rows(problem, chosen.study, places, states, own, strobes)
 
 
 def _branches(problem: Problem, chosen: Selection) -> Rows:
@@ -192,7 +204,7 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
         own |= _ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
         blurs["real_{}_error"] = errors.real
     own |= _ranked(blurs) | {"feasible": common["feasible"]}
-    return _rows(problem, study, places, states, own)
+    return _rows(problem, study, places, states, own, (c.profile.strobes for c in chosen.curves))
 
 
 def _ranked(spectra: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -223,16 +235,16 @@ def _orbits(problem: Problem, chosen: Selection) -> Rows:
     }
     places = _joined([curve.profile.places[:, 0] for _, curve, *_ in strands])
     states = _joined([cycles[:, phase] for *_, phase, cycles in strands], n)
-    return _rows(problem, study, places, states, own)
+    before = (cycles[:, phase - 1, None] for *_, phase, cycles in strands)
+    return _rows(problem, study, places, states, own, before)
 
 
 def _at_points(
     problem: Problem, study: Study, points: Sequence[Point], own: Mapping[str, np.ndarray]
 ) -> Rows:
     places, states = np.array([p.place for p in points]), np.array([p.cycle[0] for p in points])
-    return _rows(
-        problem, study, places, wrapped(states, study.system.model) if points else states, own
-    )
+    states = wrapped(states, study.system.model) if points else states
+    return _rows(problem, study, places, states, own, (point.strobes[None] for point in points))
 
 
 def _points(problem: Problem, chosen: Selection) -> Rows:
@@ -267,7 +279,8 @@ def _ends(problem: Problem, chosen: Selection) -> Rows:
     rows = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths) - 1]).ravel()
     own = {name: common[name][rows] for name in (chosen.noun, "kind", "period")}
     own["reason"] = np.array([str(end) for curve in chosen.curves for end in curve.ends], str)
-    return _rows(problem, chosen.study, places[rows], states[rows], own)
+    strobes = (curve.profile.strobes[[0, -1]] for curve in chosen.curves)
+    return _rows(problem, chosen.study, places[rows], states[rows], own, strobes)
 
 
 def _unstarted(problem: Problem, chosen: Selection) -> Rows:
