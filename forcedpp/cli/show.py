@@ -35,6 +35,7 @@ def _lines(analysis: "Analysis") -> list[str]:
     command = command_of(analysis.name)
     state = "finished" if analysis.complete else f"unfinished ({analysis.progress})"
     lines = [f"{analysis.kind} in {', '.join(analysis.states)}"]
+    lines += [f"outputs {', '.join(analysis.outputs)}"] * bool(analysis.outputs)
     for axis in analysis.axes if "vary" in analysis.settings else ():
         scale = ", on a log scale" if axis.logarithmic else ""
         lines.append(f"{axis.name} from {axis.low:g} to {axis.high:g}{scale}")
@@ -83,6 +84,7 @@ def _analysis_record(analysis: "Analysis") -> dict[str, Any]:
         "progress": asdict(analysis.progress),
         "kind": analysis.kind,
         "states": analysis.states,
+        "outputs": analysis.outputs,
         "parameters": analysis.parameters,
         "vary": [asdict(axis) for axis in analysis.axes],
         "summary": analysis.summary,

@@ -61,6 +61,7 @@ class Session:
             and {
                 "ranges": site.ranges,
                 "states": site.analysis.states,
+                "outputs": list(site.analysis.outputs),
                 "isSwept": site.is_swept,
                 "command": self._commands.of_picture(site.picture, len(pictures) == 1),
             }
@@ -75,8 +76,9 @@ class Session:
         """Answer a click: with `census` 0 by a first look, and with 1 by a census."""
         fields = Fields(body, ("picture", "place", "states", "census"))
         site = self._site(fields)
-        place, count = fields.numbers("place", site.ranges), len(site.analysis.states)
-        states = fields.wholes("states", range(min(count, 2), min(count, 3) + 1), 0, count - 1)
+        place, count = fields.numbers("place", site.ranges), len(site.analysis.variables)
+        fewest = min(len(site.analysis.states), 2)
+        states = fields.wholes("states", range(fewest, min(count, 3) + 1), 0, count - 1)
         if len(set(states)) < len(states):
             raise bad("the states on the axes must differ")
         answer = self._clicks.ask(self.click(site, place, states, bool(fields.index("census", 2))))

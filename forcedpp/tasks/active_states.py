@@ -1,6 +1,7 @@
 """The searches run on a model's active states. Here the passive ones leave, and come back.
 
-On the way back each table of cycles also gets the turns of its angles.
+On the way back each table of cycles also gets the turns of its angles, and each table of
+states its outputs.
 """
 
 import re
@@ -14,9 +15,11 @@ from forcedpp.analyses.phase_space.laps import windings
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.kernels.system import System
+from forcedpp.model.definition import Model
 from forcedpp.model.dependence import renumbered
 from forcedpp.model.graph import Node, number, state, substitute
 from forcedpp.results.parts import Column, Part, Rows
+from forcedpp.tasks.output_columns import OrbitRows, OutputColumns
 from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.verdict_columns import winding_columns
 
@@ -24,7 +27,7 @@ Value = TypeVar("Value")
 
 # The tables with a row for each cycle or attractor. The others have one for each of its points.
 _OF_CYCLES = ("cycles", "attractors", "branches", "curves", "points")
-# An aperiodic attractor's gain is the mean over so many periods, or time scales.
+# An aperiodic attractor's gains and outputs are means over so many periods, or time scales.
 _AVERAGED = 2000
 # The gain at a point of an unforced flow is its rate, taken over this share of the time scale.
 _INSTANT = 1e-8
@@ -70,13 +73,19 @@ def _ties(ties: Mapping[str, Node], reduction: Reduction) -> dict[str, Node]:
 
 
 def completed(parts: Iterable[Part], reduction: Reduction) -> Iterator[Part]:
-    """Give the parts the columns of passive states and angles, and the remarks on the model."""
-    said, model = tuple(remarks(reduction)), reduction.active.model
+    """Give the parts the columns of passive states, angles and outputs, and remarks."""
+    said, model = tuple(remarks(reduction)), reduction.whole.model
+    outputs = OutputColumns(reduction, _AVERAGED) if model.outputs else None
+
+    def whole(table: OrbitRows, has_cycles: bool) -> Rows:
+        rows = _completed(table, has_cycles, reduction)
+        if outputs is None:
+            return Rows(rows.named, rows.own)
+        return outputs.added(table, rows, _parameters(table, model), has_cycles)
+
     for part in parts:
         tables = {
-            name: _completed(table, name in _OF_CYCLES, reduction)
-            if isinstance(table, Rows) and set(model.states) <= set(table.named)
-            else table
+            name: whole(table, name in _OF_CYCLES) if isinstance(table, OrbitRows) else table
             for name, table in part.tables.items()
         }
         yield replace(part, tables=tables, lines=part.lines and (*part.lines, *said))
@@ -87,9 +96,7 @@ def _completed(table: Rows, has_cycles: bool, reduction: Reduction) -> Rows:
     if not (reduction.passive or (model.angles and has_cycles)):
         return table
     states = np.column_stack([np.asarray(table.named[name]) for name in model.states])
-    parameters = np.tile(np.array(model.values, float), (len(states), 1))
-    for j, name in enumerate(model.parameters):
-        parameters[:, j] = table.named.get(name, parameters[:, j])
+    parameters = _parameters(table, model)
     lengths, laps = _lengths(table, has_cycles, system, len(states))
     named, own = dict(table.named), dict(table.own)
     if model.angles and has_cycles:
@@ -106,6 +113,14 @@ def _completed(table: Rows, has_cycles: bool, reduction: Reduction) -> Rows:
         if has_cycles:
             own |= {f"{names[i]}_gain": named[names[i]] for i in reduction.passive}
     return Rows(named, own)
+
+
+def _parameters(table: Rows, model: Model) -> np.ndarray:
+    count = len(np.asarray(next(iter(table.named.values()))))
+    parameters = np.tile(np.array(model.values, float), (count, 1))
+    for j, name in enumerate(model.parameters):
+        parameters[:, j] = table.named.get(name, parameters[:, j])
+    return parameters
 
 
 def _lengths(

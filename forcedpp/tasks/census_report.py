@@ -12,6 +12,7 @@ from forcedpp.analyses.attractors.tally import Attractor, Tally, basin_error
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels, Rows
+from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
 from forcedpp.tasks.verdict_columns import REGIMES
 
@@ -84,7 +85,14 @@ def attractor_rows(
     if model.is_unforced_flow:
         own["time_period"] = np.array([attractor.duration for attractor in found])
     named = {name: np.repeat(values, counts) for name, values in varied.items()}
-    return Rows(named | by_state(model.states, np.array([a.points[0] for a in found])), own)
+    named |= by_state(model.states, np.array([a.points[0] for a in found]))
+
+    def past(attractor: Attractor) -> np.ndarray:
+        if model.is_unforced_flow:
+            return attractor.points[:1]
+        return attractor.points if attractor.period else attractor.predecessors[:1]
+
+    return OrbitRows(named, own, (past(attractor)[None] for attractor in found))
 
 
 def _point_rows(
@@ -95,13 +103,15 @@ def _point_rows(
     chosen: Callable[[Attractor], np.ndarray],
 ) -> Rows:
     """Return a table of the `chosen` points of each attractor."""
-    clouds = [chosen(attractor) for tally in tallies for attractor in tally.attractors]
+    found = [attractor for tally in tallies for attractor in tally.attractors]
+    clouds = list(map(chosen, found))
     counts, lengths = [len(tally.attractors) for tally in tallies], list(map(len, clouds))
     points = np.vstack([np.empty((0, len(model.states))), *clouds])
     named = {name: np.repeat(np.repeat(values, counts), lengths) for name, values in varied.items()}
     labels = np.array([number for row in numbers for number in row], int)
     own = {"attractor": np.repeat(labels, lengths)}
-    return Rows(named | by_state(model.states, points), own)
+    pasts = (each.predecessors[:length, None] for each, length in zip(found, lengths, strict=True))
+    return OrbitRows(named | by_state(model.states, points), own, pasts)
 
 
 def census_columns(tallies: Sequence[Tally]) -> dict[str, np.ndarray]:

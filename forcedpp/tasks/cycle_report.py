@@ -9,6 +9,7 @@ from forcedpp.analyses.cycles.search import Finding
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Part, Rows
+from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state, ranges_of
 
 MOST_LINES = 24
@@ -67,7 +68,9 @@ def _cycles(problem: Problem, finding: Finding, entries: list[Entry], first: int
         own |= {
             f"{name}_{i}_error": column for i, column in enumerate(np.reshape(rows, shape).T, 1)
         }
-    return Rows(by_state(states, points), own)
+    # The path of a limit cycle ends with its first point again.
+    lap = np.s_[None, : -1 if problem.model.is_unforced_flow and finding.period else None]
+    return OrbitRows(by_state(states, points), own, (e.path[lap] for e in entries))
 
 
 def _points(problem: Problem, finding: Finding, entries: list[Entry], first: int) -> Rows:
@@ -79,7 +82,9 @@ def _points(problem: Problem, finding: Finding, entries: list[Entry], first: int
         "stable": np.repeat(np.array([entry.cycle.stable for entry in entries], bool), lengths),
         "point": np.arange(len(points)) - np.repeat(np.cumsum(lengths) - lengths, lengths),
     }
-    return Rows(by_state(states, points), own)
+    return OrbitRows(
+        by_state(states, points), own, (np.roll(e.path, 1, 0)[:, None] for e in entries)
+    )
 
 
 def _record(finding: Finding) -> dict[str, float]:

@@ -82,7 +82,7 @@ def _cards(
 ) -> list[Json]:
     system, table = search.survey.system, analysis.table("simulate")
     period = float(system.durations(search.parameters[None])[0])
-    states = [analysis.states[index] for index in click.states]
+    states = [analysis.variables[index] for index in click.states]
     verdicts = list(zip(table["regime"].tolist(), table["period"].tolist(), strict=True))
     cards = []
     for row, colour in enumerate(_colours(click, found, verdicts)):

@@ -24,7 +24,8 @@ class Inspector {
   // Show the attractors at a place of the picture with this number, under a heading.
   inspect(picture, site, place, heading, stages = [0, 1]) {
     const isChosen = this.states && new Set(this.states).size === this.states.length;
-    if (!isChosen || String(site.states) !== String(this.names)) this.offerStates(site.states);
+    const names = [...site.states, ...site.outputs];
+    if (!isChosen || String(names) !== String(this.names)) this.offerStates(names, site.states.length);
     this.again = () => this.inspect(picture, site, place, heading, [1]);
     this.say("busy", "Computing…");
     let isShown = false;
@@ -50,12 +51,13 @@ class Inspector {
     this.status.textContent = words;
   }
 
-  offerStates(names) {
+  // So many of the names are states, and the rest are outputs.
+  offerStates(names, count) {
     this.names = names;
-    this.states = [0, 1].slice(0, names.length);
-    const lists = ["across", "up", "in depth"].map((way, axis) => {
+    this.states = [0, 1].slice(0, count);
+    const lists = ["across", "up", "in depth"].slice(0, names.length).map((way, axis) => {
       const options = names.map((name, index) => new Option(name, index, false, index === this.states[axis]));
-      const none = axis === 2 ? new Option("flat", -1, false, true) : null;
+      const none = axis >= this.states.length ? new Option(axis === 2 ? "flat" : "none", -1, false, true) : null;
       return make("select", { "aria-label": `State ${way}`, title: `State ${way}` }, none, options);
     });
     const chosen = () => {
@@ -65,7 +67,7 @@ class Inspector {
       return this.say("failed", "Choose a different state for each axis.");
     };
     for (const list of lists) list.addEventListener("change", chosen);
-    this.choices.replaceChildren(...(names.length > 2 ? lists : []));
+    this.choices.replaceChildren(...(names.length > this.states.length ? lists : []));
   }
 
   clear() {

@@ -58,7 +58,7 @@ class Attractors(StateDiagram):
             canvas.hold({name: value})
             rows, present = table.named(name) == value, members.named(name) == value
         numbers, owners, kinds = table["attractor"], members["attractor"], kinds_in(table)
-        columns = [members.named(name) for name in canvas.plane if name in analysis.states]
+        columns = [members.named(name) for name in canvas.plane if name in analysis.variables]
         if len(columns) == 1:
             columns.append(owners)
             canvas.window(1, 0.5, numbers.max(initial=1) + 0.5)

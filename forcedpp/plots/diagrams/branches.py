@@ -9,7 +9,7 @@ import numpy as np
 
 from forcedpp.plots import palette
 from forcedpp.plots.content import Pen, strokes
-from forcedpp.plots.diagram import choose
+from forcedpp.plots.diagram import choose_variable
 from forcedpp.plots.diagrams.bifurcations import Bifurcations, cycles_of
 from forcedpp.plots.diagrams.limit_sets import kind_of
 from forcedpp.plots.selection import points_of
@@ -42,7 +42,7 @@ class Branches(Bifurcations):
     source = "continue, with one varied parameter"
 
     state: str | None = None
-    """The state on the vertical axis; by default the first."""
+    """The state or output on the vertical axis; by default the first state."""
 
     sample: Literal["strobe", "maximum", "range"] = "strobe"
     """Each point of a cycle; the state's greatest value in time; or its least and its greatest."""
@@ -56,11 +56,11 @@ class Branches(Bifurcations):
         return [cls()]
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        state = choose(self.state, analysis.states, "state")
+        state = choose_variable(self.state, analysis)
         return analysis.axes[0].name, f"maxima of {state}" if self.sample == "maximum" else state
 
     def _strands(self, analysis: Analysis) -> Strands:
-        state, axis = choose(self.state, analysis.states, "state"), analysis.axes[0].name
+        state, axis = choose_variable(self.state, analysis), analysis.axes[0].name
         # The strobe of an unforced flow is at the maxima of one state, and shows them all.
         at_maxima = "time_period" in analysis.table("branches").columns and state == (
             analysis.settings["continue"].get("maxima_of") or analysis.states[0]

@@ -10,7 +10,7 @@ from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Mark, Paint, Readings, Steps
-from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
+from forcedpp.plots.diagram import Depth, Diagram, Styled, choose_variable
 from forcedpp.plots.diagrams.basins import FATES
 from forcedpp.plots.diagrams.limit_sets import (
     MOST_KEYS,
@@ -87,7 +87,7 @@ class AttractorDiagram(Styled):
     depth = Depth.CLOUD
 
     state: str | None = None
-    """The state on the vertical axis. By default, the first."""
+    """The state or output on the vertical axis. By default, the first state."""
     attractors: Integers | None = None
     """Only the attractors with these numbers."""
     fractions: bool = True
@@ -96,7 +96,7 @@ class AttractorDiagram(Styled):
     """Whether the legend gives the attractors' numbers, even where their kinds tell them apart."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return (_parameter(self, analysis), choose(self.state, analysis.states, "state"))
+        return (_parameter(self, analysis), choose_variable(self.state, analysis))
 
     def logarithmic(self, analysis: Analysis) -> set[str]:
         return super().logarithmic(analysis) | _logarithmic(analysis) | log_spaced(analysis)

@@ -59,7 +59,7 @@ class Cycles(StateDiagram):
         table, members = analysis.table("cycles"), analysis.table("cycle_points")
         numbers, periods, kinds = table["cycle"], table["period"], table["kind"]
         chosen, owners = self._chosen(analysis), members["cycle"]
-        columns = [members.named(name) for name in canvas.plane if name in analysis.states]
+        columns = [members.named(name) for name in canvas.plane if name in analysis.variables]
         if len(columns) == 1:
             columns.append(members["period"])
             canvas.counts_upwards = True

@@ -8,7 +8,7 @@ import numpy as np
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Mark, Paint, Rug, Span, cell_edges
-from forcedpp.plots.diagram import Depth, Diagram, Styled, choose
+from forcedpp.plots.diagram import Depth, Diagram, Styled, choose_variable
 from forcedpp.plots.diagrams.values import Exponents, direction_colour
 from forcedpp.plots.selection import Own, SweepDiagram, rows_of
 from forcedpp.plots.thinning import Blocks, Lattice, extent, thinned
@@ -31,7 +31,7 @@ class OrbitDiagram(SweepDiagram, Styled):
     depth = Depth.CLOUD
 
     state: str | None = None
-    """The state on the vertical axis. By default, the first."""
+    """The state or output on the vertical axis. By default, the first state."""
     ink: Literal["auto", "dots", "density"] = "auto"
     """A dot for each sample, or shades by how many fall in a pixel: auto does so for many."""
     lyapunov: bool = True
@@ -39,7 +39,7 @@ class OrbitDiagram(SweepDiagram, Styled):
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         """Maxima have an axis of their own, since branches at the strobe would not lie on them."""
-        state = choose(self.state, analysis.states, "state")
+        state = choose_variable(self.state, analysis)
         maxima = analysis.settings["sweep"].get("sample") == "maxima"
         return (*self.free(analysis, 1), f"maxima of {state}" if maxima else state)
 
@@ -54,7 +54,7 @@ class OrbitDiagram(SweepDiagram, Styled):
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         samples = analysis.table("samples")
-        plane = (*self.free(analysis, 1), choose(self.state, analysis.states, "state"))
+        plane = (*self.free(analysis, 1), choose_variable(self.state, analysis))
         grid = analysis.table("sweep").axes[plane[0]]
         starts: dict[str | Own, Own] = {
             axis.name: Own(start_column(axis.name))
