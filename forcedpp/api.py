@@ -86,6 +86,11 @@ def attractors(config: Source, **options: Unpack[RunOptions]) -> Analysis:
     return compute("attractors", config, **options)
 
 
+def invasion(config: Source, **options: Unpack[RunOptions]) -> Analysis:
+    """Find a rare group's growth rate and R0 on each attractor of the other states."""
+    return compute("invasion", config, **options)
+
+
 def manifolds(config: Source, **options: Unpack[RunOptions]) -> Analysis:
     """Grow the invariant manifolds of saddles, and iterate curves."""
     return compute("manifolds", config, **options)

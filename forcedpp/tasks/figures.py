@@ -33,6 +33,7 @@ DRAFT_LIMITS: dict[str, dict[str, int]] = {
     "continue": {"grid": 6, "slices": 1, "starts": 1, "max_points": 10, "max_curves": 2},
     "cycles": {"starts": 200},
     "attractors": {"starts": 16, "transient": 200, "extend": 200, "basins.points": 12},
+    "invasion": {"starts": 1, "transient": 100, "extend": 0, "average": 64},
     "manifolds": {"max_points": 2000, "stable_set.depth": 3},
     "cover": {"depth": 4},
 }

@@ -51,6 +51,12 @@ TASKS = (
         "Branches and their bifurcations, or bifurcation curves.",
         "--curve flip --period 1",
     ),
+    Task(
+        "invasion",
+        "invasion",
+        "Whether a rare group can invade: its growth rate and R0.",
+        "--set invasion.states=[E,I]",
+    ),
     Task("manifolds", "manifolds", "Invariant manifolds and iterated curves.", "-o manifolds.h5"),
     Task("cover", "cover", "Box coverings of invariant sets.", "-j 4"),
     Task("reduction", "reduce", "A fixed point's invariant manifold as a series.", "-o series.h5"),

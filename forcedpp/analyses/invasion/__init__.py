@@ -1,0 +1,1 @@
+"""Whether a rare group of states grows on the attractors of the others, and its R0."""

@@ -1,0 +1,247 @@
+"""An invasion along one parameter, or over two, with its thresholds."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, Self
+
+import numpy as np
+
+from forcedpp.errors import InputError
+from forcedpp.plots import palette
+from forcedpp.plots.canvas import Canvas, part_of
+from forcedpp.plots.content import LevelSets, Mark, Pen, Readings, Rug, Rule
+from forcedpp.plots.diagram import Depth, Styled
+from forcedpp.plots.diagrams.value_charts import _scale_about_zero
+from forcedpp.plots.diagrams.values import FEW_VALUES
+from forcedpp.plots.options import Interval
+from forcedpp.plots.palette import DIVERGING, Scale
+from forcedpp.plots.selection import GridDiagram, Own, Sheet, facts_of
+from forcedpp.results.layout import start_column
+from forcedpp.results.reading import Analysis, Table
+
+WORDS = {"growth_rate": "growth rate", "reproduction_number": "R0"}
+LEVELS = {"growth_rate": 0.0, "reproduction_number": 1.0}
+AVERAGED = "averaged_reproduction_number"
+THRESHOLD = Pen(palette.GREEN, 2.6)  # wide, so that it shows beside a transcritical curve on it
+# The error is drawn where it is more than this share of the range of the values.
+VISIBLE_ERROR = 2e-3
+# The colours of R0 end at this factor from 1, or those near the threshold could not be told apart.
+MOST_FACTOR = 100.0
+
+
+class InvasionDiagram(GridDiagram):
+    """What the diagrams of an invasion share."""
+
+    tables = ("invasibility", "invasion")
+    source = "invasion, with something varied"
+    grid = "invasibility"
+
+    value: Literal["growth_rate", "reproduction_number"] | None = None
+    """What is shown. By default R0, if the run had new_cases."""
+    averaged: bool = True
+    """Whether R0 from averaged rates is shown beside R0, dashed."""
+
+    def column(self, analysis: Analysis) -> str:
+        has_numbers = "reproduction_number_max" in analysis.table(self.grid).own_names
+        if self.value == "reproduction_number" and not has_numbers:
+            raise InputError("this run has no R0: give `new_cases` under `invasion`")
+        return self.value or ("reproduction_number" if has_numbers else "growth_rate")
+
+    def rows_in(
+        self, analysis: Analysis, name: str, count: int
+    ) -> tuple[Table, np.ndarray, np.ndarray]:
+        """Return a list, which of its rows lie in the picture's cut, and their places there."""
+        table, starts = analysis.table(name), [a.name for a in analysis.axes if a.target == "start"]
+
+        def varied(name: str) -> np.ndarray:
+            return table[start_column(name)] if name in starts else table.named(name)
+
+        chosen = np.ones(len(table), bool)
+        for held, (_, value) in self.held(analysis, count).items():
+            chosen &= varied(held) == value
+        if name == "thresholds":
+            chosen &= np.isin(table["along"], self.free(analysis, count))
+        places = np.column_stack([varied(free) for free in self.free(analysis, count)])
+        return table, np.flatnonzero(chosen), places[chosen]
+
+
+class InvasionCurve(InvasionDiagram, Styled):
+    """A rare group's R0 or growth rate along one parameter, on each resident, with thresholds."""
+
+    name = "invasion"
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        return (*self.free(analysis, 1), WORDS[self.column(analysis)])
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        return (cls(),) if len(analysis.axes) == 1 else ()
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        column, grid = (
+            self.column(analysis),
+            np.unique(analysis.table(self.grid).axes[canvas.plane[0]]),
+        )
+        self.cut(canvas, analysis, 1)
+        table, rows, places = self.rows_in(analysis, "invasion", 1)
+        numbers, slots = table["attractor"][rows], np.searchsorted(grid, places[:, 0])
+        values, errors = table[column][rows], table[f"{column}_error"][rows]
+        finite = values[np.isfinite(values)]
+        least_error = VISIBLE_ERROR * np.ptp(np.r_[finite, LEVELS[column]])
+        canvas.add(Rule(LEVELS[column], Pen(palette.GREY, 0.6), level=1))
+        shown = np.unique(numbers[numbers > 0]).tolist()
+        for number in shown:
+            own, colour = numbers == number, self.colour or canvas.next_colour()
+            line = np.column_stack([grid, np.full(len(grid), np.nan)])
+            line[slots[own], 1] = np.where(np.isfinite(values[own]), values[own], np.nan)
+            words = f"resident {number}" if len(shown) > 1 else None
+            mark = Mark(colour, size=3) if own.sum() < FEW_VALUES else None
+            canvas.line(line, Pen(colour), self.entry(words), mark=mark, meaning=WORDS[column])
+            wide = own & (errors > least_error)
+            bars = _bars(grid[slots[wide]], values[wide], errors[wide])
+            canvas.line(bars, Pen(colour, 0.7, opacity=0.5), meaning="error")
+            if self.averaged and column == "reproduction_number":
+                line[slots[own], 1] = table[AVERAGED][rows[own]]
+                if (np.abs(line[slots[own], 1] - values[own]) > least_error).any():
+                    canvas.line(line, Pen(colour, 0.9, "dashed"), meaning="from averaged rates")
+                    canvas.key(
+                        "from averaged rates",
+                        Pen(colour if len(shown) == 1 else palette.GREY, dashes="dashed"),
+                    )
+        for lacks, words in ((np.isnan(values), "no value"), (np.isinf(values), "off the scale")):
+            if lacks.any():
+                mark = Mark(palette.WINE if words == "no value" else palette.BLACK, "bar")
+                canvas.add(Rug(places[lacks, 0], mark), words, mark)
+        facts = facts_of(table, ("regime", "period", *WORDS, AVERAGED), slice(None))
+        firsts = np.unique(slots, return_index=True)[1]
+        canvas.add(Readings(places[firsts, 0], facts=part_of(facts, rows[firsts])))
+        if "thresholds" in analysis.tables:
+            table, rows, places = self.rows_in(analysis, "thresholds", 1)
+            points = np.column_stack([places, np.full(len(rows), LEVELS[column])])
+            facts = part_of(facts_of(table, ("kind", "error", "grows"), slice(None)), rows)
+            canvas.marks(points, Mark(palette.BLACK, size=6, fill="white"), "threshold", facts)
+        canvas.window(0, grid[0], grid[-1])
+
+
+class InvasionChart(InvasionDiagram):
+    """A rare group's R0 or growth rate over two parameters: red where it invades, else blue."""
+
+    name = "invasion-chart"
+    depth = Depth.BACKGROUND
+
+    resident: Literal["easiest", "hardest"] = "easiest"
+    """Where residents coexist: show the one that is easiest to invade, or the hardest."""
+    scale: Interval | None = None
+    """The values at the two ends of the colour scale."""
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        self.column(analysis)
+        return self.free(analysis, 2)
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        sheet, column = self.sheet(canvas, analysis), self.column(analysis)
+        end = "max" if self.resident == "easiest" else "min"
+        values = sheet.numbers(Own(f"{column}_{end}"))
+        with np.errstate(divide="ignore"):
+            shades = values if column == "growth_rate" else np.log10(values)
+        scale = self._scale(column, shades[np.isfinite(shades)])
+        scale = replace(
+            scale, exceeded=(bool((shades < scale.low).any()), bool((shades > scale.high).any()))
+        )
+        facts = sheet.facts(
+            "residents", "invaded", *(f"{name}_{end}" for name in (*WORDS, AVERAGED))
+        )
+        canvas.cells(sheet.x, sheet.y, np.clip(shades, scale.low, scale.high), facts, scale=scale)
+        canvas.colour_bar(scale)
+        canvas.remark("grey: no value" * bool(np.isnan(values).any()))
+        canvas.remark(
+            f"the {self.resident} resident to invade"
+            * bool((sheet.numbers(Own("residents")) > 1).any())
+        )
+        if "thresholds" in analysis.tables:
+            self._thresholds(canvas, analysis)
+        if self.averaged and column == "reproduction_number":
+            _averaged_threshold(canvas, sheet, sheet.numbers(Own(f"{AVERAGED}_{end}")), values)
+        canvas.haloes = True
+
+    def _scale(self, column: str, shades: np.ndarray) -> Scale:
+        """The colours of R0 are even in its logarithm, and `shades` has that."""
+        is_rate = column == "growth_rate"
+        low, high = _scale_about_zero(shades)
+        if self.scale and not is_rate and self.scale[0] <= 0:
+            raise InputError(
+                "the colours of R0 are even in its logarithm, so 'scale' must be above 0"
+            )
+        if self.scale:
+            low, high = self.scale if is_rate else np.log10(self.scale).tolist()
+        elif not is_rate:
+            low, high = np.clip([low, high], *np.log10([1 / MOST_FACTOR, MOST_FACTOR])).tolist()
+        is_centred = low < 0 < high
+        marked = (
+            np.array([low, low / 2, 0, high / 2, high]) if is_centred else np.linspace(low, high, 5)
+        )
+        ticks = tuple(
+            (tick, f"{tick if is_rate else 10**tick:.3g}".replace("-", "−"))
+            for tick in marked.tolist()
+        )
+        return Scale(WORDS[column], low, high, DIVERGING, is_centred, ticks)
+
+    def _thresholds(self, canvas: Canvas, analysis: Analysis) -> None:
+        table, rows, places = self.rows_in(analysis, "thresholds", 2)
+        grids = [np.unique(analysis.table(self.grid).axes[name]) for name in canvas.plane]
+        is_crossing, is_upright = (
+            table["kind"][rows] == "crossing",
+            table["along"][rows] == canvas.plane[1],
+        )
+        line, alone = _through_cells(places[is_crossing], is_upright[is_crossing], grids)
+        canvas.line(line, THRESHOLD, "threshold", level=1)
+        canvas.marks(alone, Mark(THRESHOLD.colour, size=3, edge=0), meaning="threshold", level=1)
+        unsure = Mark(palette.WINE, size=2.5, edge=0)
+        canvas.marks(places[~is_crossing], unsure, "a jump, or not located", level=1)
+
+
+def _bars(places: np.ndarray, values: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    heights = np.column_stack([values - errors, values + errors, np.full(len(values), np.nan)])
+    return np.column_stack([places.repeat(3), heights.ravel()])
+
+
+def _averaged_threshold(
+    canvas: Canvas, sheet: Sheet, averaged: np.ndarray, values: np.ndarray
+) -> None:
+    """Draw where averaged rates put the threshold, if that is elsewhere."""
+    is_wrong = ((averaged > 1) != (values > 1)) & ~np.isnan(averaged + values)
+    if is_wrong.any() and min(averaged.shape) > 1 and np.nanmin(averaged) < 1 < np.nanmax(averaged):
+        across, up, pen = (
+            np.argsort(sheet.x),
+            np.argsort(sheet.y),
+            Pen(palette.BLACK, 1.0, "dashed"),
+        )
+        level = LevelSets(
+            sheet.x[across], sheet.y[up], averaged[np.ix_(across, up)], (1.0,), pen, level=1
+        )
+        canvas.add(level, "from averaged rates", pen)
+
+
+def _through_cells(
+    points: np.ndarray, is_upright: np.ndarray, grids: Sequence[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Join points on a grid's lines through each cell that has just two, and return those left.
+
+    `is_upright` marks those on a line along the second axis.
+    """
+    cells: dict[tuple[int, int], list[int]] = defaultdict(list)
+    corners = np.column_stack(
+        [
+            np.searchsorted(grid, values, "right") - 1
+            for grid, values in zip(grids, points.T, strict=True)
+        ]
+    )
+    for row, ((i, j), upright) in enumerate(
+        zip(corners.tolist(), is_upright.tolist(), strict=True)
+    ):
+        cells[i, j].append(row)
+        cells[i - upright, j - (not upright)].append(row)
+    pairs = np.array([rows for rows in cells.values() if len(rows) == 2], int).reshape(-1, 2)
+    segments = np.concatenate([points[pairs], np.full((len(pairs), 1, 2), np.nan)], axis=1)
+    return segments.reshape(-1, 2), np.delete(points, pairs.ravel(), axis=0)
