@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -103,6 +104,19 @@ def with_events(
         return model, terms
     starts, parameters = points_on(model, axes, checked_places(model, axes))
     return replace(model, flipped=flipped_states(model, starts, parameters)), terms
+
+
+def notes_on_start(model: Model, resets: list[Reset]) -> Iterator[str]:
+    """Say which conditions hold from the start, since their events do not happen then."""
+    parameters = np.array(model.values, float)
+    conditions = [reset.condition for reset in resets if reset.condition and not reset.times]
+    roots = [event.when for event in model.events if event.when]
+    holds = evaluate(roots, parameters, model.start_at(parameters))
+    for condition in compress(conditions, holds != 0):
+        yield (
+            f"The condition {quoted(condition.text)} holds at the start, so its event does not"
+            " happen until it has been false."
+        )
 
 
 def as_equations(model: Model) -> Model:

@@ -16,7 +16,7 @@ from forcedpp.config.building import Builder
 from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
-from forcedpp.config.events import as_equations, resets_of, with_events
+from forcedpp.config.events import as_equations, notes_on_start, resets_of, with_events
 from forcedpp.config.language.scope import Formula, require_finite
 from forcedpp.config.outputs import outputs_of
 from forcedpp.config.overrides import OPTION
@@ -160,12 +160,14 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         region=builder.region(),
         outputs=outputs_of(config, builder),
     )
-    model, event_terms = with_events(model, axes, resets_of(config, builder), builder)
+    resets = resets_of(config, builder)
+    model, event_terms = with_events(model, axes, resets, builder)
     terms += event_terms
+    said = list(notes_on_start(model, resets))
     builder.check_unused_formulas()
     typed, coordinates, ties = config, coordinates_of(config, builder), ties_of(config, builder)
     config = worked_out(typed, document, coordinates)
-    notes = [*document.notes, *thousands.notes(config, document)]
+    notes = [*document.notes, *thousands.notes(config, document), *said]
     notes += _unused_parameters(config, builder)
     if statement.period:
         check_period(model, axes, terms, statement.period)

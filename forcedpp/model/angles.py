@@ -1,7 +1,8 @@
 """Which states live on a circle, as the equations show or as the user says.
 
 A state is an angle if a whole turn of it changes no rate of a flow, and changes a map's image only
-by whole turns. The lengths that are tried are those of the sines, cosines and `mod`s that hold it.
+by whole turns. So it must an event's image, and it changes no event's condition. The lengths that
+are tried are those of the sines, cosines and `mod`s that hold it.
 """
 
 import math
@@ -51,8 +52,8 @@ def with_angles(model: Model, given: Mapping[int, float], parameters: np.ndarray
     brings an angle back into its turn becomes `turns`, which is no switch.
     """
     states = [state(i) for i in range(len(model.states))]
-    moving = dependents(model.equations, states)
-    waves = [node for node in walk(model.equations) if node.op in WAVES and node in moving]
+    moving = dependents(model.formulas, states)
+    waves = [node for node in walk(model.formulas) if node.op in WAVES and node in moving]
     if not waves and not given:
         return model
     shifts = _Shifts(model, waves, parameters)
@@ -114,7 +115,12 @@ class _Shifts:
         return [k * longest for k in range(1, _MOST_MULTIPLES + 1) if longest]
 
     def _turns_made(
-        self, before: list[Node], after: list[Node], lengths: Mapping[int, float], moved: int = -1
+        self,
+        before: Sequence[Node],
+        after: Sequence[Node],
+        lengths: Mapping[int, float],
+        moved: int = -1,
+        are_images: bool = False,
     ) -> np.ndarray | None:
         """Return the turns by which each equation changes, or None if one changes otherwise."""
         states = self._scattered(lengths)
@@ -124,7 +130,9 @@ class _Shifts:
             change = self._values(after, later) - self._values(before, states)
             blur = self._values(rounding_scales(after), later)
             blur += self._values(rounding_scales(before), states)
-            made = np.round(change / turns) if self.model.kind == "map" else 0 * change
+            made = (
+                np.round(change / turns) if are_images or self.model.kind == "map" else 0 * change
+            )
             left = np.abs(change - np.where(made == 0, 0.0, made * turns))
         known = np.isfinite(left + blur).all(axis=1)
         if not known.any() or (left > _ROUNDING * blur)[known].any():
@@ -147,6 +155,12 @@ class _Shifts:
         is_wrapped = any(made[i] for made in seams.values())
         if is_wrapped and is_given:  # it never leaves its turn, so its formulas need not repeat
             return True
+        for event in self.model.events:
+            levels = [node.args[0] for node in walk([event.when or ZERO]) if node.op == "step"]
+            if self._turns_made(event.images, event.images, lengths, i, True) is None or any(
+                self._turns_made([level], [level], lengths, i) is None for level in levels
+            ):
+                return False
         lift = substitute(self.model.equations, dict.fromkeys(seams, ZERO))
         made = self._turns_made(lift, lift, lengths, i)
         # The image of x -> sin(x) repeats as well, but does not go round.

@@ -11,23 +11,38 @@ from forcedpp.model.graph import ONE, TIME, ZERO, Node, dependents, state, subst
 
 
 def readings(model: Model) -> np.ndarray:
-    """Return the matrix whose entry (i, j) says that the equation for state i holds state j."""
+    """Return the matrix whose entry (i, j) says that the equation for state i holds state j.
+
+    A reset counts as part of the equation, and so does the condition for it.
+    """
     states = [state(j) for j in range(len(model.states))]
-    held = (set(walk([equation])) for equation in model.equations)
+    held = (set(walk([f, *_resets(model, i)])) for i, f in enumerate(model.equations))
     return np.array([[x in nodes for x in states] for nodes in held])
+
+
+def _resets(model: Model, i: int) -> list[Node]:
+    changing = (event for event in model.events if event.images[i] is not state(i))
+    return [node for event in changing for node in (event.images[i], event.when or ZERO)]
 
 
 def passive_states(model: Model, also_read: Sequence[Node] = ()) -> tuple[int, ...]:
     """Return the states that only add up what others do, as a count of cases does.
 
-    No equation reads them, but that a map carries its total over. If all are such, none counts.
+    No equation reads them, but that a map or an event carries the total over. If all are such, none
+    counts.
     """
     reads, n = readings(model), len(model.states)
     kept = {*(angle.index for angle in model.angles)}
+    also_read = [*also_read, *(event.when for event in model.events if event.when)]
     kept |= {i for i in range(n) if state(i) in walk(also_read)}
     unread = [i for i in range(n) if reads[:, i].sum() == reads[i, i] and i not in kept]
     if model.kind == "flow":
-        found = [i for i in unread if not reads[i, i]]
+        found = [
+            i
+            for i in unread
+            if state(i) not in walk([model.equations[i]])
+            and all(_carries_over(event.images[i], state(i)) for event in model.events)
+        ]
     else:
         found = [i for i in unread if _carries_over(model.equations[i], state(i))]
     return tuple(found) if len(found) < n else ()
@@ -42,14 +57,18 @@ def without_states(model: Model, dropped: Sequence[int]) -> Model:
     """Return the model of the other states, none of which may read these."""
     kept = [i for i in range(len(model.states)) if i not in dropped]
     angles = (replace(angle, index=kept.index(angle.index)) for angle in model.angles)
-    return replace(
+    events = (replace(e, images=tuple(e.images[i] for i in kept)) for e in model.events)
+    reduced = replace(
         model,
         states=tuple(model.states[i] for i in kept),
-        equations=tuple(renumbered([model.equations[i] for i in kept], kept)),
+        equations=tuple(model.equations[i] for i in kept),
         start=tuple(model.start[i] for i in kept),
         region=model.region and tuple(model.region[i] for i in kept),
         angles=tuple(angles),
+        events=tuple(events),
+        flipped=tuple(kept.index(i) for i in model.flipped if i in kept),
     )
+    return reduced.rewritten(lambda roots: renumbered(roots, kept))
 
 
 def renumbered(roots: Sequence[Node], kept: Sequence[int]) -> list[Node]:
@@ -64,7 +83,7 @@ def clocks(model: Model) -> list[int]:
         if reads[i, others].any() or not reads[others, i].any() or TIME in walk([equation]):
             continue
         if model.kind == "flow":
-            ticks = not reads[i, i] and equation is not ZERO
+            ticks = not reads[i, i] and equation is not ZERO and not _resets(model, i)
         else:
             ticks = equation is not state(i) and derivative([equation], {state(i): ONE})[0] is ONE
         found += [i] * ticks

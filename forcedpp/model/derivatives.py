@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from forcedpp.model.graph import ONE, ZERO, Node, apply, walk, where
 from forcedpp.model.series import quotient
 
-_FLAT = ("step", "floor", "turns", "less", "frozen", "coefficient")
+_FLAT = ("step", "floor", "turns", "less", "frozen", "coefficient", "magnitude")
 
 
 def derivative(roots: Sequence[Node], direction: Mapping[Node, Node]) -> list[Node]:

@@ -30,7 +30,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "less": lambda a, b: 1.0 * (a < b),
     # The whole turns of an angle. Both sides of its jump are one point, so it is no switch either.
     "turns": np.floor,
-    # For sizes, which are never differentiated.
+    # For sizes, which only decide between formulas and so have no derivative.
     "magnitude": np.abs,
     # Its argument, with a derivative of zero.
     "frozen": lambda a: a,

@@ -12,6 +12,7 @@ from forcedpp.analyses.continuation.bifurcations.points import (
     SAME_PLACE,
     distinct,
     is_same,
+    strobes_of,
     values_of,
 )
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
@@ -242,9 +243,10 @@ def _orbits(problem: Problem, chosen: Selection) -> Rows:
 def _at_points(
     problem: Problem, study: Study, points: Sequence[Point], own: Mapping[str, np.ndarray]
 ) -> Rows:
-    places, states = np.array([p.place for p in points]), np.array([p.cycle[0] for p in points])
+    places, strobes = np.array([p.place for p in points]), [strobes_of(study, p) for p in points]
+    states = np.array([each[0] for each in strobes])
     states = wrapped(states, study.system.model) if points else states
-    return _rows(problem, study, places, states, own, (point.strobes[None] for point in points))
+    return _rows(problem, study, places, states, own, (each[None] for each in strobes))
 
 
 def _points(problem: Problem, chosen: Selection) -> Rows:

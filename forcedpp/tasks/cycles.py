@@ -16,7 +16,7 @@ from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.analyses.phase_space.scales import at_own_pace
-from forcedpp.analyses.phase_space.sections import return_map
+from forcedpp.analyses.phase_space.sections import can_return, return_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.systems import system_of
 from forcedpp.kernels.system import System
@@ -75,7 +75,7 @@ def _search(
     for finding in find(nearly_linear(system, parameters, region), [1]):
         entries = [_at_rest(system, parameters, cycle, region) for cycle in finding.cycles]
         yield replace(finding, period=0), entries
-    if system.dimension == 1 and not problem.model.angles:
+    if not can_return(system):
         return
     returning = return_map(replace(at_own_pace(system), section=system.section))
     returning = impatient(returning, parameters, region)

@@ -13,6 +13,7 @@ from forcedpp.analyses.attractors.tally import Tally, count_fates, tally
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.thresholds import after_overdue_events
 from forcedpp.kernels.system import System
 
 # The first job finds the common attractors, so that the others need not each find them again.
@@ -38,8 +39,9 @@ class Survey:
     def metric(self) -> Metric:
         return Metric.of(self.system, self.region.width)
 
-    def scatter(self, count: int, first: int = 0) -> np.ndarray:
-        return self.region.scatter(count, first, self.seed, self.logarithmic)
+    def scatter(self, parameters: np.ndarray, count: int, first: int = 0) -> np.ndarray:
+        starts = self.region.scatter(count, first, self.seed, self.logarithmic)
+        return after_overdue_events(self.system.model, starts, parameters)
 
     def follow(
         self, parameters: np.ndarray, starts: np.ndarray, known: Sequence[LimitSet] = ()
@@ -113,7 +115,7 @@ def survey_point(survey: Survey, parameters: np.ndarray, runner: Runner) -> Pool
 
 
 def follow_share(share: Share) -> Census:
-    starts = share.survey.scatter(share.count, share.first)
+    starts = share.survey.scatter(share.parameters, share.count, share.first)
     if not share.first:
         starts = np.vstack([starts, share.survey.system.model.start_at(share.parameters)])
     return share.survey.follow(share.parameters, starts, share.known)
@@ -124,7 +126,10 @@ def take_censuses(jobs_at: Sequence[ParameterJob]) -> list[Tally]:
     tallies = []
     for job in jobs_at:
         survey, parameters = job.survey, job.parameters
-        starts = [survey.scatter(survey.starts), survey.system.model.start_at(parameters)]
+        starts = [
+            survey.scatter(parameters, survey.starts),
+            survey.system.model.start_at(parameters),
+        ]
         census = survey.follow(parameters, np.vstack([*starts, *job.seeds]))
         counts, width = count_fates(census, survey.starts), survey.region.width
         tallies.append(

@@ -53,7 +53,7 @@ def screen(
             # Sampled at a fixed interval, an unforced flow repeats only where it is at rest.
             regimes[periods == 1], periods[...] = Regime.EQUILIBRIUM, 0
             moving = (regimes == Regime.UNDECIDED).nonzero()[0]
-            if system.dimension > 1:
+            if system.dimension > 1 or system.model.events:
                 before = seen.states[moving]
                 _watch(system, parameters, metric, seen, moving, longest)
                 # An orbit that does not come to this section may come to another.

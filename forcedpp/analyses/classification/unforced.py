@@ -20,7 +20,7 @@ from forcedpp.analyses.classification.verdicts import (
 )
 from forcedpp.analyses.phase_space.envelope import Envelope
 from forcedpp.analyses.phase_space.scales import time_unit
-from forcedpp.analyses.phase_space.sections import STILL, return_maps, stroboscope
+from forcedpp.analyses.phase_space.sections import STILL, can_return, return_maps, stroboscope
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
@@ -114,7 +114,7 @@ class _Later:
 
     def on_sections(self, schedule: Schedule) -> None:
         system, rows = self.system, np.flatnonzero(self.open & self._moving())
-        if system.dimension == 1 and not system.model.angles:
+        if not can_return(system):
             return
         for returns, some in return_maps(system, self.verdicts.state[rows], self.parameters[rows]):
             self._on_section(returns, rows[some], schedule)

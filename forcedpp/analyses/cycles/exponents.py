@@ -9,7 +9,7 @@ import numpy as np
 from forcedpp.analyses.cycles.capture import Cycles, finer
 from forcedpp.analyses.cycles.cycle import POLISH_TOLERANCE
 from forcedpp.analyses.cycles.small_matrices import eigenvalues, moduli
-from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.flows import off_events, over_durations
 from forcedpp.analyses.phase_space.laps import closes
 from forcedpp.kernels.columns import any_in_row
 from forcedpp.kernels.fusing import fused
@@ -131,6 +131,7 @@ def by_tangents(
     is_return = system.section is not None
     length, tangents = laps[:, 0] * period, count
     if is_return:
+        states = off_events(system, states, parameters, duration)
         system, parameters = over_durations(system, parameters, duration)
         length, tangents = laps[:, 0], system.dimension
     orbits = system.orbits(states, parameters)

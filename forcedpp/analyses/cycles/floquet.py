@@ -15,7 +15,7 @@ import numpy as np
 from forcedpp.analyses.cycles.exponents import by_tangents
 from forcedpp.analyses.cycles.periodic_qr import log_multipliers
 from forcedpp.analyses.cycles.spectrum import SAFETY, Spectrum
-from forcedpp.analyses.phase_space.flows import jacobians, over_durations, right_sides
+from forcedpp.analyses.phase_space.flows import jacobians, off_events, over_durations, right_sides
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.layout import SMALLEST_TERM
 from forcedpp.kernels.system import Span, System
@@ -144,7 +144,11 @@ def _factors(
     points, parameters = orbits.nodes.reshape(-1, n), orbits.parameters.repeat(nodes, axis=0)
     first = np.tile(np.arange(nodes) % orbits.segments, count) * cut
     if system.section is not None and (cut > 1 or orbits.times is not None):
-        system, parameters = over_durations(system, parameters, orbits.segment_times(system))
+        times = orbits.segment_times(system)
+        points = off_events(
+            system, points, parameters, times.reshape(count, -1).min(axis=1).repeat(nodes)
+        )
+        system, parameters = over_durations(system, parameters, times)
     if cut > 1:
         inner = system.trace(points, parameters, cut - 1, 1, orbits.segments * cut, first).states
         points = np.concatenate([points[:, None], inner], axis=1).reshape(-1, n)
@@ -181,7 +185,7 @@ def _across_flow(factors: np.ndarray, velocities: np.ndarray) -> np.ndarray:
 
 
 def _from_tangents(system: System, orbits: ClosedOrbits, rough: Spectrum) -> Spectrum:
-    """Return moduli from tangent vectors. A flow keeps orientation, which signs the last."""
+    """Return moduli from tangent vectors. A smooth flow keeps orientation, which signs the last."""
     count, nodes, _ = orbits.nodes.shape
     periods, durations = np.full(count, nodes // orbits.segments), np.zeros(count)
     if system.section is not None:
@@ -189,7 +193,7 @@ def _from_tangents(system: System, orbits: ClosedOrbits, rough: Spectrum) -> Spe
     starts, wanted = orbits.nodes[:, 0], rough.logarithms.shape[1]
     logarithms, errors = by_tangents(system, starts, orbits.parameters, periods, durations, wanted)
     directions = np.where(rough.relative_errors < 1, rough.directions, 1)
-    if system.model.kind == "flow":
+    if system.model.kind == "flow" and not system.model.events:
         lost = ~(rough.relative_errors[:, -1] < 1)
         directions[lost, -1] = np.sign(directions[lost].prod(axis=1).real)
     with np.errstate(all="ignore"):

@@ -23,6 +23,7 @@ from forcedpp.analyses.jobs import Runner, SerialRunner
 from forcedpp.analyses.phase_space.flows import at_rest, local_rates
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.region import Region
+from forcedpp.analyses.phase_space.thresholds import is_overdue
 from forcedpp.kernels.system import System
 
 # A list counts as whole only when its rarest cycle was reached this often: another that is as easy
@@ -177,6 +178,8 @@ def shoot(batch: Batch) -> Catch:
     if system.model.is_unforced_flow and system.section is None:
         # A limit cycle whose period divides the interval is a fixed point of that map too.
         kept[kept] = at_rest(system, batch.parameters, closed.orbits[kept, 0], region.width)
+    if system.model.events:
+        kept &= ~is_overdue(system.model, closed.orbits, batch.parameters).all(axis=1)
     metric = Metric.of(system, region.width)
     register = Register(metric)
     for orbit, error in zip(closed.orbits[kept], closed.errors[kept], strict=True):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses.phase_space.faces import feasible, invariant_faces
-from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.flows import event_images, right_sides
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.kernels.system import System
 from forcedpp.model.dependence import renumbered
@@ -62,10 +62,10 @@ class Elimination:
         for j, row in zip(dropped, weights.tolist(), strict=True):
             level = total(w * start for w, start in zip(row, model.start, strict=True) if w)
             formulas[j] = level - total(w * state(i) for i, w in enumerate(row) if w and i != j)
-        equations = substitute(model.equations, {state(j): formulas[j] for j in dropped})
+        model = model.rewritten(lambda f: substitute(f, {state(j): formulas[j] for j in dropped}))
         mortal = tuple(map(bool, np.count_nonzero(faces[~faces[:, dropped].any(axis=1)], axis=0)))
         scales = system.scales and replace(system.scales, mortal=mortal)
-        reduced = replace(system, model=replace(model, equations=tuple(equations)), scales=scales)
+        reduced = replace(system, model=model, scales=scales)
         reduction = replace(Reduction.without(reduced, dropped), whole=system)
         return cls(reduction, weights, tuple(renumbered(formulas, reduction.kept)))
 
@@ -110,6 +110,7 @@ def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
     )
     if model.kind == "map":
         changes = changes - states
+    jumps = event_images(system, parameters, states, times) - states
     changes = changes[np.isfinite(changes).all(axis=1)]
     if len(changes) < 2 * n + 8:
         return np.empty((0, n))
@@ -118,4 +119,21 @@ def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
     changes = changes / sizes
     changes /= np.maximum(np.abs(changes).max(axis=1, keepdims=True), 1)
     _, strengths, axes = np.linalg.svd(changes)
-    return axes[strengths <= _CANCELS * max(strengths[0], 1)] / sizes
+    weights = axes[strengths <= _CANCELS * max(strengths[0], 1)] / sizes
+    return (
+        _surviving(weights, np.vstack(jumps), np.tile(states, (len(jumps), 1)))
+        if len(jumps)
+        else weights
+    )
+
+
+def _surviving(weights: np.ndarray, jumps: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """Return a basis of those combinations of the sums that no jump from these states changes."""
+    rows = np.isfinite(jumps).all(axis=1)
+    if not len(weights) or not rows.any():
+        return weights
+    terms = (np.abs(jumps) + np.abs(states))[rows] @ np.abs(weights).T
+    sizes = np.median(terms, axis=0)
+    changes = jumps[rows] @ weights.T / sizes / (terms / sizes).max(axis=1, keepdims=True)
+    _, strengths, axes = np.linalg.svd(changes)
+    return axes[strengths <= _CANCELS * len(changes)] / sizes @ weights

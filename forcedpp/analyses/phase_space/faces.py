@@ -1,17 +1,20 @@
 """Invariant faces: groups of states that stay 0 together, as E and I do in an SEIR model.
 
 In the theory of reaction networks such a group is a siphon (Angeli, De Leenheer and Sontag, 2007).
-A state that is a factor of its own equation is a group by itself.
+A state that is a factor of its own equation is a group by itself. An event that stocks a member
+ends that: the group leaves 0.
 """
 
 from itertools import combinations, product
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.flows import event_images, right_sides
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import ONE, TIME, state, walk
 
 # A group is put at this share of its size and not at 0, where a ratio of its members is 0/0. It
 # stays there unless a member is raised to the second share.
@@ -39,6 +42,32 @@ def _over_a_period(system: System, parameters: np.ndarray, states: np.ndarray) -
     return right_sides(system, parameters, states, times) * lengths
 
 
+def _stocked(
+    system: System, parameters: np.ndarray, states: np.ndarray, groups: np.ndarray
+) -> np.ndarray:
+    """Tell which of the states, with each row's group all but 0, an event raises from there."""
+    times = _PHASES * system.durations(parameters)
+    images = np.abs(event_images(system, parameters, states, times))
+    raised = np.zeros(states.shape, bool)
+    for event, image in zip(system.model.events, images, strict=True):
+        # A condition that reads only the group stays as it is on the face.
+        read = walk([event.when or TIME])
+        is_read = np.array([state(i) in read for i in range(system.dimension)])
+        can_happen = (is_read & ~groups).any(axis=1, keepdims=True) | (TIME in read)
+        raised |= can_happen & ~(image <= _SOMETHING * system.sizes).all(axis=0)
+    return raised
+
+
+def _turned_negative(system: System, parameters: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """Tell which states an event takes below 0 from one of these points, as a fixed quota does."""
+    times = _PHASES * system.durations(parameters)
+    holds = evaluate(
+        [event.when or ONE for event in system.model.events], parameters, states, times
+    )
+    images = event_images(system, parameters, states, times)
+    return ((images < 0) & (np.moveaxis(holds, -1, 0)[..., None] != 0)).any(axis=(0, 1, 2))
+
+
 def on_face(
     system: System, parameters: np.ndarray, states: np.ndarray, groups: np.ndarray
 ) -> np.ndarray:
@@ -49,9 +78,10 @@ def on_face(
     while len(rows):
         emptied = np.where(groups[rows], _NOTHING * system.sizes, states[rows])
         raised = np.abs(_over_a_period(system, parameters[rows], emptied))
-        leaving = (
-            groups[rows] & ~system.factors & ~(raised <= _SOMETHING * system.sizes).all(axis=0)
-        )
+        leaving = ~(raised <= _SOMETHING * system.sizes).all(axis=0)
+        if system.model.events:
+            leaving |= _stocked(system, parameters[rows], emptied, groups[rows])
+        leaving &= groups[rows] & ~system.factors
         groups[rows] &= ~leaving
         rows = rows[leaving.any(axis=1)]
     return groups
@@ -101,6 +131,8 @@ def amounts_and_mortals(
             states[np.arange(len(tried)), :, tried] = 0.0
         values = _over_a_period(system, np.tile(rows, (len(tried), 1)), states.reshape(-1, n))
         falls = np.any(values.reshape(-1, *states.shape) < 0, axis=(0, 2))
+        if system.model.events:
+            falls |= _turned_negative(system, rows, np.where(amounts, sizes, signs * sizes))
         falling = tried[falls[np.arange(len(tried)), tried]]
         if not len(falling):
             break
@@ -126,12 +158,17 @@ def _mirrored(
     groups = np.zeros((len(subsets), 1, system.dimension), bool)
     groups[:, 0, tried] = subsets
     time = np.floor(system.durations(parameters) / 3) if system.model.kind == "map" else 0.0
-    values = right_sides(system, parameters, states, time)
+
+    def moves(points: np.ndarray) -> np.ndarray:
+        images = event_images(system, parameters, points, time)
+        return np.concatenate([[right_sides(system, parameters, points, time)], images])
+
+    values = moves(states[None])
 
     def commutes(factor: float) -> np.ndarray:
         factors = np.where(groups, factor, 1.0)
-        scaled = right_sides(system, parameters, factors * states, time)
-        return np.all(np.isclose(scaled, factors * values, rtol=_SAME, atol=0), axis=(1, 2))
+        agrees = np.isclose(moves(factors * states), factors * values, rtol=_SAME, atol=0)
+        return np.all(agrees, axis=(0, 2, 3))
 
     return np.any(groups[commutes(-1) & ~commutes(2), 0], axis=0)
 

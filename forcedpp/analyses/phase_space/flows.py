@@ -1,6 +1,6 @@
 """What the equations say without an orbit, and the maps that an unforced flow gives."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,8 @@ from forcedpp.model.graph import TIME, ZERO, parameter, state, substitute, walk
 
 # A point that would move less than this share of its size in the flow's own time is at rest.
 _AT_REST = 1e-5
+# No simple share of a lap, so that no even cut of it falls on an event either.
+_LATER = 0.01 * 2**0.5
 
 
 def right_sides(
@@ -21,6 +23,16 @@ def right_sides(
 ) -> np.ndarray:
     """Return a flow's velocity at each point, or a map's image after one step."""
     return evaluate(system.model.equations, parameters, points, time)
+
+
+def event_images(
+    system: System, parameters: np.ndarray, points: np.ndarray, time: np.ndarray | float = 0.0
+) -> np.ndarray:
+    """Return what each event would make of the points, along a first axis."""
+    roots = [image for event in system.model.events for image in event.images]
+    images = evaluate(roots, parameters, points, time)
+    shape = (*images.shape[:-1], len(system.model.events), system.dimension)
+    return np.moveaxis(images.reshape(shape), -2, 0)
 
 
 def jacobians(system: System, parameters: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -49,7 +61,7 @@ def at_rest(
 def euler_map(system: System, step: float) -> System:
     """Return x + step f(x), whose multipliers 1 + step λ give an equilibrium's eigenvalues λ."""
     moved = tuple(state(i) + step * rate for i, rate in enumerate(system.model.equations))
-    model = replace(system.model, kind="map", equations=moved)
+    model = replace(system.model, kind="map", equations=moved, events=())
     return System(model, escape=system.escape, scales=system.scales)
 
 
@@ -72,7 +84,23 @@ def over_durations(
     return timed, np.column_stack([rows, durations])
 
 
-def without_forcing(model: Model, zeros: Iterable[int]) -> Model | None:
+def off_events(
+    system: System, states: np.ndarray, parameters: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    """Return points of limit cycles a little later, by a share of these times, if there are events.
+
+    A lap that is timed from one event would end on the next, on a side that rounding decides.
+    """
+    if not system.model.events:
+        return states
+    timed, rows = over_durations(system, parameters, _LATER * times)
+    return timed.advance(states, rows).states
+
+
+def without_forcing(model: Model, zeros: Sequence[int]) -> Model | None:
     """Return the unforced flow left where these parameters are 0, if time then drops out."""
-    equations = tuple(substitute(model.equations, {parameter(index): ZERO for index in zeros}))
-    return None if TIME in walk(equations) else replace(model, equations=equations, period=None)
+    model = model.rewritten(lambda roots: substitute(roots, {parameter(j): ZERO for j in zeros}))
+    states = tuple(state(i) for i in range(len(model.states)))
+    model = replace(model, events=tuple(e for e in model.events if e.images != states))
+    is_forced = TIME in walk(model.formulas) or any(event.at for event in model.events)
+    return None if is_forced else replace(model, period=None)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.flows import off_events, over_durations
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 from forcedpp.model.angles import lifted
@@ -19,6 +19,7 @@ def lap_changes(
     """Return each state's change over so many periods, or so much time of an unforced flow."""
     if system.model.is_unforced_flow:
         timed, rows = over_durations(system, parameters, lengths)
+        states = off_events(system, states, parameters, lengths)
         return timed.advance(states, rows).states - states
     counting = replace(system, model=lifted(system.model))
     return counting.advance(states, parameters, lengths).states - states

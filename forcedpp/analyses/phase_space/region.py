@@ -7,6 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.phase_space.metric import nearest_turn, wrapped
 from forcedpp.analyses.phase_space.scales import at_own_pace
+from forcedpp.analyses.phase_space.thresholds import after_overdue_events
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
@@ -129,7 +130,8 @@ def region_of(system: System, parameters: np.ndarray) -> Region:
     rows = np.atleast_2d(parameters)
     rows = rows[np.linspace(0, len(rows) - 1, SCOUTS).round().astype(int)]
     starts = model.start_at(rows)
-    seen = _settled_states(at_own_pace(system), _scouts(system, starts), rows)
+    scouts = after_overdue_events(model, _scouts(system, starts), rows)
+    seen = _settled_states(at_own_pace(system), scouts, rows)
     if not len(seen):
         raise SettingError(
             "no region is given, and none can be estimated because no orbit near the start stays "

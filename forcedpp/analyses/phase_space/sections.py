@@ -1,6 +1,7 @@
 """The section to which an unforced flow returns, and by which its cycles' periods are counted.
 
-A section is known by a number: i for the maxima of state i, and n + i for the turns of the angle i.
+A section is known by a number: i for the maxima of state i, n + i for the turns of the angle i, and
+(2 + k) n for the event k. An orbit with events returns to the rarest of those.
 A state suits an orbit if it keeps oscillating and has sharp maxima. A plateau has none that could
 be located. The model's own section is the state that suits the most orbits, on faces too, and of
 those the one with the fewest maxima. So the order of the equations only breaks ties.
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.kernels.blueprint import per_capita_rates
+from forcedpp.kernels.blueprint import at_events, events_of, per_capita_rates
 from forcedpp.kernels.system import System
 from forcedpp.model.dependence import in_feedback
 from forcedpp.model.derivatives import derivative
@@ -50,6 +51,8 @@ def return_map(system: System, section: int | None = None) -> System:
     if not model.is_unforced_flow or system.section is not None:
         return system
     i = own_section(system) if section is None else section
+    if i >= 2 * n:
+        return system.with_section(at_events(i // n - 2))
     if i >= n:
         return system.with_section(apply("sin", 2 * np.pi / model.turns[i - n] * state(i - n)))
     # A population's rate itself would vanish in a deep trough.
@@ -62,9 +65,16 @@ def is_on_section(
 ) -> np.ndarray:
     """Tell which states lie within a share of the flow's time scale of a return map's section."""
     assert returns.section is not None
+    if events_of(returns.section):  # which leave no mark on the state
+        return np.zeros(len(states), bool)
     roots = [returns.section, *_along_flow(returns, [returns.section])]
     level, rise = evaluate(roots, parameters, states).T
     return np.abs(level) < share * returns.time_scale * np.abs(rise)
+
+
+def can_return(system: System) -> bool:
+    """Tell whether an unforced flow has room for a limit cycle."""
+    return system.dimension > 1 or bool(system.model.angles or system.model.events)
 
 
 def own_section(system: System) -> int:
@@ -73,6 +83,8 @@ def own_section(system: System) -> int:
 
 def describe_section(system: System, section: int) -> str:
     turning, index = divmod(section, system.dimension)
+    if turning > 1:
+        return "events" if len(system.model.events) == 1 else f"occurrences of event {turning - 1}"
     return f"{'turns' if turning else 'maxima'} of {system.model.states[index]}"
 
 
@@ -83,6 +95,7 @@ class Oscillations:
     grades: np.ndarray
     maxima: np.ndarray
     turns: np.ndarray
+    events: np.ndarray  # (orbit, event): how often each came, if it still did in the later half
 
     @classmethod
     def of(
@@ -90,7 +103,7 @@ class Oscillations:
     ) -> "Oscillations":
         orbits = stroboscope(system).orbits(states, parameters)
         orbits.allow_steps(_MOST_STEPS)
-        leg, extent = orbits.observe(intervals, 1, maxima=True)
+        leg, extent = orbits.observe(intervals, 1, maxima=True, jumps=bool(system.model.events))
         path, lengths = orbits.in_user_coordinates(leg.coordinates), system.model.turns
         maxima = np.isfinite(extent.maxima).sum(axis=1)
         with np.errstate(invalid="ignore"):
@@ -105,11 +118,19 @@ class Oscillations:
             swings = lasts | (reversals(path) >= _FEW)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
-        return cls(grades + _SHARP * (lasts & is_sharp), maxima, np.floor(turns))
+        events = np.zeros((len(states), len(system.model.events)))
+        if leg.jumps:
+            came = leg.jumps.events[..., None] == np.arange(events.shape[1])
+            is_late = 2 * leg.jumps.times[..., None] > intervals * system.interval
+            events = came.sum(axis=1) * (came & is_late).any(axis=1)
+        return cls(grades + _SHARP * (lasts & is_sharp), maxima, np.floor(turns), events)
 
     def common_section(self) -> int:
         """Return the section that suits these orbits best."""
         n, turning = self.grades.shape[1], self.turns.any(axis=1)
+        jumping = self.events.any(axis=1)
+        if jumping.sum() > (~jumping & (self.grades >= _LASTS).any(axis=1)).sum():
+            return n * (2 + int(_slowest(self.events.sum(axis=0))))
         if turning.sum() > (~turning & (self.grades >= _LASTS).any(axis=1)).sum():
             return n + int(_slowest(self.turns.sum(axis=0)))
         # A state with no maximum has no part in the oscillation, as an absent one has none.
@@ -127,7 +148,12 @@ class Oscillations:
         chosen = suits.argmax(axis=1)
         if preferred is not None and preferred < n:
             chosen[suits[:, preferred]] = preferred
-        return np.where(self.turns.any(axis=1), n + _slowest(self.turns), chosen)
+        chosen = np.where(self.turns.any(axis=1), n + _slowest(self.turns), chosen)
+        if self.events.any():
+            chosen = np.where(self.events.any(axis=1), n * (2 + _slowest(self.events)), chosen)
+        if preferred is not None and preferred >= 2 * n:
+            chosen[self.events[:, preferred // n - 2] > 0] = preferred
+        return chosen
 
 
 def reversals(path: np.ndarray) -> np.ndarray:

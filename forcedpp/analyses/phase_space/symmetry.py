@@ -31,7 +31,12 @@ class Symmetry:
 
 
 def symmetries(system: System, parameters: np.ndarray, sizes: np.ndarray) -> tuple[Symmetry, ...]:
-    """Return those that hold at all these rows of parameters, but for the identity."""
+    """Return those that hold at all these rows of parameters, but for the identity.
+
+    None is sought in a model with events, whose mirror images are then followed one by one.
+    """
+    if system.model.events:
+        return ()
     model, n, count = system.model, system.dimension, len(parameters)
     turns, shares = model.turns, even_shares(count, n + 1, 0, 3)
     states = sizes * np.where(system.amounts, 2 * shares[:, :n], 4 * shares[:, :n] - 2)

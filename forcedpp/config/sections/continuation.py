@@ -10,7 +10,14 @@ from forcedpp.config.fields import Coordinate, Count, Number, Point, Section
 LONGEST_PERIOD = 1024
 
 CurveKind = Literal[
-    "fold", "flip", "neimark-sacker", "transcritical", "pitchfork", "border-collision", "hopf"
+    "fold",
+    "flip",
+    "neimark-sacker",
+    "transcritical",
+    "pitchfork",
+    "border-collision",
+    "grazing",
+    "hopf",
 ]
 Period = Annotated[Count, Field(ge=1, le=LONGEST_PERIOD)]
 

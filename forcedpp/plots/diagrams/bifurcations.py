@@ -28,6 +28,7 @@ POINTS: dict[str, tuple[str, Shape]] = {
     "transcritical": ("TC", "cross"),
     "pitchfork": ("PF", "plus"),
     "border-collision": ("BC", "lozenge"),
+    "grazing": ("GR", "lozenge"),
     "cusp": ("CP", "up"),
     "generalized-flip": ("GPD", "square"),
     "chenciner": ("CH", "diamond"),

@@ -32,11 +32,12 @@ _ENCLOSING = 1e-7
 def is_possible(shooting: Shooting, kind: Kind) -> bool:
     """A flow keeps orientation, so the product of its multipliers is positive (Liouville).
 
-    Hence a forced flow on a line has no flip, and one in the plane no fold-flip.
+    Hence a forced flow on a line has no flip, and one in the plane no fold-flip, but for events.
     """
     _, at_minus_one, critical = CRITICAL_COUNTS[kind]
     free = shooting.dimension - shooting.is_return_map - critical
-    return free > 0 or (free == 0 and (shooting.system.model.kind == "map" or at_minus_one != 1))
+    may_reverse = shooting.system.model.kind == "map" or bool(shooting.system.model.events)
+    return free > 0 or (free == 0 and (may_reverse or at_minus_one != 1))
 
 
 def coefficient_changes_sign(seen: Inspection, arcs: np.ndarray) -> np.ndarray:

@@ -299,7 +299,31 @@ class BorderCollision(Branch):
         return Conditions(level[:, None], local.gathered(rows[:, None]))
 
 
+class Grazing(Branch):
+    """The cycle touches the threshold of an event. Its mesh says whether the event happens."""
+
+    kind = Kind.GRAZING
+    condition_count = 1
+    events: Mapping[str, Kind] = {}
+
+    def conditions(self, local: Linearised, borders: np.ndarray, guiding: bool) -> Conditions:
+        levels, slopes = self.shooting.touches(local.values, local.parameters)
+        is_closest = np.arange(levels.shape[1]) == np.abs(levels).argmin(axis=1)[:, None]
+        rows = np.where(is_closest[..., None], slopes * local.inner, 0.0)
+        return Conditions(levels[is_closest][:, None], local.gathered(rows[:, None]))
+
+
 KINDS: Mapping[Kind, type[Branch]] = {
     each.kind: each
-    for each in (Branch, Fold, Flip, Transcritical, Pitchfork, NeimarkSacker, Hopf, BorderCollision)
+    for each in (
+        Branch,
+        Fold,
+        Flip,
+        Transcritical,
+        Pitchfork,
+        NeimarkSacker,
+        Hopf,
+        BorderCollision,
+        Grazing,
+    )
 }

@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.phase_space.faces import feasible
+from forcedpp.analyses.phase_space.thresholds import is_overdue
 
 # A margin may be negative by this much, since a curve can run along a barrier.
 _SLACK = 1e-10
@@ -90,14 +91,27 @@ def _least(
 
 
 def are_feasible(shooting: Shooting, values: np.ndarray) -> np.ndarray:
-    """Tell of which cycles no population is negative, at any node or any step of a map."""
+    """Tell of which cycles no population is negative, at any node or any step of a map.
+
+    One that lies beyond the threshold of an event is not feasible either.
+    """
     study, cycles = shooting.study, shooting.cycles(values)
     if study.steps > shooting.pieces:
         cycles = closed_orbits(shooting, values).nodes
+    is_reached = ~are_overdue(shooting, values)
     if not study.sums:
-        return feasible(study.system, cycles, study.scales)
+        return is_reached & feasible(study.system, cycles, study.scales)
     whole = study.sums.restored(cycles, shooting.parameters(values)[:, None])
-    return feasible(study.sums.whole, whole, study.sums.whole.sizes)
+    return is_reached & feasible(study.sums.whole, whole, study.sums.whole.sizes)
+
+
+def are_overdue(shooting: Shooting, values: np.ndarray) -> np.ndarray:
+    """Tell which cycles lie beyond a threshold, where no orbit from elsewhere stays."""
+    study = shooting.study
+    if not study.has_moving_events or shooting.mesh.touch:
+        return np.zeros(len(values), bool)
+    strobes, parameters = shooting.strobes(values), shooting.parameters(values)[:, None]
+    return np.all(is_overdue(study.system.model, strobes, parameters), axis=1)
 
 
 def beyond(defining: Branch, values: np.ndarray) -> np.ndarray:

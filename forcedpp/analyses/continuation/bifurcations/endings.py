@@ -28,12 +28,19 @@ from forcedpp.analyses.continuation.bifurcations.meshes import (
 )
 from forcedpp.analyses.continuation.bifurcations.newton import Monitor
 from forcedpp.analyses.continuation.bifurcations.overlap import arcs_through
+from forcedpp.analyses.continuation.bifurcations.passages import (
+    Passages,
+    clear_mesh,
+    has_stalled_at_grazing,
+    steps_to_grazing,
+)
 from forcedpp.analyses.continuation.bifurcations.period_collapse import (
     asymmetries,
     merger,
     shrunk,
     spreads,
 )
+from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.thin_tongues import (
     has_turned,
@@ -71,6 +78,7 @@ _BY_STATUS = {
     Status.DIVERGED: End.UNBOUNDED,
     Status.NO_RETURN: End.NO_RETURN,
     Status.EXHAUSTED: End.EXHAUSTED,
+    Status.PILED_UP: End.PILES_UP,
 }
 
 
@@ -104,6 +112,10 @@ class CycleDomain:
         return found + (asymmetries(self.shooting, chart, values) if self._may_meet_image else [])
 
     @property
+    def _has_passages(self) -> bool:
+        return self.shooting.period > 0 and self.shooting.study.has_moving_events
+
+    @property
     def _may_meet_image(self) -> bool:
         """A branch passes through its pitchfork, but a curve's conditions are singular there."""
         return self.defining.kind != Kind.BRANCH and self.shooting.study.merges_images
@@ -118,7 +130,13 @@ class CycleDomain:
         return None
 
     def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
+        seen = Passages.of(self.shooting, steps.values) if self._has_passages else None
+        if seen:  # finer segments would not take the stretch out of a saltation
+            monitors[seen.is_steep[1:], Monitor.STRETCH] = MOST_STRETCH
         count, stop = self._usable(steps, monitors)
+        grazes = steps_to_grazing(self.defining, steps, seen) if seen else None
+        if grazes is not None and grazes <= count:
+            count, stop = grazes, Stop(End.GRAZES)
         is_whole = count == len(monitors)
         steps, monitors = steps[: count + 1], monitors[:count]
         if not count:
@@ -136,7 +154,10 @@ class CycleDomain:
         if self.course.crawled > 1 and not stop:
             return steps[1:], Stop(End.CANARD)
         has_landed = is_whole and (np.abs(steps.values[-1, self.shooting.place] - 0.5) == 0.5).any()
-        return steps[1:], stop or (None if has_landed else self._change(steps.values[-1], monitors))
+        if stop or has_landed:
+            return steps[1:], stop
+        shifted = clear_mesh(self.shooting, seen, count) if seen else None
+        return steps[1:], self._change(steps.values[-1], monitors, shifted)
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
         """Where even the least step fails, give the likeliest reason."""
@@ -145,6 +166,12 @@ class CycleDomain:
             return Stop(End.EDGE)
         if halt != Halt.STALLED:
             return Stop(_BY_HALT[halt])
+        if self._has_passages:
+            seen = Passages.of(self.shooting, path.values[-1:])
+            if len(path) == 1 and (mesh := clear_mesh(self.shooting, seen, 0)):
+                return Stop(End.STALLED, mesh=mesh, thins=isinstance(self.defining, TongueLine))
+            if has_stalled_at_grazing(self.shooting, path[-1:]):
+                return Stop(End.GRAZES)
         stop = self.collapse(path[-1:], _NEARLY_MERGED)
         if stop and stop.reason == End.SHRINKS:  # a cycle that lingers at its section is not small
             sizes = np.ptp(self._samples(path.values[-1]), axis=0) / self.shooting.study.scales
@@ -188,9 +215,11 @@ class CycleDomain:
             return int(is_stretched.argmax()) + 1, None
         return len(steps) - 1, None
 
-    def _change(self, values: np.ndarray, monitors: np.ndarray) -> Stop | None:
+    def _change(
+        self, values: np.ndarray, monitors: np.ndarray, shifted: Mesh | None
+    ) -> Stop | None:
         """Return the joint at which the curve should go on with other equations, if it should."""
-        if mesh := better_mesh(self.shooting, values, monitors, self.course.fewest):
+        if mesh := shifted or better_mesh(self.shooting, values, monitors, self.course.fewest):
             return Stop(End.STALLED, mesh=mesh, thins=isinstance(self.defining, TongueLine))
         if isinstance(self.defining, TongueLine) and has_turned(self.defining, values):
             return Stop(End.STALLED, thins=True)

@@ -11,6 +11,7 @@ class Kind(StrEnum):
     TRANSCRITICAL = "transcritical"
     PITCHFORK = "pitchfork"
     BORDER_COLLISION = "border-collision"
+    GRAZING = "grazing"
     HOPF = "hopf"
     CUSP = "cusp"
     GENERALIZED_FLIP = "generalized-flip"
@@ -51,6 +52,7 @@ CRITICAL_COUNTS = {
     Kind.FOLD_FLIP: (1, 1, 2),
     Kind.FLIP_NEIMARK_SACKER: (0, 1, 3),
     Kind.BORDER_COLLISION: (0, 0, 0),
+    Kind.GRAZING: (0, 0, 0),
 }
 # The sign of the coefficient at which what is born is stable.
 SUPERCRITICAL = {Kind.FLIP: 1, Kind.NEIMARK_SACKER: -1, Kind.HOPF: -1, Kind.PITCHFORK: -1}
@@ -70,6 +72,8 @@ class End(StrEnum):
     CANARD = "the cycle explodes as a canard"
     WIDENS = "the thin tongue widens into two edges"
     BORDER = "a point of the cycle meets a border"
+    GRAZES = "the cycle grazes the threshold of an event"
+    PILES_UP = "its events pile up"
     DIES_OUT = "a population dies out"
     UNBOUNDED = "the state grows without bound"
     UNDEFINED = "the equations are undefined beyond"

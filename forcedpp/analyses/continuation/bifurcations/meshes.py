@@ -94,12 +94,12 @@ def _moved(
         return both
     if old.is_return_map:
         olds, news = (each.step * np.arange(each.pieces) for each in (old.mesh, mesh))
+        before = np.tile(np.searchsorted(olds, news, "right") - 1, mesh.period)
+        waits = np.tile(news, mesh.period) - olds[before]
+        sources = before + np.arange(mesh.period).repeat(mesh.pieces) * old.pieces
     else:
-        parts = old.study.steps or math.lcm(old.pieces, mesh.pieces)
-        olds, news = old.ticks(parts)[:-1], old.on(mesh).ticks(parts)[:-1]
-    before = np.tile(np.searchsorted(olds, news, "right") - 1, mesh.period)
-    waits = np.tile(news, mesh.period) - olds[before]
-    sources = before + np.arange(mesh.period).repeat(mesh.pieces) * old.pieces
+        sources, span = old.reaching(mesh)
+        waits = np.asarray(span.count)
     nodes = [old.cycles(each)[:, sources] for each in both]
     if (later := waits > 0).any():
         parameters, free = old.parameters(values)[:, None], old.window.free
@@ -111,7 +111,7 @@ def _moved(
         if old.is_return_map:
             jet = _after(old, nodes[0][:, later], parameters, waits[later], directions)
         else:
-            span = Span(waits[later], olds[before[later]], parts)
+            span = Span(waits[later], np.asarray(span.first)[later], span.pieces)
             jet = old.system.jet(nodes[0][:, later], parameters, directions, free, span)
         for order, each in enumerate(nodes):
             each[:, later] = jet.terms[..., order, :]
@@ -130,7 +130,7 @@ def _after(
 ) -> Jet:
     timed = np.empty((*states.shape[:-1], parameters.shape[-1] + 1))
     timed[..., :-1], timed[..., -1] = parameters, times
-    return shooting.study.timed.jet(states, timed, directions, shooting.window.free)
+    return shooting.timed.jet(states, timed, directions, shooting.window.free)
 
 
 def states_at(shooting: Shooting, values: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -148,7 +148,7 @@ def states_at(shooting: Shooting, values: np.ndarray, times: np.ndarray) -> np.n
 
 def on_section(shooting: Shooting, values: np.ndarray, section: int) -> tuple[Mesh, np.ndarray]:
     """Return limit cycles, which may have left their section, with a node to a lap on this one."""
-    onto = shooting.on(Mesh(shooting.period, 1, section))
+    onto = shooting.on(Mesh(shooting.period, 1, section, touch=shooting.mesh.touch))
     strobes = shooting.strobes(values).reshape(len(values), -1)
     moved = np.hstack([strobes, values[:, shooting.size :]])
     moved[:, : onto.size] = onto.images(moved).terms.reshape(len(values), -1)

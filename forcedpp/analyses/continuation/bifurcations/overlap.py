@@ -82,7 +82,7 @@ def arcs_through(
     targets, tried = points[owners], np.full(len(near), 0)
     if shooting.period > 1:
         middles = (path.values[near, None, :n] + path.values[near + 1, None, :n]) / 2
-        offsets = study.metric.offsets(shooting.strobes(targets), middles)
+        offsets = study.metric.offsets(shooting.lap_starts(targets), middles)
         nearest = norm(offsets / study.scales).argsort(axis=1)[:, :_SHIFTS]
         owners, near = owners.repeat(nearest.shape[1]), near.repeat(nearest.shape[1])
         tried = nearest.ravel()
@@ -120,9 +120,12 @@ def _lie_on_piece(shooting: Shooting, piece: Piece, points: np.ndarray) -> np.nd
         return arcs_through(shooting, piece.path, points)[0] >= 0
     held, other = np.zeros(len(points), bool), shooting.on(piece.mesh)
     rows = np.unique(_near_arcs(piece.profile.places, points[:, shooting.place])[0])
-    if not len(rows):
+    if not len(rows) or piece.mesh.touch != shooting.mesh.touch:
         return held
     points = points[rows]
+    if piece.mesh.shift != shooting.mesh.shift:
+        held[rows] = arcs_through(other, piece.path, remeshed(shooting, points, piece.mesh))[0] >= 0
+        return held
     if piece.mesh.section != shooting.mesh.section:
         mesh, points = on_section(shooting, points, piece.mesh.section)
         shooting = shooting.on(mesh)

@@ -64,6 +64,10 @@ def values_of(point: Point, *extras: float) -> np.ndarray:
     return np.concatenate([point.cycle.ravel(), point.place, extras])
 
 
+def strobes_of(study: Study, point: Point) -> np.ndarray:
+    return Shooting(study, point.mesh).strobes(values_of(point))
+
+
 def lifted(point: Point, line: Window, window: Window) -> Point:
     """Return a point of a line with its place in the whole window."""
     return replace(point, place=window.places(line.parameters(point.place)))
@@ -174,8 +178,8 @@ def is_same(study: Study, one: Point, other: Point) -> bool:
         return False
     if one.mesh.section != other.mesh.section:
         return bool(abs(one.duration / other.duration - 1) < SAME_CYCLE)
-    shooting = Shooting(study, other.mesh)
+    shooting, strobes = Shooting(study, other.mesh), strobes_of(study, one)
     return any(
-        cycle_distance(study, one.strobes, shooting.strobes(image[0]))[0] < SAME_CYCLE
+        cycle_distance(study, strobes, shooting.strobes(image[0]))[0] < SAME_CYCLE
         for image in with_images(shooting, values_of(other)[None])
     )

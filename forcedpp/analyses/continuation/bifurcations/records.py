@@ -20,12 +20,17 @@ class Mesh:
 
     A limit cycle's periods are its laps from one crossing of the `section` to the next. Each of a
     lap's segments takes the time `step`, but for the last, which runs on to the section.
+
+    With events, all nodes of a forced flow may lie later by the share `shift` of a period. A
+    grazing cycle is one of a model in which each `touch` goes as `thresholds.Touch` says.
     """
 
     period: int
     pieces: int = 1
     section: int = 0
     step: float = 0.0
+    shift: float = 0.0
+    touch: int = 0
 
 
 @dataclass(frozen=True)
@@ -70,10 +75,6 @@ class Point:
     @property
     def period(self) -> int:
         return self.mesh.period
-
-    @property
-    def strobes(self) -> np.ndarray:
-        return self.cycle[:: self.mesh.pieces]
 
 
 @dataclass(frozen=True)

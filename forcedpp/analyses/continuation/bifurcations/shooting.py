@@ -1,6 +1,8 @@
 """Multiple shooting: a cycle as the solution of F(x_j) = x_{j+1} at all its nodes."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
@@ -14,6 +16,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.phase_space.faces import on_face
 from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.analyses.phase_space.metric import nearest_turn
+from forcedpp.analyses.phase_space.thresholds import UNTOUCHED
 from forcedpp.kernels.system import REST_OF_LAP, Gradient, Jet, Span, System
 
 # A change of all states by a factor e counts as this share of the window.
@@ -24,6 +27,8 @@ _POPULATION_KNEE, _KNEE = 0.05, 0.5
 _ABSENT = 1e-10
 # Samples in a period, to see whether a population that is low at the nodes peaks between them.
 _PEAK_SAMPLES = 8
+# Shifts are fractions of a period, with no larger denominator.
+_FINEST_SHIFT = 2**20
 
 Derivatives = TypeVar("Derivatives", Jet, Gradient)
 
@@ -35,9 +40,10 @@ class Shooting:
         self.study, self.mesh, self.sides = study, mesh, sides
         self.period, self.pieces, self.window = mesh.period, mesh.pieces, study.window
         self.is_return_map = study.euler is not None and mesh.period > 0
-        self.system = study.returning(mesh.section) if self.is_return_map else study.system
+        self._plain = study.returning(mesh.section) if self.is_return_map else study.system
         if study.euler and not mesh.period:
-            self.system = study.euler
+            self._plain = study.euler
+        self.system = study.adapted(self._plain, mesh.shift, mesh.touch or None)
         self.nodes = max(mesh.period * mesh.pieces, 1)
         self.dimension = n = self.system.dimension
         self.size = self.nodes * n
@@ -54,6 +60,26 @@ class Shooting:
         parts = self.study.steps or self.pieces
         ticks, own = self.ticks(parts), (np.arange(self.nodes) % self.pieces)[:, None]
         return Span(np.diff(ticks)[own], ticks[own], parts)
+
+    @property
+    def timed(self) -> System:
+        """An unforced flow's map over a time that is given as a last parameter."""
+        return self.study.adapted(self.study.timed, 0.0, self.mesh.touch or None)
+
+    @property
+    def watching(self) -> System:
+        """The system with an event at each turning point before a threshold."""
+        return self.study.adapted(self._plain, self.mesh.shift, self.mesh.touch)
+
+    def reaching(self, mesh: Mesh) -> tuple[np.ndarray, Span]:
+        """Return the last node before each of another mesh's, and the span from there to it."""
+        later = Fraction(mesh.shift - self.mesh.shift).limit_denominator(_FINEST_SHIFT)
+        parts = self.study.steps or math.lcm(self.pieces, mesh.pieces, later.denominator)
+        olds, news = self.ticks(parts)[:-1], self.on(mesh).ticks(parts)[:-1] + int(later * parts)
+        laps, news = np.divmod(news + parts * np.arange(mesh.period)[:, None], parts)
+        before = np.searchsorted(olds, news.ravel(), "right") - 1
+        sources = (before + laps.ravel() * self.pieces) % self.nodes
+        return sources, Span(news.ravel() - olds[before], olds[before], parts)
 
     def holding(self, sides: np.ndarray | None) -> "Shooting":
         return Shooting(self.study, self.mesh, sides)
@@ -73,8 +99,17 @@ class Shooting:
     def guiding(self) -> "Shooting":
         return Shooting(self.study.guiding, self.mesh, self.sides)
 
-    def strobes(self, values: np.ndarray) -> np.ndarray:
+    def lap_starts(self, values: np.ndarray) -> np.ndarray:
         return self.cycles(values)[..., :: self.pieces, :]
+
+    def strobes(self, values: np.ndarray) -> np.ndarray:
+        """Return the states at t = 0 of each period, or on the section."""
+        if not self.mesh.shift:
+            return self.lap_starts(values)
+        sources, span = self.reaching(Mesh(self.period))
+        nodes, parameters = self.cycles(values)[..., sources, :], self.parameters(values)
+        none = np.empty((*nodes.shape[:-1], 0, self.dimension))
+        return self.system.jet(nodes, parameters[..., None, :], none, (), span).terms[..., 0, :]
 
     def cycles(self, values: np.ndarray) -> np.ndarray:
         return values[..., : self.size].reshape(*values.shape[:-1], self.nodes, self.dimension)
@@ -147,31 +182,49 @@ class Shooting:
 
     def jet(self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray) -> Jet:
         """Return the jets along (B, nodes, lanes, order, states + varied) directions."""
-        return self._by_segment(System.jet, values, directions, parameters)
+        return self._by_segment(System.jet, self.cycles(values), directions, parameters)
 
     def gradient(
         self, values: np.ndarray, directions: np.ndarray, parameters: np.ndarray
     ) -> Gradient:
         """Return the derivatives of those jets by each segment's start and by the parameters."""
-        return self._by_segment(System.gradient, values, directions, parameters)
+        return self._by_segment(System.gradient, self.cycles(values), directions, parameters)
+
+    def touches(self, values: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the level of each segment's closest touch, and the gradient of that level."""
+        (count, nodes, n), shift, touch = (
+            self.cycles(values).shape,
+            self.mesh.shift,
+            self.mesh.touch,
+        )
+        states = np.append(self.cycles(values), np.full((count, nodes, 1), UNTOUCHED), axis=2)
+        maps = [self._plain, self.study.timed] if self.mesh.step else [self._plain]
+        recording = [self.study.adapted(each, shift, touch, True) for each in maps]
+        none = np.empty((count, nodes, 1, 0, self.width + 1))
+        found = self._by_segment(System.gradient, states, none, parameters, recording)
+        return found.states[:, :, 0, n], np.delete(found.slopes[:, :, 0, :, n], n, axis=2)
 
     def _by_segment(
         self,
         derive: Callable[..., Derivatives],
-        values: np.ndarray,
+        nodes: np.ndarray,
         directions: np.ndarray,
         parameters: np.ndarray,
+        maps: Sequence[System] = (),
     ) -> Derivatives:
-        states, parameters = self.cycles(values)[:, :, None], parameters[:, None, None]
-        free = self.window.free if directions.shape[-1] > self.dimension else ()
+        """`maps` stand in for the `system`, and for the `timed` one."""
+        states, parameters = nodes[:, :, None], parameters[:, None, None]
+        system = maps[0] if maps else self.system
+        free = self.window.free if directions.shape[-1] > system.dimension else ()
         if not (self.is_return_map and self.pieces > 1):
             sides = None if self.sides is None else self.sides[:, None]
-            return derive(self.system, states, parameters, directions, free, self.span, sides)
+            return derive(system, states, parameters, directions, free, self.span, sides)
+        inside = maps[1] if maps else self.timed
         is_last = np.arange(self.nodes) % self.pieces == self.pieces - 1
         timed = np.append(parameters, np.full((len(states), 1, 1, 1), self.mesh.step), axis=3)
-        inner = derive(self.study.timed, states[:, ~is_last], timed, directions[:, ~is_last], free)
+        inner = derive(inside, states[:, ~is_last], timed, directions[:, ~is_last], free)
         last = derive(
-            self.system, states[:, is_last], parameters, directions[:, is_last], free, REST_OF_LAP
+            system, states[:, is_last], parameters, directions[:, is_last], free, REST_OF_LAP
         )
         order = is_last.argsort(stable=True).argsort()
         pairs = zip(vars(inner).values(), vars(last).values(), strict=True)

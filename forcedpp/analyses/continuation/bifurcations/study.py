@@ -1,6 +1,6 @@
 """All that a job needs to know: the maps, the window, the sizes of the states and the limits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from forcedpp.analyses.phase_space.flows import over_durations
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.sections import return_map, stroboscope
 from forcedpp.analyses.phase_space.symmetry import Symmetry
+from forcedpp.analyses.phase_space.thresholds import Touch, has_moving_events, lenient
 from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.
@@ -81,6 +82,28 @@ class Study:
     @cached_property
     def _return_maps(self) -> dict[int, System]:
         return {self.section: self.system}
+
+    @cached_property
+    def has_moving_events(self) -> bool:
+        return has_moving_events(self.system, self.window.free)
+
+    def adapted(
+        self, system: System, shift: float, touch: int | None, recording: bool = False
+    ) -> System:
+        """Return one of the study's maps from a later phase, and `lenient` if a touch is given."""
+        if not shift and touch is None:
+            return system
+        if (key := (id(system), shift, touch, recording)) not in self._adapted:
+            own = system if touch is None else lenient(system, Touch(touch), recording)
+            self._adapted[key] = replace(own, phase=shift)
+        return self._adapted[key]
+
+    @cached_property
+    def _adapted(self) -> dict[tuple[int, float, int | None, bool], System]:
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def timed(self) -> System:

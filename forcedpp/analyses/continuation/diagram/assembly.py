@@ -14,6 +14,7 @@ from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Ins
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.meshes import closed_orbits
 from forcedpp.analyses.continuation.bifurcations.overlap import copies
+from forcedpp.analyses.continuation.bifurcations.passages import grazing_near
 from forcedpp.analyses.continuation.bifurcations.points import describe, distinct, name_event
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Piece, Point, Profile
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
@@ -21,10 +22,13 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.two_way import Leg
 from forcedpp.analyses.cycles.floquet import floquet
 from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.thresholds import Touch
 from forcedpp.kernels.status import Status
 
 # An event this near a computed point, as a share of the step, needs no row of its own.
 _ON_ROW = 1e-9
+# A branch that stalls where it gains or loses an event has come this near the place.
+_AT_CORNER = 1e-6
 
 
 def assemble(legs: list[Leg]) -> Curve:
@@ -87,11 +91,38 @@ def _examine(leg: Leg) -> tuple[Piece, list[Point], list[Point]]:
         path = sum((event.point for event in inserted), path)[order]
         profile = (profile + _profile(detected.zeros)[[event.row for event in inserted]])[order]
     stands = confirmed(defining.shooting, points)
+    for stop, end in zip(leg.stops, (0, -1), strict=True):
+        if stop.reason == End.GRAZES and defining.kind == Kind.BRANCH:
+            path, profile, point = _with_grazing(defining, path, profile, end)
+            points.insert(len(points) if end else 0, point)
+            stands.insert(len(stands) if end else 0, True)
     return (
         Piece(defining.shooting.mesh, path, profile, isinstance(defining, TongueLine)),
         list(compress(points, stands)),
         doubted + list(compress(points, np.logical_not(stands))),
     )
+
+
+def _with_grazing(
+    branch: Branch, path: Path, profile: Profile, end: int
+) -> tuple[Path, Profile, Point]:
+    """Return a branch with the grazing cycle added at its first or last end, and that point.
+
+    At a corner of the orbit there is no touch to solve for, but the branch itself ends there.
+    """
+    if not (found := grazing_near(branch.shooting, path.values[end])):
+        attracting = bool(profile.attracting[end])
+        return (
+            path,
+            profile,
+            describe(branch, Kind.GRAZING, path.values[end], attracting, _AT_CORNER),
+        )
+    own, last = Branch(found[0]), Path(found[1].values, path.tangents[[end]])
+    row = _profile(Inspection(own, last))
+    point = describe(
+        own, Kind.GRAZING, last.values[0], bool(row.attracting[0]), own.resolution.accuracy
+    )
+    return (path + last, profile + row, point) if end else (last + path, row + profile, point)
 
 
 def _profile(seen: Inspection) -> Profile:
@@ -102,6 +133,8 @@ def _profile(seen: Inspection) -> Profile:
         attracting = attracting | _stable_beyond(seen)
     if defining.kind == Kind.BRANCH and not shooting.study.bare:
         found, errors = _resolved_multipliers(seen)
+    if shooting.mesh.touch == Touch.HIT:  # a multiplier is infinite where an event is about to go
+        attracting, found, errors = attracting & False, found * np.nan, errors * np.nan
     return Profile(
         shooting.strobes(path.values),
         path.values[:, shooting.place],

@@ -6,6 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.overlap import cycle_distance
+from forcedpp.analyses.continuation.bifurcations.points import strobes_of
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
 from forcedpp.analyses.continuation.bifurcations.study import Study
 
@@ -48,7 +49,7 @@ def cascades(study: Study, branches: list[Curve]) -> list[Cascade]:
 
 
 def _next_flip(study: Study, flip: Point, branches: list[Curve]) -> Point | None:
-    doubled = np.tile(flip.strobes, (2, 1))
+    doubled = np.tile(strobes_of(study, flip), (2, 1))
     for branch in (branch for branch in branches if branch.period == 2 * flip.period):
         strobes, places = branch.profile.strobes, branch.profile.places[:, 0]
         for end, order in ((0, 1), (-1, -1)):

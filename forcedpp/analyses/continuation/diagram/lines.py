@@ -114,6 +114,7 @@ def _curve_seeds(line: Line, diagram: BifurcationDiagram) -> list[Seed]:
             and not _is_in_sliver(point, diagram.curves, _SLIVER / length),
         )
         for point in diagram.points()
+        if point.kind != Kind.GRAZING or point.mesh.touch  # one at a corner has no equations
         if line.careful or is_near_stability(diagram.study, point)
     ]
 
@@ -159,7 +160,7 @@ def probes(study: Study, curve: Curve, crossed: Sequence[Seed]) -> Iterator[Line
     What is born on the curve may lose its stability again within less than a cell of the survey.
     """
     is_last_flip = curve.kind == Kind.FLIP and 2 * curve.period > study.limits.max_period
-    if is_last_flip or curve.kind == Kind.NEIMARK_SACKER:
+    if is_last_flip or curve.kind in (Kind.NEIMARK_SACKER, Kind.GRAZING):
         return
     alike = (s for s in crossed if (s.period, s.kind.family) == (curve.period, curve.kind.family))
     done = np.reshape([place_of(study, seed) for seed in alike], (-1, 2))

@@ -56,7 +56,7 @@ def open_losses(seen: Survey, curves: Sequence[Curve], losses: Sequence[Loss]) -
     for curve in curves:
         born = {Kind.FLIP: 2 * curve.period, Kind.HOPF: 1}.get(curve.kind, curve.period)
         related = (periods == curve.period) | (periods == born)
-        if curve.kind == Kind.BORDER_COLLISION:  # any cycle can be born on a border
+        if curve.kind in (Kind.BORDER_COLLISION, Kind.GRAZING):  # any cycle can be born there
             related |= periods % max(curve.period, 1) == 0
         if len(rows := (related & is_open).nonzero()[0]):
             is_open[rows] = curve.distances(middles[rows], attracting=True) > reach

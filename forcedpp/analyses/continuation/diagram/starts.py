@@ -14,7 +14,7 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import (
     Branch,
     Transcritical,
 )
-from forcedpp.analyses.continuation.bifurcations.domain_boundaries import beyond
+from forcedpp.analyses.continuation.bifurcations.domain_boundaries import are_overdue, beyond
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import WEAKLY_UNFOLDED, linearise
@@ -165,6 +165,7 @@ def _corrected(
     np.clip(places, 0, 1, out=places)
     if sound.any():
         rows, values = sound.nonzero()[0], found.values[sound]
+        sound[rows] &= ~are_overdue(shooting, values)
         for size in spread_sizes(shooting, values).values():
             sound[rows] &= (size > REPEATED) | issuing[rows]
         if defining.kind == Kind.FOLD:

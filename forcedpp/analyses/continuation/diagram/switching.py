@@ -18,6 +18,7 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import (
 )
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import mirror_images
+from forcedpp.analyses.continuation.bifurcations.passages import grazing_near
 from forcedpp.analyses.continuation.bifurcations.period_collapse import spread_sizes
 from forcedpp.analyses.continuation.bifurcations.points import crossing_kind, pair_kind, values_of
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Mesh, Point, Seed
@@ -240,7 +241,12 @@ def _beyond_end(study: Study, curve: Curve, end: int) -> Iterator[Seed]:
     mesh, point = curve.row(end)
     shooting, values, reason = Shooting(study, mesh), point.values[0], curve.ends[end]
     cycle, place = shooting.cycles(values), values[shooting.place]
-    if reason == End.DIES_OUT and curve.kind == Kind.BRANCH:
+    if mesh.touch:
+        return
+    if reason == End.GRAZES and curve.kind != Kind.BRANCH:
+        if found := grazing_near(shooting, values):
+            yield Seed(Kind.GRAZING, found[0].mesh, found[1].values)
+    elif reason == End.DIES_OUT and curve.kind == Kind.BRANCH:
         yield Seed(Kind.BRANCH, mesh, shooting.snapped(values[None], CRITICAL))
     elif reason == End.SHRINKS and curve.kind == Kind.BRANCH:
         yield Seed(Kind.BRANCH, Mesh(0), np.append(cycle[0], place)[None])

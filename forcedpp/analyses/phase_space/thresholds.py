@@ -1,0 +1,190 @@
+"""The thresholds at which a flow's events happen: states beyond them, and touches of them.
+
+An orbit touches a threshold where it turns back close to it, or crosses it so slowly that it would
+soon have turned back. The map is singular there, at grazing. Continuation needs it smooth on both
+sides, and so takes a model in which every touch is a miss, or one in which every touch is a hit.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import lru_cache
+
+import numpy as np
+
+from forcedpp.kernels.blueprint import at_events, events_of
+from forcedpp.kernels.system import System
+from forcedpp.model.definition import Event, Model
+from forcedpp.model.derivatives import derivative
+from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import (
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    apply,
+    dependents,
+    number,
+    parameter,
+    state,
+    substitute,
+    walk,
+    where,
+)
+
+# A touch spends less than this share of a period beyond the threshold, or misses it by as little.
+TOUCH = 0.02
+# The state that records a touch starts at this, which no level reaches.
+UNTOUCHED = 1e25
+
+
+class Touch(IntEnum):
+    """What becomes of a touch."""
+
+    AS_IT_FALLS = 0
+    MISS = 1
+    HIT = 2  # the event happens at the turning point
+
+
+@dataclass(frozen=True)
+class _Threshold:
+    event: int
+    level: Node  # positive before the threshold
+    pace: Node  # its first derivative along the flow, and its second
+    bend: Node
+    decides: Node  # not 0 where no other comparison of the condition overrules this one
+
+    def is_touched(self, depth: Node, span: Node) -> Node:
+        """A parabola whose tip is this far from the threshold is within it for less than `span`."""
+        return apply("less", 8 * apply("magnitude", depth), self.bend * span * span) * self.decides
+
+
+@lru_cache(maxsize=64)
+def _thresholds(model: Model, span: Node) -> list[_Threshold]:
+    """Return the comparisons at which orbits can turn back. `span` is the time of a touch."""
+    states = [state(i) for i in range(len(model.states))]
+    flow = dict(zip(states, model.equations, strict=True)) | {TIME: ONE}
+    earlier = {x: x - span * rate for x, rate in flow.items()}
+    found = []
+    for k, event in enumerate(model.events):
+        if not event.when or list(event.images) == states:
+            continue
+        steps = [node for node in walk([event.when]) if node.op == "step"]
+        for step in (node for node in steps if node in dependents([node], states)):
+            off, on = (substitute([event.when], {step: side})[0] for side in (ZERO, ONE))
+            change = where(on, ONE, ZERO) - where(off, ONE, ZERO)
+            level = -_sense(change, steps) * step.args[0]
+            (pace,) = derivative([level], flow)
+            (bend,) = derivative([pace], flow)
+            decides = apply("magnitude", substitute([change], earlier)[0])
+            found += [_Threshold(k, level, pace, bend, decides)] * (bend is not ZERO)
+    return found
+
+
+def _sense(change: Node, steps: list[Node]) -> float:
+    """Return 1 if a comparison's turning true makes the condition true, and -1 if false."""
+    changes = (substitute([change], dict.fromkeys(steps, side))[0] for side in (ONE, ZERO))
+    return next((each.value for each in changes if each.op == "number" and each.value), 1.0)
+
+
+def _span(system: System) -> Node:
+    return TOUCH * (system.model.period or number(2 * np.pi * system.time_scale))
+
+
+def has_moving_events(system: System, free: Collection[int]) -> bool:
+    """Tell whether an event's place in the period depends on the state, or on these parameters."""
+    model, varied = system.model, {parameter(j) for j in free}
+    phases = [event.at / (model.period or ONE) for event in model.events if event.at]
+    return len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
+
+
+def lenient(system: System, touch: Touch, recording: bool = False) -> System:
+    """Return the system in which touches go as stated, with an event at each turning point.
+
+    With `recording` it has one more state, which takes the level of the closest touch.
+    """
+    model, span, n = system.model, _span(system), system.dimension
+    events, turnings = list(model.events), list[Event]()
+    section = list(events_of(system.section))
+    still = tuple(state(i) for i in range(n))
+    for each in _thresholds(model, span):
+        event, is_near = events[each.event], each.is_touched(each.level, span)
+        if touch != Touch.AS_IT_FALLS:
+            depth = each.pace * each.pace / (2 * each.bend)
+            is_own = apply("less", apply("magnitude", each.level), apply("magnitude", depth))
+            guard = where(each.is_touched(depth, span) * is_own, ZERO, event.guard)
+            events[each.event] = replace(event, guard=guard)
+        images = event.images if touch == Touch.HIT else still
+        if touch != Touch.HIT:  # a miss is seen from any distance
+            is_near = where(apply("less", ZERO, each.level), each.decides, is_near)
+        if recording:
+            is_closer = apply("less", *(apply("magnitude", x) for x in (each.level, state(n))))
+            images += (where(is_closer, each.level, state(n)),)
+        if touch == Touch.HIT and each.event in section:
+            section.append(len(events) + len(turnings))
+        turnings.append(Event(images, when=apply("step", each.pace), guard=is_near))
+    system = system.with_section(at_events(*section)) if section else system
+    if not recording:
+        return replace(system, model=replace(model, events=(*events, *turnings)))
+    events = [replace(event, images=(*event.images, state(n))) for event in events]
+    scales = system.scales and replace(
+        system.scales,
+        sizes=(*system.scales.sizes, 1.0),
+        amounts=(*system.scales.amounts, False),
+        mortal=(*system.scales.mortal, False),
+    )
+    model = replace(
+        model,
+        states=(*model.states, ""),
+        equations=(*model.equations, ZERO),
+        start=(*model.start, number(UNTOUCHED)),
+        region=None,
+        events=(*events, *turnings),
+    )
+    return replace(system, model=model, scales=scales, escape=max(system.escape, 2 * UNTOUCHED))
+
+
+def dwells(
+    system: System,
+    events: np.ndarray,
+    states: np.ndarray,
+    parameters: np.ndarray,
+    times: np.ndarray,
+) -> np.ndarray:
+    """Return how near to grazing the events of a `lenient` system are, from the states before.
+
+    That is the share of a period which the orbit would have spent beyond the threshold. For a
+    turning point before the threshold it is the negative of the like share, and else infinite.
+    """
+    span, found = _span(system), np.full(events.shape, np.inf)
+    for j, each in enumerate(_thresholds(system.model, span)):
+        roots = [each.level, each.pace, each.bend, each.decides, span / TOUCH]
+        level, pace, bend, decides, period = np.moveaxis(
+            evaluate(roots, parameters, states, times), -1, 0
+        )
+        with np.errstate(all="ignore"):
+            tip = level - pace * pace / (2 * bend)
+            dwell = -np.sign(tip) * np.sqrt(8 * np.abs(tip) / bend) / period
+            is_crossing = (events == each.event) & (np.abs(level) <= np.abs(tip - level))
+            is_own = (is_crossing | (events == len(system.model.events) + j)) & (decides != 0)
+            found = np.where(is_own & (np.abs(dwell) < np.abs(found)), dwell, found)
+    return found
+
+
+def after_overdue_events(model: Model, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Return states at t = 0, with a reset for those that lie beyond a threshold.
+
+    A condition that holds from the start has not become true, so its event does not happen. But if
+    the reset would make the condition false, no orbit from elsewhere ever stays there.
+    """
+    for event in model.events:
+        if event.when:
+            images = evaluate(event.images, parameters, states)
+            before, after = (evaluate([event.when], parameters, x) != 0 for x in (states, images))
+            states = np.where(before & ~after, images, states)
+    return states
+
+
+def is_overdue(model: Model, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Tell which states lie beyond a threshold in that sense."""
+    return (np.abs(after_overdue_events(model, states, parameters) - states) > 0).any(axis=-1)
