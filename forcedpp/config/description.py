@@ -5,13 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from forcedpp.config.building import Builder
-from forcedpp.config.document import Document
 from forcedpp.config.events import Reset
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import plain
 from forcedpp.config.spelling import counted
-from forcedpp.config.statement import home
-from forcedpp.model.definition import Axis, Model, Output
+from forcedpp.model.definition import Axis, Model
 from forcedpp.model.dependence import passive_states
 
 
@@ -34,7 +32,10 @@ def describe(
         "Forcing": [f"{name} -> {_text(f)}" for name, f in statement.forces.items()],
         "Data": [series.describe() for series in builder.series.values()],
         "Events": [_event(reset) for reset in resets],
-        "Outputs": [_output(output, builder.document) for output in model.outputs],
+        "Outputs": [
+            f"{name} = {'the total of ' * (name in statement.totals)}{_text(f)}"
+            for name, f in statement.outputs.items()
+        ],
         "Period": [_valued(period, builder.reading(period))]
         if (period := statement.period)
         else [],
@@ -78,12 +79,6 @@ def _event(reset: Reset) -> str:
         causes.append(f"{'if' if reset.times else 'when'} {_text(reset.condition)}")
     changes = (f"{name} -> {_text(formula)}" for name, formula in reset.changes.items())
     return f"{', '.join(causes)}: {', '.join(changes)}"
-
-
-def _output(output: Output, document: Document) -> str:
-    typed = document.get(*home(document, "outputs", output.name), *["total"] * output.is_total)
-    text = _text(Formula(str(typed), output.name))
-    return f"{output.name} = {'the total of ' * output.is_total}{text}"
 
 
 def _valued(formula: Formula | None, value: float) -> str:

@@ -7,6 +7,7 @@ MOST_BRACKETS = 100  # of nesting in one expression; the parser recurses on thes
 MOST_OPERATIONS = 50_000  # in a model, with its functions written out
 MOST_STATES = 256  # the tangent equations grow with the square of this
 MOST_EVENTS = 100  # entries of `events`; each is written into the kernels
+MOST_OUTPUTS = 256  # each is a further state of the kernels that follow them
 MOST_ROWS = 100_000  # of a data series, which each analysis stores; 270 years of days
 MOST_AXES = 8
 MOST_AXIS_POINTS = 10**7  # an axis is held in memory

@@ -18,7 +18,7 @@ from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
 from forcedpp.config.events import as_equations, notes_on_start, resets_of, with_events
 from forcedpp.config.language.scope import Formula, require_finite
-from forcedpp.config.outputs import outputs_of
+from forcedpp.config.outputs import formulas_by_name, outputs_of, repeating
 from forcedpp.config.overrides import OPTION
 from forcedpp.config.periodicity import check_period, without_time
 from forcedpp.config.schema import ANALYSES, Config
@@ -125,6 +125,10 @@ class Problem:
         """Return a further expression in the model's names. `key` is where the config has it."""
         return self.expression_in({}, text, *key)
 
+    def reported(self, text: str | float, *key: str | int) -> Node:
+        """Return such an expression for an analysis that stores the outputs, and may read them."""
+        return self.expression_in(formulas_by_name(self.model.outputs, self._builder), text, *key)
+
     def expression_in(self, symbols: dict[str, Node], text: str | float, *key: str | int) -> Node:
         """Return an expression that has further names of its own, such as a curve's parameter."""
         locate = partial(self._builder.document.inside, key)
@@ -173,7 +177,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         check_period(model, axes, terms, statement.period)
     else:
         model = without_time(model, axes, terms)
-    model = as_equations(model)
+    model = as_equations(repeating(model, axes, builder))
     _check_lengths(config, model, document)
     model, on_the_line = angled(model, axes, builder)
     if on_the_line:  # the settings must say so, since those of a sweep have no region

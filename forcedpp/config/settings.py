@@ -10,7 +10,7 @@ from forcedpp.model.definition import Axis, Model
 _ON_THE_GRID = ("sweep", "cycles", "attractors", "invasion", "tabulate")
 _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
-_WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue")
+_WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "tabulate")
 TIMED_LENGTHS = ("transient", "keep")
 
 

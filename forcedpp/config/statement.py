@@ -10,6 +10,7 @@ from forcedpp.config.language.tokens import is_name
 from forcedpp.config.limits import MOST_NAME_LENGTH
 from forcedpp.config.schema import Config
 from forcedpp.config.sections.data import DataEntry
+from forcedpp.config.sections.outputs import TotalEntry
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
 
@@ -36,12 +37,15 @@ class Statement:
     angles: dict[str, Formula]
     data: dict[str, DataEntry]
     kind: str
+    outputs: dict[str, Formula]
+    totals: frozenset[str]  # those of the outputs that add their formula up
 
     @property
     def glossary(self) -> Glossary:
         values = self.parameters | self.quantities
         parameters = frozenset(self.parameters)
-        return Glossary(values, self.functions, parameters, self.forces, self.period)
+        outputs = frozenset(self.outputs)
+        return Glossary(values, self.functions, parameters, self.forces, self.period, outputs)
 
 
 def formula_at(
@@ -70,6 +74,7 @@ def gather(config: Config, document: Document) -> Statement:
     data = config.model.data | config.data
     for name in data:
         names.declare(name, "a data series", home(document, "data", name))
+    outputs, totals = _outputs(config, names)
     for name, span in config.vary.items():
         first = span.values[0] if span.values else span.low
         if name not in names.roles and is_name(name) and name != "t" and first is not None:
@@ -86,7 +91,7 @@ def gather(config: Config, document: Document) -> Statement:
     period = _period(config, document)
     return Statement(
         equations, parameters, quantities, functions, forces, start, region, period, angles,
-        data, config.model.kind,
+        data, config.model.kind, outputs, totals,
     )  # fmt: skip
 
 
@@ -140,6 +145,20 @@ def _definitions(config: Config, names: "_Names") -> tuple[dict[str, Formula], d
     return quantities, functions
 
 
+def _outputs(config: Config, names: "_Names") -> tuple[dict[str, Formula], frozenset[str]]:
+    """An output may have the name of a defined quantity, which no table has a column for."""
+    document, outputs, totals = names.document, {}, set()
+    for name, entry in (config.model.outputs | config.outputs).items():
+        key = home(document, "outputs", name)
+        if names.roles.get(name) != "a defined quantity":
+            names.declare(name, "an output", key)
+        if isinstance(entry, TotalEntry):
+            totals.add(name)
+            key, entry = (*key, "total"), entry.total
+        outputs[name] = formula_at(document, key, entry, f"the output {name}")
+    return outputs, frozenset(totals)
+
+
 class _Names:
     """The role of each name, which is one only."""
 
@@ -166,6 +185,8 @@ class _Names:
             cause = f"'{name}' is both {self.roles[name]} and {role}."
             if (self.roles[name], role) == ("a parameter", "a data series"):
                 cause += f" Call it {name}_data, and write 'force: {{{name}: {name}_data}}'."
+            elif role == "an output":
+                cause += f" Give the output a name of its own, such as {name}_out."
             raise self.mistake(cause, key)
         self.roles[name] = role
 

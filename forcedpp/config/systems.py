@@ -27,7 +27,7 @@ def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | Non
         if not model.is_unforced_flow:
             cause = "'section' is for unforced flows; this model is sampled once a period"
             raise SettingError(cause, analysis, "section")
-        system = system.with_section(problem.expression(section, analysis, "section"))
+        system = system.with_section(problem.reported(section, analysis, "section"))
     starts, parameters = points_across(model, axes, SCOUTS)
     system = measured(system, starts, parameters)
     _check_max_step(system, solver.max_step)

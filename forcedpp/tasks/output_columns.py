@@ -79,6 +79,7 @@ class OutputColumns:
             if is_timed:
                 laps = np.asarray(table.own["time_period"])[rows, None]
                 durations = laps.repeat(pasts.shape[1], axis=1) / pasts.shape[1]
+                paths = exact.clear_of_events(paths, parameters[rows], durations)
             course = exact.along(paths, parameters[rows], durations)
             found[:, rows] = course.values[:, -1], course.minimum, course.mean, course.maximum
         if isinstance(regimes := table.own.get("regime"), Labels):

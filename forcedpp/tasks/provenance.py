@@ -14,7 +14,8 @@ NUMERICAL_PACKAGES = ("numpy", "scipy", "llvmlite", "numba", "h5py")
 
 def provenance_of(problem: Problem, name: str) -> Provenance:
     model, settings = problem.model, problem.settings(name)
-    outputs = model.outputs if "outputs" in settings else ()
+    # The formulas of `tabulate` may read outputs, but it has no columns of them.
+    outputs = model.outputs if "outputs" in settings and name != "tabulate" else ()
     return Provenance(
         name=name,
         settings=settings,

@@ -88,7 +88,7 @@ def _tabulator(problem: Problem) -> Tabulator:
         if name in (axis.name for axis in problem.axes):
             cause = f"'{name}' is varied, so that column is taken: choose another name."
             raise SettingError(cause, "tabulate", "expressions", name)
-        formulas[name] = problem.expression(text, "tabulate", "expressions", name)
+        formulas[name] = problem.reported(text, "tabulate", "expressions", name)
     counts = settings.iterates or ([] if formulas else [1])
     system = system_of(problem, problem.axes)
     return Tabulator(system, problem.axes, formulas, tuple(counts), settings.schwarzian)

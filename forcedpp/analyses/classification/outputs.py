@@ -35,8 +35,12 @@ def with_outputs_entered(
     parameters: np.ndarray,
     schedule: Schedule,
     shares: list[Share],
+    shows_first: bool,
 ) -> Verdicts:
-    """Return the verdicts with their outputs, and without the paths, which have then served."""
+    """Return the verdicts with their outputs, and without the paths, which have then served.
+
+    The ranges hold the samples, and the stretch's first point too if a series `shows_first`.
+    """
     model, count = system.model, len(parameters)
     found = [(s.positions, *_followed(s, parameters, schedule)) for s in shares if s.positions]
     room = max(verdicts.samples.shape[1], *(samples.shape[1] for *_, samples in found))
@@ -53,9 +57,12 @@ def with_outputs_entered(
         is_instant = is_formula | model.is_unforced_flow
         samples = np.where(is_instant, values, samples[:, : values.shape[1]])
         samples[np.isnan(verdicts.samples).all(axis=2)] = np.nan
-    shown = np.hstack([outputs[:, :1], samples])
+    shown = [outputs[:, :1], samples]
+    if shows_first:
+        first = output_values(model, verdicts.path[:, :1, :-1], parameters[:, None])
+        shown.append(np.where(is_formula, first, np.nan))
     for end, widest, sign in ((_MINIMUM, np.fmin, -1), (_MAXIMUM, np.fmax, 1)):
-        bound = widest.reduce(shown, axis=1)
+        bound = widest.reduce(np.hstack(shown), axis=1)
         outputs[:, end] = np.where(sign * bound > sign * outputs[:, end], bound, outputs[:, end])
     n = system.dimension
     verdicts = verdicts.with_samples(np.arange(0), np.empty((0, samples.shape[1], n)))
@@ -74,6 +81,8 @@ def _followed(
     strobes = np.full((count, keep * (schedule.samples != "none" and not is_timed), k), np.nan)
     crests: list[tuple[np.ndarray, np.ndarray]] = []
     for rows, paths, durations in _stretches(share, parameters, not schedule.literal):
+        if durations is not None and model.events and not schedule.literal:
+            paths = follower.clear_of_events(paths, parameters[rows], durations)
         course = follower.along(paths, parameters[rows], durations)
         value = course.mean if is_timed else course.values[:, -1]
         outputs[rows] = np.stack([value, course.minimum, course.mean, course.maximum], axis=1)

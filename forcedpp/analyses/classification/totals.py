@@ -47,7 +47,7 @@ def classify_whole(
     others = [j for j in range(len(outputs)) if j not in free]
     plain = with_only(system, (outputs[j] for j in others))
     shares = [Share(free, active, found), Share(others, plain, named)]
-    return with_outputs_entered(system, verdicts, parameters, schedule, shares)
+    return with_outputs_entered(system, verdicts, parameters, schedule, shares, bool(stretch))
 
 
 def _set_aside(

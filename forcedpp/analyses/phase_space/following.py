@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.flows import over_durations, right_sides
+from forcedpp.analyses.phase_space.flows import off_events, over_durations, right_sides
 from forcedpp.analyses.phase_space.laps import CLOSED
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.outputs import output_system, output_values, with_only
@@ -30,6 +30,8 @@ _AT_ONCE = 2**14
 # A maximum at the seam of two runs would be missed, and many lie at a period's end or at a round
 # share of it. So the runs for maxima meet at the first of these over the second.
 _SEAM, _PIECES = 7, 17
+# An unforced flow's last return is a maximum too, which shows only this share of a return later.
+_BEYOND = 1e-4
 
 Chosen = tuple[int, ...]
 
@@ -85,6 +87,14 @@ class Follower:
         mean = (mean * weights[:, None]).sum(axis=2) / weights.sum(axis=1, keepdims=True)
         low, high = low.min(axis=2), high.max(axis=2)
         return Course(values, low, np.clip(mean, low, high), high)
+
+    def clear_of_events(
+        self, paths: np.ndarray, parameters: np.ndarray, durations: np.ndarray
+    ) -> np.ndarray:
+        """Return an unforced flow's paths a little later, since their points may be its events."""
+        points, length = paths.reshape(-1, paths.shape[2]), paths.shape[1]
+        rows, times = (each.repeat(length, axis=0) for each in (parameters, durations.min(axis=1)))
+        return off_events(self.system, points, rows, times).reshape(paths.shape)
 
     def maxima(
         self, paths: np.ndarray, parameters: np.ndarray, durations: np.ndarray | None = None
@@ -160,7 +170,8 @@ class Follower:
         orbits = self._orbits(chosen, periods.starts, periods.parameters, share * periods.durations)
         if self.model.is_unforced_flow:
             early = orbits.observe(1, maxima=True)[1]
-            rest = (1 - share) * periods.durations + share * following
+            beyond = np.where(following > 0, share * following, _BEYOND * periods.durations)
+            rest = (1 - share) * periods.durations + beyond
             orbits = self._orbits(chosen, orbits.states[:, :n], periods.parameters, rest)
             late = orbits.observe(1, maxima=True)[1]
         else:

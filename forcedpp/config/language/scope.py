@@ -81,6 +81,7 @@ class Glossary:
     parameters: frozenset[str] = frozenset()  # those of the values that forcing never reaches into
     forces: Mapping[str, Formula] = field(default_factory=dict)
     period: Formula | None = None
+    outputs: frozenset[str] = frozenset()  # which have no meaning here, and are known for advice
     # Each data series, as the function that gives its node from that of the period.
     series: Mapping[str, Callable[[Node | None], Node]] = field(default_factory=dict)
 
@@ -177,6 +178,9 @@ class Scope:
         elif name in FUNCTIONS or name in glossary.functions:
             hint = f" It is a function: write {name}(...), or give it a value under parameters."
             raise frame.formula.mistake(f"'{name}' has no value", part, hint)
+        elif name in glossary.outputs:
+            hint = " Outputs are only reported. To use a formula here, put it under define."
+            raise frame.formula.mistake(f"the output '{name}' is used", part, hint)
         else:
             hint = advice.for_unknown_name(name, self._names(frame))
             if not hint and self.symbols:
