@@ -7,19 +7,28 @@ its cause. The exit status is 1 if any differs.
 """
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from forcedpp.analyses import series
+from forcedpp.analyses.plain_run import Grid, plain_run
+from forcedpp.config.decoding import read_source
 from forcedpp.config.loading import load
+from forcedpp.config.problem import Problem
+from forcedpp.config.systems import plain_system
 from forcedpp.config.xppaut import SUFFIXES
+from forcedpp.config.xppaut.files import read_ode
+from forcedpp.config.xppaut.translation import output_names
 from forcedpp.errors import InputError
-from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
+from forcedpp.model.evaluation import evaluate
 
 EXAMPLES = Path("/usr/share/doc/xppaut")
 SAMPLES = 20
@@ -27,43 +36,66 @@ SPAN = 2.0  # of time for an unforced flow, unless the file's own run is shorter
 TOLERANCE = 1e-11  # of both integrators
 AGREEMENT = 1e-6  # of a state's largest size; XPPAUT stores orbits in single precision
 NUDGE = 0.05  # many examples start at rest, where a wrong equation would go unseen
+EVENTS, LONGEST_SPAN = 3, 1000  # a run is made longer until it has so many events, or is so long
+# XPPAUT's steps between two samples. It locates an event by a straight line across one.
+EVENT_STEPS = 300_000
 
 _LAST_LINE = re.compile(r"^[ \t]*d\w*(#|[ \t]+[^=\s]|[ \t]*$)", re.IGNORECASE | re.MULTILINE)
 # The choice of output, named sets and boundary conditions, none of which bears on an orbit.
 _BESIDE_THE_ORBIT = re.compile(
     r"^[ \t]*(only|set|b|bndry|bdry)[ \t]+[^=\s](.*\\\n)*.*$", re.IGNORECASE | re.MULTILINE
 )
-_TOTAL = re.compile(r"^@.*\btotal=([0-9.]+(?:e[-+]?[0-9]+)?)", re.IGNORECASE | re.MULTILINE)
 _ARRAY_START = re.compile(r"^[ \t]*\w+\[.*\]\(0\).*$", re.MULTILINE)  # it would win over `init`
 
 
-def our_orbit(model: Model, start: np.ndarray, span: float) -> tuple[np.ndarray, float]:
-    """Return the samples from the start on, and the time between them."""
-    system, parameters = System(model, TOLERANCE), np.array(model.values)
-    if model.is_unforced_flow:
-        system = system.with_interval(span / SAMPLES)
-    period = float(system.durations(parameters[None])[0])
-    pieces = round(period) if model.kind == "map" else SAMPLES if model.period else 1
-    states = system.trace(start[None], parameters, SAMPLES, pieces=pieces).states[0]
-    return np.vstack([start, states]), period / pieces
+def our_orbit(problem: Problem, start: np.ndarray, span: float) -> series.Path:
+    """Return a plain run's series, with so many samples and the two sides of each jump."""
+    model, grid = problem.model, Grid(span, span, SAMPLES)
+    system = replace(plain_system(problem, start[None]), tolerance=TOLERANCE)
+    system = replace(system, model=replace(model, period=None))  # the grid need not follow it
+    return plain_run(system, grid, None, None, np.array(model.values), start).series
+
+
+def span_of(problem: Problem, start: np.ndarray, total: float) -> float:
+    """Return the time to compare: a period, a short run, or one that holds the first few events."""
+    model = problem.model
+    if model.kind == "map":
+        return SAMPLES
+    span = total if problem.aperiodicity else min(SPAN, total)
+    if model.period and not problem.aperiodicity:
+        span = float(evaluate([model.period], model.values)[0])
+    while model.events and span < LONGEST_SPAN:
+        if len(our_orbit(problem, start, span).times) >= SAMPLES + 1 + 2 * EVENTS:
+            break
+        span *= 2
+    return span
 
 
 def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | None) -> np.ndarray:
-    """Run the file as it is, but for the integrator's options and, if given, the start."""
+    """Run the file as it is, but for the integrator's options and, if given, the start.
+
+    The columns are its states and then its `aux` quantities.
+    """
     text = _BESIDE_THE_ORBIT.sub("", _before_the_end(path.read_text(errors="replace")))
-    options = f"dt={interval!r},total={interval * (SAMPLES + 0.25)!r}"
-    if model.kind == "flow":
+    parts = EVENT_STEPS if model.events else 1
+    options = f"dt={interval / parts!r},total={interval * (SAMPLES + 0.25)!r},nout={parts}"
+    if model.events:
+        options += ",meth=rungekutta"
+    elif model.kind == "flow":
         options += f",meth=cvode,tol={TOLERANCE},atol={TOLERANCE / 100}"
     lines = [
         text if start is None else _ARRAY_START.sub("", text),
+        "@ trans=0,transient=0,njmp=1,bound=1e30,maxstor=1000",
         f"@ {options}",
-        "@ trans=0,transient=0,njmp=1,nout=1,bound=1e30,maxstor=1000",
     ]
+    ode = read_ode(read_source(path))
     if start is not None:
-        lines += [
-            f"init {name}={x!r}" for name, x in zip(model.states, start.tolist(), strict=True)
-        ]
+        pairs = zip(model.states[: len(ode.having("state"))], start.tolist(), strict=False)
+        lines += [f"init {name}={x!r}" for name, x in pairs]
     with tempfile.TemporaryDirectory() as folder:
+        for table in ode.having("table"):
+            if (file := path.parent / table.value.text).is_file():
+                shutil.copy(file, folder)
         name = f"model{path.suffix}"
         Path(folder, name).write_text("\n".join([*lines, "done\n"]))
         command = ["xppaut", name, "-silent", "-outfile", "orbit.dat"]
@@ -71,7 +103,7 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
         orbit = Path(folder, "orbit.dat")
         if not orbit.exists() or not orbit.read_text().strip():
             return np.empty((0, len(model.states)))
-        return np.loadtxt(orbit, ndmin=2)[: SAMPLES + 1, 1 : len(model.states) + 1]
+        return np.loadtxt(orbit, ndmin=2)[: SAMPLES + 1, 1:]
 
 
 def _before_the_end(text: str) -> str:
@@ -79,18 +111,25 @@ def _before_the_end(text: str) -> str:
     return text[: end.start()] if end else text
 
 
-def difference(path: Path, model: Model) -> float:
+def difference(path: Path, problem: Problem) -> float:
     """Return the largest relative difference, from the file's own start and from one nearby."""
+    model, ode = problem.model, read_ode(read_source(path))
+    count, outputs = len(ode.having("state")), [output.name for output in model.outputs]
+    # A parameter that an event sets is a state of ours alone, and an aux may have been left out.
+    our_columns = [*range(count), *(len(model.states) + j for j in range(len(outputs)))]
+    their_columns = [*range(count), *(count + output_names(ode).index(name) for name in outputs)]
     own = model.start_at(np.array(model.values))
-    nudged = own + NUDGE * np.random.default_rng(0).random(len(own))
-    totals = _TOTAL.findall(_before_the_end(path.read_text(errors="replace")))
-    span = min([SPAN, *map(float, totals[-1:])])
-    worst = []
+    nudged = own.copy()
+    nudged[:count] += NUDGE * np.random.default_rng(0).random(count)
+    span, worst = span_of(problem, own, ode.total), []
     for start, override in ((own, None), (nudged, nudged)):
-        ours, interval = our_orbit(model, start, span)
-        theirs = their_orbit(path, model, interval, override)
-        if theirs.shape != ours.shape:
+        found = our_orbit(problem, start, span)
+        rows = np.searchsorted(found.times, Grid(span, span, SAMPLES).times(), side="right") - 1
+        ours = found.values[rows][:, our_columns]
+        theirs = their_orbit(path, model, span / SAMPLES, override)
+        if len(theirs) != len(ours):
             return np.nan
+        theirs = theirs[:, their_columns]
         size = np.abs(theirs).max(axis=0) + TOLERANCE / AGREEMENT
         worst.append((np.abs(ours - theirs) / size).max())
     return float(np.max(worst))
@@ -98,12 +137,15 @@ def difference(path: Path, model: Model) -> float:
 
 def verdict(path: Path) -> tuple[str, str]:
     try:
-        model = load(path).model
+        problem = load(path)
+        if len(problem.model.outputs) < len(read_ode(read_source(path)).auxiliary):
+            problem = load(path, ["simulate.time=1"])  # which keeps an aux that does not repeat
     except InputError as error:
-        kind = re.sub(r" \('.*|^'.* (depends on t|does not repeat).*", r"\1", error.cause)
-        return f"refused: {kind}", error.cause
-    gap = difference(path, model)
-    return "agrees" if gap <= AGREEMENT else "DIFFERS", f"{gap:.1e}"
+        return f"refused: {error.cause.partition(' (')[0]}", error.cause
+    model, gap = problem.model, difference(path, problem)
+    has = {"aux": model.outputs, "events": model.events, "plain run": problem.aperiodicity}
+    detail = ", ".join([f"{gap:.1e}", *(word for word in has if has[word])])
+    return "agrees" if gap <= AGREEMENT else "DIFFERS", detail
 
 
 def main(arguments: list[str]) -> int:

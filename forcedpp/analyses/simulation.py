@@ -7,7 +7,10 @@ import numpy as np
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
+from forcedpp.analyses.phase_space.following import Follower
+from forcedpp.analyses.phase_space.outputs import output_values
 from forcedpp.analyses.phase_space.sections import return_maps, stroboscope
+from forcedpp.analyses.series import Path, SeriesOutputs, joined, path_of
 from forcedpp.kernels.legs import Extent, Leg
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
@@ -21,13 +24,9 @@ _RESTART, _RETURN_STEPS, _SAME_RETURN = 6.0, 200_000, 1e-3
 
 
 @dataclass(frozen=True)
-class Path:
-    times: np.ndarray
-    states: np.ndarray
-
-
-@dataclass(frozen=True)
 class Simulation:
+    """The paths have the states and then the outputs."""
+
     verdicts: Verdicts
     series: Path
     strobe: Path
@@ -36,18 +35,25 @@ class Simulation:
 class _Recorder:
     """Runs the `keep` periods, the first `series` of them in so many pieces each."""
 
-    def __init__(self, keep: int, series: int, pieces: int, dimension: int) -> None:
-        self.keep, self.series, self.pieces = keep, series, pieces
-        self.fine = self.strobe = np.empty((0, dimension))  # both begin with the first state
+    def __init__(self, system: System, keep: int, series: int, times: np.ndarray) -> None:
+        self.keep, self.series, self.pieces = keep, series, (len(times) - 1) // series
+        self.times, self.jumps, self.is_stiff = times, bool(system.model.events), False
+        self.strobe = np.empty((0, system.dimension))  # both begin with the first state
+        self.fine = Path(times[:0], self.strobe)
 
     def __call__(self, orbits: Orbits, tangents: int) -> tuple[Leg, Extent]:
         first, pieces, early = orbits.states, self.pieces, min(self.series, self.keep)
-        leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces)
-        records = [leg.coordinates]
+        leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces, jumps=self.jumps)
+        self.fine = path_of(orbits, first, leg, self.times)
+        self.is_stiff = bool(orbits.is_implicit[0])
         if self.series > early:
-            beyond = orbits.copy().advance((self.series - early) * pieces, 1, pieces=pieces)
-            records.append(beyond.coordinates)
-        self.fine = np.vstack([first, *(orbits.in_user_coordinates(each)[0] for each in records)])
+            later, count = orbits.copy(), (self.series - early) * pieces
+            if self.jumps:
+                beyond = later.observe(count, 1, pieces=pieces, jumps=True)[0]
+            else:
+                beyond = later.advance(count, 1, pieces=pieces)
+            more_rows = path_of(later, orbits.states, beyond, self.times[early * pieces :])
+            self.fine = joined([self.fine, more_rows])
         leg = leg.thinned(pieces)
         if self.keep > early:
             rest, more = orbits.observe(self.keep - early, 1, tangents)
@@ -71,20 +77,36 @@ def simulate(
     """Both paths begin where the transient ends, and stop where the orbit diverges or fails."""
     period = float(system.durations(parameters))
     pieces = resolution if system.model.kind == "flow" else round(period)
-    recorder = _Recorder(schedule.keep, series_periods, pieces, system.dimension)
+    begin = schedule.transient * period
+    times = begin + period * np.arange(series_periods * pieces + 1) / pieces
+    recorder = _Recorder(system, schedule.keep, series_periods, times)
     orbit, literal = (
         stroboscope(system).orbits(start[None], parameters),
         replace(schedule, literal=True),
     )
     verdicts = classify_whole(system, orbit, start[None], literal, recorder)
-    begin = schedule.transient * period
-    series = _finite(begin + period * np.arange(len(recorder.fine)) / pieces, recorder.fine)
+    series = recorder.fine
+    if system.model.outputs:
+        outputs = SeriesOutputs(system, parameters)
+        longest = system.max_step and system.max_step * period
+        totals = outputs.over_steps(series, longest, outputs.is_total, recorder.is_stiff).total
+        series = series.beside(outputs.at_rows(series, totals))
     strobe = _finite(begin + period * np.arange(len(recorder.strobe)), recorder.strobe)
     if not system.model.is_unforced_flow:
-        return Simulation(verdicts, series, Path(strobe.times[1:], strobe.states[1:]))
+        return Simulation(verdicts, series, _at_period_ends(system, parameters, strobe))
     if not is_moving(system, verdicts, np.zeros(system.dimension))[0]:
-        strobe = Path(strobe.times[:0], strobe.states[:0])
-    return Simulation(verdicts, series, _returns(system, parameters, strobe))
+        strobe = strobe[:0]
+    strobe = _returns(system, parameters, strobe)
+    strobe = strobe.beside(output_values(system.model, strobe.values, parameters))
+    return Simulation(verdicts, series, strobe)
+
+
+def _at_period_ends(system: System, parameters: np.ndarray, path: Path) -> Path:
+    """Return a path without its first point, and with each total over the period before."""
+    ends = path[1:]
+    if not (system.model.outputs and len(ends.times)):
+        return ends.beside(np.empty((len(ends.times), len(system.model.outputs))))
+    return ends.beside(Follower(system).along(path.values[None], parameters[None]).values[0])
 
 
 def _finite(times: np.ndarray, states: np.ndarray) -> Path:
@@ -98,9 +120,9 @@ def _returns(system: System, parameters: np.ndarray, path: Path) -> Path:
     Each goes to the first return past the next run's start, since that run may miss one just ahead.
     """
     stride = max(int(_RESTART * system.time_scale / system.interval), 1)
-    times, states = [path.times[:0]], [path.states[:0]]
-    for returns, _ in return_maps(system, path.states[:1], parameters[None], for_samples=True):
-        orbits, now = returns.orbits(path.states[::stride], parameters), path.times[::stride]
+    times, states = [path.times[:0]], [path.values[:0]]
+    for returns, _ in return_maps(system, path.values[:1], parameters[None], for_samples=True):
+        orbits, now = returns.orbits(path.values[::stride], parameters), path.times[::stride]
         orbits.allow_steps(_RETURN_STEPS)
         until = np.minimum(now + stride * system.interval, path.times[-1])
         while len(orbits):

@@ -11,6 +11,7 @@ from forcedpp.config.language.tokens import plain
 from forcedpp.config.spelling import counted
 from forcedpp.model.definition import Axis, Model
 from forcedpp.model.dependence import passive_states
+from forcedpp.model.graph import TIME, walk
 
 
 def describe(
@@ -60,7 +61,7 @@ def describe(
         "Vary": [_axis(axis) for axis in axes],
         "Notes": list(notes),
     }
-    forcing = "A forced" if statement.period else "An unforced"
+    forcing = "A forced" if statement.period or TIME in walk(model.formulas) else "An unforced"
     lines = [f"{forcing} {model.kind} with {counted(len(model.states), 'state')}"]
     if title:
         lines.insert(0, title)

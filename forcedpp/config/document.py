@@ -54,6 +54,7 @@ class Document:
     data: Any
     marks: dict[Key, Mark] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what its reader wants the user to know
+    time: float | None = None  # of the run that an XPPAUT file asks for
 
     def has(self, *key: str | int) -> bool:
         data = self.data

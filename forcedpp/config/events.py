@@ -10,7 +10,7 @@ from forcedpp.config.building import Builder
 from forcedpp.config.document import Key
 from forcedpp.config.language.scope import Formula, Term, require_finite
 from forcedpp.config.language.syntax import COMPARISONS
-from forcedpp.config.periodicity import checked_places, place_in_window
+from forcedpp.config.periodicity import NotPeriodic, checked_places, place_in_window
 from forcedpp.config.schema import Config
 from forcedpp.config.sections.events import EventEntry
 from forcedpp.config.spelling import quoted, suggestion
@@ -119,9 +119,24 @@ def notes_on_start(model: Model, resets: list[Reset]) -> Iterator[str]:
         )
 
 
+def require_period(model: Model, resets: list[Reset]) -> None:
+    """Refuse an event at a set time that happens once, as it does where there is no period."""
+    if model.period is None and (times := [time for reset in resets for time in reset.times]):
+        cause = (
+            "an event at a set time comes once in every period, and there is no period. Give the"
+            " time between two such events as 'period: ...'."
+        )
+        raise NotPeriodic(cause, times[0].place(0, len(times[0].text)))
+
+
 def as_equations(model: Model) -> Model:
-    """Return a map with its events written into its equations, and a flow as it is."""
-    return within_equations(model) if model.kind == "map" and model.events else model
+    """Return a map with its events written into its equations, and a flow as it is.
+
+    Events that happen once are left to the plain run.
+    """
+    happens_once = model.period is None and any(event.at for event in model.events)
+    is_folded = model.kind == "map" and model.events and not happens_once
+    return within_equations(model) if is_folded else model
 
 
 def _condition(term: Term, model: Model, is_timed: bool) -> Node:
@@ -162,26 +177,22 @@ def _comparisons(term: Term) -> Iterator[Term]:
 
 
 def _times(reset: Reset, model: Model, axes: tuple[Axis, ...], builder: Builder) -> list[Node]:
-    if model.period is None:
-        first = reset.times[0]
-        cause = (
-            "an event at a set time comes once in every period, and there is no period. Give the"
-            " time between two such events as 'period: ...'."
-        )
-        raise InputError(cause, first.place(0, len(first.text)))
     nodes = [builder.steady(formula) for formula in reset.times]
     places = checked_places(model, axes)
-    *times, periods = evaluate([*nodes, model.period], points_on(model, axes, places)[1]).T
-    for formula, values in zip(reset.times, times, strict=True):
-        slack, wanted = _ROUNDING * periods, "lie from 0 to the period"
+    parameters = points_on(model, axes, places)[1]
+    for formula, node in zip(reset.times, nodes, strict=True):
+        values, periods = evaluate([node, model.period or node], parameters).T
+        slack = _ROUNDING * np.abs(periods)
+        wanted = "lie from 0 to the period" if model.period else "be 0 or later"
         is_wrong = ~((values >= -slack) & (values <= periods + slack))
         if model.kind == "map" and not is_wrong.any():
             is_wrong, wanted = np.abs(values - np.rint(values)) > slack, "be a whole step"
         if is_wrong.any():
             row = int(is_wrong.argmax())
-            cause = (
-                f"the time of an event must {wanted}, and is {values[row]:.10g} in a period of"
-                f" {periods[row]:.10g}{place_in_window(axes, places, row)}."
-            )
+            cause = f"the time of an event must {wanted}, and is {values[row]:.10g}"
+            cause += f" in a period of {periods[row]:.10g}" if model.period else ""
+            cause += f"{place_in_window(axes, places, row)}."
+            if values[row] > periods[row]:
+                cause += f" One that happens once in a plain run is 'when: t >= {formula.text}'."
             raise InputError(cause, formula.place(0, len(formula.text)))
     return nodes

@@ -90,6 +90,7 @@ def _include_model(document: Document, folder: Path) -> Path:
         raise InputError(cause, asked_at)
     document.graft(("model",), other, ("model",))
     document.notes += other.notes
+    document.time = other.time
     for key in Circumstances.known_keys():
         beside, inside = other.data.get(key), document.data["model"].get(key)
         if isinstance(beside, dict) and isinstance(inside, dict):

@@ -12,7 +12,7 @@ from forcedpp.config.language.syntax import COMPARISONS
 from forcedpp.config.limits import MOST_MAP_PERIOD
 from forcedpp.config.repetition import GOLDEN, Trial
 from forcedpp.config.spelling import quoted
-from forcedpp.errors import InputError
+from forcedpp.errors import InputError, Place
 from forcedpp.model.definition import Axis, Model, points_on
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import TIME, ZERO, Node, dependents, parameter, substitute, walk
@@ -21,8 +21,21 @@ _PERIODIC = ("sin", "cos", "tan", "mod")
 _WHOLE = 1e-13  # a map's period may miss a whole number by this share, through rounding
 
 
-class MissingPeriod(InputError):
-    """The equations depend on t, and no period is given."""
+class NotPeriodic(InputError):
+    """The model's input does not repeat with its period, or it has none. A plain run takes it."""
+
+    def __init__(self, cause: str, place: Place | None, formula: Formula | None = None) -> None:
+        super().__init__(cause, place)
+        self.formula = formula  # the equation, reset or output that holds the term at fault
+
+    @property
+    def headline(self) -> str:
+        """The file, the line and the cause."""
+        return str(self).partition("\n")[0]
+
+    def refusal(self) -> InputError:
+        advice = "With simulate.time, `fpp simulate` makes a plain run of any model."
+        return InputError(f"{self.cause} {advice}", self.place)
 
 
 def without_time(model: Model, axes: Sequence[Axis], terms: list[Term]) -> Model:
@@ -43,7 +56,7 @@ def without_time(model: Model, axes: Sequence[Axis], terms: list[Term]) -> Model
                 f"{quoted(culprit.text)} in {culprit.formula.subject} depends on t, and there is"
                 f" no period. {advice}"
             )
-            raise MissingPeriod(cause, culprit.place)
+            raise NotPeriodic(cause, culprit.place, term.formula)
     return model.rewritten(lambda roots: substitute(roots, zeros))
 
 
@@ -74,7 +87,8 @@ def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period
                     f"{quoted(culprit.text)} in {culprit.formula.subject} does not repeat with"
                     f" the period {stated}{value}{where}."
                 )
-                raise InputError(cause + _advice(model, culprit, bool(row)), culprit.place)
+                cause += _advice(model, culprit, bool(row))
+                raise NotPeriodic(cause, culprit.place, term.formula)
 
 
 def _advice(model: Model, culprit: Term, in_window: bool) -> str:

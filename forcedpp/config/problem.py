@@ -16,16 +16,25 @@ from forcedpp.config.building import Builder
 from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
-from forcedpp.config.events import as_equations, notes_on_start, resets_of, with_events
+from forcedpp.config.events import (
+    as_equations,
+    notes_on_start,
+    require_period,
+    resets_of,
+    with_events,
+)
 from forcedpp.config.language.scope import Formula, require_finite
 from forcedpp.config.outputs import formulas_by_name, outputs_of, repeating
 from forcedpp.config.overrides import OPTION
-from forcedpp.config.periodicity import check_period, without_time
+from forcedpp.config.periodicity import NotPeriodic, check_period, without_time
 from forcedpp.config.schema import ANALYSES, Config
+from forcedpp.config.sections.simulate import FOR_A_VERDICT
 from forcedpp.config.settings import settings_of
 from forcedpp.config.spelling import nearest, quoted, suggestion
 from forcedpp.config.statement import NONE, gather, home
 from forcedpp.config.ties import ties_of
+from forcedpp.config.validation import validate
+from forcedpp.config.xppaut.aperiodic import make_do
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
 from forcedpp.model.graph import Node
@@ -49,6 +58,8 @@ class Problem:
     ties: Mapping[str, Node] = field(repr=False)  # the formulas under attractors.basins.at
     _typed: Config = field(repr=False)  # `config`, before its coordinates were worked out
     _builder: Builder = field(repr=False)
+    # Why the model is no map, if so. It then has `simulate.time`, and nothing else may run it.
+    aperiodicity: NotPeriodic | None = field(default=None, repr=False)
 
     @property
     def title(self) -> str | None:
@@ -71,7 +82,15 @@ class Problem:
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""
         resets = resets_of(self._typed, self._builder)
-        return describe(self.title, self._builder, self.model, resets, self.axes, self.notes)
+        notes = list(self.notes)
+        if self.aperiodicity:
+            notes.append(f"Only a plain run is possible. {self.aperiodicity.headline}")
+        return describe(self.title, self._builder, self.model, resets, self.axes, notes)
+
+    def require_periodic(self) -> None:
+        """Refuse a model whose input does not repeat."""
+        if self.aperiodicity:
+            raise self.aperiodicity.refusal()
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -173,23 +192,45 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
     config = worked_out(typed, document, coordinates)
     notes = [*document.notes, *thousands.notes(config, document), *said]
     notes += _unused_parameters(config, builder)
-    if statement.period:
-        check_period(model, axes, terms, statement.period)
-    else:
-        model = without_time(model, axes, terms)
-    model = as_equations(repeating(model, axes, builder))
+    notes += _passed_over(config, document)
+    aperiodicity = None
+    try:
+        require_period(model, resets)
+        if statement.period:
+            check_period(model, axes, terms, statement.period)
+        else:
+            model = without_time(model, axes, terms)
+        model = repeating(model, axes, builder)
+    except NotPeriodic as error:
+        if config.simulate.time is None:
+            if document.time is None:
+                raise error.refusal() from None
+            make_do(document, statement, error)
+            return resolve(validate(document), document, text, files)
+        aperiodicity = error
+    model = as_equations(model)
     _check_lengths(config, model, document)
     model, on_the_line = angled(model, axes, builder)
     if on_the_line:  # the settings must say so, since those of a sweep have no region
         denied = dict.fromkeys(on_the_line, NONE)
         typed = typed.model_copy(update={"angles": typed.angles | denied})
         notes += on_the_line.values()
-    notes += builder.data_notes(getattr(config.simulate, "time", None))
+    notes += builder.data_notes(config.simulate.time)
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(
-        model, axes, config, text, files, tuple(notes), coordinates, ties, typed, builder
-    )
+        model, axes, config, text, files, tuple(notes), coordinates, ties, typed, builder,
+        aperiodicity,
+    )  # fmt: skip
+
+
+def _passed_over(config: Config, document: Document) -> list[str]:
+    if config.simulate.time is None:
+        return []
+    keys = [key for key in FOR_A_VERDICT if document.get("simulate").get(key) is not None]
+    if not keys:
+        return []
+    return [f"simulate.time asks for a plain run, which has no use for {', '.join(keys)}."]
 
 
 def _check_lengths(config: Config, model: Model, document: Document) -> None:
@@ -198,6 +239,8 @@ def _check_lengths(config: Config, model: Model, document: Document) -> None:
         for key, value in getattr(config, name):
             if key in ("keep", "series") and value is not None and value <= 0:
                 wanted = "above 0" if model.is_unforced_flow else "at least 1"
+            elif key == "time" and model.kind == "flow":
+                continue
             elif isinstance(value, float) and not model.is_unforced_flow:
                 wanted = "a whole number"
             else:

@@ -9,13 +9,14 @@ from forcedpp.config.problem import Problem
 from forcedpp.config.sections.solver import SolverSection
 from forcedpp.errors import SettingError
 from forcedpp.kernels.solver import MOST_STEPS
-from forcedpp.kernels.system import System
+from forcedpp.kernels.system import Scales, System
 from forcedpp.model.definition import Axis, points_across
 from forcedpp.model.pulses import longest_step
 
 
 def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | None = None) -> System:
     """Return the system with its scales over these axes, and with an analysis's own section."""
+    problem.require_periodic()
     model, solver = problem.model, problem.config.solver
     system = System(
         model,
@@ -31,6 +32,25 @@ def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | Non
     starts, parameters = points_across(model, axes, SCOUTS)
     system = measured(system, starts, parameters)
     _check_max_step(system, solver.max_step)
+    return _with_escape(system, problem, starts)
+
+
+def plain_system(problem: Problem, starts: np.ndarray) -> System:
+    """Return the system for `analyses.plain_run`, which alone may have a model that never repeats.
+
+    Such a model has no attractor to take its scales from, so they are those of the starts.
+    """
+    model, solver = problem.model, problem.config.solver
+    system = System(model, solver.tolerance, method=solver.method)
+    sizes = np.nan_to_num(np.abs(starts), posinf=0).max(axis=0)
+    sizes = np.clip(np.where(sizes > 0, sizes, sizes.max() or 1.0), 1 / FARTHEST, FARTHEST)
+    factors, ones = tuple(system.factors.tolist()), (1.0,) * len(model.values)
+    scales = Scales(tuple(sizes.tolist()), ones, 1.0, factors, factors)
+    return _with_escape(replace(system, scales=scales), problem, starts)
+
+
+def _with_escape(system: System, problem: Problem, starts: np.ndarray) -> System:
+    model, solver = problem.model, problem.config.solver
     if has_default_escape(problem):
         return replace(system, escape=min(solver.escape * float(system.units.max()), FARTHEST))
     if len(beyond := np.flatnonzero((np.abs(starts) > solver.escape).all(axis=0))):

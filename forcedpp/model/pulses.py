@@ -1,5 +1,6 @@
 """The longest step that cannot pass over a narrow, smooth pulse of the forcing."""
 
+from collections.abc import Sequence
 from itertools import islice, product
 
 import numpy as np
@@ -11,7 +12,7 @@ from forcedpp.model.graph import ONE, TIME, Node, dependents, state, walk
 from forcedpp.model.operations import SWITCHES
 
 # Pulses narrower than a period over this may go unseen.
-_SAMPLES = 8192
+SAMPLES = 8192
 _MOST_CORNERS = 16
 # No two stages of a step lie more than 0.27 of it apart, so a step of this many rise times has a
 # stage on the pulse.
@@ -27,8 +28,8 @@ def longest_step(model: Model, axes: tuple[Axis, ...], asked: float | None) -> f
     periods = evaluate([model.period], parameters)[..., 0]
     if asked is not None:
         return asked / float(periods.max())
-    terms = _forcing_terms(model)
-    times = periods * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    terms = forcing_terms(model.equations, model)
+    times = periods * (np.arange(SAMPLES) + 0.5) / SAMPLES
     found = evaluate([*terms, *derivative(terms, {TIME: ONE})], parameters, time=times)
     values, slopes = np.split(found, 2, axis=-1)
     with np.errstate(all="ignore"):
@@ -37,14 +38,13 @@ def longest_step(model: Model, axes: tuple[Axis, ...], asked: float | None) -> f
     if not resolved.size:
         return None
     # Three digits, so that the rounding at other ends of the axes does not show.
-    return float(f"{max(_RISE_TIMES * resolved.min(), 1 / _SAMPLES):.3g}")
+    return float(f"{max(_RISE_TIMES * resolved.min(), 1 / SAMPLES):.3g}")
 
 
-def _forcing_terms(model: Model) -> list[Node]:
+def forcing_terms(roots: Sequence[Node], model: Model) -> list[Node]:
     """Return the largest expressions in time alone. Steps end on switches and knots anyway."""
-    roots = model.equations
     knotted = [node for node in walk(roots) if node.op == "coefficient"]
-    moving = dependents(roots, [*map(state, range(len(roots))), *knotted])
+    moving = dependents(roots, [*map(state, range(len(model.states))), *knotted])
     forcing = dependents(roots, [TIME]) - moving
     users = [node for node in walk(roots) if node in moving and node.op not in SWITCHES]
     candidates = [*roots, *(arg for node in users for arg in node.args)]

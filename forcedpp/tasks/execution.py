@@ -56,6 +56,7 @@ class Options:
 def execute(
     task: Task, problem: Problem, options: Options, reporter: Reporter | None = None
 ) -> Outcome:
+    _check_periodic(task, problem)
     # The first look needs no claim, so a finished analysis is reused from a read-only folder too.
     if _is_reusable(task, problem, options):
         _clear_leftovers(task, problem, options)
@@ -84,6 +85,8 @@ def each_with_options(
 
     Where --overwrite was stopped midway, what it had finished by then is not replaced again.
     """
+    for task, problem in plan:
+        _check_periodic(task, problem)
     with _opened(options.output) as earlier:
         if options.update and len(plan) == 1:
             ((task, problem),) = plan
@@ -193,6 +196,12 @@ class _Run:
     def _say(self, notice: str) -> None:
         if self.reporter is not None:
             print(f"{self.task.command}: {notice}", file=sys.stderr)
+
+
+def _check_periodic(task: Task, problem: Problem) -> None:
+    """`simulate` alone takes a model whose input does not repeat, since that has a `time`."""
+    if task.name != "simulate":
+        problem.require_periodic()
 
 
 def _run_name(run_id: str) -> str:

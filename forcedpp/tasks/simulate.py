@@ -18,7 +18,8 @@ from forcedpp.analyses.classification.verdicts import (
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.faces import off_the_floor
 from forcedpp.analyses.phase_space.passive import Reduction
-from forcedpp.analyses.simulation import Path, graph_of, simulate
+from forcedpp.analyses.series import Path
+from forcedpp.analyses.simulation import graph_of, simulate
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.sweep import MOST_SAMPLES
 from forcedpp.config.systems import system_of
@@ -28,9 +29,11 @@ from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Part, Rows
+from forcedpp.tasks import plain_run
 from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
 from forcedpp.tasks.lengths import kept_samples, lengths_of
-from forcedpp.tasks.places import by_state, check_states
+from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
+from forcedpp.tasks.places import by_state, variables
 from forcedpp.tasks.remarks import per, remarks
 from forcedpp.tasks.verdict_columns import FAILURES, absence, last_values, verdict_columns
 
@@ -43,16 +46,22 @@ _COPIES = 4
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
+    if problem.config.simulate.time is None:
+        return _with_verdicts(problem, runner)
+    return plain_run.run(problem, runner)
+
+
+def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
     model, settings = problem.model, problem.config.simulate
     lengths = lengths_of(system_of(problem, (), "simulate"), settings, "simulate")
     system, reduction = lengths.system, Reduction.of(lengths.system)
     parameters = np.array(model.values, float)
-    starts = _starts(problem, parameters)
+    starts = starts_of(problem, parameters)
     schedule = replace(lengths.schedule, exponents=len(model.states))
     is_flow = model.kind == "flow"
     series = lengths.counts.get("series") or min(schedule.keep, _SERIES[model.kind])
     points = series * (settings.resolution if is_flow else float(system.durations(parameters)))
-    if points > 2 * MOST_SAMPLES:
+    if points > MOST_ROWS:
         cause = f"the time series would have {points:,.0f} points; lower 'series' or 'resolution'"
         raise SettingError(cause, "simulate", "series")
     work = partial(simulate, system, schedule, series, settings.resolution, parameters)
@@ -70,13 +79,13 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
         }
         tables = {
             "simulate": Rows(last_values(model, found.verdicts), own),
-            "series": _rows(model, number, found.series),
-            "strobe": _rows(model, number, found.strobe),
+            "series": rows_of(model, number, found.series),
+            "strobe": rows_of(model, number, found.strobe),
         }
         if len(model.states) == 1:
             reach = _GRAPH_REACH * max(np.abs(starts).max(), system.units[0])
             escapes = found.verdicts.regime[0] == Regime.DIVERGED
-            states = found.strobe.states
+            states = found.strobe.values[:, :1]
             visited.append(states[np.abs(states[:, 0]) < reach] if escapes else states)
         yield Part(tables, {"orbits": list(orbits)}, (*lines, *said))
     if len(model.states) == 1 and not model.is_unforced_flow:
@@ -86,32 +95,21 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 def footprint(problem: Problem) -> Footprint:
     """Count the strobe section and the series. An unforced flow is taken to return once a unit."""
-    model, settings, n = problem.model, problem.config.simulate, len(problem.model.states)
+    model, settings, n = problem.model, problem.config.simulate, len(variables(problem.model))
     strobe = kept_samples(model, settings)
     series = min(settings.series or min(strobe, _SERIES[model.kind]), MOST_SAMPLES)
-    series = min(series * (settings.resolution if model.kind == "flow" else 1), 2 * MOST_SAMPLES)
+    series = min(series * (settings.resolution if model.kind == "flow" else 1), MOST_ROWS)
     rows, orbits = strobe + series, len(settings.starts or [{}])
+    lengths = "simulate.keep or simulate.series"
+    if settings.time is not None:
+        grid, lengths = plain_run.grid_of(problem), "simulate.time or simulate.resolution"
+        rows = min(grid.end / grid.step, MOST_ROWS)
     return Footprint(
         PROCESS_BYTES + _COPIES * rows * 8 * (n + 1),
         orbits * rows * 8 * (n + 2),
         orbits * rows * 8 * (n + 1),
-        "Lower simulate.keep or simulate.series" + ", give fewer starts" * (orbits > 1),
+        f"Lower {lengths}" + ", give fewer starts" * (orbits > 1),
     )
-
-
-def _starts(problem: Problem, parameters: np.ndarray) -> np.ndarray:
-    names, given = problem.model.states, problem.config.simulate.starts or [{}]
-    starts = np.tile(problem.model.start_at(parameters), (len(given), 1))
-    for row, start in enumerate(given):
-        check_states(start, names, "simulate", "starts", row)
-        for name, value in start.items():
-            starts[row, names.index(name)] = value
-    return starts
-
-
-def _rows(model: Model, orbit: int, path: Path) -> Rows:
-    own = {"orbit": np.full(len(path.times), orbit, np.int32), "t": path.times}
-    return Rows(by_state(model.states, path.states), own)
 
 
 def _summary(reduction: Reduction, verdicts: Verdicts) -> dict[str, Any]:
@@ -151,7 +149,8 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
 
 
 def _sunk(system: System, verdicts: Verdicts, strobe: Path) -> Iterator[str]:
-    is_held = off_the_floor(system, strobe.states) < strobe.states
+    states = strobe.values[:, : system.dimension]
+    is_held = off_the_floor(system, states) < states
     is_sunk = is_held.any(axis=0) & ~verdicts.extinct[0]
     if names := list(compress(system.model.states, is_sunk)):
         yield (

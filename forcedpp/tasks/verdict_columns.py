@@ -20,7 +20,7 @@ FAILURES = {
     Status.NO_RETURN: "the orbit did not return to the section",
     Status.OVER_BUDGET: "the orbit used up its solver steps; raise `budget` to give it more",
 }
-_STOPS = tuple("" if status is Status.RUNNING else status.name.lower() for status in Status)
+STOPS = tuple("" if status is Status.RUNNING else status.name.lower() for status in Status)
 
 
 def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) -> dict[str, Column]:
@@ -44,7 +44,7 @@ def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) ->
         columns[f"{name}_max"] = verdicts.maximum[:, i]
         columns[f"{name}_extinct"] = verdicts.extinct[:, i]
     columns["periods_run"] = verdicts.periods_run
-    columns["stopped"] = Labels(verdicts.status, _STOPS)
+    columns["stopped"] = Labels(verdicts.status, STOPS)
     columns["verdict_from"] = verdicts.begin * period_length(system)
     columns |= {
         f"{model.states[i]}_absent": verdicts.absent[:, i] for i in range(len(model.states))

@@ -52,3 +52,24 @@ def test_the_returns_of_a_chaotic_flow_lie_on_its_series():
     # A maximum that the stretch begins by rising to is no whole return.
     assert len(peaks) - len(strobe["z"]) in (0, 1)
     assert strobe["z"] == pytest.approx(z[peaks[-len(strobe["z"]) :]], abs=1e-3)
+
+
+def test_a_harvest_has_both_its_sides_in_the_series_and_no_total_counts_twice():
+    events = [{"at": [0, 0.3], "set": {"x": "0.8*x"}}]
+    settings = {"transient": 60, "keep": 2, "series": 3, "resolution": 4}
+    config = inline("flow", {"x": "x*(1 - x)"}, {"x": 1}, period=1, events=events)
+    config |= {"outputs": {"catch": {"total": "x"}, "room": "1 - x"}, "simulate": settings}
+    found = forcedpp.simulate(config, jobs=1)
+    series, strobe = found.table("series").rows(), found.table("strobe").rows()
+    t, x = series["t"], series["x"]
+    rows = np.flatnonzero(np.diff(t) == 0)
+    assert t[rows] == pytest.approx([60.3, 61, 61.3, 62, 62.3, 63]) and len(t) == 13 + 9
+    assert x[rows + 1] == pytest.approx(0.8 * x[rows]) and (x[rows[1:4:2] + 1] == strobe["x"]).all()
+    # Between jumps, (ln x)' = 1 - x.
+    steps = np.where(np.diff(t) > 0, np.diff(t) - np.diff(np.log(x)), 0)
+    assert series["catch"] == pytest.approx([0, *steps], abs=1e-8)
+    assert strobe["catch"] == pytest.approx([1 + 2 * np.log(0.8)] * 2)
+    assert series["room"] == pytest.approx(1 - x) and strobe["room"] == pytest.approx(
+        1 - strobe["x"]
+    )
+    assert found.table("simulate")["catch"] == pytest.approx(strobe["catch"][-1])

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import forcedpp
 from forcedpp.config.loading import load
 from forcedpp.config.xppaut.importing import import_ode
 from forcedpp.errors import InputError
@@ -121,10 +122,11 @@ def test_import_writes_the_same_model(read):
     assert read(import_ode("patches.ode")).model == load("patches.ode").model
 
 
-def test_a_period_that_the_equations_do_not_show_is_asked_for(read):
+def test_a_period_that_the_equations_do_not_show_may_be_given(read):
     Path("two.ode").write_text("par a=2,b=3\nx'=sin(a*t)+sin(b*t)")
-    with pytest.raises(InputError, match="two.ode:2: .*no period.*--period"):
-        import_ode("two.ode")
+    assert "--period" in import_ode("two.ode")
+    with pytest.raises(InputError, match="two.ode:2: .*does not repeat"):
+        import_ode("two.ode", "5")
     assert read(import_ode("two.ode", "2*pi")).model == read("model: two.ode\nperiod: 2*pi").model
 
 
@@ -134,8 +136,15 @@ def test_a_period_that_the_equations_do_not_show_is_asked_for(read):
         ("y'=DELAY(x,1)", "DELAY", "a delay"),
         ("y'=normal(0,1)", "normal", "noise"),
         ("wiener w", "wiener", "noise"),
-        ("table f % 3 0 1 t", "table", "a lookup table"),
-        ("global 1 x-1 {x=0}", "global", "a reset"),
+        ("table f % 1 0 1 t", "1", "from 2 to"),
+        ("table f % 3 0 2*pi t", "2*pi", "a plain number"),
+        ("table f @ two.tab", "f @ two.tab", "is written"),
+        ("global 2 x-1 {x=0}", "2", "1, -1 or 0"),
+        ("global 1 x-1 {y=0}", "y", "sets states and parameters"),
+        ("global 1 x-1 {arret=1}", "arret", "ending the run"),
+        ("global 1 x-1 x=0", "1 x-1 x=0", "is written"),
+        ("global 1 x-1 {x=0}\n@ meth=discrete", "x-1", "in a map"),
+        ("global 1 x-1 {x=0;x=f(1)}\nf(u)=u+x", "f(1)", "has just set"),
         ("markov z 2", "markov", "Markov"),
         ("y(t)=int{exp(-t)#y}", "int{", "integral equation"),
         ("0=x+y", "0=", "algebraic"),
@@ -216,4 +225,103 @@ def test_random_expressions_have_xppauts_own_values(ode):
 
 @needs_xppaut
 def test_the_orbit_is_xppauts_own(ode):
-    assert difference(Path("model.ode"), ode(PATCHES).model) < AGREEMENT
+    assert difference(Path("model.ode"), ode(PATCHES)) < AGREEMENT
+
+
+def events_at(problem, states):
+    """Return for each event whether its condition holds, and its images."""
+    model = problem.model
+    return [evaluate([e.when, *e.images], model.values, states).tolist() for e in model.events]
+
+
+def test_aux_lines_become_outputs_under_names_that_tables_can_hold(ode):
+    problem = ode("x'=-x\nq=3*x\naux q=q\naux x=x^2\naux P.E.=q+1\naux y[1..2]=[j]\naux e=erf(x)")
+    outputs = problem.model.outputs
+    assert [each.name for each in outputs] == ["q", "x_2", "P_E", "y1", "y2"]
+    assert evaluate([each.formula for each in outputs], (), [2.0]).tolist() == [6, 4, 7, 1, 2]
+    assert problem.notes == (
+        "model.ode:7: aux e is left out: the function 'erf' is not supported.",
+    )
+
+
+def test_an_aux_that_does_not_repeat_is_kept_for_a_plain_run_alone(ode):
+    problem = ode(text := "x'=-x\naux y=2*x\naux hours=t/60")
+    assert [each.name for each in problem.model.outputs] == ["y"] and not problem.aperiodicity
+    assert "hours is left out" in problem.notes[0]
+    assert len(ode(text, "simulate.time=5").model.outputs) == 2
+
+
+def test_a_global_assigns_in_turn_while_fixed_quantities_and_parameters_wait(ode):
+    text = "x'=k\ny'=0\nz'=0\npar a=1\n!k=2*a\nq=x\nglobal -1 {x-1} {x=5;a=7;y=x+a;z=q;out_put=1}"
+    problem = ode(text)
+    assert problem.model.states == ("x", "y", "z", "a") and rates(problem, [0, 0, 0, 4])[0] == 8
+    assert events_at(problem, [0.5, 0, 0, 1]) == [[1, 5, 6, 0.5, 7]]
+    assert events_at(problem, [1.5, 0, 0, 1])[0][0] == 0
+
+
+def test_the_sign_0_acts_at_the_start_or_at_each_passage(ode):
+    model = ode("x'=y\ny'=-x\npar a=3\ninit x=1\nglobal 0 t {x=x+a;y=2*x}").model
+    assert model.start_at(np.array(model.values)).tolist() == [4, 8] and not model.events
+    problem = ode("x'=y\ny'=-x\nn'=0\ninit x=1\nglobal 0 x-.5 {n=n+1}", "simulate.time=12")
+    assert "every passage" in problem.notes[0]
+    assert forcedpp.simulate(problem, jobs=1).table("simulate")["n"] == [4]
+
+
+LINES = "3\n1\n2\n1\n3\n2\n"
+
+
+@pytest.mark.parametrize(
+    ("table", "content", "use", "values", "is_data"),
+    [
+        ("w.tab", LINES, "w(t)", [-3, -1, 0, 2, 2.5, 1, 0.5], True),
+        ("w.tab", "i" + LINES, "w(t)", [-3, -1, 1, 1, 3, 1, 0.5], True),
+        ("w.tab", LINES, "w(t/4+1)", [1, 1.5, 1.75, 2.25, 2.75, 2.75, 2.625], True),
+        ("w.tab", LINES, "w(1+mod(t+.5,1))", [3, 1, 2, 2.5, 2, 1, 2], True),
+        ("w.tab", "i" + LINES, "w(1+mod(t+.5,1))", [3, 1, 1, 3, 1, 1, 1], True),
+        ("% 3 1 2 t^2", "", "w(t)", [-1.5, -0.25, 0.375, 1.625, 3.125, 5.75, 6.625], True),
+        ("% 3 1 2 a*t^2", "", "w(t)", [-1.5, -0.25, 0.375, 1.625, 3.125, 5.75, 6.625], False),
+        ("% 3 1 2 t^2", "", "w(x)", [3.125] * 7, False),
+    ],
+)
+def test_tables(read, table, content, use, values, is_data):
+    Path("w.tab").write_text(content)
+    Path("model.ode").write_text(f"par a=1\ntable w {table}\nx'={use}\n@ total=3")
+    text, times = import_ode("model.ode"), np.array([0, 0.5, 0.75, 1.25, 1.75, 2.5, 2.75])
+    Path("w.tab").unlink()
+    problem = read(text)
+    assert rates(problem, [1.75], times)[:, 0] == pytest.approx(values, abs=1e-12)
+    assert ("data:" in text) == is_data
+    assert problem.config.simulate.time == (3 if use in ("w(t)", "w(t/4+1)") else None)
+
+
+@pytest.mark.parametrize(
+    ("content", "use", "file", "line", "cause"),
+    [
+        (LINES, "w(x)", "model.ode", 2, "only as a function of time"),
+        ("s" + LINES, "w(t)", "w.tab", 1, "cubic"),
+        (LINES[:-2], "w(t)", "w.tab", 1, "has 2 values"),
+        (LINES.replace("3\n2\n", "3,5\n2\n"), "w(t)", "w.tab", 5, "a plain number"),
+    ],
+)
+def test_faults_in_tables(refusal, content, use, file, line, cause):
+    Path("w.tab").write_text(content)
+    error = refusal(f"table w w.tab\nx'={use}", name="model.ode")
+    assert (error.place.file, error.place.line) == (file, line) and cause in error.cause
+
+
+@needs_xppaut
+@pytest.mark.long
+def test_so_are_resets_tables_and_outputs(ode):
+    Path("w.tab").write_text(LINES)
+    text = """\
+table w w.tab
+table g % 7 0 3 sin(t)
+par k=1.3
+v'=k-v+.1*w(t/3)+.2*g(v)
+u'=-u
+global 1 v-1 {v=-.5;u=u+v+2}
+global -1 u-.9 {k=k+.1}
+aux both=u+v*w(1+t/9)
+@ total=9
+"""
+    assert difference(Path("model.ode"), ode(text)) < AGREEMENT

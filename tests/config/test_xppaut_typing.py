@@ -166,7 +166,7 @@ def test_notes_reach_a_config_and_an_import_once_each(read):
         ("par a=1 # b is a rate\nx'=b", 2, "unknown name 'b'"),
         ("x'=-x\n  - x^2", 2, "end the line above with a backslash"),
         ("x'=1\nb '=1", 2, "without spaces"),
-        ("x'=1\ntabular f % 3 0 1 t", 2, "a lookup table"),
+        ("x'=1\ntabular f % 3 0 1", 2, "a table is written"),
         ("x'=1\ninit x=inf", 2, "must be a finite number"),
         ("x'=1\nx(0)=2 y(0)=3", 2, "as 0"),
         ("x'=a\npar a=0x10", 2, "as 16"),
@@ -185,6 +185,7 @@ def test_the_older_layout(ode, read):
     problem = ode(OLDER)
     model = problem.model
     assert model.states == ("prey", "pred") and problem.notes == ()
+    assert [output.name for output in model.outputs] == ["total"]
     assert model.start_at(np.array(model.values)).tolist() == [3, 1]
     assert rates(problem, [3, 2]).tolist() == [1.5 - 3, 3 - 4]
     assert read(import_ode("model.ode")).model == model

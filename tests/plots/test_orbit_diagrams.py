@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 import forcedpp
 from forcedpp.errors import InputError
+from forcedpp.plots import thinning
 from forcedpp.plots.static.box import PLAIN_VIEW, widest_view
 
 # After the transient, x = sin(t), y = cos(t) and z = 1.
@@ -114,3 +115,18 @@ def test_orbits_count_from_1_and_each_colour_has_its_legend_entry():
         "orbit 2, strobe",
     ]
     assert [key.get_color() for key in keys.legend_handles] == [a.get_color() for a in axes.lines]
+
+
+def test_a_thinned_series_keeps_both_sides_of_a_jump_and_a_total_has_no_dip_there(monkeypatch):
+    config = {
+        "model": {"kind": "flow", "equations": {"x": "1"}, "start": {"x": 0}},
+        "events": [{"at": 4.205, "set": {"x": "x + 0.001"}}],
+        "outputs": {"age": {"total": 2}},
+        "simulate": {"time": 10.001},
+    }
+    found = forcedpp.simulate(config, jobs=1)
+    assert forcedpp.plot(found, "series", states="age").lines[0].get_ydata() == pytest.approx(0.02)
+    monkeypatch.setattr(thinning, "FEW_POINTS", 50)
+    t, x = forcedpp.plot(found, "series").lines[0].get_xydata().T
+    (row,) = np.flatnonzero(np.diff(t) <= 0)
+    assert len(t) < 100 and x[row : row + 2] == pytest.approx([4.205, 4.206])

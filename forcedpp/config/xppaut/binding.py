@@ -1,7 +1,7 @@
 """Names to which XPPAUT gives an old or another value than a formula plainly means."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from forcedpp.config.xppaut.declarations import Declaration, OdeFile, Role
@@ -13,7 +13,7 @@ _PASSES = 3  # over the `!` lines, before XPPAUT starts a run
 class Uses:
     """What each formula that the model needs refers to, by the formula's name."""
 
-    direct: Mapping[str, Sequence[Declaration]]
+    direct: dict[str, Sequence[Declaration]]
     timed: set[str]  # the formulas that hold t
 
     def reach(self, user: Declaration, *through: Role) -> list[Declaration]:
@@ -36,6 +36,10 @@ def check_bindings(ode: OdeFile, uses: Uses) -> None:
     _check_fixed(ode, uses)
     _check_derived(ode, uses)
     _check_arguments(ode, uses)
+    for table in ode.having("table"):
+        if table.name.text in uses.direct and uses.changes(table):
+            cause = "a table whose formula reads a state, or t through another name,"
+            raise table.value.mistake(f"{cause} is not supported.")
 
 
 def _check_fixed(ode: OdeFile, uses: Uses) -> None:

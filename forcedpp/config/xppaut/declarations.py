@@ -1,13 +1,16 @@
 """What an .ode file declares, in either layout."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from forcedpp.config.spelling import quoted
 from forcedpp.config.xppaut.lines import Line, Notes
 
-Role = Literal["state", "parameter", "number", "derived", "fixed", "function"]
+Role = Literal["state", "parameter", "number", "derived", "fixed", "function", "table"]
 
 NAME = r"[^\W\d]\w*"
 
@@ -30,6 +33,34 @@ class Start:
     value: Line
 
 
+@dataclass(frozen=True)
+class Flag:
+    """A `global` line: assignments that are made as a condition passes 0 in a sign's direction."""
+
+    sign: int
+    condition: Line
+    assignments: tuple[tuple[Line, Line], ...]
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """The points of a `table`. That of a formula has no values."""
+
+    count: int
+    low: float
+    high: float
+    values: tuple[float, ...]
+    is_held: bool
+
+    @property
+    def step(self) -> float:
+        return (self.high - self.low) / (self.count - 1)
+
+    @property
+    def points(self) -> np.ndarray:
+        return np.linspace(self.low, self.high, self.count)
+
+
 @dataclass
 class OdeFile:
     """Mappings are by the name in lower case, in the file's order."""
@@ -37,6 +68,10 @@ class OdeFile:
     notes: Notes
     kind: Literal["flow", "map"] = "flow"
     start_time: float = 0.0
+    total: float = 20.0  # the length of a run; this is XPPAUT's default
+    auxiliary: list[tuple[Line, Line]] = field(default_factory=list)  # names and formulas
+    flags: list[Flag] = field(default_factory=list)
+    lookups: dict[str, Lookup] = field(default_factory=dict)
     names: dict[str, Declaration] = field(default_factory=dict)
     starts: dict[str, Start] = field(default_factory=dict)
     # Words on a line of parameters that only XPPAUT declares; the value is empty if it is no number
@@ -47,6 +82,19 @@ class OdeFile:
 
     def having(self, *roles: Role) -> list[Declaration]:
         return [declared for declared in self.names.values() if declared.role in roles]
+
+    @property
+    def set_by_flags(self) -> list[Declaration]:
+        """The parameters that a `global` sets, which are therefore no constants."""
+        names = {name.text.lower() for flag in self.flags for name, _ in flag.assignments}
+        return [each for each in self.having("parameter") if each.name.text.lower() in names]
+
+    def unused_name(self, name: str, taken: Collection[str], but: Declaration | None = None) -> str:
+        """Return a name that is not taken or declared, `but` for one, by adding _2, _3, ..."""
+        declared = {each.name.text for each in self.names.values() if each is not but}
+        barred = {"t", "pi", *taken, *declared}
+        names = (f"{name}_{k}" if k > 1 else name for k in range(1, len(barred) + 2))
+        return next(each for each in names if each not in barred)
 
     def declare(self, declared: Declaration) -> None:
         name = declared.name.text

@@ -5,6 +5,7 @@ and | as + does.
 """
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ _TIGHT_NOT = re.compile(r"([*/^&<>=]|(?:^|(?<=[(,]))\s*-|\bnot)\s*not\b", re.IGN
 # The two tables in which XPPAUT keeps values, and along which `shift` counts.
 _CONSTANTS: tuple[Role, ...] = ("parameter", "number", "derived")
 _VARIABLES: tuple[Role, ...] = ("state", "fixed")
+_CALLED: tuple[Role, ...] = ("function", "table")
 
 
 class _OdeParser(Parser):
@@ -72,6 +74,8 @@ class Rewriter:
     """Rewrites the expressions of one file."""
 
     ode: OdeFile
+    # Gives the text for a table at an argument, or None where the table is to be a function.
+    look_up: Callable[[Declaration, str | None, Line], str | None] = lambda *_: None
     used: list[Declaration] = field(default_factory=list)  # by the last expression
     timed: bool = False  # whether the last expression holds t
     divisors: list[tuple[str, Line]] = field(default_factory=list)  # of each mod
@@ -80,16 +84,20 @@ class Rewriter:
 
     def spelling(self, declared: Declaration) -> str:
         name = declared.name.text
-        clashes = declared.role == "function" and name in FUNCTIONS
+        clashes = declared.role in _CALLED and name in FUNCTIONS
         return f"{name}_xpp" if clashes else name
 
-    def rewrite(self, line: Line, arguments: tuple[str, ...] = ()) -> str:
+    def rewrite(
+        self, line: Line, arguments: tuple[str, ...] = (), known: Mapping[str, str] | None = None
+    ) -> str:
+        """`known` has the texts that stand for some names, which are in lower case."""
         self.used, self.timed, self._line = [], False, line
         if tight := _TIGHT_NOT.search(line.text):
             remark = f"XPPAUT miscalculates 'not' straight after '{tight[1].strip()}'."
             self.ode.notes.add(line, f"{remark} Here it is as with brackets, (not(...)).")
         try:
             local = {name.lower(): _Text(name) for name in arguments}
+            local |= {name: _Text(f"({text})") for name, text in (known or {}).items()}
             return self._part(_OdeParser(line.text).whole(), local).text
         except ExpressionError as error:
             raise line.mistake(f"{error.cause}.{error.advice}", error.start, error.end) from None
@@ -131,7 +139,7 @@ class Rewriter:
 
     def _use(self, part: Syntax, is_function: bool) -> str:
         declared = self.ode.find(part.text)
-        if declared and (declared.role == "function") == is_function:
+        if declared and (declared.role in _CALLED) == is_function:
             self.used.append(declared)
             return self.spelling(declared)
         if declared:
@@ -144,6 +152,8 @@ class Rewriter:
 
     def _call(self, part: Syntax, local: dict[str, _Text]) -> _Text:
         name = part.text.lower()
+        if (table := self.ode.names.get(name)) and table.role == "table":
+            return self._table(table, part, local)
         if name in self.ode.names or name not in (
             *_FUNCTIONS,
             *_UNSUPPORTED,
@@ -167,6 +177,16 @@ class Rewriter:
             self._counter = None
         return _Text(f"{function}({', '.join(args)})")
 
+    def _table(self, table: Declaration, part: Syntax, local: dict[str, _Text]) -> _Text:
+        if len(part.args) != 1:
+            raise _mistake("a table takes one argument", part)
+        text, call = self._part(part.args[0], local).text, self._line[part.start : part.end]
+        is_local = any(inner.text.lower() in local for inner in part.args[0].parts())
+        if series := self.look_up(table, None if is_local else text, call):
+            self.timed = True
+            return _Text(series)
+        return _Text(f"{self._use(part, is_function=True)}({text})")
+
     def _holds_sum(self, function: str) -> bool:
         reached = [function]
         for name in reached:
@@ -189,7 +209,7 @@ class Rewriter:
         """Return the name that is declared some places after another in XPPAUT's tables."""
         name = part.args[0].text.lower() if len(part.args) == 2 else ""
         first = self.ode.names.get(name)
-        if first is None or name in local or first.role == "function":
+        if first is None or name in local or first.role in _CALLED:
             raise _mistake(
                 "shift takes a state, a fixed quantity or a parameter, and a count", part
             )

@@ -1,10 +1,12 @@
 """The usual layout of an .ode file: which lines are comments, commands, equations or stray text."""
 
 import re
+from collections.abc import Callable
 
 from forcedpp.config.document import Source
 from forcedpp.config.xppaut.arrays import Arrays, has_range, unindexed
 from forcedpp.config.xppaut.assignments import is_equation, read_assignment, refuse_integral
+from forcedpp.config.xppaut.commands import read_auxiliary, read_flag, read_table
 from forcedpp.config.xppaut.declarations import NAME, OdeFile, unsupported
 from forcedpp.config.xppaut.lines import Line, joined_lines
 from forcedpp.config.xppaut.options import Options
@@ -21,11 +23,14 @@ _ENTRIES = re.compile(rf"(?:[\s,]+{NAME}(?:\s*=\s*[^\s,]+)?)+[\s,]*")
 
 # XPPAUT knows a command by its first letter or two, so a line of prose may pass for one.
 _PARAMETERS = re.compile(r"(?:p|pa|pars?|para|para?m\S*|n|nu|nums?|numb\S*)\W?\s.*=")
-_IGNORED = re.compile(r"b|se|on|(?:a\s|au).*=")  # boundary conditions, sets, output, aux
+_IGNORED = re.compile(r"b|se|on|a\s.*=")  # boundary conditions, sets, output
+_READERS: dict[str, Callable[[OdeFile, Line], None]] = {
+    r"au.*=": read_auxiliary,
+    r"(?:g|gl|glob\w*)\s|g.*\{": read_flag,
+    r"(?:ta|tab\w*)\s": read_table,
+}
 _UNSUPPORTED = {
     r"(?:w|wi|wie|wien\w*|wein\w*)\s": "noise",
-    r"(?:g|gl|glob\w*)\s|g.*\{": "a reset at an event",
-    r"(?:ta|tab\w*)\s": "a lookup table",
     r"(?:ma|mar|mark|marko\w*)\s": "a Markov process",
     r"(?:v|volt|volter\w*)\s|v.*=": "an integral equation",
     r"sp...a.*=": "a network sum",
@@ -54,7 +59,7 @@ def read_layout(source: Source, ode: OdeFile, options: Options) -> None:
             break
         if command and after_formula:
             _refuse_lost_backslash(ode, line)
-        if command is None or _is_list(ode, line, command):
+        if command is None or _reader(line) or _is_list(ode, line, command):
             for single in arrays.expand(line):
                 _read_statement(ode, options, single)
         after_formula = command is None and line.text[0] not in "@%"
@@ -107,6 +112,11 @@ def _refuse_lost_backslash(ode: OdeFile, line: Line) -> None:
         raise line.mistake(f"XPPAUT would skip this line. {advice}")
 
 
+def _reader(line: Line) -> Callable[[OdeFile, Line], None] | None:
+    text = line.text.lower()
+    return next((read for form, read in _READERS.items() if re.match(form, text)), None)
+
+
 def _is_list(ode: OdeFile, line: Line, command: re.Match[str]) -> bool:
     """Return whether a command lists parameters or starts. Skip or refuse any other."""
     text, word, rest = line.text.lower(), command[1].lower(), line[command.end() :]
@@ -130,6 +140,8 @@ def _read_statement(ode: OdeFile, options: Options, line: Line) -> None:
         options.read(line)
     elif (command := _COMMAND.match(line.text)) is None:
         read_assignment(ode, line)
+    elif read := _reader(line):
+        read(ode, line[command.end() :].stripped())
     elif (letter := command[1][0].lower()) == "i":
         read_starts(ode, line[command.end() :])
     else:

@@ -9,6 +9,7 @@ import re
 from forcedpp.config.document import Source
 from forcedpp.config.spelling import counted, quoted
 from forcedpp.config.xppaut.assignments import refuse_integral
+from forcedpp.config.xppaut.commands import read_flag, read_table
 from forcedpp.config.xppaut.declarations import NAME, Declaration, OdeFile, unsupported
 from forcedpp.config.xppaut.layout import COMMENT, end_at, skip_stray
 from forcedpp.config.xppaut.lines import Line, typed_lines
@@ -19,15 +20,13 @@ _COUNT = re.compile(r"\+?0*([1-9][0-9]{0,8})")
 _FORMULA = re.compile(r"o(?![np])\w*[\s,]", re.IGNORECASE)
 _WORD = re.compile(r"[^\s,]*")
 _FUNCTION = re.compile(rf"\s+({NAME})\s+([1-9]|1[0-9]|20)\s+(?=\S)")  # 20 is XPPAUT's limit
-_IGNORED = "abhsx"  # names of auxiliary quantities, boundary conditions, help, symbols, sets
+_IGNORED = "bhsx"  # boundary conditions, help, symbols, sets
 _UNSUPPORTED = {
     "c": "a file of options",
-    "g": "a reset at an event",
     "i": "an integral equation",
     "k": "an integral equation",
     "m": "a Markov process",
     "r": "a Markov process",
-    "t": "a lookup table",
     "w": "noise",
 }
 
@@ -49,6 +48,7 @@ def read_old_layout(source: Source, ode: OdeFile, options: Options) -> None:
     states: list[Line] = []
     fixed: list[Line] = []
     formulas: list[Line] = []
+    auxiliary: list[Line] = []
     for line in lines:
         letter, rest = line.text[0].lower(), line[len(_WORD.findall(line.text)[0]) :]
         if letter == "d":
@@ -67,6 +67,8 @@ def read_old_layout(source: Source, ode: OdeFile, options: Options) -> None:
                 ode.notes.add(line, f"{remark} Here each name keeps its meaning.")
         elif letter == "f":
             fixed += _compared(ode, rest, _names(rest))
+        elif letter == "a" and "=" not in line.text.removesuffix(rest.text):
+            auxiliary += [rest[slice(*entry.span(1))] for entry in ENTRY.finditer(rest.text)]
         elif letter == "o":
             formulas.append(_formula(ode, line, rest))
         else:
@@ -78,6 +80,9 @@ def read_old_layout(source: Source, ode: OdeFile, options: Options) -> None:
         )
     for at, name in enumerate([*states, *fixed]):
         ode.declare(Declaration("state" if at < len(states) else "fixed", name, formulas[at]))
+    for at, formula in enumerate(formulas[len(states) + len(fixed) :]):
+        name = auxiliary[at] if at < len(auxiliary) else formula.reading(f"aux{at + 1}")
+        ode.auxiliary.append((name, formula))
 
 
 def _statements(source: Source) -> list[Line]:
@@ -128,6 +133,8 @@ def _read_other(ode: OdeFile, line: Line, rest: Line) -> None:
         arguments = tuple(f"arg{k + 1}" for k in range(int(heading[2])))
         name, formula = rest[slice(*heading.span(1))], rest[heading.end() :]
         ode.declare(Declaration("function", name, formula, arguments))
+    elif letter in "gt":
+        (read_flag if letter == "g" else read_table)(ode, rest)
     elif letter in _UNSUPPORTED:
         advice = "The older layout knows a line by its first letter."
         raise line.mistake(f"{unsupported(_UNSUPPORTED[letter], word)} {advice}", 0, len(word))

@@ -1,4 +1,6 @@
-"""The `@` options that bear on a model: whether it is a map, and when its time starts."""
+"""The `@` options that bear on a model: whether it is a map, and the times of its run."""
+
+import math
 
 from forcedpp.config.language.tokens import plain
 from forcedpp.config.spelling import quoted
@@ -43,7 +45,7 @@ class Options:
                 self._indented += [value] * line.is_indented
 
     def settle(self) -> None:
-        """Give the file its kind and its start time, once all lines are read."""
+        """Give the file its kind and its times, once all lines are read."""
         ode, method, start = self._ode, self._ours.get("meth"), self._ours.get("t0")
         if ode.kind == "flow" and _is_discrete(method) != _is_discrete(self._theirs.get("meth")):
             theirs, ours = ("flow", "map") if _is_discrete(method) else ("map", "flow")
@@ -62,6 +64,9 @@ class Options:
             compare(ode, "t0", start or self._theirs["t0"], time, "its spelling")
         if ode.kind == "flow" and (step := self._theirs.get("dt")) and c_number(step.text) < 0:
             ode.notes.add(step, "XPPAUT runs backwards with this dt. Here time runs forwards.")
+        if (total := self._theirs.get("total")) and 0 < abs(c_number(total.text)) < math.inf:
+            ode.total = abs(c_number(total.text))
+        ode.total = math.ceil(ode.total) if ode.kind == "map" else ode.total
         self._refuse_spaced()
 
     def _tell(self, key: str, outcome: str) -> bool:
@@ -88,7 +93,7 @@ class Options:
 def _key(name: str) -> str | None:
     """XPPAUT knows an option by how its name begins."""
     name = name.lower()
-    known = (key for key in ("meth", "t0", "fold") if name.startswith(key))
+    known = (key for key in ("meth", "t0", "fold", "total") if name.startswith(key))
     return name if name == "dt" else next(known, None)
 
 

@@ -11,7 +11,7 @@ from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas, dot_size
 from forcedpp.plots.content import Mark, Pen
-from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose
+from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose, choose_variable
 from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.palette import Scale
@@ -33,7 +33,7 @@ class OrbitChoice(Diagram):
     orbits: Integers | None = None
     """Which orbits, by their numbers in the table `simulate`. By default, all."""
     verdict: bool = False
-    """Whether to name the orbits' regimes and periods above the axes."""
+    """Whether to name the orbits' regimes and periods above the axes, or an early end."""
 
     def chosen(
         self, canvas: Canvas, analysis: Analysis, table: str, columns: Sequence[str | Own]
@@ -46,8 +46,7 @@ class OrbitChoice(Diagram):
         numbers = self.orbits or known
         for number in numbers:
             if self.verdict and len(numbers) <= MOST_KEYS:
-                row = known.index(number)
-                canvas.remark(verdict_words(str(orbits["regime"][row]), orbits["period"][row]))
+                _remark(canvas, analysis, known.index(number))
             name = f"orbit {number}" if 1 < len(numbers) <= MOST_KEYS else None
             yield remembered(rows_at(rows, columns, runs.get(number, []))), name
 
@@ -59,7 +58,7 @@ class Series(OrbitChoice, Styled):
     tables = ("simulate", "series")
 
     states: Names | None = None
-    """The states to show. By default, the first six."""
+    """The states or outputs to show. By default, the first six states."""
     apart: bool = False
     """Whether each state after the first gets a strip of its own beneath."""
     length: float | None = Field(default=None, gt=0)
@@ -74,17 +73,20 @@ class Series(OrbitChoice, Styled):
         return [self.model_copy(update={"states": (state,), **alone}) for state in others]
 
     def _states(self, analysis: Analysis) -> list[str]:
-        return [choose(s, analysis.states, "state") for s in self.states or analysis.states[:6]]
+        return [choose_variable(name, analysis) for name in self.states or analysis.states[:6]]
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         several = len(analysis.table("simulate")) > 1
         states = analysis.states[:1] if several else None
-        length = NATURAL_STEPS if analysis.kind == "map" else None
+        length = NATURAL_STEPS if analysis.kind == "map" and not _is_plain(analysis) else None
         shown = states or analysis.states[:6]
         count, low, high = extent(rows_of(analysis.table("series"), shown), len(shown))
         apart = count and high.max() - low.min() > FLATTENED * (high - low).min() > 0
-        return (cls(states=states, apart=bool(apart), length=length, verdict=True),)
+        found = [cls(states=states, apart=bool(apart), length=length, verdict=True)]
+        if outputs := tuple(analysis.outputs)[:6]:
+            found.append(cls(states=outputs, apart=True, length=length))
+        return found
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         states = self._states(analysis)[: 1 if self.apart else None]
@@ -93,9 +95,11 @@ class Series(OrbitChoice, Styled):
                 words = ", ".join(filter(None, [state if len(states) > 1 else None, orbit]))
                 label, colour = self.entry(words), self.colour or canvas.next_colour()
                 rows = _during(every, column, canvas.limits[0] or self._beginning(every))
+                if analysis.outputs.get(state) == "total":
+                    rows = _over_whole_steps(rows)
                 count, low, high = extent(rows, 2)
                 if analysis.kind == "flow":
-                    canvas.line(enveloped(rows), Pen(colour, _width(count)), label)
+                    canvas.line(_with_jumps(rows), Pen(colour, _width(count)), label)
                 elif count <= MOST_STEMS:
                     mark = Mark(colour, size=2.5)
                     canvas.line(enveloped(rows), Pen(colour, 0.6), label, mark=mark)
@@ -165,8 +169,12 @@ class Strobe(OrbitChoice, StateDiagram):
     opacity: float = Field(default=1, gt=0, le=1)
     """Below 1, dots that fall together are darker, so a crowd shows its density."""
 
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        return () if _is_plain(analysis) else super().natural(analysis)
+
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        if len(analysis.states) == 1:
+        if len(analysis.states) == 1 and not self.states:
             raise InputError("a model with one state has no section to show: try 'series'")
         return super().plane(analysis)
 
@@ -196,6 +204,47 @@ class Strobe(OrbitChoice, StateDiagram):
             # Each shade has more dots than the last, and they may be finer.
             size = self.size or max(dot_size(points[steps <= steps[rows].max()]) / 1.5, 0.9)
             canvas.cloud(points[rows], colour, size=size, opacity=self.opacity, level=3)
+
+
+def _is_plain(analysis: Analysis) -> bool:
+    return "regime" not in analysis.table("simulate").own_names
+
+
+def _remark(canvas: Canvas, analysis: Analysis, row: int) -> None:
+    orbits = analysis.table("simulate")
+    if not _is_plain(analysis):
+        canvas.remark(verdict_words(str(orbits["regime"][row]), orbits["period"][row]))
+    elif stopped := str(orbits["stopped"][row]):
+        canvas.remark(f"{stopped.replace('_', ' ')} at t = {orbits['t'][row]:.6g}")
+
+
+def _with_jumps(rows: Blocks) -> np.ndarray:
+    """Return the envelope of a series, with both sides of each jump unless those are a crowd."""
+    line, last, pairs = enveloped(rows), np.empty((0, 2)), [np.empty((0, 2))]
+    for block in rows():
+        block = np.vstack([last, block])
+        before = np.flatnonzero(np.diff(block[:, 0]) == 0)
+        pairs.append(block[np.add.outer(before, [0, 1]).ravel()])
+        last = block[-1:]
+        if sum(map(len, pairs)) > FEW_POINTS:
+            return line
+    sides = np.vstack(pairs)
+    line = np.vstack([line[~np.isin(line[:, 0], sides[:, 0])], sides])
+    return line[np.argsort(line[:, 0], kind="stable")]
+
+
+def _over_whole_steps(rows: Blocks) -> Blocks:
+    """Scale the totals over steps that a jump cuts short, which would otherwise look like dips."""
+    step = max((np.diff(block[:, 0]).max(initial=0) for block in rows()), default=0)
+
+    def scaled() -> Iterator[np.ndarray]:
+        last = np.nan
+        for block in filter(len, rows()):
+            spans, last = np.diff(block[:, 0], prepend=last), block[-1, 0]
+            times, totals = block[spans > 0].T
+            yield np.column_stack([times, totals * step / spans[spans > 0]])
+
+    return scaled
 
 
 def _arrow(canvas: Canvas, path: np.ndarray, colour: str) -> None:
