@@ -296,6 +296,8 @@ class _Reader:
                 + ", or as a whole summand from a reset" * bool(self.model.events)
             )
             raise InputError(f"{cause}.", cases.place)
+        if (self._slopes(new, begun.during(event)) < 0).any():
+            return [f"The new cases of {name} are negative at times, so R0 may mean little"]
         members = set(map(state, self.indices))
         others = [node for node in walk([new]) if node.op == "symbol" and node not in members]
         changes = (self._slopes(derivative([rest], {x: ONE})[0], self.face) for x in others)

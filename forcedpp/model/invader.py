@@ -30,6 +30,7 @@ from forcedpp.model.graph import (
     walk,
 )
 from forcedpp.model.operations import SWITCHES
+from forcedpp.model.rounding import rounding_scales
 
 # A rare group's size: its square is still a double, and nothing beside the group itself.
 RARE = 1e-150
@@ -93,6 +94,11 @@ class Invader:
         return _without(self.model, range(self.resident_size, len(self.model.states)))
 
     @property
+    def rounding(self) -> Model:
+        """Return the model whose equations are the sizes of the terms that make up its own."""
+        return replace(self.model, equations=tuple(rounding_scales(self.model.equations)))
+
+    @property
     def is_affine(self) -> bool:
         """Tell whether the resident's equations and resets are, so that it has one attractor."""
         model = self.resident
@@ -128,7 +134,11 @@ class Invader:
         }
         if held:
             return self.given(held)._without_idle()
-        passive = [i for i in passive_states(model) if i in residents]
+        read = [node for event in model.events for node in event.formulas[len(model.states) :]]
+        read += [
+            x for event in model.events for i, x in enumerate(event.images) if x is not state(i)
+        ]
+        passive = [i for i in passive_states(model, read) if i in residents]
         gone = [model.states[i] for i in passive]
         formulas = {name: each for name, each in self.formulas.items() if name not in gone}
         return replace(self, formulas=formulas).given(dict.fromkeys(passive, ZERO))

@@ -32,7 +32,7 @@ from forcedpp.model.invader import Invader
 _RECORDS = 256
 # A solution turns into the leading direction for this share of the periods that are averaged.
 _ALIGNING = 1 / 8
-# What rounding leaves open of an eigenvalue, as a share of the largest.
+# What rounding leaves open of an eigenvalue, as a share of the terms in its matrix.
 _ROUNDING = 1e-15
 # The ratio of the push on each of a resident's states to that on the one before.
 _PUSH = -0.7
@@ -52,6 +52,7 @@ class Growth:
     """The group beside its resident, as it is and in the two forms that are integrated."""
 
     linear: System
+    rounding: System  # the sizes of its terms
     normalised: System
     summing: System
     size: int
@@ -60,11 +61,12 @@ class Growth:
     @classmethod
     def of(cls, invader: Invader, like: System, units: np.ndarray, average: int) -> Growth:
         """`like` has the solver's settings, and the interval of an unforced flow."""
-        models = invader.model, invader.normalised(units.tolist()), invader.summing(units.tolist())
-        linear, normalised, summing = (
-            replace(like, model=model, scales=None, escape=FARTHEST) for model in models
+        forms = invader.normalised(units.tolist()), invader.summing(units.tolist())
+        linear, rounding, normalised, summing = (
+            replace(like, model=model, scales=None, escape=FARTHEST)
+            for model in (invader.model, invader.rounding, *forms)
         )
-        return cls(linear, normalised, summing, invader.size, average)
+        return cls(linear, rounding, normalised, summing, invader.size, average)
 
     def rates(self, residents: Residents, parameters: np.ndarray) -> Rates:
         """Return the rates, of which those on cycles have only the error that is sure to be."""
@@ -132,12 +134,14 @@ class Growth:
 
     def _at_rest(self, residents: Residents, parameters: np.ndarray) -> Rates:
         starts = self._columns(self.linear, residents.state)
-        matrices = right_sides(self.linear, parameters[:, None], starts)[..., -self.size :]
-        is_sound = np.isfinite(matrices).all(axis=(1, 2))
-        real, imaginary = eigenvalues(np.where(is_sound[:, None, None], matrices, 0.0))
-        error = _ROUNDING * np.hypot(real, imaginary).max(axis=1)
-        value = np.where(is_sound, real.max(axis=1), np.nan)
-        return Rates(value, error, np.zeros(len(value), np.int8))
+        matrices, sizes = (
+            right_sides(system, parameters[:, None], starts)[..., -self.size :]
+            for system in (self.linear, self.rounding)
+        )
+        is_sound = np.isfinite(matrices + sizes).all(axis=(1, 2))
+        matrices[~is_sound] = sizes[~is_sound] = 0.0
+        value = np.where(is_sound, eigenvalues(matrices)[0].max(axis=1), np.nan)
+        return Rates(value, _ROUNDING * spectral_radius(sizes), np.zeros(len(value), np.int8))
 
     def _on_cycles(self, system: System, residents: Residents, parameters: np.ndarray) -> Rates:
         m, ends = self.size, self._laps(system, residents, parameters)

@@ -85,6 +85,13 @@ class Search:
             self.elimination.make_feasible(starts.reshape(count * k, -1), rows)
         starts[:, 0] = self.model.start_at(parameters)
         found = self._classified(starts.reshape(count * k, -1), rows)
+        # An orbit that seems chaotic beside a cycle may be on its way there, so it gets longer.
+        has_cycle = np.isin(found.regime, REPEATING).reshape(count, k).any(axis=1)
+        again = np.flatnonzero(np.isin(found.regime, APERIODIC) & has_cycle.repeat(k))
+        if len(again) and (longer := self.schedule.extension(self.model)):
+            patient = replace(self.schedule, transient=longer, extend=longer)
+            later = replace(self, schedule=patient)._classified(found.state[again], rows[again])
+            found.enter(again, **vars(later))
         found = replace(found, point=np.arange(count).repeat(k))
         sides = _sides(system, found).reshape(count, k)
         is_settled = found.is_settled.reshape(count, k)

@@ -69,7 +69,8 @@ def find_residents(invasion: Invasion, runner: Runner) -> tuple[Residents, np.nd
     search, every = invasion.search, np.arange(prod(invasion.shape))
     strides = [prod(invasion.shape[k + 1 :]) * acts for k, acts in enumerate(invasion.acting)]
     sought, which = np.unique(invasion.indices(every) @ np.array(strides, int), return_inverse=True)
-    orbits = tile_size(search.model, search.schedule, len(sought) * search.starts)
+    orbits = len(sought) * search.starts
+    orbits = tile_size(search.model, search.schedule, orbits) if search.system else orbits
     shares = shares_of(np.arange(len(sought)), max(orbits // search.starts, 1))
     jobs = (invasion.parameters(sought[share]) for share in shares)
     results = list(runner.map(search.at, jobs, "residents", len(shares)))

@@ -1,5 +1,6 @@
 """An invasion along one parameter, or over two, with its thresholds."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas, part_of
 from forcedpp.plots.content import LevelSets, Mark, Pen, Readings, Rug, Rule
 from forcedpp.plots.diagram import Depth, Styled
+from forcedpp.plots.diagrams.limit_sets import MOST_KEYS
 from forcedpp.plots.diagrams.value_charts import _scale_about_zero
 from forcedpp.plots.diagrams.values import FEW_VALUES
 from forcedpp.plots.options import Interval
@@ -23,11 +25,14 @@ from forcedpp.results.reading import Analysis, Table
 WORDS = {"growth_rate": "growth rate", "reproduction_number": "R0"}
 LEVELS = {"growth_rate": 0.0, "reproduction_number": 1.0}
 AVERAGED = "averaged_reproduction_number"
+BY_AVERAGES = "from averaged rates"
 THRESHOLD = Pen(palette.GREEN, 2.6)  # wide, so that it shows beside a transcritical curve on it
 # The error is drawn where it is more than this share of the range of the values.
 VISIBLE_ERROR = 2e-3
 # The colours of R0 end at this factor from 1, or those near the threshold could not be told apart.
 MOST_FACTOR = 100.0
+ROUND_NUMBERS = [digit * 10.0**power for power in range(-2, 3) for digit in (1, 2, 5)]
+FEWEST_TICKS = 4
 
 
 class InvasionDiagram(GridDiagram):
@@ -79,49 +84,67 @@ class InvasionCurve(InvasionDiagram, Styled):
         return (cls(),) if len(analysis.axes) == 1 else ()
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        column, grid = (
-            self.column(analysis),
-            np.unique(analysis.table(self.grid).axes[canvas.plane[0]]),
-        )
+        column = self.column(analysis)
+        grid = np.unique(analysis.table(self.grid).axes[canvas.plane[0]])
         self.cut(canvas, analysis, 1)
-        table, rows, places = self.rows_in(analysis, "invasion", 1)
-        numbers, slots = table["attractor"][rows], np.searchsorted(grid, places[:, 0])
-        values, errors = table[column][rows], table[f"{column}_error"][rows]
-        finite = values[np.isfinite(values)]
-        least_error = VISIBLE_ERROR * np.ptp(np.r_[finite, LEVELS[column]])
+        canvas.window(0, grid[0], grid[-1])
         canvas.add(Rule(LEVELS[column], Pen(palette.GREY, 0.6), level=1))
-        shown = np.unique(numbers[numbers > 0]).tolist()
-        for number in shown:
-            own, colour = numbers == number, self.colour or canvas.next_colour()
-            line = np.column_stack([grid, np.full(len(grid), np.nan)])
-            line[slots[own], 1] = np.where(np.isfinite(values[own]), values[own], np.nan)
-            words = f"resident {number}" if len(shown) > 1 else None
-            mark = Mark(colour, size=3) if own.sum() < FEW_VALUES else None
-            canvas.line(line, Pen(colour), self.entry(words), mark=mark, meaning=WORDS[column])
-            wide = own & (errors > least_error)
-            bars = _bars(grid[slots[wide]], values[wide], errors[wide])
-            canvas.line(bars, Pen(colour, 0.7, opacity=0.5), meaning="error")
-            if self.averaged and column == "reproduction_number":
-                line[slots[own], 1] = table[AVERAGED][rows[own]]
-                if (np.abs(line[slots[own], 1] - values[own]) > least_error).any():
-                    canvas.line(line, Pen(colour, 0.9, "dashed"), meaning="from averaged rates")
-                    canvas.key(
-                        "from averaged rates",
-                        Pen(colour if len(shown) == 1 else palette.GREY, dashes="dashed"),
-                    )
-        for lacks, words in ((np.isnan(values), "no value"), (np.isinf(values), "off the scale")):
+        table, rows, places = self.rows_in(analysis, "invasion", 1)
+        self._residents(canvas, column, table, rows, grid, np.searchsorted(grid, places[:, 0]))
+        values = table[column][rows]
+        for lacks, words, colour in (
+            (np.isnan(values), "no value", palette.WINE),
+            (np.isinf(values), "off the scale", palette.BLACK),
+        ):
             if lacks.any():
-                mark = Mark(palette.WINE if words == "no value" else palette.BLACK, "bar")
-                canvas.add(Rug(places[lacks, 0], mark), words, mark)
+                canvas.add(Rug(places[lacks, 0], Mark(colour, "bar")), words, Mark(colour, "bar"))
         facts = facts_of(table, ("regime", "period", *WORDS, AVERAGED), slice(None))
-        firsts = np.unique(slots, return_index=True)[1]
-        canvas.add(Readings(places[firsts, 0], facts=part_of(facts, rows[firsts])))
+        spots, firsts = np.unique(places[:, 0], return_index=True)
+        canvas.add(Readings(spots, facts=part_of(facts, rows[firsts])))
         if "thresholds" in analysis.tables:
             table, rows, places = self.rows_in(analysis, "thresholds", 1)
             points = np.column_stack([places, np.full(len(rows), LEVELS[column])])
             facts = part_of(facts_of(table, ("kind", "error", "grows"), slice(None)), rows)
             canvas.marks(points, Mark(palette.BLACK, size=6, fill="white"), "threshold", facts)
-        canvas.window(0, grid[0], grid[-1])
+
+    def _residents(
+        self,
+        canvas: Canvas,
+        column: str,
+        table: Table,
+        rows: np.ndarray,
+        grid: np.ndarray,
+        slots: np.ndarray,
+    ) -> None:
+        """Draw a line for each attractor among these rows, which lie at such slots of the grid."""
+        numbers, values, errors, averaged = (
+            table[name][rows] for name in ("attractor", column, f"{column}_error", AVERAGED)
+        )
+        visible = VISIBLE_ERROR * np.ptp(np.r_[values[np.isfinite(values)], LEVELS[column]])
+        has_twin = self.averaged and column == "reproduction_number"
+        has_twin = has_twin and bool((np.abs(averaged - values) > visible).any())
+        shown, colour = np.unique(numbers[numbers > 0]).tolist(), palette.GREY
+
+        def line(heights: np.ndarray, own: np.ndarray) -> np.ndarray:
+            points = np.column_stack([grid, np.full(len(grid), np.nan)])
+            points[slots[own], 1] = np.where(np.isfinite(heights[own]), heights[own], np.nan)
+            return points
+
+        for number in shown:
+            own, colour = numbers == number, self.colour or canvas.next_colour()
+            words = f"resident {number}" if len(shown) > 1 and number <= MOST_KEYS else None
+            mark = Mark(colour, size=3) if len(grid) < FEW_VALUES or own.sum() == 1 else None
+            entry = self.entry(words)
+            canvas.line(line(values, own), Pen(colour), entry, mark=mark, meaning=WORDS[column])
+            wide = own & (errors > visible)
+            bars = _bars(grid[slots[wide]], values[wide], errors[wide])
+            canvas.line(bars, Pen(colour, 0.7, opacity=0.5), meaning="error")
+            if has_twin:
+                canvas.line(line(averaged, own), Pen(colour, 0.9, "dashed"), meaning=BY_AVERAGES)
+        if has_twin:
+            canvas.key(
+                BY_AVERAGES, Pen(palette.GREY if len(shown) > 1 else colour, dashes="dashed")
+            )
 
 
 class InvasionChart(InvasionDiagram):
@@ -178,13 +201,12 @@ class InvasionChart(InvasionDiagram):
         elif not is_rate:
             low, high = np.clip([low, high], *np.log10([1 / MOST_FACTOR, MOST_FACTOR])).tolist()
         is_centred = low < 0 < high
-        marked = (
-            np.array([low, low / 2, 0, high / 2, high]) if is_centred else np.linspace(low, high, 5)
-        )
-        ticks = tuple(
-            (tick, f"{tick if is_rate else 10**tick:.3g}".replace("-", "−"))
-            for tick in marked.tolist()
-        )
+        marked = [low, low / 2, 0, high / 2, high] if is_centred else np.linspace(low, high, 5)
+        named = {tick: tick if is_rate else 10**tick for tick in marked}
+        rounds = {math.log10(r): r for r in ROUND_NUMBERS if low <= math.log10(r) <= high}
+        if not is_rate and len(rounds) >= FEWEST_TICKS:
+            named = rounds
+        ticks = tuple((float(at), f"{value:.3g}".replace("-", "−")) for at, value in named.items())
         return Scale(WORDS[column], low, high, DIVERGING, is_centred, ticks)
 
     def _thresholds(self, canvas: Canvas, analysis: Analysis) -> None:
@@ -220,7 +242,7 @@ def _averaged_threshold(
         level = LevelSets(
             sheet.x[across], sheet.y[up], averaged[np.ix_(across, up)], (1.0,), pen, level=1
         )
-        canvas.add(level, "from averaged rates", pen)
+        canvas.add(level, BY_AVERAGES, pen)
 
 
 def _through_cells(
