@@ -91,7 +91,7 @@ class Invader:
     @property
     def resident(self) -> Model:
         """Return the model on the face. It may have no state at all."""
-        return _without(self.model, range(self.resident_size, len(self.model.states)))
+        return without_states(self.model, range(self.resident_size, len(self.model.states)))
 
     @property
     def rounding(self) -> Model:
@@ -119,7 +119,9 @@ class Invader:
         """Take out some of the resident's states, which are these formulas in the others."""
         values = {state(i): formula for i, formula in known.items()}
         kept = [i for i in range(len(self.model.states)) if i not in known]
-        model = _without(self.model.rewritten(lambda roots: substitute(roots, values)), [*known])
+        model = without_states(
+            self.model.rewritten(lambda roots: substitute(roots, values)), [*known]
+        )
         formulas = renumbered(substitute([*self.formulas.values()], values), kept)
         return Invader(model, self.size, dict(zip(self.formulas, formulas, strict=True)))
 
@@ -134,11 +136,7 @@ class Invader:
         }
         if held:
             return self.given(held)._without_idle()
-        read = [node for event in model.events for node in event.formulas[len(model.states) :]]
-        read += [
-            x for event in model.events for i, x in enumerate(event.images) if x is not state(i)
-        ]
-        passive = [i for i in passive_states(model, read) if i in residents]
+        passive = [i for i in passive_states(model) if i in residents]
         gone = [model.states[i] for i in passive]
         formulas = {name: each for name, each in self.formulas.items() if name not in gone}
         return replace(self, formulas=formulas).given(dict.fromkeys(passive, ZERO))
@@ -215,13 +213,3 @@ class Invader:
             events=tuple(replace(event, images=each) for event, each in events),
             flipped=(*model.flipped, *range(self.resident_size, count)),
         )
-
-
-def _without(model: Model, dropped: Sequence[int]) -> Model:
-    kept = [i for i in range(len(model.states)) if i not in dropped]
-    angles = tuple(angle for angle in model.angles if angle.index in kept)
-    events = tuple(replace(e, images=tuple(e.images[i] for i in kept)) for e in model.events)
-    events = tuple(e.with_formulas(renumbered(e.formulas, kept)) for e in events)
-    bare = without_states(replace(model, events=(), flipped=(), angles=angles), dropped)
-    flipped = tuple(kept.index(i) for i in model.flipped if i in kept)
-    return replace(bare, events=events, flipped=flipped)

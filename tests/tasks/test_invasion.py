@@ -184,6 +184,15 @@ def test_growth_on_cycles_and_on_chaos(invade):
     assert_honest(table, "reproduction_number", np.exp(0.2), 2 * most)
 
 
+def test_a_threshold_is_found_across_a_point_whose_resident_is_undecided(invade):
+    """The resident flips at r = 2."""
+    config = RICKER.replace("parameters: {r: 3, a: 0.5,", "parameters: {r: 2*a, a: 0.5,")
+    found = invade(config, vary__a={"values": [0.5, 0.8, 1, 1.2]})
+    assert found.table("invasion")["outcome"].tolist() == ["grows", "grows", "unknown", "declines"]
+    table = found.table("thresholds")
+    assert len(table) == 1 and abs(table["a"][0] - 1) <= table["error"][0]
+
+
 def test_a_resident_that_diverges_has_no_growth_rate(fpp, exported):
     config = VACCINATION + "vary: {mu: {values: [-3, 0.02]}}"
     assert (

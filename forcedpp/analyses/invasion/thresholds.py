@@ -100,12 +100,17 @@ def _partners(
 def _crossings(
     invasion: Invasion, k: int, slots: np.ndarray, residents: Residents, rates: Rates
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return pairs of rows along an axis, on the first of which alone the group grows."""
+    """Return pairs of rows along an axis, on the first of which alone the group grows.
+
+    A point with no growth rate is passed over, as one on a bifurcation of the resident may be.
+    """
     grows, is_known = rates.value > rates.error, ~np.isnan(rates.value)
     order = np.argsort(invasion.axes[k].values, kind="stable")
     lines = np.moveaxis(np.arange(len(slots)).reshape(invasion.shape), k, -1)[..., order]
-    lower, upper = lines[..., :-1].ravel(), lines[..., 1:].ravel()
-    some, others = ((flags[slots] & (slots >= 0)).any(axis=1) for flags in (grows, ~grows))
+    some, others = ((each[slots] & (slots >= 0)).any(axis=1) for each in (grows, is_known & ~grows))
+    line, place = np.nonzero((some | others)[lines := lines.reshape(-1, len(order))])
+    points, is_inline = lines[line, place], np.diff(line) == 0
+    lower, upper = points[:-1][is_inline], points[1:][is_inline]
     differ = (some[lower] & others[upper]) | (others[lower] & some[upper])
     low, high = _partners(residents, slots[lower[differ]], slots[upper[differ]])
     crosses = (grows[low] != grows[high]) & is_known[low] & is_known[high]

@@ -217,7 +217,7 @@ class InvasionChart(InvasionDiagram):
             table["along"][rows] == canvas.plane[1],
         )
         line, alone = _through_cells(places[is_crossing], is_upright[is_crossing], grids)
-        canvas.line(line, THRESHOLD, "threshold", level=1)
+        canvas.line(line, THRESHOLD, "threshold")
         canvas.marks(alone, Mark(THRESHOLD.colour, size=3, edge=0), meaning="threshold", level=1)
         unsure = Mark(palette.WINE, size=2.5, edge=0)
         canvas.marks(places[~is_crossing], unsure, "a jump, or not located", level=1)
