@@ -24,7 +24,8 @@ CONFIGS = {
     "attractors": POINT + "attractors: {starts: 100, samples: 100, basins: {points: 20}}",
     "branches": LINE + "continue: {max_period: 2, step: 0.1}",
     "curves": PLANE + "continue: {max_period: 2, grid: 8, slices: 2, step: 0.1}",
-    "invasion": "model: neubert-kot-logistic\nparameters: {r: 2.2}\nvary: {c: {from: 0.5, to: 3, points: 6}}\n"
+    "invasion": "model: neubert-kot-logistic\nparameters: {r: 2.2}\n"
+    "vary: {c: {from: 0.5, to: 3, points: 6}}\n"
     "invasion: {states: [y], new_cases: {y: c*x*y}}",
     "manifolds": POINT + "manifolds: {periods: [1], length: 2, spacing: 0.05}",
     "cover": POINT + "cover: {depth: 5}",

@@ -168,7 +168,11 @@ def test_births_by_a_pulse_count_as_new_cases(invade):
 
 
 @pytest.mark.parametrize(
-    ("rare", "name", "threshold"), [("N1", "a12", 1.204614424098), ("N2", "a21", 0.742048687356)]
+    ("rare", "name", "threshold"),
+    [
+        ("N1", "a12", 1.204614424098),
+        pytest.param("N2", "a21", 0.742048687356, marks=pytest.mark.long),
+    ],
 )
 def test_the_thresholds_of_two_competitors(invade, rare, name, threshold):
     vary = {name: {"from": 0, "to": 2, "points": 5}}
@@ -184,6 +188,7 @@ def test_growth_on_cycles_and_on_chaos(invade):
     assert_honest(table, "reproduction_number", np.exp(0.2), 2 * most)
 
 
+@pytest.mark.long
 def test_a_threshold_is_found_across_a_point_whose_resident_is_undecided(invade):
     """The resident flips at r = 2."""
     config = RICKER.replace("parameters: {r: 3, a: 0.5,", "parameters: {r: 2*a, a: 0.5,")
