@@ -23,8 +23,6 @@ _MOST_PERIODS = {"flow": 3_000_000, "map": 100_000_000}
 _FEWEST_TILES, _SMALLEST_TILE = 4, 64
 # Beyond this, a tile's rows leave the processor's cache.
 _LARGEST_TILE = 2**15
-# Each period of an output has a value, a minimum, a mean and a maximum.
-_PER_OUTPUT = 4
 # Once it has freed a block of this size, glibc keeps smaller ones for the next array. Otherwise
 # the faults of fresh pages take a quarter of a map's sweep.
 _KEPT_BYTES = 31 * 2**20
@@ -64,7 +62,7 @@ class Sweep:
 def tile_size(model: Model, schedule: Schedule, points: int) -> int:
     records = Window(schedule.keep).records * (model.kind == "flow")
     records = records if schedule.samples == "none" and not model.outputs else schedule.keep
-    width = len(model.states) + _PER_OUTPUT * len(model.outputs)
+    width = len(model.states) + len(model.outputs)
     by_memory = min(batch_size(width, schedule.exponents, records), _LARGEST_TILE)
     by_time = _MOST_PERIODS[model.kind] // (schedule.transient + schedule.keep)
     return max(1, min(by_memory, max(_SMALLEST_TILE, min(by_time, -(-points // _FEWEST_TILES)))))

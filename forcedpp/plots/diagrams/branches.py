@@ -87,8 +87,9 @@ class Branches(Bifurcations):
         strands, axis = self._strands(analysis), analysis.axes[0]
         canvas.window(0, axis.low, axis.high)
         where, branches, periods, stable, wanted, phases = strands
-        if not wanted.any():
-            canvas.remark("no branches")
+        shown = wanted & np.isfinite(where[:, 1])
+        if not shown.any():
+            canvas.remark(f"{canvas.plane[1]} has no value" if wanted.any() else "no branches")
             return
         linked = (np.diff(branches) == 0) & (np.diff(phases) == 0) & wanted[1:]
         solid = stable[1:] | stable[:-1]
@@ -103,7 +104,6 @@ class Branches(Bifurcations):
                 canvas.line(strokes(where, own & ~solid), pen, meaning=words)
         if (linked & ~solid).any() and not self.attracting:
             canvas.key("unstable", Pen(palette.GREY, 0.7, "dashed"))
-        shown = wanted & np.isfinite(where[:, 1])
         height = _limit_height(canvas, where[shown, 1], where[shown & stable, 1], earlier)
         if self.points:
             points = analysis.table("points")
