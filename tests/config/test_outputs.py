@@ -1,5 +1,7 @@
 """The key `outputs`: what its names mean, and its mistakes."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -58,3 +60,9 @@ def test_an_unforced_model_has_no_time_for_its_outputs(read, refusal):
     model = "kind: flow\nequations: {x: -x}\nparameters: {e: 0}\noutputs: {y: x + e*sin(t)}"
     assert "there is no period" in refusal(model, "parameters.e=1").cause
     assert read(model).model.is_unforced_flow
+
+
+def test_the_manuals_example_loads(read):
+    page = (Path(__file__).parents[2] / "docs" / "outputs.md").read_text(encoding="utf-8")
+    problem = read(page.split("```yaml")[1].partition("```")[0])
+    assert [each.is_total for each in problem.model.outputs] == [False, True, True]

@@ -42,6 +42,12 @@ CONFIGS = {
         "attractors": {"starts": 50, "basins": {"points": 10}},
     },
     "one state": {"model": "logistic", "vary": {"r": {"values": [2.5, 3.2, 4.5]}}, "sweep": {}},
+    "outputs": {
+        "model": "logistic",
+        "outputs": {"square": "x^2", "before": {"total": "x"}},
+        "vary": {"r": {"values": [2.5, 3.2]}},
+        "sweep": {},
+    },
     # x settles on a sin t - a cos t over 2, and y follows it.
     "forced": {
         "model": {

@@ -100,6 +100,12 @@ def test_a_map_of_one_state_gets_a_cobweb(session_of, stored):
     np.testing.assert_allclose(np.unique(drawn(card, "Time series")[:, 1].round(9)), exact, 1e-8)
 
 
+def test_outputs_may_be_on_the_axes(session_of, stored):
+    (card,) = click(session_of(stored("outputs")), 3.2, states=[2, 1])["cards"]
+    before, square = drawn(card, "Strobe section").T
+    np.testing.assert_allclose(square, (3.2 * before * (1 - before)) ** 2)
+
+
 def test_the_series_of_a_forced_flow_is_its_closed_form(session_of, stored):
     (card,) = click(session_of(stored("forced")), 1.5)["cards"]
     t, x = drawn(card, "Time series").T

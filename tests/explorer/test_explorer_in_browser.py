@@ -6,6 +6,7 @@ import threading
 import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 from forcedpp.explorer import session as sessions
 from forcedpp.explorer.questions import Refusal
@@ -41,6 +42,20 @@ def test_a_late_answer_does_not_replace_a_newer_one(browser, session_of, stored)
         assert len(browser.find_elements(By.CSS_SELECTOR, ".card .main-svg .cartesianlayer")) == 3
         ours = ("data:", f"http://127.0.0.1:{server.port}/")
         assert [url for url in requested(browser) if not url.startswith(ours)] == []
+
+
+@pytest.mark.long
+def test_an_output_can_be_chosen_beside_a_single_state(browser, session_of, stored):
+    with served(session_of(stored("outputs"))) as server:
+        visit(browser, server.address)
+        pointing(browser, 0.9, 0.5).click().perform()
+        answered(browser)
+        assert texts(browser, ".card .title") == ["Time series", "Cobweb"]
+        up = Select(browser.find_element(By.CSS_SELECTOR, "[aria-label='State up']"))
+        assert [option.text for option in up.options] == ["none", "x", "square", "before"]
+        up.select_by_visible_text("before")
+        answered(browser)
+        assert texts(browser, ".card .title") == ["Time series", "Phase portrait", "Strobe section"]
 
 
 @pytest.mark.long

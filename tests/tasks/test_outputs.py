@@ -79,14 +79,15 @@ def test_a_forced_map_adds_up_its_steps_and_a_passive_state_can_be_read():
     for t in range(2100):
         orbit.append(orbit[-1] * np.exp(1 + 0.2 * np.sin(2 * np.pi * t / 3) - orbit[-1]))
     assert row["year"] == pytest.approx(3) and row["C_gain"] == pytest.approx(3)
-    assert (row["double_min"], row["double_max"]) == pytest.approx(2 * np.sort(orbit[-3:])[::2])
+    assert row["double_min"] == pytest.approx(2 * min(orbit[-3:]))
+    assert row["double_max"] == pytest.approx(2 * max(orbit[-3:]))
     assert row["double_mean"] == pytest.approx(2)
     assert row["tonnes"] == pytest.approx(sum(orbit[:-1]) / 1000)
     assert row["tonnes_min"] == pytest.approx(row["C_min"] / 1000)
 
 
 def test_long_unstable_cycles_are_followed_from_their_own_points():
-    """At r = 4, x = sin²(πk/(2^p ± 1)), and a lap of 40 steps would magnify rounding by 1e12."""
+    """At r = 4, a lap of 40 steps would magnify rounding by 1e12."""
     config = LOGISTIC | {"parameters": {"r": 4}, "cycles": {"periods": [40], "starts": 16}}
     found = forcedpp.cycles(config, jobs=1)
     cycles, points = (found.table(name).rows() for name in ("cycles", "cycle_points"))
