@@ -3,7 +3,10 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from forcedpp.config.document import Document
 from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
@@ -14,6 +17,7 @@ from forcedpp.model.definition import Axis
 from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol
 
 if TYPE_CHECKING:
+    from forcedpp.config.averaging import Averages
     from forcedpp.config.data.series import Series
 
 
@@ -27,7 +31,8 @@ class Builder:
         self.series = self._read_series() if statement.data else {}
         nodes = {name: series.node for name, series in self.series.items()}
         glossary = replace(statement.glossary, series=nodes)
-        self._numeric = Scope(glossary, self._moving)
+        self._averages: dict[bool, Averages] = {}  # by whether the reading is the symbolic one
+        self._numeric = Scope(replace(glossary, average=partial(self._mean, False)), self._moving)
         self.values = {name: self.reading(given) for name, given in statement.parameters.items()}
         named = {name: symbol("named", i) for i, name in enumerate(self.values)}
         probe = Scope(glossary, self._moving | named)
@@ -37,6 +42,7 @@ class Builder:
             if name in varied or probe.term(given).node.op == "number"
         )
         symbols = {name: parameter(j) for j, name in enumerate(self.independent)}
+        glossary = replace(glossary, average=partial(self._mean, True))
         self.scope = Scope(glossary, self._moving | symbols)
         # A range may begin where a formula is singular, so only values that were typed must work.
         self._is_complete = all(
@@ -46,6 +52,20 @@ class Builder:
             if self._is_complete or name in self.independent:
                 self.value(given)
         self._check_timed_series()
+
+    def _mean(self, is_symbolic: bool, formula: Node, period: Node) -> Node:
+        from forcedpp.config.averaging import Averages
+
+        if is_symbolic not in self._averages:
+            values = {name: self.values[name] for name in self.independent} if is_symbolic else {}
+            axes = self.axes if is_symbolic else ()
+            self._averages[is_symbolic] = Averages(self.statement.kind, values, axes)
+        return self._averages[is_symbolic].mean(formula, period)
+
+    def require_accurate_means(self, parameters: np.ndarray) -> None:
+        """Refuse rows of parameters, outside the window, at which a mean would be wrong."""
+        if averages := self._averages.get(True):
+            averages.require_accurate(parameters)
 
     def _read_series(self) -> dict[str, "Series"]:
         from forcedpp.config.data.series import read_series
@@ -118,7 +138,8 @@ class Builder:
 
     def check_unused_formulas(self) -> None:
         """Find mistakes in formulas that the equations don't reach."""
-        statement, scope = self.statement, Scope(self.scope.glossary, self.scope.symbols)
+        statement = self.statement
+        scope = Scope(replace(self.scope.glossary, average=None), self.scope.symbols)
         for group in (statement.quantities, statement.forces):
             for name, formula in group.items():
                 if name not in self.scope.used:

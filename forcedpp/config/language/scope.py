@@ -13,9 +13,14 @@ from forcedpp.config.limits import MOST_OPERATIONS
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError, Place
 from forcedpp.model.functions import FUNCTIONS, OPERATORS
-from forcedpp.model.graph import Node, number, symbol, walk
+from forcedpp.model.graph import TIME, Node, dependents, number, symbol, walk
 
 CONSTANTS = {"pi": number(math.pi), "π": number(math.pi)}
+MEAN = "mean"  # a function of a whole period, so none of `FUNCTIONS`
+
+
+class Unaveraged(ValueError):
+    """A mean can't be taken. The arguments are the cause, and perhaps advice."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +89,8 @@ class Glossary:
     outputs: frozenset[str] = frozenset()  # which have no meaning here, and are known for advice
     # Each data series, as the function that gives its node from that of the period.
     series: Mapping[str, Callable[[Node | None], Node]] = field(default_factory=dict)
+    # From a formula and the period to the formula's mean. Without it, each mean is a symbol.
+    average: Callable[[Node, Node], Node] | None = None
 
 
 @dataclass(frozen=True)
@@ -143,7 +150,32 @@ class Scope:
             _count_arguments(part, frame, len(function.arguments))
             body = yield from self._named(function, tuple(inner), frame.forced, part, frame)
             return Term(body.node, frame.formula, part, (body,))
+        if part.kind == "call" and part.text == MEAN and self.symbols:
+            return (yield from self._mean(part, frame, inner))
         return Term(self._operation(part, frame)(*nodes), frame.formula, part, tuple(inner))
+
+    def _mean(self, part: Syntax, frame: _Frame, inner: list[Term]) -> _Step:
+        _count_arguments(part, frame, 1)
+        term, nodes = inner[0], walk([inner[0].node])
+        barred = dependents([term.node], filter(_has_no_mean, nodes))
+        if term.node in barred:
+            name = quoted(term.trail(barred.__contains__)[-1].text)
+            hint = (
+                " It is for t, parameters, and series that repeat. The mean of a state is an"
+                " output: {total: ...}, divided by the period."
+            )
+            raise frame.formula.mistake(f"mean(...) can't be taken of {name}", part, hint)
+        if TIME not in nodes:
+            return Term(term.node, frame.formula, part, (term,))
+        if (period := (yield from self._period(part, frame))) is None:
+            hint = " Give it as 'period: ...'."
+            raise frame.formula.mistake("there is no period for mean(...)", part, hint)
+        if self.glossary.average is None:
+            return Term(symbol(MEAN, term.node), frame.formula, part)
+        try:
+            return Term(self.glossary.average(term.node, period), frame.formula, part)
+        except Unaveraged as error:
+            raise frame.formula.mistake(error.args[0], part, *error.args[1:]) from None
 
     def _operation(self, part: Syntax, frame: _Frame) -> Callable[..., Node]:
         if part.kind != "call":
@@ -155,7 +187,7 @@ class Scope:
         if name in self._names(frame):
             hint = advice.for_called_value(part, frame.formula.text)
             raise frame.formula.mistake(f"'{name}' is not a function", part, hint)
-        hint = advice.for_unknown_function(name, [*FUNCTIONS, *self.glossary.functions])
+        hint = advice.for_unknown_function(name, [*FUNCTIONS, MEAN, *self.glossary.functions])
         raise frame.formula.mistake(f"unknown function {quoted(name)}", part, hint)
 
     def _name(self, part: Syntax, frame: _Frame) -> _Step:
@@ -233,6 +265,12 @@ def constant(text: str) -> float:
     term = Scope(Glossary(), {}).term(Formula(text, "a number"))
     require_finite([term])
     return term.node.value
+
+
+def _has_no_mean(node: Node) -> bool:
+    if node.op == "coefficient":
+        return not node.value[0].repeats
+    return node.op == "symbol" and node.value[0] == "state"
 
 
 def _is_unbounded(node: Node) -> bool:
