@@ -6,7 +6,7 @@ from pathlib import Path
 
 from forcedpp.config.document import Source
 from forcedpp.config.encodings import decode
-from forcedpp.config.limits import MOST_BYTES
+from forcedpp.config.limits import MOST_BYTES, MOST_DATA_BYTES
 from forcedpp.config.spelling import suggestion
 from forcedpp.errors import InputError, Place
 
@@ -17,11 +17,11 @@ _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # it comes along when code is 
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f]")
 
 
-def read_source(path: Path, asked_at: Place | None = None) -> Source:
+def read_source(path: Path, asked_at: Place | None = None, limit: int = MOST_BYTES) -> Source:
     """Return a file's text. `asked_at` is the place that names the file, if one does."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
+            raw = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"there is no file '{path}'.{_neighbour(path)}", asked_at) from None
     except (OSError, ValueError) as error:
@@ -29,8 +29,8 @@ def read_source(path: Path, asked_at: Place | None = None) -> Source:
         raise InputError(f"cannot read '{path}': {reason.lower()}.", asked_at) from None
     if raw.startswith(b"\x89HDF"):
         raise InputError("this is a results file, and a config is needed here.", Place(str(path)))
-    if len(raw) > MOST_BYTES:
-        raise InputError(f"the file is over the limit of {MOST_BYTES:,} bytes.", Place(str(path)))
+    if len(raw) > limit:
+        raise InputError(f"the file is over the limit of {limit:,} bytes.", Place(str(path)))
     try:
         text, guess = decode(raw)
     except UnicodeDecodeError:
@@ -50,7 +50,8 @@ def with_encoding(error: InputError) -> InputError:
     """Add to a mistake that the letters on its line were guessed, if they were."""
     place = error.place
     if place and place.line and not place.text.isascii() and Path(place.file).is_file():
-        return InputError(" ".join([error.cause, *read_source(Path(place.file)).notes]), place)
+        source = read_source(Path(place.file), limit=MOST_DATA_BYTES)
+        return InputError(" ".join([error.cause, *source.notes]), place)
     return error
 
 
@@ -58,6 +59,12 @@ def tidy(text: str) -> str:
     """Give line ends, spaces and accents one spelling each, and drop what can't be seen."""
     text = _SPACE.sub(" ", _LINE_END.sub("\n", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text.rstrip("\x1a\x00"))
+
+
+def portable(path: str) -> Path:
+    """Read a path as typed on any system."""
+    typed = Path(path.replace("\\", "/"))
+    return Path.home().joinpath(*typed.parts[1:]) if typed.parts[:1] == ("~",) else typed
 
 
 def _neighbour(path: Path) -> str:

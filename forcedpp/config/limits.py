@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is far above real use, and keeps a refusal quick."""
 
 MOST_BYTES = 1_000_000  # of a config, a model file or an XPPAUT file
+MOST_DATA_BYTES = 50_000_000  # of a CSV file, which may have many columns
 MOST_LEVELS = 20  # of YAML nesting; the config needs five
 MOST_VALUES = 20_000  # in a YAML file, counting what each alias repeats
 MOST_BRACKETS = 100  # of nesting in one expression; the parser recurses on these

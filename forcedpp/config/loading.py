@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from forcedpp.config.bundled import model_paths
-from forcedpp.config.decoding import read_source, with_encoding
+from forcedpp.config.decoding import portable, read_source, with_encoding
 from forcedpp.config.document import Document
 from forcedpp.config.overrides import read_override
 from forcedpp.config.problem import Problem, resolve
@@ -80,7 +80,7 @@ def _with_model_key(document: Document) -> Document:
 def _include_model(document: Document, folder: Path) -> Path:
     """Replace a model's name or path by the model, and return the file that it came from."""
     name, asked_at, bundled = document.data["model"].strip(), document.place("model"), model_paths()
-    path = bundled.get(name) or folder / _portable(name)
+    path = bundled.get(name) or folder / portable(name)
     if name not in bundled and not path.suffix and "/" not in name:
         advice = suggestion(name, bundled) or " `fpp models` lists them."
         raise InputError(f"there is no bundled model {quoted(name)}.{advice}", asked_at)
@@ -107,9 +107,3 @@ def _include_model(document: Document, folder: Path) -> Path:
 
 def _required() -> list[str]:
     return [f"'{key}'" for key, field in ModelSection.model_fields.items() if field.is_required()]
-
-
-def _portable(path: str) -> Path:
-    """Read a path as typed on any system."""
-    typed = Path(path.replace("\\", "/"))
-    return Path.home().joinpath(*typed.parts[1:]) if typed.parts[:1] == ("~",) else typed

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
 from forcedpp.config.decoding import tidy
 from forcedpp.config.document import Document, Key, Mark, Source, dotted
 from forcedpp.config.reading import read_yaml
+from forcedpp.config.sections.data import FILED, TYPED
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
 
@@ -26,6 +28,8 @@ class Override:
             beside = dotted(self.key[1:3])
             cause = f"the config's own {beside} wins over the model's. Set {beside} instead."
             raise InputError(cause, self.source.place(0, len(dotted(self.key))))
+        if self.key[-3:-2] == ("data",) and self.key[:-3] in ((), ("model",)):
+            self._open_series(document)
         parent: Key = ()
         for step in self.key[:-1]:
             mapping = document.get(*parent)
@@ -46,6 +50,20 @@ class Override:
         else:
             cause = f"there is no {dotted(self.key)} to take out.{suggestion(last, mapping)}"
             raise InputError(cause, self.source.place(*span))
+
+    def _open_series(self, document: Document) -> None:
+        """Let one key of the model's series be set, and new numbers take the place of the old."""
+        series, field = self.key[:-1], self.key[-1]
+        if not document.has(*series) and document.has("model", *series):
+            if document.data.get("data") is None:
+                document.data["data"] = {}
+            if isinstance(document.data["data"], dict):
+                document.graft(
+                    series, replace(document, data=deepcopy(document.data)), ("model", *series)
+                )
+        if document.has(*series) and isinstance(entry := document.get(*series), dict):
+            for other in {"file": TYPED, "values": FILED}.get(field, ()):
+                entry.pop(other, None)
 
     def _mark(self, key: Key) -> Mark:
         end = len(dotted(key))

@@ -52,7 +52,7 @@ class Problem:
     axes: tuple[Axis, ...]
     config: Config = field(repr=False)
     text: str = field(repr=False)  # the config as typed
-    files: tuple[Path, ...]  # those that were read: the config and the model
+    files: tuple[Path, ...]  # those that were read: the config, the model and the data
     notes: tuple[str, ...]  # what is allowed but may not be meant
     coordinates: Coordinates = field(repr=False)  # of the sections, where they were formulas
     ties: Mapping[str, Node] = field(repr=False)  # the formulas under attractors.basins.at
@@ -129,7 +129,9 @@ class Problem:
         from forcedpp.config.stepping import call_of
 
         followers = self._builder.values.keys() - set(self.model.parameters)
-        return call_of(self._system, states, periods, parameters or {}, followers)
+        call = call_of(self._system, states, periods, parameters or {}, followers)
+        self._builder.require_accurate_means(call.parameters)
+        return call
 
     @cached_property
     def _system(self) -> "System":
@@ -216,6 +218,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         typed = typed.model_copy(update={"angles": typed.angles | denied})
         notes += on_the_line.values()
     notes += builder.data_notes(config.simulate.time)
+    files += tuple(dict.fromkeys(s.samples.file for s in builder.series.values() if s.samples.file))
     if not statement.start:
         notes.append("No start is given, so a default is used.")
     return Problem(

@@ -77,6 +77,13 @@ def side_by_side(one: Record, other: Record) -> Words:
 
 def _differences(pair: Sequence[Any], key: tuple[str, ...], words: Words) -> Iterator[str]:
     (stored, asked), dotted = pair, ".".join(key)
+    if key == ("data",):
+        stored, asked = (each if isinstance(each, dict) else {} for each in pair)
+    elif key[:-1] == ("data",):
+        yield from (f"{dotted}: {line}" for line in _series_differences(stored, asked, words))
+        if UNSET in pair:
+            return
+        stored, asked = ({k: each[k] for k in ("interpolate", "repeat")} for each in pair)
     if isinstance(stored, dict) and isinstance(asked, dict):
         for name in {**stored, **asked}:
             inner = stored.get(name, UNSET), asked.get(name, UNSET)
@@ -86,6 +93,30 @@ def _differences(pair: Sequence[Any], key: tuple[str, ...], words: Words) -> Ite
             yield f"{dotted}: the order {_contrast(', '.join(stored), ', '.join(asked), words)}"
     elif stored != asked and _text(stored) != _text(asked):
         yield f"{dotted}: {_contrast(_text(stored), _text(asked), words)}"
+
+
+def _series_differences(stored: Any, asked: Any, words: Words) -> Iterator[str]:
+    """Name the first time and the first value that differ, since a series may have thousands."""
+    sizes = [
+        _text(one) if one is UNSET else f"{len(one['values']):,} values" for one in (stored, asked)
+    ]
+    if sizes[0] != sizes[1]:
+        yield _contrast(sizes[0], sizes[1], words)
+        return
+    if ("times" in stored) != ("times" in asked):
+        one, other = (
+            "at set times" if "times" in each else "evenly spaced" for each in (stored, asked)
+        )
+        yield _contrast(one, other, words)
+    for key in ("times", "values"):
+        pairs = list(zip(stored.get(key, ()), asked.get(key, ()), strict=False))
+        if rows := [row for row, (one, other) in enumerate(pairs) if one != other]:
+            which = f"{key.removesuffix('s')} {rows[0] + 1}"
+            if key == "values" and "times" in stored:
+                which = f"the value at t = {stored['times'][rows[0]]:.10g}"
+            one, other = (_text(each).removesuffix(".0") for each in pairs[rows[0]])
+            more = f" ({len(rows):,} {key} differ)" if len(rows) > 1 else ""
+            yield f"{which} {_contrast(one, other, words)}{more}"
 
 
 def _text(value: object) -> str:

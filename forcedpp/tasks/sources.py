@@ -74,7 +74,8 @@ def stored_region(analysis: Analysis) -> dict[str, Any] | None:
     typed = typed_config(analysis.config)
     if isinstance(typed.get("model"), dict) or typed.get("model") in model_paths():
         with suppress(InputError):
-            region = load(typed).settings("cycles").get("region", {})
+            data = {"data": analysis.settings.get("data")}  # whose files may be gone
+            region = load(typed | data).settings("cycles").get("region", {})
             return region if tuple(region) == analysis.states else None
     return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from forcedpp.config.data.samples import Samples
 from forcedpp.config.sections.data import DataEntry
 from forcedpp.errors import InputError
+from forcedpp.model.tables import NUDGE
 
 # Fewer rows than this are a shape that someone has drawn, such as a pulse, and have no usual step.
 _FEWEST_REGULAR = 6
@@ -19,11 +20,14 @@ _LEAST_COVER = 0.25
 # A last row this near to the period's end, as a share of the least step, is there but for rounding.
 _CLOSING = 0.01
 _SAME_VALUE = 1e-9  # of the largest value; a spreadsheet's sin(2 pi) is not 0
+_LARGEST = 1e200  # the cubic terms of a spline through larger values may overflow
 _BRIDGE = "write 'gaps: bridge' to interpolate across"
 
 
 def checked(name: str, samples: Samples, entry: DataEntry, period: float | None) -> Samples:
     """Return the rows that count, or raise `InputError`. `period` is None if they don't repeat."""
+    for row in np.flatnonzero(np.abs(samples.values) > _LARGEST).tolist():
+        raise InputError(f"this value of {name} is too large.", samples.value_place(row))
     if samples.times is not None:
         _check_order(name, samples)
     samples = _without_missing(name, samples, entry, period)
@@ -37,10 +41,13 @@ def checked(name: str, samples: Samples, entry: DataEntry, period: float | None)
 def _check_order(name: str, samples: Samples) -> None:
     assert samples.times is not None
     steps, labels = np.diff(samples.times), samples.labels
-    for row in np.flatnonzero(steps <= 0).tolist():
+    blur = NUDGE * np.abs(samples.times).max()
+    for row in np.flatnonzero(steps <= blur).tolist():
         cause = f"the times of {name} must rise, and {labels[row + 1]} comes after {labels[row]}."
         if steps[row] == 0:
             cause = f"{name} has the time {labels[row]} twice."
+        elif steps[row] > 0:
+            cause = f"{name} has times too near for its span: {labels[row]} and {labels[row + 1]}."
         elif samples.times[row + 1] == samples.times[0]:
             cause += " If another year or place begins here, give one of them, or their means."
         else:
@@ -93,8 +100,7 @@ def _within_period(name: str, samples: Samples, period: float) -> Samples:
             f" {period:.10g}. Give the rows of one period, or the means of several. For a plain"
             " run through all of them, write 'repeat: false'."
         )
-        if not samples.is_dated:
-            cause += f" If they are one period, {_fitting(samples, period)}."
+        cause += f" If they are one period, {_fitting(samples, period)}."
         raise InputError(cause, samples.time_place(int(np.argmax(left <= 0))))
     return samples
 
@@ -121,7 +127,7 @@ def _without_gaps(name: str, samples: Samples, entry: DataEntry, period: float |
     cause = f"{name} runs from {labels[0]} to {labels[-1]}, and so does not fill the period of"
     cause += f" {period:.10g}."
     if len(times) >= _FEWEST_REGULAR:
-        other = "" if samples.is_dated else f" If not, {_fitting(samples, period)}."
+        other = f" If not, {_fitting(samples, period)}."
         advice = f" If rows are missing, add them or {_BRIDGE}.{other}"
         raise InputError(cause + advice, samples.time_place(len(times) - 1))
     is_pulse = len(times) == 2 and entry.interpolate == "hold"
@@ -134,8 +140,9 @@ def _without_gaps(name: str, samples: Samples, entry: DataEntry, period: float |
 def _fitting(samples: Samples, period: float) -> str:
     """Return the advice that makes the rows one period."""
     assert samples.times is not None
-    steps = np.diff(samples.times)
-    if not np.allclose(steps, 1):
+    if samples.is_dated:
+        return "give 'unit', the length of a day in model time"
+    if not np.allclose(np.diff(samples.times), 1):
         return "give 'unit', the model time in one unit of the times, such as 1/365"
     untimed = "'time: none'" if samples.file else "no times"
     return (

@@ -10,6 +10,8 @@ from forcedpp.config.document import Document, Key
 from forcedpp.config.sections.data import DataEntry
 from forcedpp.errors import Place
 
+ROUND_COUNTS = (12, 24, 52, 365)  # of the months, hours, weeks or days in one period
+
 
 @dataclass(frozen=True)
 class Samples:

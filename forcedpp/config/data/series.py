@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from forcedpp.config.data.coverage import checked
-from forcedpp.config.data.samples import Samples, typed_samples
+from forcedpp.config.data.samples import ROUND_COUNTS, Samples, typed_samples
 from forcedpp.config.document import Document, Key
 from forcedpp.config.sections.data import DataEntry
 from forcedpp.config.spelling import counted
@@ -17,7 +17,6 @@ from forcedpp.model.interpolation import interpolated, lowest_point
 from forcedpp.model.tables import Table
 
 _METHODS = {"spline": "by a cubic spline", "linear": "by straight lines", "hold": "each held"}
-_YEARS_OF_ROWS = (12, 24, 52, 365)  # months, hours, weeks and days
 _OVERSHOOT = 1e-9  # of the largest value; less is rounding
 
 
@@ -52,7 +51,7 @@ class Series:
         """Return the value at `TIME`."""
         first = float(self.times[0])
         if period and self.period:
-            return self.table.at(TIME / period - first / self.period)
+            return self.table.at(TIME / period - first / self.period % 1)
         return self.table.at((TIME - first) / self.span)
 
     def stored(self) -> dict[str, Any]:
@@ -82,6 +81,11 @@ class Series:
         """Return what is allowed but may not be meant. `run_time` is that of a plain run."""
         found = [*self.samples.notes, self._on_spacing(kind), self._on_overshoot(kind)]
         (first, last), values = self.times[[0, -1]], self.samples.values
+        if self.period and first > self.period and first % self.period:
+            found.append(
+                f"{self.name} begins at the time {first:.10g}, which is t ="
+                f" {first % self.period:.10g} in each period."
+            )
         if self.period is None and first > 0:
             found.append(
                 f"{self.name} begins at t = {first:.10g} and a run at t = 0. Until then it keeps"
@@ -99,7 +103,7 @@ class Series:
         if self.samples.times is not None or not self.period or count == self.period:
             return ""
         spread = f"The {count:,} values of {self.name} are spread evenly over the period"
-        if count > 2 and count - 1 in (self.period, *_YEARS_OF_ROWS) and values[0] == values[-1]:
+        if count > 2 and count - 1 in (self.period, *ROUND_COUNTS) and values[0] == values[-1]:
             return f"{spread}. If the last is the first again, one period later, take it out."
         if kind == "map" and self.period % count:
             return f"{spread} of {counted(round(self.period), 'step')}, so not each is on a step."
@@ -131,9 +135,12 @@ def read_series(
         )
         raise InputError(cause, document.key_place(*key))
     period = period if entry.repeat else None
-    if entry.file:
-        raise InputError("a series can't be read from a file yet.", document.place(*key, "file"))
-    samples = typed_samples(entry, document, key)
+    if entry.values:
+        samples = typed_samples(entry, document, key)
+    else:
+        from forcedpp.config.data.files import filed_samples
+
+        samples = filed_samples(entry, document, key, period)
     if samples.times is None:
         samples = _evenly_spaced(samples, entry, document, key, kind)
     samples = checked(name, samples, entry, period)

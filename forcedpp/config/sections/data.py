@@ -21,7 +21,7 @@ class DataEntry(Section):
     file: str | None = None
     """A CSV file, from the folder of the file that names it."""
     time: str | int | None = None
-    """The heading or number of the file's column of times: the first if left out, or `none`."""
+    """The heading or number of the file's column of times, or `none` for evenly spaced rows."""
     column: str | int | None = None
     """The heading or number of the file's column of values."""
     interpolate: Literal["spline", "linear", "hold"] = "spline"
