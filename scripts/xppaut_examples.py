@@ -99,7 +99,7 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
         name = f"model{path.suffix}"
         Path(folder, name).write_text("\n".join([*lines, "done\n"]))
         command = ["xppaut", name, "-silent", "-outfile", "orbit.dat"]
-        subprocess.run(command, cwd=folder, capture_output=True, timeout=60, check=False)
+        subprocess.run(command, cwd=folder, capture_output=True, timeout=900, check=False)
         orbit = Path(folder, "orbit.dat")
         if not orbit.exists() or not orbit.read_text().strip():
             return np.empty((0, len(model.states)))

@@ -11,6 +11,7 @@ from forcedpp.model.definition import Model
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import ONE, TIME, Node, dependents, walk
+from forcedpp.model.operations import SWITCHES
 from forcedpp.model.pulses import SAMPLES, forcing_terms
 
 # Steps of this share of its rise time follow a pulse to the usual tolerance by themselves. They
@@ -27,7 +28,10 @@ _ROWS = 2**16  # times that are evaluated at once
 def longest_steps(model: Model, parameters: np.ndarray, times: np.ndarray) -> np.ndarray:
     """Return the longest step between each two of these rising times, or infinity."""
     bounds = np.full(len(times) - 1, np.inf)
-    terms = forcing_terms([*model.equations, *(each.formula for each in model.outputs)], model)
+    roots = [*model.equations, *(each.formula for each in model.outputs)]
+    # A switch is located only once it is seen, and one that a pulse throws is as easily missed.
+    roots += [node.args[0] for node in walk([*model.formulas, *roots]) if node.op in SWITCHES]
+    terms = forcing_terms(roots, model)
     timed = dependents(terms, [TIME])
     parts = [node for node in walk(terms) if node in timed]
     terms = list(dict.fromkeys([*terms, *(node for node in parts if node.op in _CURVES)]))

@@ -70,6 +70,7 @@ def test_events_with_no_period_happen_once_and_outputs_follow_the_orbit():
     assert row["late_max"] == pytest.approx(24 * after[-1]) and np.isnan(row["root_mean"])
 
 
+@pytest.mark.long
 def test_events_and_data_keep_their_period_beside_a_trend():
     period, data = 2 * math.pi, {"r": {"values": [1, 3], "interpolate": "hold"}}
     events = [{"at": [0, 0.25]} | DOSE, {"when": "t >= 100", "set": {"x": "x + 0.5"}}]
@@ -100,6 +101,7 @@ def test_a_run_that_blows_up_keeps_what_it_has_and_says_when():
     assert "ended at t = 3.333 of 10" in found.lines[0] and len(series["t"]) == 5
 
 
+@pytest.mark.long
 def test_so_does_a_ball_that_comes_to_rest():
     events = [{"when": "x < 0", "set": {"v": "-0.8*v"}}]
     found, series, row = plain(

@@ -256,7 +256,8 @@ def test_a_global_assigns_in_turn_while_fixed_quantities_and_parameters_wait(ode
     problem = ode(text)
     assert problem.model.states == ("x", "y", "z", "a") and rates(problem, [0, 0, 0, 4])[0] == 8
     assert events_at(problem, [0.5, 0, 0, 1]) == [[1, 5, 6, 0.5, 7]]
-    assert events_at(problem, [1.5, 0, 0, 1])[0][0] == 0
+    # A condition that holds at the start, as it does on the zero, sets nothing off.
+    assert [events_at(problem, [x, 0, 0, 1])[0][0] for x in (1.5, 1)] == [0, 1]
 
 
 def test_the_sign_0_acts_at_the_start_or_at_each_passage(ode):
@@ -278,6 +279,8 @@ LINES = "3\n1\n2\n1\n3\n2\n"
         ("w.tab", LINES, "w(t/4+1)", [1, 1.5, 1.75, 2.25, 2.75, 2.75, 2.625], True),
         ("w.tab", LINES, "w(1+mod(t+.5,1))", [3, 1, 2, 2.5, 2, 1, 2], True),
         ("w.tab", "i" + LINES, "w(1+mod(t+.5,1))", [3, 1, 1, 3, 1, 1, 1], True),
+        ("w.tab", LINES, "f(t)\nf(t)=w(t)", [-3, -1, 0, 2, 2.5, 1, 0.5], True),
+        ("% 3 1 2 t^2", "", "f(x)\nf(t)=w(t)", [3.125] * 7, False),
         ("% 3 1 2 t^2", "", "w(t)", [-1.5, -0.25, 0.375, 1.625, 3.125, 5.75, 6.625], True),
         ("% 3 1 2 a*t^2", "", "w(t)", [-1.5, -0.25, 0.375, 1.625, 3.125, 5.75, 6.625], False),
         ("% 3 1 2 t^2", "", "w(x)", [3.125] * 7, False),
@@ -291,7 +294,7 @@ def test_tables(read, table, content, use, values, is_data):
     problem = read(text)
     assert rates(problem, [1.75], times)[:, 0] == pytest.approx(values, abs=1e-12)
     assert ("data:" in text) == is_data
-    assert problem.config.simulate.time == (3 if use in ("w(t)", "w(t/4+1)") else None)
+    assert problem.config.simulate.time == (None if "mod" in use or "x" in use else 3)
 
 
 @pytest.mark.parametrize(

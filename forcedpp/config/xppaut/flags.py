@@ -85,8 +85,8 @@ def condition_of(ode: OdeFile, flag: Flag, text: str) -> str:
     if ode.kind == "map":
         cause = "a 'global' in a map is not supported: XPPAUT interpolates between two steps."
         raise flag.condition.mistake(f"{cause} Write the reset into the equation, with if(...).")
-    if flag.sign:
-        return f"{text} {'>' if flag.sign > 0 else '<'} 0"
+    if flag.sign:  # an orbit that starts on the zero has not passed it
+        return f"{text} {'>=' if flag.sign > 0 else '<='} 0"
     remark = "with the sign 0, XPPAUT acts only if a step happens to end on the zero."
     ode.notes.add(flag.condition, f"{remark} Here every passage through it counts.")
     return text

@@ -31,7 +31,7 @@ def import_ode(path: str | Path, period: str | None = None) -> str:
     writer.width = _WIDTH
     model = {key: value for key, value in document.data["model"].items() if value != {}}
     for entry in model.get("data", {}).values():
-        entry |= {key: _in_a_row(entry[key]) for key in ("times", "values")}
+        entry |= {key: _in_a_row(entry[key]) for key in ("times", "values") if key in entry}
     writer.dump(document.data | {"model": model}, body)
     heading = [f"Imported from the XPPAUT file {Path(path).name}."]
     heading += [f"Note: {note}" for note in document.notes]

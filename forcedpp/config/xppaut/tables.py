@@ -42,8 +42,8 @@ class _Clock:
 class Tables:
     """Gathers the entries of `data`, each with its table, and the period of those that repeat."""
 
-    def __init__(self, ode: OdeFile) -> None:
-        self.ode = ode
+    def __init__(self, ode: OdeFile, outputs: list[str]) -> None:
+        self.ode, self._outputs = ode, outputs
         self.data: dict[str, tuple[dict[str, Any], Declaration]] = {}
         self.period: float | None = None
         self._texts: dict[tuple[str, _Clock], str] = {}
@@ -126,13 +126,40 @@ class Tables:
             share = f"({argument} - ({clock.low!r}))/{float(reach[1] - reach[0])!r}"
             column = column - drop * (clock.at(times) - clock.low) / (reach[1] - reach[0])
             terms.append(f"({drop!r})*{share}")
-        name = self.ode.unused_name(table.name.text, self.data, but=table)
-        entry: dict[str, Any] = {"times": _tidied(times), "values": _tidied(column)}
+        name = self.ode.unused_name(table.name.text, [*self.data, *self._outputs], but=table)
+        entry = _spacing(times, clock.period) | {"values": _tidied(column)}
         entry["interpolate"] = "hold" if lookup.is_held else "linear"
         self.data[name] = entry | ({} if clock.period else {"repeat": False}), table
         if beyond := _extrapolation(lookup, values, argument, reach):
             self.ode.notes.add(call, "this reads beyond the table, which goes on in a line.")
         return f"({' + '.join([name, *terms, *beyond])})" if terms or beyond else name
+
+
+def reads_table_in_time(ode: OdeFile, function: Declaration) -> bool:
+    """Tell whether a function is f(t), reads a table, and is nowhere given anything but the time."""
+    if [argument.lower() for argument in function.arguments] != ["t"]:
+        return False
+    if not any(_calls(table, function.value) for table in ode.having("table")):
+        return False
+    timeless = [
+        each.value
+        for each in ode.having("function", "table")
+        if each.role == "table" or "t" in map(str.lower, each.arguments)
+    ]
+    formulas = [each.value for each in ode.names.values()] + [value for _, value in ode.auxiliary]
+    for flag in ode.flags:
+        formulas += [flag.condition, *(value for _, value in flag.assignments)]
+    return all(
+        after.startswith("t)") and formula not in timeless
+        for formula in formulas
+        for after in _calls(function, formula)
+    )
+
+
+def _calls(called: Declaration, formula: Line) -> list[str]:
+    """Return what follows the opening bracket of each call in a formula."""
+    text = "".join(formula.text.lower().split())
+    return re.split(rf"\b{called.name.text.lower()}\(", text)[1:]
 
 
 def in_time(ode: OdeFile, text: str) -> tuple[Node | None, list[str]]:
@@ -192,6 +219,14 @@ def _knots(times: np.ndarray, clock: _Clock, span: float) -> np.ndarray:
         times = np.sort((np.r_[0.0, within] + clock.begin) % span)
     later = times[times > slack]
     return np.r_[0.0, later if len(later) else span / 2]
+
+
+def _spacing(times: np.ndarray, period: float | None) -> dict[str, Any]:
+    """Return the keys that place a series' values. Uneven times are no sign of a gap here."""
+    steps = np.diff(times, append=period) if period else np.diff(times)
+    if np.ptp(steps) > _ROUNDING * steps.sum():
+        return {"times": _tidied(times), "gaps": "bridge"}
+    return {} if period else {"unit": _tidied(steps.mean(keepdims=True))[0]}
 
 
 def _extrapolation(

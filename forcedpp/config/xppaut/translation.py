@@ -22,7 +22,7 @@ from forcedpp.config.xppaut.expressions import Rewriter
 from forcedpp.config.xppaut.files import read_ode
 from forcedpp.config.xppaut.flags import changes_of, condition_of, is_at_start, vanishing
 from forcedpp.config.xppaut.lines import Line
-from forcedpp.config.xppaut.tables import ARGUMENT, Tables
+from forcedpp.config.xppaut.tables import ARGUMENT, Tables, reads_table_in_time
 from forcedpp.config.xppaut.values import start_value
 from forcedpp.errors import InputError
 
@@ -96,7 +96,7 @@ class _Translation:
         if len(states := ode.having("state")) > MOST_STATES:
             cause = f"the file has {len(states):,} equations, and the limit is {MOST_STATES}."
             raise states[MOST_STATES].name.mistake(cause)
-        self.tables = Tables(ode)
+        self.tables = Tables(ode, output_names(ode))
         self.rewriter = Rewriter(ode, self.tables.look_up)
         model: dict[str, Any] = {"kind": ode.kind}
         model |= {section: {} for section in (*_SECTIONS.values(), "start")}
@@ -119,6 +119,8 @@ class _Translation:
             if name not in self.texts:
                 if declared.role == "table":
                     self.texts[name] = self.tables.function(declared, rewriter)
+                elif reads_table_in_time(self.ode, declared):
+                    self.texts[name] = rewriter.rewrite(declared.value)
                 else:
                     self.texts[name] = rewriter.rewrite(declared.value, declared.arguments)
                 self.uses.direct[name] = rewriter.used
