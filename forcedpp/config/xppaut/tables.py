@@ -136,7 +136,7 @@ class Tables:
 
 
 def reads_table_in_time(ode: OdeFile, function: Declaration) -> bool:
-    """Tell whether a function is f(t), reads a table, and is nowhere given anything but the time."""
+    """Tell whether a function is f(t), reads a table, and is only ever given the time."""
     if [argument.lower() for argument in function.arguments] != ["t"]:
         return False
     if not any(_calls(table, function.value) for table in ode.having("table")):
