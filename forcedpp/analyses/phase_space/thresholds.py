@@ -26,8 +26,10 @@ from forcedpp.model.graph import (
     dependents,
     number,
     parameter,
+    rebuild,
     state,
     substitute,
+    transform,
     walk,
     where,
 )
@@ -49,14 +51,25 @@ class Touch(IntEnum):
 @dataclass(frozen=True)
 class _Threshold:
     event: int
+    comparison: Node  # a `step` of the event's condition
+    sense: float  # 1 if its turning true makes the condition true, and -1 if false
     level: Node  # positive before the threshold
-    pace: Node  # its first derivative along the flow, and its second
+    pace: Node  # its first three derivatives along the flow
     bend: Node
+    jerk: Node
     decides: Node  # not 0 where no other comparison of the condition overrules this one
 
     def is_touched(self, depth: Node, span: Node) -> Node:
         """A parabola whose tip is this far from the threshold is within it for less than `span`."""
         return apply("less", 8 * apply("magnitude", depth), self.bend * span * span) * self.decides
+
+    def receding(self, event: Event, span: Node) -> Node:
+        """Return the condition in which the threshold gives way to an orbit that would touch it."""
+        assert event.when
+        tip = self.level - self.pace * self.pace / (2 * self.bend)
+        room = apply("frozen", where(self.is_touched(tip, span), self.bend * span * span / 4, ZERO))
+        moved = apply("step", self.comparison.args[0] - self.sense * room)
+        return substitute([event.when], {self.comparison: moved})[0]
 
 
 @lru_cache(maxsize=64)
@@ -73,16 +86,26 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
         for step in (node for node in steps if node in dependents([node], states)):
             off, on = (substitute([event.when], {step: side})[0] for side in (ZERO, ONE))
             change = where(on, ONE, ZERO) - where(off, ONE, ZERO)
-            level = -_sense(change, steps) * step.args[0]
+            level = -(sense := _sense(change, steps)) * step.args[0]
             (pace,) = derivative([level], flow)
             (bend,) = derivative([pace], flow)
-            decides = apply("magnitude", substitute([change], earlier)[0])
-            found += [_Threshold(k, level, pace, bend, decides)] * (bend is not ZERO)
+            (jerk,) = derivative([bend], flow)
+            decides = apply("magnitude", _unheld(substitute([change], earlier)[0]))
+            found += [_Threshold(k, step, sense, level, pace, bend, jerk, decides)] * (bend is not ZERO)
     return found
 
 
+def _unheld(formula: Node) -> Node:
+    """Return a formula whose comparisons are no switches, and so cost the solver no steps."""
+
+    def rule(node: Node, args: list[Node]) -> Node:
+        return apply("less", ZERO, args[0]) if node.op == "step" else rebuild(node, args)
+
+    return transform([formula], rule)[0]
+
+
 def _sense(change: Node, steps: list[Node]) -> float:
-    """Return 1 if a comparison's turning true makes the condition true, and -1 if false."""
+    """Return a comparison's effect on the condition where the others let it have one."""
     changes = (substitute([change], dict.fromkeys(steps, side))[0] for side in (ONE, ZERO))
     return next((each.value for each in changes if each.op == "number" and each.value), 1.0)
 
@@ -110,10 +133,7 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
     for each in _thresholds(model, span):
         event, is_near = events[each.event], each.is_touched(each.level, span)
         if touch != Touch.AS_IT_FALLS:
-            depth = each.pace * each.pace / (2 * each.bend)
-            is_own = apply("less", apply("magnitude", each.level), apply("magnitude", depth))
-            guard = where(each.is_touched(depth, span) * is_own, ZERO, event.guard)
-            events[each.event] = replace(event, guard=guard)
+            events[each.event] = replace(event, when=each.receding(event, span))
         images = event.images if touch == Touch.HIT else still
         if touch != Touch.HIT:  # a miss is seen from any distance
             is_near = where(apply("less", ZERO, each.level), each.decides, is_near)
@@ -144,31 +164,32 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
     return replace(system, model=model, scales=scales, escape=max(system.escape, 2 * UNTOUCHED))
 
 
-def dwells(
+def touches(
     system: System,
     events: np.ndarray,
     states: np.ndarray,
     parameters: np.ndarray,
     times: np.ndarray,
-) -> np.ndarray:
-    """Return how near to grazing the events of a `lenient` system are, from the states before.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the dwells of a `lenient` system's events, and where the orbit is near an inflection.
 
-    That is the share of a period which the orbit would have spent beyond the threshold. For a
-    turning point before the threshold it is the negative of the like share, and else infinite.
+    The states are those just before. A dwell is the share of a period which the orbit would have
+    spent beyond the threshold. For a turning point before the threshold it is the negative of the
+    like share, and for any other event infinite.
     """
-    span, found = _span(system), np.full(events.shape, np.inf)
+    span, dwells, is_flat = _span(system), np.full(events.shape, np.inf), np.zeros(events.shape, bool)
     for j, each in enumerate(_thresholds(system.model, span)):
-        roots = [each.level, each.pace, each.bend, each.decides, span / TOUCH]
-        level, pace, bend, decides, period = np.moveaxis(
-            evaluate(roots, parameters, states, times), -1, 0
-        )
+        roots = [each.level, each.pace, each.bend, each.jerk * span, each.decides, span / TOUCH]
+        found = evaluate(roots, parameters, states, times)
+        level, pace, bend, change, decides, period = np.moveaxis(found, -1, 0)
         with np.errstate(all="ignore"):
             tip = level - pace * pace / (2 * bend)
             dwell = -np.sign(tip) * np.sqrt(8 * np.abs(tip) / bend) / period
             is_crossing = (events == each.event) & (np.abs(level) <= np.abs(tip - level))
             is_own = (is_crossing | (events == len(system.model.events) + j)) & (decides != 0)
-            found = np.where(is_own & (np.abs(dwell) < np.abs(found)), dwell, found)
-    return found
+            is_own &= np.abs(dwell) < np.abs(dwells)
+        dwells[is_own], is_flat[is_own] = dwell[is_own], (bend < np.abs(change))[is_own]
+    return dwells, is_flat
 
 
 def after_overdue_events(model: Model, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:

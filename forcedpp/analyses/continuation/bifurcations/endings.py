@@ -30,8 +30,8 @@ from forcedpp.analyses.continuation.bifurcations.newton import Monitor
 from forcedpp.analyses.continuation.bifurcations.overlap import arcs_through
 from forcedpp.analyses.continuation.bifurcations.passages import (
     Passages,
+    cause_of_stall,
     clear_mesh,
-    has_stalled_at_grazing,
     steps_to_grazing,
 )
 from forcedpp.analyses.continuation.bifurcations.period_collapse import (
@@ -170,8 +170,8 @@ class CycleDomain:
             seen = Passages.of(self.shooting, path.values[-1:])
             if len(path) == 1 and (mesh := clear_mesh(self.shooting, seen, 0)):
                 return Stop(End.STALLED, mesh=mesh, thins=isinstance(self.defining, TongueLine))
-            if has_stalled_at_grazing(self.shooting, path[-1:]):
-                return Stop(End.GRAZES)
+            if cause := cause_of_stall(self.shooting, path[-1:]):
+                return Stop(cause)
         stop = self.collapse(path[-1:], _NEARLY_MERGED)
         if stop and stop.reason == End.SHRINKS:  # a cycle that lingers at its section is not small
             sizes = np.ptp(self._samples(path.values[-1]), axis=0) / self.shooting.study.scales

@@ -73,6 +73,7 @@ class End(StrEnum):
     WIDENS = "the thin tongue widens into two edges"
     BORDER = "a point of the cycle meets a border"
     GRAZES = "the cycle grazes the threshold of an event"
+    FLATTENS = "the touch of the threshold flattens into an inflection"
     PILES_UP = "its events pile up"
     DIES_OUT = "a population dies out"
     UNBOUNDED = "the state grows without bound"

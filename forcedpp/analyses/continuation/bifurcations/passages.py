@@ -11,10 +11,10 @@ import numpy as np
 from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
 from forcedpp.analyses.continuation.arclength.paths import Path
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch, Grazing
-from forcedpp.analyses.continuation.bifurcations.kinds import Kind
+from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
-from forcedpp.analyses.phase_space.thresholds import TOUCH, Touch, dwells
+from forcedpp.analyses.phase_space.thresholds import TOUCH, Touch, touches
 
 # A curve has come to grazing once a touch takes less than this share of a period.
 _GRAZING = 3e-3
@@ -35,7 +35,8 @@ class Passages:
     """Each array is (cycles, passages), padded with NaN or infinity. Turning points count too."""
 
     phases: np.ndarray  # in periods
-    dwells: np.ndarray  # as `thresholds.dwells` gives them
+    dwells: np.ndarray  # as `thresholds.touches` gives them
+    is_flat: np.ndarray
     is_event: np.ndarray
 
     @classmethod
@@ -50,9 +51,9 @@ class Passages:
         periods = shooting.watching.durations(parameters)[:, None]
         phases = shooting.mesh.shift + first[:, None] / pieces + jumps.times / periods
         system, before = shooting.study.system, orbits.in_user_coordinates(jumps.before)
-        found = dwells(system, jumps.events, before, parameters[:, None], phases * periods)
+        found = touches(system, jumps.events, before, parameters[:, None], phases * periods)
         is_event = jumps.events < len(system.model.events)
-        return cls(*(each.reshape(len(values), -1) for each in (phases, found, is_event)))
+        return cls(*(each.reshape(len(values), -1) for each in (phases, *found, is_event)))
 
     @property
     def closest(self) -> np.ndarray:
@@ -86,12 +87,19 @@ def steps_to_grazing(defining: Branch, steps: Path, seen: Passages) -> int | Non
     return None
 
 
-def has_stalled_at_grazing(shooting: Shooting, point: Path) -> bool:
-    """Tell whether a curve that can go no further is at a touch, or gains or loses an event."""
+def cause_of_stall(shooting: Shooting, point: Path) -> End | None:
+    """Return the end of a curve that can go no further, if it has to do with events.
+
+    It may be at a touch, or gain or lose an event at a corner of its orbit.
+    """
     seen = Passages.of(shooting, point.values + np.append(0, _PROBES)[:, None] * point.tangents)
-    if shooting.mesh.touch:
-        return bool(seen.second_touches(shooting.mesh.touch, 2.0)[0])
-    return bool(abs(seen.closest[0]) < TOUCH or np.ptp(seen.is_event.sum(axis=1)))
+    if not (touch := shooting.mesh.touch):
+        grazes = abs(seen.closest[0]) < TOUCH or np.ptp(seen.is_event.sum(axis=1))
+    elif (seen.is_flat & (np.abs(seen.dwells) < TOUCH))[0].any():
+        return End.FLATTENS
+    else:
+        grazes = seen.second_touches(touch, 2.0)[0]
+    return End.GRAZES if grazes else None
 
 
 def grazing_near(shooting: Shooting, values: np.ndarray) -> tuple[Shooting, Corrected] | None:

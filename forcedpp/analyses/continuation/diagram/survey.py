@@ -10,6 +10,7 @@ from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import NEGLIGIBLE, Region, scatter_widely
 from forcedpp.analyses.phase_space.sections import Oscillations, return_map
+from forcedpp.analyses.phase_space.thresholds import after_overdue_events
 from forcedpp.kernels.system import System
 
 _ORBITS_IN_A_JOB = 512
@@ -96,6 +97,7 @@ def starts_for(
     states, rows = system.model.start_at(window.parameters(places)), np.arange(len(places))
     scattered = region.scatter(len(further))
     scattered[1::2] = scatter_widely(system, region, len(further))[1::2]
+    scattered = after_overdue_events(system.model, scattered, window.parameters(further))
     states[len(grid) :][: len(further)] = scattered
     on_face = rows >= len(grid) + len(further)
     residents = np.where(system.mortal & (states[on_face] == 0), system.sizes, states[on_face])
