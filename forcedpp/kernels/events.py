@@ -45,9 +45,12 @@ class Events:
     def _evaluate(self, roots: Sequence[Node], time: Lanes, known: Values) -> list[Lanes]:
         return self.stepper.evaluate(roots, {**self.symbols(), **known}, time, self.stepper.values)
 
+    def pass_time(self, step: Lanes, accepted: Mask) -> None:
+        self.quiet.set(self.quiet.now + step, accepted)
+        self.crowded.set(0.0, self.quiet.now >= _CROWDED)
+
     def watch_crowding(self, meets_wall: Mask) -> None:
-        is_soon = self.quiet.now < _CROWDED
-        self.crowded.set(is_soon.select(self.crowded.now + meets_wall.select(1.0, 0.0), 0.0))
+        self.crowded.set(self.crowded.now + 1, meets_wall & (self.quiet.now < _CROWDED))
         self.status.set(Status.PILED_UP, meets_wall & (self.crowded.now > _MOST_CROWDED))
 
     def cross(self, time: Lanes, wall: Lanes, landed: Mask) -> None:

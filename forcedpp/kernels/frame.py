@@ -8,6 +8,8 @@ from forcedpp.kernels.program import Array, Position, Program
 
 # Keeps a vector that has collapsed to zero from dividing the others by zero.
 _TINY = 1e-300
+# What rounding leaves of a vector that lies in the span of the earlier ones.
+_ROUNDING = 1e-13
 
 
 class Frame:
@@ -37,16 +39,22 @@ class Frame:
             total.set(total.now + a[i] * b[i])
         return total.now
 
-    def orthogonalise(self, where: Mask | None = None) -> None:
+    def orthogonalise(self, where: Mask | None = None, may_collapse: bool = False) -> None:
+        """With `may_collapse`, a vector of which only rounding is left becomes 0, and stays so."""
         program = self.program
         for j in program.each(self.advanced):
             vector = self.vector(j)
+            least = _ROUNDING**2 * self.dot(vector, vector) if may_collapse else None
             for earlier in program.each(j):
                 other = self.vector(earlier)
                 share = self.dot(vector, other) * self._inverse_squares[earlier]
                 share = share if where is None else where.select(share, 0.0)
                 for i in program.each(self.dimension):
                     vector[i] = vector[i] - share * other[i]
+            if least and where:
+                is_lost = where & (self.dot(vector, vector) < least)
+                for i in program.each(self.dimension):
+                    vector[i] = is_lost.select(0.0, vector[i])
             self._squares[j] = self.dot(vector, vector, _TINY)
             self._inverse_squares[j] = 1 / self._squares[j]
         for j in program.each(self.advanced):

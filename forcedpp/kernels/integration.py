@@ -210,7 +210,7 @@ class Integration:
                 top.set(top.now.at_least(values[i]), accepted)
         self.time.set(self.time.now + step, accepted)
         if self.has_conditions:
-            self.events.quiet.set(self.events.quiet.now + step, accepted)
+            self.events.pass_time(step, accepted)
         self._track(accepted)
         self.frame.orthogonalise(accepted)
         if self.frame.by_volume:
@@ -258,7 +258,7 @@ class Integration:
         yield
         self._track(where)
         if blueprint.events or self.field.walls:
-            self.frame.orthogonalise(where)
+            self.frame.orthogonalise(where, may_collapse=bool(blueprint.events))
         if self.extrema and (blueprint.events or blueprint.tracked):
             since = (self.time.now - self._time_of(self.piece.now)) * self.period
             times = self.time.now, self.pack["time"].now + since

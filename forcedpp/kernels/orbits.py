@@ -233,6 +233,8 @@ class Orbits:
         generic = _generic_frame(count, len(self.logarithmic))
         if self.frames is None or self.frames.shape[1] != count:
             return generic
+        if self.solver.blueprint.events:  # a vector that a reset has erased leaves the others sound
+            self.frames = np.where(self.frames.any(axis=2, keepdims=True), self.frames, generic)
         return _normalised(self.frames, generic)
 
 

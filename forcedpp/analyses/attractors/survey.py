@@ -39,13 +39,13 @@ class Survey:
     def metric(self) -> Metric:
         return Metric.of(self.system, self.region.width)
 
-    def scatter(self, parameters: np.ndarray, count: int, first: int = 0) -> np.ndarray:
-        starts = self.region.scatter(count, first, self.seed, self.logarithmic)
-        return after_overdue_events(self.system.model, starts, parameters)
+    def scatter(self, count: int, first: int = 0) -> np.ndarray:
+        return self.region.scatter(count, first, self.seed, self.logarithmic)
 
     def follow(
         self, parameters: np.ndarray, starts: np.ndarray, known: Sequence[LimitSet] = ()
     ) -> Census:
+        starts = after_overdue_events(self.system.model, starts, parameters)
         return take_census(self.system, parameters, starts, self.region.width, self.limits, known)
 
 
@@ -115,7 +115,7 @@ def survey_point(survey: Survey, parameters: np.ndarray, runner: Runner) -> Pool
 
 
 def follow_share(share: Share) -> Census:
-    starts = share.survey.scatter(share.parameters, share.count, share.first)
+    starts = share.survey.scatter(share.count, share.first)
     if not share.first:
         starts = np.vstack([starts, share.survey.system.model.start_at(share.parameters)])
     return share.survey.follow(share.parameters, starts, share.known)
@@ -127,7 +127,7 @@ def take_censuses(jobs_at: Sequence[ParameterJob]) -> list[Tally]:
     for job in jobs_at:
         survey, parameters = job.survey, job.parameters
         starts = [
-            survey.scatter(parameters, survey.starts),
+            survey.scatter(survey.starts),
             survey.system.model.start_at(parameters),
         ]
         census = survey.follow(parameters, np.vstack([*starts, *job.seeds]))

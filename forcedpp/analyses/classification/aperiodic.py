@@ -101,7 +101,9 @@ def birkhoff_test(
         largest, gap = (each[np.arange(len(top)), top] for each in (rates.mean, rates.gap))
         fits = _is_zero(largest, gap, periods) & _is_steady(Moments.of(sums), living, periods)
         error = np.nan_to_num(2 * rates.gap + np.abs(largest[:, None]))
-    return Evidence(rates.mean * periods, error * periods, np.zeros_like(fits), fits)
+    is_erased = np.isneginf(stretch)  # as by a reset to a fixed value
+    mean, error = np.where(is_erased, stretch, rates.mean), np.where(is_erased, 0.0, error)
+    return Evidence(mean * periods, error * periods, np.zeros_like(fits), fits)
 
 
 @fused

@@ -20,9 +20,13 @@ _PARTED = (1e-4, 0.05)
 
 
 def can_be_chaotic(system: System) -> bool:
-    """A flow needs three dimensions, of which forcing gives one (Poincaré and Bendixson)."""
+    """A flow needs three dimensions, of which forcing gives one (Poincaré and Bendixson).
+
+    With events it needs one fewer, since a reset can fold it.
+    """
     model = system.model
-    return model.kind == "map" or system.dimension + (model.period is not None) > 2
+    room = system.dimension + (model.period is not None) + bool(model.events)
+    return model.kind == "map" or room > 2
 
 
 def is_confined(system: System, orbits: Orbits) -> np.ndarray:

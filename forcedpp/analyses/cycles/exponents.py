@@ -148,5 +148,7 @@ def by_tangents(
         error[~closes(system, states, orbits.states - states)] = np.inf
     if not is_return:
         return later, error
+    if system.dimension == 1:  # all orbits leave an event on a line from one point
+        return np.full_like(later, -np.inf), np.zeros_like(error)
     others = np.sort(np.abs(later).argsort(axis=1)[:, 1:], axis=1)[:, :count]
     return np.take_along_axis(later, others, axis=1), np.take_along_axis(error, others, axis=1)

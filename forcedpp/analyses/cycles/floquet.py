@@ -63,6 +63,9 @@ def floquet(
     system: System, orbits: ClosedOrbits, metric: Metric, least: float = 0.0, first_cut: int = 1
 ) -> Spectrum:
     """Return the multipliers. Those whose error is below `least` need be no better."""
+    if system.section is not None and system.dimension == 1:
+        none = np.empty((len(orbits.nodes), 0))
+        return Spectrum(none + 0j, none, none)
     nodes = orbits.nodes.shape[1]
     cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= _MOST_PIECES]
     if system.model.kind == "map":

@@ -3,12 +3,16 @@
 An orbit touches a threshold where it turns back close to it, or crosses it so slowly that it would
 soon have turned back. The map is singular there, at grazing. Continuation needs it smooth on both
 sides, and so takes a model in which every touch is a miss, or one in which every touch is a hit.
+
+A comparison within a reset, as in a harvest that is made only above some stock, is a border. An
+event close to one is a touch too.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +37,12 @@ from forcedpp.model.graph import (
     walk,
     where,
 )
+from forcedpp.model.rounding import rounding_scales
 
 # A touch spends less than this share of a period beyond the threshold, or misses it by as little.
 TOUCH = 0.02
+# Distances from a border count in this share of the terms that are compared.
+_BORDER_UNIT = 0.1
 # The state that records a touch starts at this, which no level reaches.
 UNTOUCHED = 1e25
 
@@ -46,6 +53,17 @@ class Touch(IntEnum):
     AS_IT_FALLS = 0
     MISS = 1
     HIT = 2  # the event happens at the turning point
+    BEYOND = 3  # a border's comparison is true; in the other two it is false
+
+
+class Touches(NamedTuple):
+    """How near some events of a `lenient` system are to grazing."""
+
+    # The share of a period that the orbit would have spent beyond the threshold. For a turning
+    # point before the threshold it is the negative of the like share, and far from any infinite.
+    dwells: np.ndarray
+    is_flat: np.ndarray  # the orbit is near an inflection
+    is_border: np.ndarray  # and the dwell is the relative distance beyond that
 
 
 @dataclass(frozen=True)
@@ -91,8 +109,36 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
             (bend,) = derivative([pace], flow)
             (jerk,) = derivative([bend], flow)
             decides = apply("magnitude", _unheld(substitute([change], earlier)[0]))
-            found += [_Threshold(k, step, sense, level, pace, bend, jerk, decides)] * (bend is not ZERO)
+            found += [_Threshold(k, step, sense, level, pace, bend, jerk, decides)] * (
+                bend is not ZERO
+            )
     return found
+
+
+def _borders(event: Event) -> dict[Node, Node]:
+    """Return each comparison of states within a reset, with the relative distance beyond it."""
+    moving = dependents(event.images, map(state, range(len(event.images))))
+    steps = [node for node in walk(event.images) if node.op == "step" and node in moving]
+    return {
+        step: step.args[0] / apply("frozen", _BORDER_UNIT * rounding_scales(step.args)[0])
+        for step in steps
+    }
+
+
+def _held_at_borders(event: Event, side: Node) -> Event:
+    sides = {
+        step: where(apply("less", apply("magnitude", beyond), number(TOUCH)), side, step)
+        for step, beyond in _borders(event).items()
+    }
+    return replace(event, images=tuple(substitute(event.images, sides)))
+
+
+def _closest(record: Node, levels: Iterable[Node]) -> Node:
+    for level in levels:
+        record = where(
+            apply("less", *(apply("magnitude", x) for x in (level, record))), level, record
+        )
+    return record
 
 
 def _unheld(formula: Node) -> Node:
@@ -114,11 +160,12 @@ def _span(system: System) -> Node:
     return TOUCH * (system.model.period or number(2 * np.pi * system.time_scale))
 
 
-def has_moving_events(system: System, free: Collection[int]) -> bool:
-    """Tell whether an event's place in the period depends on the state, or on these parameters."""
+def has_delicate_events(system: System, free: Collection[int]) -> bool:
+    """Tell whether an event has a border, or a phase that follows the state or these parameters."""
     model, varied = system.model, {parameter(j) for j in free}
     phases = [event.at / (model.period or ONE) for event in model.events if event.at]
-    return len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
+    is_moving = len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
+    return is_moving or any(map(_borders, model.events))
 
 
 def lenient(system: System, touch: Touch, recording: bool = False) -> System:
@@ -128,6 +175,8 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
     """
     model, span, n = system.model, _span(system), system.dimension
     events, turnings = list(model.events), list[Event]()
+    if touch != Touch.AS_IT_FALLS:
+        events = [_held_at_borders(each, ONE if touch == Touch.BEYOND else ZERO) for each in events]
     section = list(events_of(system.section))
     still = tuple(state(i) for i in range(n))
     for each in _thresholds(model, span):
@@ -138,15 +187,17 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
         if touch != Touch.HIT:  # a miss is seen from any distance
             is_near = where(apply("less", ZERO, each.level), each.decides, is_near)
         if recording:
-            is_closer = apply("less", *(apply("magnitude", x) for x in (each.level, state(n))))
-            images += (where(is_closer, each.level, state(n)),)
+            images += (_closest(state(n), [each.level]),)
         if touch == Touch.HIT and each.event in section:
             section.append(len(events) + len(turnings))
         turnings.append(Event(images, when=apply("step", each.pace), guard=is_near))
     system = system.with_section(at_events(*section)) if section else system
     if not recording:
         return replace(system, model=replace(model, events=(*events, *turnings)))
-    events = [replace(event, images=(*event.images, state(n))) for event in events]
+    events = [
+        replace(event, images=(*event.images, _closest(state(n), _borders(own).values())))
+        for event, own in zip(events, model.events, strict=True)
+    ]
     scales = system.scales and replace(
         system.scales,
         sizes=(*system.scales.sizes, 1.0),
@@ -170,14 +221,10 @@ def touches(
     states: np.ndarray,
     parameters: np.ndarray,
     times: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the dwells of a `lenient` system's events, and where the orbit is near an inflection.
-
-    The states are those just before. A dwell is the share of a period which the orbit would have
-    spent beyond the threshold. For a turning point before the threshold it is the negative of the
-    like share, and for any other event infinite.
-    """
-    span, dwells, is_flat = _span(system), np.full(events.shape, np.inf), np.zeros(events.shape, bool)
+) -> Touches:
+    """Measure some events of a `lenient` system, from the states just before them."""
+    span, dwells = _span(system), np.full(events.shape, np.inf)
+    is_flat, is_border = np.zeros((2, *events.shape), bool)
     for j, each in enumerate(_thresholds(system.model, span)):
         roots = [each.level, each.pace, each.bend, each.jerk * span, each.decides, span / TOUCH]
         found = evaluate(roots, parameters, states, times)
@@ -189,7 +236,12 @@ def touches(
             is_own = (is_crossing | (events == len(system.model.events) + j)) & (decides != 0)
             is_own &= np.abs(dwell) < np.abs(dwells)
         dwells[is_own], is_flat[is_own] = dwell[is_own], (bend < np.abs(change))[is_own]
-    return dwells, is_flat
+    for k, event in enumerate(system.model.events):
+        for beyond in _borders(event).values():
+            dwell = evaluate([beyond], parameters, states, times)[..., 0]
+            is_own = (events == k) & (np.abs(dwell) < np.abs(dwells))
+            dwells[is_own], is_border[is_own] = dwell[is_own], True
+    return Touches(dwells, is_flat & ~is_border, is_border)
 
 
 def after_overdue_events(model: Model, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:

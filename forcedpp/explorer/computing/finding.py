@@ -72,7 +72,7 @@ class Search:
 
     def first_look(self, leads: Sequence[Lead]) -> Findings:
         survey, (leads, further, lines) = self.survey, self._tried(leads)
-        starts = np.vstack([survey.scatter(self.parameters, survey.starts), further])
+        starts = np.vstack([survey.scatter(survey.starts), further])
         limits = survey.limits
         schedule = Schedule(limits.transient, KEEP, limits.horizon - limits.transient)
         verdicts = classify(survey.system, starts, self.parameters, schedule)

@@ -35,8 +35,9 @@ class Passages:
     """Each array is (cycles, passages), padded with NaN or infinity. Turning points count too."""
 
     phases: np.ndarray  # in periods
-    dwells: np.ndarray  # as `thresholds.touches` gives them
+    dwells: np.ndarray  # these three as in `thresholds.Touches`
     is_flat: np.ndarray
+    is_border: np.ndarray
     is_event: np.ndarray
 
     @classmethod
@@ -61,13 +62,18 @@ class Passages:
         return np.take_along_axis(self.dwells, np.abs(self.dwells).argmin(axis=1)[:, None], 1)[:, 0]
 
     @property
+    def counts(self) -> np.ndarray:
+        """The events of each cycle, and the borders that it is beyond."""
+        return self.is_event.sum(axis=1) + (self.is_border & (self.dwells > 0)).sum(axis=1)
+
+    @property
     def is_steep(self) -> np.ndarray:
         """Where a slow crossing stretches a segment, however short that is."""
-        return np.any((self.dwells > 0) & (self.dwells < TOUCH), axis=1)
+        return np.any((self.dwells > 0) & (self.dwells < TOUCH) & ~self.is_border, axis=1)
 
     def second_touches(self, touch: int, slack: float = 1.0) -> np.ndarray:
         """Tell which grazing cycles come to a further touch, where they are no cycles any more."""
-        sizes, is_altered = np.abs(self.dwells), (self.dwells > 0) | (touch == Touch.HIT)
+        sizes, is_altered = np.abs(self.dwells), (self.dwells > 0) | (touch != Touch.MISS)
         near = slack * np.where(is_altered, 1.2 * TOUCH, 2 * _GRAZING)
         return ((sizes > _OWN) & (sizes < near)).any(axis=1)
 
@@ -77,7 +83,7 @@ def steps_to_grazing(defining: Branch, steps: Path, seen: Passages) -> int | Non
     if touch := defining.shooting.mesh.touch:
         is_double = seen.second_touches(touch)
         return next(iter((is_double[1:] & ~is_double[:-1]).nonzero()[0].tolist()), None)
-    sizes, counts = np.abs(seen.closest), seen.is_event.sum(axis=1)
+    sizes, counts = np.abs(seen.closest), seen.counts
     has_passed = (np.diff(counts) != 0) & np.isfinite(sizes[:-1])
     has_arrived = (sizes[1:] < _GRAZING) & (sizes[1:] < sizes[:-1])
     for step in (has_passed | has_arrived).nonzero()[0].tolist():
@@ -94,7 +100,7 @@ def cause_of_stall(shooting: Shooting, point: Path) -> End | None:
     """
     seen = Passages.of(shooting, point.values + np.append(0, _PROBES)[:, None] * point.tangents)
     if not (touch := shooting.mesh.touch):
-        grazes = abs(seen.closest[0]) < TOUCH or np.ptp(seen.is_event.sum(axis=1))
+        grazes = abs(seen.closest[0]) < TOUCH or np.ptp(seen.counts)
     elif (seen.is_flat & (np.abs(seen.dwells) < TOUCH))[0].any():
         return End.FLATTENS
     else:
@@ -114,8 +120,11 @@ def grazing_near(shooting: Shooting, values: np.ndarray) -> tuple[Shooting, Corr
         is_inside = (np.abs(found.values[0, own.place] - 0.5) <= 0.5).all()
         return (own, found) if found.converged[0] and found.moved[0] < reach and is_inside else None
 
-    if not np.isfinite(dwell := Passages.of(shooting, guess).closest[0]):
+    seen = Passages.of(shooting, guess)
+    if not np.isfinite(dwell := seen.closest[0]):
         return None
+    if dwell > 0 and seen.is_border[seen.dwells == dwell][0]:
+        return polished(Touch.BEYOND, guess, _REACH)
     if dwell < 0:
         return polished(Touch.MISS, guess, _REACH)
     hit = polished(Touch.HIT, guess, _REACH)

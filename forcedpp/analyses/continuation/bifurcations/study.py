@@ -13,7 +13,7 @@ from forcedpp.analyses.phase_space.flows import over_durations
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.sections import return_map, stroboscope
 from forcedpp.analyses.phase_space.symmetry import Symmetry
-from forcedpp.analyses.phase_space.thresholds import Touch, has_moving_events, lenient
+from forcedpp.analyses.phase_space.thresholds import Touch, has_delicate_events, lenient
 from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.
@@ -84,8 +84,8 @@ class Study:
         return {self.section: self.system}
 
     @cached_property
-    def has_moving_events(self) -> bool:
-        return has_moving_events(self.system, self.window.free)
+    def has_delicate_events(self) -> bool:
+        return has_delicate_events(self.system, self.window.free)
 
     def adapted(
         self, system: System, shift: float, touch: int | None, recording: bool = False

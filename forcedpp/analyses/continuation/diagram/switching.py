@@ -243,7 +243,11 @@ def _beyond_end(study: Study, curve: Curve, end: int) -> Iterator[Seed]:
     cycle, place = shooting.cycles(values), values[shooting.place]
     if mesh.touch:
         return
-    if reason == End.GRAZES and curve.kind != Kind.BRANCH:
+    if reason == End.GRAZES and curve.kind == Kind.BRANCH:
+        fixed = np.eye(len(values))[-1]  # beyond a kink of a reset the branch goes on, either way
+        for way in (1, -1):
+            yield Seed(Kind.BRANCH, mesh, (values + way * _BRANCH_OFFSETS[0] * fixed)[None], fixed)
+    elif reason == End.GRAZES:
         if found := grazing_near(shooting, values):
             yield Seed(Kind.GRAZING, found[0].mesh, found[1].values)
     elif reason == End.DIES_OUT and curve.kind == Kind.BRANCH:
