@@ -27,6 +27,8 @@ from forcedpp.model.operations import SWITCHES
 
 # So many periods are run side by side: their rows then take a few megabytes.
 _AT_ONCE = 2**14
+# However rough the solver is, a period may magnify its error by this much and still count.
+_MAGNIFIED = 1e3
 # A maximum at the seam of two runs would be missed, and many lie at a period's end or at a round
 # share of it. So the runs for maxima meet at the first of these over the second.
 _SEAM, _PIECES = 7, 17
@@ -61,7 +63,7 @@ class Follower:
 
     def __init__(self, system: System, slack: float = CLOSED) -> None:
         self.system, self.model = stroboscope(system), system.model
-        self.slack = max(slack, system.noise / CLOSED**0.5)
+        self.slack = max(slack, _MAGNIFIED * system.accuracy)
         is_timed = self.model.is_unforced_flow
         self.totals = np.array([each.is_total and not is_timed for each in self.model.outputs])
         self._systems: dict[Chosen, tuple[System, list[int]]] = {}
