@@ -4,11 +4,11 @@ An orbit touches a threshold where it turns back close to it, or crosses it so s
 soon have turned back. The map is singular there, at grazing. Continuation needs it smooth on both
 sides, and so takes a model in which every touch is a miss, or one in which every touch is a hit.
 
-A comparison within a reset, as in a harvest that is made only above some stock, is a border. An
-event close to one is a touch too.
+A comparison within a reset, as in a harvest that is made only above some stock, is a border. So
+is a threshold over which a reset may carry the state. An event close to a border is a touch too.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
@@ -84,6 +84,8 @@ class _Threshold:
     def receding(self, event: Event, span: Node) -> Node:
         """Return the condition in which the threshold gives way to an orbit that would touch it."""
         assert event.when
+        if self.bend is ZERO:
+            return event.when
         tip = self.level - self.pace * self.pace / (2 * self.bend)
         room = apply("frozen", where(self.is_touched(tip, span), self.bend * span * span / 4, ZERO))
         moved = apply("step", self.comparison.args[0] - self.sense * room)
@@ -92,7 +94,7 @@ class _Threshold:
 
 @lru_cache(maxsize=64)
 def _thresholds(model: Model, span: Node) -> list[_Threshold]:
-    """Return the comparisons at which orbits can turn back. `span` is the time of a touch."""
+    """Return the comparisons of states in the conditions. `span` is the time of a touch."""
     states = [state(i) for i in range(len(model.states))]
     flow = dict(zip(states, model.equations, strict=True)) | {TIME: ONE}
     earlier = {x: x - span * rate for x, rate in flow.items()}
@@ -101,7 +103,7 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
         if not event.when or list(event.images) == states:
             continue
         steps = [node for node in walk([event.when]) if node.op == "step"]
-        for step in (node for node in steps if node in dependents([node], states)):
+        for step in _comparisons([event.when], len(states)):
             off, on = (substitute([event.when], {step: side})[0] for side in (ZERO, ONE))
             change = where(on, ONE, ZERO) - where(off, ONE, ZERO)
             level = -(sense := _sense(change, steps)) * step.args[0]
@@ -109,28 +111,54 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
             (bend,) = derivative([pace], flow)
             (jerk,) = derivative([bend], flow)
             decides = apply("magnitude", _unheld(substitute([change], earlier)[0]))
-            found += [_Threshold(k, step, sense, level, pace, bend, jerk, decides)] * (
-                bend is not ZERO
-            )
+            found.append(_Threshold(k, step, sense, level, pace, bend, jerk, decides))
     return found
 
 
-def _borders(event: Event) -> dict[Node, Node]:
-    """Return each comparison of states within a reset, with the relative distance beyond it."""
-    moving = dependents(event.images, map(state, range(len(event.images))))
-    steps = [node for node in walk(event.images) if node.op == "step" and node in moving]
-    return {
-        step: step.args[0] / apply("frozen", _BORDER_UNIT * rounding_scales(step.args)[0])
-        for step in steps
-    }
+def _beyond(argument: Node) -> Node:
+    return argument / apply("frozen", _BORDER_UNIT * rounding_scales([argument])[0])
 
 
-def _held_at_borders(event: Event, side: Node) -> Event:
-    sides = {
-        step: where(apply("less", apply("magnitude", beyond), number(TOUCH)), side, step)
-        for step, beyond in _borders(event).items()
-    }
-    return replace(event, images=tuple(substitute(event.images, sides)))
+def _is_near(beyond: Node) -> Node:
+    return apply("less", apply("magnitude", beyond), number(TOUCH))
+
+
+def _comparisons(roots: Sequence[Node], count: int) -> list[Node]:
+    moving = dependents(roots, map(state, range(count)))
+    return [node for node in walk(roots) if node.op == "step" and node in moving]
+
+
+def _after(event: Event, formula: Node) -> Node:
+    return substitute([formula], {state(i): image for i, image in enumerate(event.images)})[0]
+
+
+def _kicked(event: Event, thresholds: list[_Threshold]) -> list[_Threshold]:
+    """Return the thresholds over which an event at a set time could carry the state."""
+    return [t for t in thresholds if event.at and _after(event, t.level) is not t.level]
+
+
+def _borders(event: Event, thresholds: list[_Threshold]) -> list[Node]:
+    """Return the distances beyond an event's borders, from the state before it."""
+    own = [step.args[0] for step in _comparisons(event.images, len(event.images))]
+    return [*map(_beyond, own + [_after(event, -t.level) for t in _kicked(event, thresholds)])]
+
+
+def _held_at_borders(model: Model, thresholds: list[_Threshold], is_beyond: bool) -> list[Event]:
+    events, side = list(model.events), ONE if is_beyond else ZERO
+    for k, event in enumerate(model.events):
+        steps = _comparisons(event.images, len(model.states))
+        sides = {step: where(_is_near(_beyond(step.args[0])), side, step) for step in steps}
+        images = substitute(event.images, sides)
+        for each in _kicked(event, thresholds):
+            # An orbit that has only just been carried over, and is on its way back, is let go.
+            is_back = _is_near(_beyond(each.level)) * apply("less", ZERO, each.pace)
+            other = events[each.event]
+            events[each.event] = replace(other, guard=where(is_back, ZERO, other.guard))
+            both = (_after(event, image) for image in model.events[each.event].images)
+            is_reset = side * _after(event, is_back)
+            images = [where(is_reset, *pair) for pair in zip(both, images, strict=True)]
+        events[k] = replace(events[k], images=tuple(images))
+    return events
 
 
 def _closest(record: Node, levels: Iterable[Node]) -> Node:
@@ -165,7 +193,7 @@ def has_delicate_events(system: System, free: Collection[int]) -> bool:
     model, varied = system.model, {parameter(j) for j in free}
     phases = [event.at / (model.period or ONE) for event in model.events if event.at]
     is_moving = len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
-    return is_moving or any(map(_borders, model.events))
+    return is_moving or any(_borders(event, []) for event in model.events)
 
 
 def lenient(system: System, touch: Touch, recording: bool = False) -> System:
@@ -174,12 +202,12 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
     With `recording` it has one more state, which takes the level of the closest touch.
     """
     model, span, n = system.model, _span(system), system.dimension
-    events, turnings = list(model.events), list[Event]()
+    events, turnings, thresholds = list(model.events), list[Event](), _thresholds(model, span)
     if touch != Touch.AS_IT_FALLS:
-        events = [_held_at_borders(each, ONE if touch == Touch.BEYOND else ZERO) for each in events]
+        events = _held_at_borders(model, thresholds, touch == Touch.BEYOND)
     section = list(events_of(system.section))
     still = tuple(state(i) for i in range(n))
-    for each in _thresholds(model, span):
+    for each in thresholds:
         event, is_near = events[each.event], each.is_touched(each.level, span)
         if touch != Touch.AS_IT_FALLS:
             events[each.event] = replace(event, when=each.receding(event, span))
@@ -195,7 +223,7 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
     if not recording:
         return replace(system, model=replace(model, events=(*events, *turnings)))
     events = [
-        replace(event, images=(*event.images, _closest(state(n), _borders(own).values())))
+        replace(event, images=(*event.images, _closest(state(n), _borders(own, thresholds))))
         for event, own in zip(events, model.events, strict=True)
     ]
     scales = system.scales and replace(
@@ -225,7 +253,7 @@ def touches(
     """Measure some events of a `lenient` system, from the states just before them."""
     span, dwells = _span(system), np.full(events.shape, np.inf)
     is_flat, is_border = np.zeros((2, *events.shape), bool)
-    for j, each in enumerate(_thresholds(system.model, span)):
+    for j, each in enumerate(thresholds := _thresholds(system.model, span)):
         roots = [each.level, each.pace, each.bend, each.jerk * span, each.decides, span / TOUCH]
         found = evaluate(roots, parameters, states, times)
         level, pace, bend, change, decides, period = np.moveaxis(found, -1, 0)
@@ -237,7 +265,7 @@ def touches(
             is_own &= np.abs(dwell) < np.abs(dwells)
         dwells[is_own], is_flat[is_own] = dwell[is_own], (bend < np.abs(change))[is_own]
     for k, event in enumerate(system.model.events):
-        for beyond in _borders(event).values():
+        for beyond in _borders(event, thresholds):
             dwell = evaluate([beyond], parameters, states, times)[..., 0]
             is_own = (events == k) & (np.abs(dwell) < np.abs(dwells))
             dwells[is_own], is_border[is_own] = dwell[is_own], True

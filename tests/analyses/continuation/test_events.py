@@ -145,3 +145,12 @@ def test_an_unforced_neuron_returns_to_its_event():
     assert rows["time_period"] == pytest.approx(np.log(rows["I"] / (rows["I"] - 1)), rel=1e-8)
     assert np.ptp(rows["I"]) == pytest.approx(1.8)
     assert not len(found.rows("branches", period=0)["I"])  # v = I lies beyond the threshold
+
+
+@pytest.mark.long
+def test_a_kick_that_just_reaches_a_threshold_has_its_curve():
+    events = [{"at": 0, "set": {"v": "v + w"}}, {"when": "v > 1", "set": {"v": 0}}]
+    found = flow({"v": "-v"}, {"v": 0}, {"w": (0.2, 0.9), "T": (0.5, 2)}, events, "T")
+    kick, period = found.places("curves", kind="grazing").T
+    assert kick == pytest.approx(1 - np.exp(-period), abs=1e-8)
+    assert np.ptp(period) == pytest.approx(1.5)

@@ -88,7 +88,12 @@ def steps_to_grazing(defining: Branch, steps: Path, seen: Passages) -> int | Non
     has_arrived = (sizes[1:] < _GRAZING) & (sizes[1:] < sizes[:-1])
     for step in (has_passed | has_arrived).nonzero()[0].tolist():
         count = step + int(not has_passed[step])
-        if defining.kind != Kind.BRANCH or grazing_near(defining.shooting, steps.values[count]):
+        is_branch = defining.kind == Kind.BRANCH
+        if (
+            grazing_near(defining.shooting, steps.values[count])
+            if is_branch
+            else sizes[count] < TOUCH
+        ):
             return count
     return None
 
