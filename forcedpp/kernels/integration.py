@@ -1,8 +1,7 @@
 """The kernel of flows. Each lane has its own time and step, and waits for no other."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import reduce
 
 from forcedpp.kernels import variational
@@ -14,7 +13,7 @@ from forcedpp.kernels.extrapolation import Extrapolation
 from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.jumps import note_jump
+from forcedpp.kernels.jumps import JumpKeeper
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import lower
@@ -71,6 +70,7 @@ class Integration:
         self.done, self.tries, self.crossings, self.still = map(program.variable, [0.0] * 4)
         self.timetable = Timetable(pack, self.field)
         self.events = Events(self.walls, self.timetable, self._symbols, self.status)
+        self.jumps = JumpKeeper(self.stepper, self.frame, self.extrema, self._symbols, self.time)
         self.has_conditions = any(event.when for event in blueprint.events)
 
     def _time_of(self, piece: Lanes) -> Lanes:
@@ -126,8 +126,8 @@ class Integration:
         pack = self.pack
         self.timetable.begin(self.time.now)
         self.walls.fall(self._given(), self.time.now)
-        self._track(self._running())
-        self._clear_tallies(self._running())
+        self.jumps.track(self._running())
+        self.jumps.clear_tallies(self._running())
         with self.program.while_any(self._running):
             self._try_step(self._running())
         pack["status"].set(self.status.now)
@@ -211,7 +211,7 @@ class Integration:
         self.time.set(self.time.now + step, accepted)
         if self.has_conditions:
             self.events.pass_time(step, accepted)
-        self._track(accepted)
+        self.jumps.track(accepted)
         self.frame.orthogonalise(accepted)
         if self.frame.by_volume:
             self.frame.add_log_volume(stepper.output(stepper.increase, "trace").now, accepted)
@@ -249,30 +249,9 @@ class Integration:
             with self._jumping(due):
                 self.events.keep(goal, due)
 
-    @contextmanager
-    def _jumping(self, where: Mask) -> Iterator[None]:
-        """Surround what may change the field or the state at one instant."""
-        blueprint = self.pack.blueprint
-        self._track(where)
-        before = list(self.values.view(0, blueprint.dimension))
-        yield
-        self._track(where)
-        if blueprint.events or self.field.walls:
-            self.frame.orthogonalise(where, may_collapse=bool(blueprint.events))
-        if self.extrema and (blueprint.events or blueprint.tracked):
-            since = (self.time.now - self._time_of(self.piece.now)) * self.period
-            times = self.time.now, self.pack["time"].now + since
-            note_jump(self.extrema, self._symbols(), times, before, self.events.first.now, where)
-
-    def _track(self, where: Mask) -> None:
-        roots = self.field.in_coordinates(self.field.tracked)
-        found = self.stepper.evaluate(roots, self._symbols(), self.time.now, self.values)
-        for (i, _), value in zip(self.pack.blueprint.tracked, found, strict=True):
-            self.values[i] = where.select(value, self.values[i])
-
-    def _clear_tallies(self, where: Mask) -> None:
-        for i in self.pack.blueprint.tallies:
-            self.values[i] = where.select(0.0, self.values[i])
+    def _jumping(self, where: Mask) -> AbstractContextManager[None]:
+        since = (self.time.now - self._time_of(self.piece.now)) * self.period
+        return self.jumps.around(self.pack["time"].now + since, self.events.first, where)
 
     def _is_at_rest(self, active: Mask) -> Mask:
         stepper, noise = self.stepper, self.pack.setting("exact_return")
@@ -340,7 +319,7 @@ class Integration:
                 is_due = arrived & self.done.now.equals(self.due.now)
                 recorder.record(pack["time"].now, is_due)
                 self.due.set(self.due.now + recorder.stride, is_due)
-            self._clear_tallies(arrived & self._running())
+            self.jumps.clear_tallies(arrived & self._running())
 
 
 def integrate(pack: Pack) -> None:

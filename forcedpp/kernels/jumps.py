@@ -1,37 +1,76 @@
-"""What a kernel that observes notes of a jump of the state: its two sides, and any maximum."""
+"""What goes with a jump of a flow: its tangents, its outputs, and the note of both its sides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 from forcedpp.kernels.extrema import Extrema
+from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.lowering import Values
+from forcedpp.kernels.program import Array
+from forcedpp.kernels.stepper import Stepper
+from forcedpp.model.graph import Node
 
 # A change within this many times the solver's error is no jump, but an output being set anew.
 _NEGLIGIBLE = 100.0
 
 
-def note_jump(
-    extrema: Extrema,
-    symbols: Values,
-    times: tuple[Lanes, Lanes],
-    before: Sequence[Lanes],
-    event: Lanes,
-    where: Mask,
-) -> None:
-    """`times` are the phase and the model time since the call began. `event` is -1 for none."""
-    stepper, pack = extrema.stepper, extrema.pack
-    after = list(stepper.values.view(0, len(before)))
-    rates = stepper.evaluate(stepper.field.velocity, symbols, times[0], stepper.values)
-    jumps = [
-        where & (abs(new - old) > _NEGLIGIBLE * stepper.tolerance * (abs(new) + abs(old)))
-        for old, new in zip(before, after, strict=True)
-    ]
-    for i, has_jumped in enumerate(jumps):
-        with pack.program.if_any(has_jumped):
-            extrema.jump(i, before[i], rates[i], has_jumped)
-    is_noted, count = any_of(jumps) | (where & (event >= 0.0)), pack["jumps"]
-    fits = is_noted & (count.now < pack.setting("jumps"))
-    with pack.program.if_any(fits):
-        values = [*before, *after, times[1], event]
-        pack.write("parts", pack.whole_setting("jumps"), count.now, values, fits)
-    count.set(count.now + 1, is_noted)
+@dataclass(frozen=True)
+class JumpKeeper:
+    stepper: Stepper
+    frame: Frame
+    extrema: Extrema | None  # if the kernel observes
+    symbols: Callable[[], Values]
+    time: Array
+
+    def _evaluate(self, roots: Sequence[Node]) -> list[Lanes]:
+        return self.stepper.evaluate(roots, self.symbols(), self.time.now, self.stepper.values)
+
+    def track(self, where: Mask) -> None:
+        """Set the outputs to their formulas, so that they are integrated within one step only."""
+        field, values = self.stepper.field, self.stepper.values
+        found = self._evaluate(field.in_coordinates(field.tracked))
+        for (i, _), value in zip(field.blueprint.tracked, found, strict=True):
+            values[i] = where.select(value, values[i])
+
+    def clear_tallies(self, where: Mask) -> None:
+        values = self.stepper.values
+        for i in self.stepper.field.blueprint.tallies:
+            values[i] = where.select(0.0, values[i])
+
+    @contextmanager
+    def around(self, elapsed: Lanes, event: Array, where: Mask) -> Iterator[None]:
+        """Surround what may change the field or the state at one instant.
+
+        `elapsed` is the model time since the call began. `event` will hold the cause, or -1.
+        """
+        field, blueprint = self.stepper.field, self.stepper.field.blueprint
+        self.track(where)
+        before = list(self.stepper.values.view(0, blueprint.dimension))
+        yield
+        self.track(where)
+        if blueprint.events or field.walls:
+            self.frame.orthogonalise(where, may_collapse=bool(blueprint.events))
+        if self.extrema and (blueprint.events or blueprint.tracked):
+            self._note(self.extrema, before, elapsed, event.now, where)
+
+    def _note(
+        self, extrema: Extrema, before: list[Lanes], elapsed: Lanes, event: Lanes, where: Mask
+    ) -> None:
+        stepper, pack = self.stepper, self.stepper.pack
+        after = list(stepper.values.view(0, len(before)))
+        rates, least = self._evaluate(stepper.field.velocity), _NEGLIGIBLE * stepper.tolerance
+        jumps = [
+            where & (abs(new - old) > least * (abs(new) + abs(old)))
+            for old, new in zip(before, after, strict=True)
+        ]
+        for i, has_jumped in enumerate(jumps):
+            with pack.program.if_any(has_jumped):
+                extrema.jump(i, before[i], rates[i], has_jumped)
+        is_noted, count = any_of(jumps) | (where & (event >= 0.0)), pack["jumps"]
+        fits = is_noted & (count.now < pack.setting("jumps"))
+        with pack.program.if_any(fits):
+            values = [*before, *after, elapsed, event]
+            pack.write("parts", pack.whole_setting("jumps"), count.now, values, fits)
+        count.set(count.now + 1, is_noted)

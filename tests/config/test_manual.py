@@ -10,7 +10,9 @@ from forcedpp.config.schema import Config, ModelSection, Range
 from forcedpp.model.functions import FUNCTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
-CONFIG, MODELS = ((DOCS / name).read_text(encoding="utf-8") for name in ("config.md", "models.md"))
+CONFIG, MODELS, EVENTS = (
+    (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in ("config", "models", "events")
+)
 
 
 @pytest.mark.parametrize("block", re.findall(r"```yaml\n(.*?)```", CONFIG + MODELS, re.DOTALL))
@@ -31,3 +33,8 @@ def test_every_key_function_limit_and_model_is_listed():
     assert sorted(stated) == sorted(f"{v:,}" for k, v in vars(limits).items() if k.isupper())
     names = [*bundled.model_paths(), *bundled.examples()]
     assert [name for name in names if f"`{name}`" not in MODELS] == []
+
+
+@pytest.mark.parametrize("block", re.findall(r"```yaml\n(.*?)```", EVENTS, re.DOTALL))
+def test_an_example_of_events_loads(read, block):
+    assert read(block).model.events

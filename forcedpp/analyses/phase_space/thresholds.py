@@ -1,22 +1,19 @@
 """The thresholds at which a flow's events happen: states beyond them, and touches of them.
 
 An orbit touches a threshold where it turns back close to it, or crosses it so slowly that it would
-soon have turned back. The map is singular there, at grazing. Continuation needs it smooth on both
-sides, and so takes a model in which every touch is a miss, or one in which every touch is a hit.
+soon have turned back. The map is singular there, at grazing.
 
 A comparison within a reset, as in a harvest that is made only above some stock, is a border. So
 is a threshold over which a reset may carry the state. An event close to a border is a touch too.
 """
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from enum import IntEnum
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from forcedpp.kernels.blueprint import at_events, events_of
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Event, Model
 from forcedpp.model.derivatives import derivative
@@ -43,17 +40,6 @@ from forcedpp.model.rounding import rounding_scales
 TOUCH = 0.02
 # Distances from a border count in this share of the terms that are compared.
 _BORDER_UNIT = 0.1
-# The state that records a touch starts at this, which no level reaches.
-UNTOUCHED = 1e25
-
-
-class Touch(IntEnum):
-    """What becomes of a touch."""
-
-    AS_IT_FALLS = 0
-    MISS = 1
-    HIT = 2  # the event happens at the turning point
-    BEYOND = 3  # a border's comparison is true; in the other two it is false
 
 
 class Touches(NamedTuple):
@@ -67,7 +53,7 @@ class Touches(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Threshold:
+class Threshold:
     event: int
     comparison: Node  # a `step` of the event's condition
     sense: float  # 1 if its turning true makes the condition true, and -1 if false
@@ -81,19 +67,9 @@ class _Threshold:
         """A parabola whose tip is this far from the threshold is within it for less than `span`."""
         return apply("less", 8 * apply("magnitude", depth), self.bend * span * span) * self.decides
 
-    def receding(self, event: Event, span: Node) -> Node:
-        """Return the condition in which the threshold gives way to an orbit that would touch it."""
-        assert event.when
-        if self.bend is ZERO:
-            return event.when
-        tip = self.level - self.pace * self.pace / (2 * self.bend)
-        room = apply("frozen", where(self.is_touched(tip, span), self.bend * span * span / 4, ZERO))
-        moved = apply("step", self.comparison.args[0] - self.sense * room)
-        return substitute([event.when], {self.comparison: moved})[0]
-
 
 @lru_cache(maxsize=64)
-def _thresholds(model: Model, span: Node) -> list[_Threshold]:
+def thresholds_of(model: Model, span: Node) -> list[Threshold]:
     """Return the comparisons of states in the conditions. `span` is the time of a touch."""
     states = [state(i) for i in range(len(model.states))]
     flow = dict(zip(states, model.equations, strict=True)) | {TIME: ONE}
@@ -103,7 +79,7 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
         if not event.when or list(event.images) == states:
             continue
         steps = [node for node in walk([event.when]) if node.op == "step"]
-        for step in _comparisons([event.when], len(states)):
+        for step in comparisons_in([event.when], len(states)):
             off, on = (substitute([event.when], {step: side})[0] for side in (ZERO, ONE))
             change = where(on, ONE, ZERO) - where(off, ONE, ZERO)
             level = -(sense := _sense(change, steps)) * step.args[0]
@@ -111,62 +87,41 @@ def _thresholds(model: Model, span: Node) -> list[_Threshold]:
             (bend,) = derivative([pace], flow)
             (jerk,) = derivative([bend], flow)
             decides = apply("magnitude", _unheld(substitute([change], earlier)[0]))
-            found.append(_Threshold(k, step, sense, level, pace, bend, jerk, decides))
+            found.append(Threshold(k, step, sense, level, pace, bend, jerk, decides))
     return found
 
 
-def _beyond(argument: Node) -> Node:
+def distance_beyond(argument: Node) -> Node:
     return argument / apply("frozen", _BORDER_UNIT * rounding_scales([argument])[0])
 
 
-def _is_near(beyond: Node) -> Node:
+def is_at_border(beyond: Node) -> Node:
     return apply("less", apply("magnitude", beyond), number(TOUCH))
 
 
-def _comparisons(roots: Sequence[Node], count: int) -> list[Node]:
+def comparisons_in(roots: Sequence[Node], count: int) -> list[Node]:
     moving = dependents(roots, map(state, range(count)))
     return [node for node in walk(roots) if node.op == "step" and node in moving]
 
 
-def _after(event: Event, formula: Node) -> Node:
+def just_after(event: Event, formula: Node) -> Node:
     return substitute([formula], {state(i): image for i, image in enumerate(event.images)})[0]
 
 
-def _kicked(event: Event, thresholds: list[_Threshold]) -> list[_Threshold]:
+def kicked_over(event: Event, thresholds: list[Threshold]) -> list[Threshold]:
     """Return the thresholds over which an event at a set time could carry the state."""
-    return [t for t in thresholds if event.at and _after(event, t.level) is not t.level]
+    return [t for t in thresholds if event.at and just_after(event, t.level) is not t.level]
 
 
-def _borders(event: Event, thresholds: list[_Threshold]) -> list[Node]:
+def borders_of(event: Event, thresholds: list[Threshold]) -> list[Node]:
     """Return the distances beyond an event's borders, from the state before it."""
-    own = [step.args[0] for step in _comparisons(event.images, len(event.images))]
-    return [*map(_beyond, own + [_after(event, -t.level) for t in _kicked(event, thresholds)])]
-
-
-def _held_at_borders(model: Model, thresholds: list[_Threshold], is_beyond: bool) -> list[Event]:
-    events, side = list(model.events), ONE if is_beyond else ZERO
-    for k, event in enumerate(model.events):
-        steps = _comparisons(event.images, len(model.states))
-        sides = {step: where(_is_near(_beyond(step.args[0])), side, step) for step in steps}
-        images = substitute(event.images, sides)
-        for each in _kicked(event, thresholds):
-            # An orbit that has only just been carried over, and is on its way back, is let go.
-            is_back = _is_near(_beyond(each.level)) * apply("less", ZERO, each.pace)
-            other = events[each.event]
-            events[each.event] = replace(other, guard=where(is_back, ZERO, other.guard))
-            both = (_after(event, image) for image in model.events[each.event].images)
-            is_reset = side * _after(event, is_back)
-            images = [where(is_reset, *pair) for pair in zip(both, images, strict=True)]
-        events[k] = replace(events[k], images=tuple(images))
-    return events
-
-
-def _closest(record: Node, levels: Iterable[Node]) -> Node:
-    for level in levels:
-        record = where(
-            apply("less", *(apply("magnitude", x) for x in (level, record))), level, record
+    own = [step.args[0] for step in comparisons_in(event.images, len(event.images))]
+    return [
+        *map(
+            distance_beyond,
+            own + [just_after(event, -t.level) for t in kicked_over(event, thresholds)],
         )
-    return record
+    ]
 
 
 def _unheld(formula: Node) -> Node:
@@ -184,7 +139,7 @@ def _sense(change: Node, steps: list[Node]) -> float:
     return next((each.value for each in changes if each.op == "number" and each.value), 1.0)
 
 
-def _span(system: System) -> Node:
+def touch_span(system: System) -> Node:
     return TOUCH * (system.model.period or number(2 * np.pi * system.time_scale))
 
 
@@ -193,54 +148,7 @@ def has_delicate_events(system: System, free: Collection[int]) -> bool:
     model, varied = system.model, {parameter(j) for j in free}
     phases = [event.at / (model.period or ONE) for event in model.events if event.at]
     is_moving = len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
-    return is_moving or any(_borders(event, []) for event in model.events)
-
-
-def lenient(system: System, touch: Touch, recording: bool = False) -> System:
-    """Return the system in which touches go as stated, with an event at each turning point.
-
-    With `recording` it has one more state, which takes the level of the closest touch.
-    """
-    model, span, n = system.model, _span(system), system.dimension
-    events, turnings, thresholds = list(model.events), list[Event](), _thresholds(model, span)
-    if touch != Touch.AS_IT_FALLS:
-        events = _held_at_borders(model, thresholds, touch == Touch.BEYOND)
-    section = list(events_of(system.section))
-    still = tuple(state(i) for i in range(n))
-    for each in thresholds:
-        event, is_near = events[each.event], each.is_touched(each.level, span)
-        if touch != Touch.AS_IT_FALLS:
-            events[each.event] = replace(event, when=each.receding(event, span))
-        images = event.images if touch == Touch.HIT else still
-        if touch != Touch.HIT:  # a miss is seen from any distance
-            is_near = where(apply("less", ZERO, each.level), each.decides, is_near)
-        if recording:
-            images += (_closest(state(n), [each.level]),)
-        if touch == Touch.HIT and each.event in section:
-            section.append(len(events) + len(turnings))
-        turnings.append(Event(images, when=apply("step", each.pace), guard=is_near))
-    system = system.with_section(at_events(*section)) if section else system
-    if not recording:
-        return replace(system, model=replace(model, events=(*events, *turnings)))
-    events = [
-        replace(event, images=(*event.images, _closest(state(n), _borders(own, thresholds))))
-        for event, own in zip(events, model.events, strict=True)
-    ]
-    scales = system.scales and replace(
-        system.scales,
-        sizes=(*system.scales.sizes, 1.0),
-        amounts=(*system.scales.amounts, False),
-        mortal=(*system.scales.mortal, False),
-    )
-    model = replace(
-        model,
-        states=(*model.states, ""),
-        equations=(*model.equations, ZERO),
-        start=(*model.start, number(UNTOUCHED)),
-        region=None,
-        events=(*events, *turnings),
-    )
-    return replace(system, model=model, scales=scales, escape=max(system.escape, 2 * UNTOUCHED))
+    return is_moving or any(borders_of(event, []) for event in model.events)
 
 
 def touches(
@@ -251,9 +159,9 @@ def touches(
     times: np.ndarray,
 ) -> Touches:
     """Measure some events of a `lenient` system, from the states just before them."""
-    span, dwells = _span(system), np.full(events.shape, np.inf)
+    span, dwells = touch_span(system), np.full(events.shape, np.inf)
     is_flat, is_border = np.zeros((2, *events.shape), bool)
-    for j, each in enumerate(thresholds := _thresholds(system.model, span)):
+    for j, each in enumerate(thresholds := thresholds_of(system.model, span)):
         roots = [each.level, each.pace, each.bend, each.jerk * span, each.decides, span / TOUCH]
         found = evaluate(roots, parameters, states, times)
         level, pace, bend, change, decides, period = np.moveaxis(found, -1, 0)
@@ -265,7 +173,7 @@ def touches(
             is_own &= np.abs(dwell) < np.abs(dwells)
         dwells[is_own], is_flat[is_own] = dwell[is_own], (bend < np.abs(change))[is_own]
     for k, event in enumerate(system.model.events):
-        for beyond in _borders(event, thresholds):
+        for beyond in borders_of(event, thresholds):
             dwell = evaluate([beyond], parameters, states, times)[..., 0]
             is_own = (events == k) & (np.abs(dwell) < np.abs(dwells))
             dwells[is_own], is_border[is_own] = dwell[is_own], True

@@ -132,3 +132,15 @@ def test_ten_patches_in_step_flip_like_one(first_flip):
     settings = {"max_period": 1, "search": False, "seeds": [{"state": {}}], "step": 0.1}
     found = Diagram(flow(equations, start, {"K": (0.7, 0.85)}, settings, period=1))
     assert found.values("flip") == approx([first_flip], abs=1e-9)
+
+
+@pytest.mark.long
+def test_a_disease_free_branch_is_whole_however_fast_the_disease_would_grow():
+    equations = {
+        "S": "0.02*(1 - S) - 480*(1 + eps*cos(2*pi*t))*S*I",
+        "I": "480*(1 + eps*cos(2*pi*t))*S*I - 28*I",
+    }
+    start, ranges = {"S": 0.06, "I": 5e-4}, {"eps": (0, 0.04)}
+    found = Diagram(config(equations, start, ranges, {"max_period": 1}, "flow", period=1))
+    assert set(found.rows("ends")["reason"]) == {"it leaves the window"}
+    assert np.log(found.rows("branches", I=0)["modulus_1"]) == pytest.approx(452, rel=1e-8)

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.bifurcations.linearisation import linearise
 from forcedpp.analyses.continuation.bifurcations.newton import Monitor
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
@@ -21,6 +22,9 @@ MOST_STRETCH = 1e3
 # A new mesh aims at this. Below the second figure, half as many segments still meet that aim.
 _AIMED_STRETCH, _LEAST_STRETCH = 50.0, 7.0
 MOST_PIECES = 512
+# Segments are joined only if an invader grows by less than this in each. Derivatives hold the
+# square of its growth over the joined one, which must not overflow.
+_MOST_INVASION = 1e60
 # A curve that fails is tried with so many times the segments. Noise may grow within a segment whose
 # ends show no stretching, as it does where a cycle first contracts and then expands.
 RETRY_FACTOR = 4
@@ -63,10 +67,17 @@ def better_mesh(
         and MOST_STRETCH < monitors[-1, Monitor.STRENGTH] < np.inf
     ):
         return finer_mesh(shooting, values, RETRY_FACTOR)
-    if pieces >= 2 * fewest and stretches.max() < _LEAST_STRETCH:
+    if pieces >= 2 * fewest and stretches.max() < _LEAST_STRETCH and not _soars(shooting, values):
         halved = fewest * 2 ** (((pieces - 1) // fewest).bit_length() - 1)
         return _with_pieces(shooting, values, halved)
     return None
+
+
+def _soars(shooting: Shooting, values: np.ndarray) -> bool:
+    """Tell whether a trace of an absent population grows too much for longer segments."""
+    if not shooting.absent(values[None]).any():
+        return False
+    return not np.abs(linearise(shooting, values[None]).blocks).max() < _MOST_INVASION
 
 
 def _with_pieces(shooting: Shooting, values: np.ndarray, pieces: int) -> Mesh:

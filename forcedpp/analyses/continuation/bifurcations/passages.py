@@ -14,7 +14,8 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch,
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
-from forcedpp.analyses.phase_space.thresholds import TOUCH, Touch, touches
+from forcedpp.analyses.phase_space.lenient import Touch
+from forcedpp.analyses.phase_space.thresholds import TOUCH, touches
 
 # A curve has come to grazing once a touch takes less than this share of a period.
 _GRAZING = 3e-3

@@ -22,7 +22,7 @@ class Mesh:
     lap's segments takes the time `step`, but for the last, which runs on to the section.
 
     With events, all nodes of a forced flow may lie later by the share `shift` of a period. A
-    grazing cycle is one of a model in which each `touch` goes as `thresholds.Touch` says.
+    grazing cycle is one of a model in which each `touch` goes as `lenient.Touch` says.
     """
 
     period: int

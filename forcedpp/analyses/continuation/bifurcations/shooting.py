@@ -15,8 +15,8 @@ from forcedpp.analyses.continuation.bifurcations.records import Mesh
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.phase_space.faces import on_face
 from forcedpp.analyses.phase_space.flows import right_sides
+from forcedpp.analyses.phase_space.lenient import UNTOUCHED
 from forcedpp.analyses.phase_space.metric import nearest_turn
-from forcedpp.analyses.phase_space.thresholds import UNTOUCHED
 from forcedpp.kernels.system import REST_OF_LAP, Gradient, Jet, Span, System
 
 # A change of all states by a factor e counts as this share of the window.

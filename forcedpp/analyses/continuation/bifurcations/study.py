@@ -10,10 +10,11 @@ from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.cycles.capture import finer
 from forcedpp.analyses.phase_space.conservation import Elimination
 from forcedpp.analyses.phase_space.flows import over_durations
+from forcedpp.analyses.phase_space.lenient import Touch, lenient
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.sections import return_map, stroboscope
 from forcedpp.analyses.phase_space.symmetry import Symmetry
-from forcedpp.analyses.phase_space.thresholds import Touch, has_delicate_events, lenient
+from forcedpp.analyses.phase_space.thresholds import has_delicate_events
 from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.

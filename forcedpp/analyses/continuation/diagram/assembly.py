@@ -22,7 +22,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.two_way import Leg
 from forcedpp.analyses.cycles.floquet import floquet
 from forcedpp.analyses.phase_space.flows import over_durations
-from forcedpp.analyses.phase_space.thresholds import Touch
+from forcedpp.analyses.phase_space.lenient import Touch
 from forcedpp.kernels.status import Status
 
 # An event this near a computed point, as a share of the step, needs no row of its own.
