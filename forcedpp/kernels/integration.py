@@ -76,7 +76,8 @@ class Integration:
     def _time_of(self, piece: Lanes) -> Lanes:
         """Return the time at which a piece of the period begins."""
         time = piece / self.pieces
-        return time + self.pack.setting("phase") if self.pack.blueprint.events else time
+        is_smooth = not (self.field.walls or self.pack.blueprint.events)
+        return time if is_smooth else time + self.pack.setting("phase")
 
     def _load_orbits(self) -> list[Lanes]:
         pack, n = self.pack, self.pack.blueprint.dimension

@@ -62,7 +62,7 @@ class Settings(NamedTuple):
     parts: int = 0  # of a map's leg, in each of which the extremes are gathered
     exact_return: float = 0.0  # a return this close is not bettered by a later one
     jumps: int = 0  # room for each orbit of a flow, which has them in place of parts
-    phase: float = 0.0  # the share of a period at which those of a flow with events begin
+    phase: float = 0.0  # the share of a period at which those of a flow with events or walls begin
 
 
 @lru_cache(maxsize=256)

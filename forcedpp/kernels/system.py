@@ -135,7 +135,7 @@ class System:
     most_steps: int | None = None  # in one piece of a period, before an orbit is given up
     batch: Batch | None = None
     scales: Scales | None = None
-    phase: float = 0.0  # the share of a period at which a forced flow with events is sampled
+    phase: float = 0.0  # the share of a period at which a flow with events or switches is sampled
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

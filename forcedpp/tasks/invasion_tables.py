@@ -10,17 +10,16 @@ from forcedpp.analyses.invasion.reproduction import Flaw, Numbers
 from forcedpp.analyses.invasion.residents import Residents
 from forcedpp.analyses.invasion.thresholds import Thresholds
 from forcedpp.kernels.columns import Columns
-from forcedpp.kernels.status import Status
 from forcedpp.model.evaluation import evaluate
 from forcedpp.results.layout import start_column
 from forcedpp.results.parts import Column, Labels, Rows, Tile
 from forcedpp.tasks.invasion_settings import Plan
-from forcedpp.tasks.verdict_columns import REGIMES
+from forcedpp.tasks.verdict_columns import REGIMES, STOPS
 
 OUTCOMES = ("grows", "declines", "neutral", "unknown")
 GROWS, DECLINES, NEUTRAL, UNKNOWN = range(len(OUTCOMES))
 KINDS = ("crossing", "jump", "undecided")
-_FLAWS, _STOPS = (tuple(each.name.lower() * bool(each) for each in kind) for kind in (Flaw, Status))
+_FLAWS = tuple(flaw.name.lower() * bool(flaw) for flaw in Flaw)
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def invasion_rows(plan: Plan, findings: Findings) -> Rows:
     last: dict[str, Column] = {
         "lyapunov_1": residents.exponent,
         "basin_fraction": residents.share,
-        "stopped": Labels(np.maximum(residents.status, rates.status), _STOPS),
+        "stopped": Labels(np.maximum(residents.status, rates.status), STOPS),
         "flaw": Labels(numbers.flaw, _FLAWS),
     }
     return Rows(rows.named, {**rows.own, **last})

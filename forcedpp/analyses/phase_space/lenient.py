@@ -4,7 +4,7 @@ Newton's method for a grazing cycle tries states on both sides of it. So it take
 every touch is a miss, or one in which every touch is a hit. A solution is a true cycle.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from enum import IntEnum
 
@@ -16,6 +16,7 @@ from forcedpp.analyses.phase_space.thresholds import (
     is_at_border,
     just_after,
     kicked_over,
+    moving_edges,
     thresholds_of,
     touch_span,
 )
@@ -46,10 +47,11 @@ class Touch(IntEnum):
     BEYOND = 3  # a border's comparison is true; in the other two it is false
 
 
-def lenient(system: System, touch: Touch, recording: bool = False) -> System:
+def lenient(system: System, touch: Touch, free: Collection[int], recording: bool = False) -> System:
     """Return the system in which touches go as stated, with an event at each turning point.
 
-    With `recording` it has one more state, which takes the level of the closest touch.
+    Each edge of the forcing that the `free` parameters move gets one too. With `recording` the
+    system has one more state, which takes the level of the closest touch.
     """
     model, span, n = system.model, touch_span(system), system.dimension
     events, turnings, thresholds = list(model.events), list[Event](), thresholds_of(model, span)
@@ -69,6 +71,8 @@ def lenient(system: System, touch: Touch, recording: bool = False) -> System:
         if touch == Touch.HIT and each.event in section:
             section.append(len(events) + len(turnings))
         turnings.append(Event(images, when=apply("step", each.pace), guard=is_near))
+    kept = (*still, state(n)) if recording else still
+    turnings += [Event(kept, when=edge) for edge in moving_edges(model, free)]
     system = system.with_section(at_events(*section)) if section else system
     if not recording:
         return replace(system, model=replace(model, events=(*events, *turnings)))

@@ -34,6 +34,7 @@ from forcedpp.model.graph import (
     walk,
     where,
 )
+from forcedpp.model.operations import SWITCHES
 from forcedpp.model.rounding import rounding_scales
 
 # A touch spends less than this share of a period beyond the threshold, or misses it by as little.
@@ -143,12 +144,30 @@ def touch_span(system: System) -> Node:
     return TOUCH * (system.model.period or number(2 * np.pi * system.time_scale))
 
 
-def has_delicate_events(system: System, free: Collection[int]) -> bool:
-    """Tell whether an event has a border, or a phase that follows the state or these parameters."""
+def moving_edges(model: Model, free: Collection[int]) -> list[Node]:
+    """Return conditions that come true at the edges of the forcing which these parameters move."""
+    if model.kind == "map" or not model.period:
+        return []
+    varied = {parameter(j) for j in free} - set(walk([model.period]))
+    timed, moved = (dependents(model.equations, each) for each in ([TIME], varied))
+    stateful, edges = dependents(model.equations, map(state, range(len(model.states)))), []
+    for node in walk(model.equations):
+        if node.op in SWITCHES and node in timed and node in moved and node not in stateful:
+            is_early = node if node.op == "step" else apply("step", node + 0.5 - node.args[0])
+            edges += [is_early, ONE - is_early]
+    return edges
+
+
+def has_passages(system: System, free: Collection[int]) -> bool:
+    """Tell whether a reset has a border, or a jump's phase follows the state or the parameters."""
     model, varied = system.model, {parameter(j) for j in free}
     phases = [event.at / (model.period or ONE) for event in model.events if event.at]
     is_moving = len(phases) < len(model.events) or not varied.isdisjoint(walk(phases))
-    return is_moving or any(borders_of(event, []) for event in model.events)
+    return (
+        is_moving
+        or bool(moving_edges(model, free))
+        or any(borders_of(event, []) for event in model.events)
+    )
 
 
 def touches(

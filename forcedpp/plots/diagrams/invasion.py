@@ -14,7 +14,7 @@ from forcedpp.plots.canvas import Canvas, part_of
 from forcedpp.plots.content import LevelSets, Mark, Pen, Readings, Rug, Rule
 from forcedpp.plots.diagram import Depth, Styled
 from forcedpp.plots.diagrams.limit_sets import MOST_KEYS
-from forcedpp.plots.diagrams.value_charts import _scale_about_zero
+from forcedpp.plots.diagrams.value_charts import scale_about_zero
 from forcedpp.plots.diagrams.values import FEW_VALUES
 from forcedpp.plots.options import Interval
 from forcedpp.plots.palette import DIVERGING, Scale
@@ -191,7 +191,7 @@ class InvasionChart(InvasionDiagram):
     def _scale(self, column: str, shades: np.ndarray) -> Scale:
         """The colours of R0 are even in its logarithm, and `shades` has that."""
         is_rate = column == "growth_rate"
-        low, high = _scale_about_zero(shades)
+        low, high = scale_about_zero(shades)
         if self.scale and not is_rate and self.scale[0] <= 0:
             raise InputError(
                 "the colours of R0 are even in its logarithm, so 'scale' must be above 0"

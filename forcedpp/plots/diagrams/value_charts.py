@@ -65,7 +65,7 @@ class LyapunovChart(NumberChart):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         sheet = self.chart_sheet(canvas, analysis)
         values = sheet.numbers(exponent_column(analysis, self.exponent))
-        low, high = self.scale or _scale_about_zero(values[np.isfinite(values)])
+        low, high = self.scale or scale_about_zero(values[np.isfinite(values)])
         which = "largest Lyapunov exponent" if self.exponent == 1 else f"exponent {self.exponent}"
         scale = Scale(which, low, high, DIVERGING)
         if low < 0 < high:
@@ -120,7 +120,7 @@ def exponent_column(analysis: Analysis, number: int) -> Own:
     return Own(f"lyapunov_{number}")
 
 
-def _scale_about_zero(values: np.ndarray) -> tuple[float, float]:
+def scale_about_zero(values: np.ndarray) -> tuple[float, float]:
     """Return ends for the scale such that noise about zero stays white, and does not look red."""
     if not values.any():
         return -1.0, 1.0

@@ -154,3 +154,11 @@ def test_a_kick_that_just_reaches_a_threshold_has_its_curve():
     kick, period = found.places("curves", kind="grazing").T
     assert kick == pytest.approx(1 - np.exp(-period), abs=1e-8)
     assert np.ptp(period) == pytest.approx(1.5)
+
+
+@pytest.mark.long
+def test_a_branch_goes_on_where_the_end_of_a_season_passes_a_node():
+    equations = {"x": "x*(4*(mod(t - 0.8, 1) < length) - 2 - x)"}
+    found = Diagram(config(equations, {"x": 1}, {"length": (0.1, 0.9)}, SHORT, "flow", period=1))
+    assert set(found.rows("ends")["reason"]) == {"it leaves the window"}
+    assert found.values("transcritical") == pytest.approx([0.5], abs=1e-9)

@@ -108,7 +108,7 @@ def are_feasible(shooting: Shooting, values: np.ndarray) -> np.ndarray:
 def are_overdue(shooting: Shooting, values: np.ndarray) -> np.ndarray:
     """Tell which cycles lie beyond a threshold, where no orbit from elsewhere stays."""
     study = shooting.study
-    if not study.has_delicate_events or shooting.mesh.touch:
+    if not study.has_passages or shooting.mesh.touch:
         return np.zeros(len(values), bool)
     strobes, parameters = shooting.strobes(values), shooting.parameters(values)[:, None]
     return np.all(is_overdue(study.system.model, strobes, parameters), axis=1)

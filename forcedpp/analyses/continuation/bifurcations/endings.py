@@ -113,7 +113,7 @@ class CycleDomain:
 
     @property
     def _has_passages(self) -> bool:
-        return self.shooting.period > 0 and self.shooting.study.has_delicate_events
+        return self.shooting.period > 0 and self.shooting.study.has_passages
 
     @property
     def _may_meet_image(self) -> bool:

@@ -1,7 +1,8 @@
 """A cycle's passages through its events: keeping the nodes off them, and ending at grazing.
 
-A node's state jumps when an event passes over it. So the mesh is shifted in time before that
-happens, and the curve goes on as the same smooth one. At grazing the curve does end.
+A node's state jumps when an event passes over it, and has a kink when an edge of the forcing does.
+So the mesh is shifted in time before that happens, and the curve goes on as the same smooth one. At
+grazing the curve does end.
 """
 
 from dataclasses import dataclass, replace
@@ -139,7 +140,9 @@ def grazing_near(shooting: Shooting, values: np.ndarray) -> tuple[Shooting, Corr
 
 def clear_mesh(shooting: Shooting, seen: Passages, row: int) -> Mesh | None:
     """Return a mesh whose nodes are well away from one cycle's events, if the present are not."""
-    is_kept_off = seen.is_event[row] | (np.abs(seen.dwells[row]) < 2 * TOUCH)
+    sizes = np.abs(seen.dwells[row])
+    is_far_turn = ~seen.is_event[row] & np.isfinite(sizes) & (sizes >= 2 * TOUCH)
+    is_kept_off = np.isfinite(seen.phases[row]) & ~is_far_turn
     if shooting.is_return_map or not is_kept_off.any():
         return None
     mesh, pieces = shooting.mesh, shooting.pieces

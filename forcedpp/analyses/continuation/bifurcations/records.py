@@ -21,7 +21,7 @@ class Mesh:
     A limit cycle's periods are its laps from one crossing of the `section` to the next. Each of a
     lap's segments takes the time `step`, but for the last, which runs on to the section.
 
-    With events, all nodes of a forced flow may lie later by the share `shift` of a period. A
+    With jumps, all nodes of a forced flow may lie later by the share `shift` of a period. A
     grazing cycle is one of a model in which each `touch` goes as `lenient.Touch` says.
     """
 

@@ -14,7 +14,7 @@ from forcedpp.analyses.phase_space.lenient import Touch, lenient
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.sections import return_map, stroboscope
 from forcedpp.analyses.phase_space.symmetry import Symmetry
-from forcedpp.analyses.phase_space.thresholds import has_delicate_events
+from forcedpp.analyses.phase_space.thresholds import has_passages
 from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.
@@ -85,8 +85,8 @@ class Study:
         return {self.section: self.system}
 
     @cached_property
-    def has_delicate_events(self) -> bool:
-        return has_delicate_events(self.system, self.window.free)
+    def has_passages(self) -> bool:
+        return has_passages(self.system, self.window.free)
 
     def adapted(
         self, system: System, shift: float, touch: int | None, recording: bool = False
@@ -95,7 +95,11 @@ class Study:
         if not shift and touch is None:
             return system
         if (key := (id(system), shift, touch, recording)) not in self._adapted:
-            own = system if touch is None else lenient(system, Touch(touch), recording)
+            own = (
+                system
+                if touch is None
+                else lenient(system, Touch(touch), self.window.free, recording)
+            )
             self._adapted[key] = replace(own, phase=shift)
         return self._adapted[key]
 
