@@ -13,6 +13,9 @@ from forcedpp.kernels.stepper import Stepper, hermite
 from forcedpp.model.graph import Node
 
 _BISECTIONS, _NEWTON_STEPS = 6, 2
+# Within a step, a distance stays above its ends and the points that their tangents reach in this
+# share of it. For a cubic a third would do: those are its Bézier points.
+_REACH = 0.5
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,12 @@ class Walls:
             with program.if_any(past):
                 share.set(self._first_root(d0, hermite(d1 - d0, step * r0, step * r1)), past)
             stops = (past | dips) & can_shorten
+            if any(event.when for event in self.field.blueprint.events):
+                # A missed event would change everything, and a step may hold a crest beside a dip.
+                inner = (d0 + _REACH * step * r0).at_most(d1 - _REACH * step * r1)
+                wavers = (inner < blur.at_most(d0).at_most(d1)) & can_shorten & ~stops
+                share.set(0.5, wavers)
+                stops |= wavers
             blocked.set(1.0, stops)
             retry.set(retry.now.at_most((share.now * step).at_least(0.5 * reach)), stops)
             at_end = (wait > room + margin) & near

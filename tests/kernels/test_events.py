@@ -254,3 +254,30 @@ def test_a_table_is_looked_up_between_uneven_knots(kind):
     whole = evaluate([value], time=np.arange(50)).sum() if kind == "map" else whole
     found = system.trace(np.ones((1, 1)), np.empty(0), 2).states.ravel()
     assert found == pytest.approx([1 + whole, 1 + 2 * whole], rel=1e-11)
+
+
+def test_no_low_bounce_is_stepped_over():
+    def flown(z, v, amplitude):
+        """Return the state after a period, from the parabolas between the bounces."""
+        time = 0.0
+        while True:
+
+            def height(s, z=z, v=v, time=time):
+                return z + v * s - s * s / 2 - amplitude * np.sin(time + s)
+
+            waits = np.linspace(1e-9, 2 * np.pi - time, 3000)
+            if not (below := height(waits) < 0).any():
+                return z + v * waits[-1] - waits[-1] ** 2 / 2, v - waits[-1]
+            if (first := below.argmax()) <= 1:
+                return np.nan, np.nan
+            time += (wait := brentq(height, waits[first - 1], waits[first], xtol=1e-15))
+            z, v = amplitude * np.sin(time), 1.8 * amplitude * np.cos(time) - 0.8 * (v - wait)
+
+    random, count = np.random.default_rng(0), 600
+    amplitudes = random.uniform(1, 3, count)
+    starts = np.column_stack([3 * random.random(count) ** 3, random.normal(amplitudes, 1.5)])
+    wanted = np.array([flown(*start, g) for start, g in zip(starts, amplitudes, strict=True)])
+    rows = np.column_stack([amplitudes, np.full(count, 0.8)])
+    found, known = system_from(BALL)[0].advance(starts, rows).states, ~np.isnan(wanted[:, 0])
+    assert known.mean() > 0.9
+    assert found[known] == pytest.approx(wanted[known], abs=1e-7)
