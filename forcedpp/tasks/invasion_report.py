@@ -121,8 +121,8 @@ class Report:
                 yield f"{name} from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}"
         numbers, averaged = findings.numbers, findings.numbers.averaged
         is_clear = (np.abs([numbers.value - 1, averaged - 1]) > numbers.error).all(axis=0)
-        if wrong := int((is_clear & ((averaged > 1) != grows)).sum()):
-            yield f"averaged rates put R0 on the wrong side of 1 in {counted(wrong, 'case')}"
+        if wrong := len(np.unique(findings.residents.point[is_clear & ((averaged > 1) != grows)])):
+            yield f"averaged rates put R0 on the wrong side of 1 at {counted(wrong, 'point')}"
 
     def _thresholds(self, thresholds: Thresholds) -> Iterator[str]:
         axes, count = self.plan.invasion.axes, len(thresholds.row)

@@ -31,7 +31,8 @@ THRESHOLD = Pen(palette.GREEN, 2.6)  # wide, so that it shows beside a transcrit
 VISIBLE_ERROR = 2e-3
 # The colours of R0 end at this factor from 1, or those near the threshold could not be told apart.
 MOST_FACTOR = 100.0
-ROUND_NUMBERS = [digit * 10.0**power for power in range(-2, 3) for digit in (1, 2, 5)]
+# The leading digits of R0's ticks. The first set that gives enough of them is taken.
+ROUND_DIGITS = ((1, 2, 5), (1, 1.5, 2, 3, 5, 7))
 FEWEST_TICKS = 4
 
 
@@ -203,9 +204,12 @@ class InvasionChart(InvasionDiagram):
         is_centred = low < 0 < high
         marked = [low, low / 2, 0, high / 2, high] if is_centred else np.linspace(low, high, 5)
         named = {tick: tick if is_rate else 10**tick for tick in marked}
-        rounds = {math.log10(r): r for r in ROUND_NUMBERS if low <= math.log10(r) <= high}
-        if not is_rate and len(rounds) >= FEWEST_TICKS:
-            named = rounds
+        for digits in () if is_rate else ROUND_DIGITS:
+            numbers = [digit * 10.0**power for power in range(-2, 3) for digit in digits]
+            rounds = {math.log10(r): r for r in numbers if low <= math.log10(r) <= high}
+            if len(rounds) >= FEWEST_TICKS:
+                named = rounds
+                break
         ticks = tuple((float(at), f"{value:.3g}".replace("-", "−")) for at, value in named.items())
         return Scale(WORDS[column], low, high, DIVERGING, is_centred, ticks)
 
