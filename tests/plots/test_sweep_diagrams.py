@@ -43,6 +43,11 @@ def test_number_charts_have_a_colour_bar(swept, diagram):
     assert bar.get_ylabel() in ("rotation number", "x_mean")
 
 
+def test_a_value_chart_takes_a_label_for_its_colour_bar(swept):
+    bar = forcedpp.plot(swept("chart"), "value-chart", label="mean prey").figure.axes[1]
+    assert bar.get_ylabel() == "mean prey"
+
+
 def test_the_orbit_diagram_has_the_cycle_and_marks_what_diverged(swept):
     axes = forcedpp.plot(swept("orbits"))
     r, x = axes.lines[0].get_xydata().T

@@ -100,6 +100,8 @@ class ValueChart(NumberChart):
 
     column: str | None = None
     """The column, such as x_min or kaplan_yorke. By default, the mean of the first state."""
+    label: str | None = None
+    """Text in place of the column's name beside the colour bar."""
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         sheet = self.chart_sheet(canvas, analysis)
@@ -107,7 +109,7 @@ class ValueChart(NumberChart):
         values = sheet.numbers(column_called(sheet.table, header))
         finite = values[np.isfinite(values)]
         low, high = self.scale or ((finite.min(), finite.max()) if len(finite) else (0, 1))
-        self.paint(canvas, sheet, values, Scale(header, float(low), float(high)))
+        self.paint(canvas, sheet, values, Scale(self.label or header, float(low), float(high)))
 
 
 def exponent_column(analysis: Analysis, number: int) -> Own:
