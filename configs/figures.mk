@@ -25,11 +25,12 @@ figures-draft: $(PAPERS:%=draft-%)
 $(PAPERS:%=draft-%): draft-%: | $(ENV)
 	$(FPP) figure $(FIGURES_$*:%=configs/$*/fig%.yaml) -o figures/drafts/$* --draft -q -j 1
 
-# The small images of docs/gallery.md, and the pictures of the README and docs/measles.md.
+# The small images of docs/gallery.md, and the pictures of the README and the how-to pages.
 gallery: $(FIGURES) | $(ENV)
 	$(PYTHON) scripts/gallery.py $(FIGURES)
 	$(FPP) figure configs/rinaldi/demo.yaml -o docs/images/demo.png --store figures/demo
 	$(FPP) figure configs/measles/figure.yaml -o docs/images/measles.png --store figures/measles
+	$(PYTHON) -m scripts.how_to
 
 $(FIGURES): figures/%.png: configs/%.yaml | $(ENV)
 	$(FPP) figure $< -o $@ --depfile $(@D)/results/$(*F).d $(FIGURE_OPTIONS)

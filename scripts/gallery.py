@@ -10,15 +10,15 @@ WIDTH = 900  # pixels: as wide as a page of the docs shows
 COLOURS = 256  # a palette keeps all the images within a few megabytes
 
 
-def shrink(figure: Path) -> None:
+def shrink(figure: Path, name: str) -> None:
     with Image.open(figure) as opened:
         image = opened.convert("RGB")
     image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
     small = image.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    small.save(FOLDER / f"{figure.parent.name}-{figure.name}", optimize=True)
+    small.save(FOLDER / name, optimize=True)
 
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    for name in sys.argv[1:]:
-        shrink(Path(name))
+    for path in map(Path, sys.argv[1:]):
+        shrink(path, f"{path.parent.name}-{path.name}")
