@@ -19,7 +19,7 @@ help:
 	@echo "make test-long run the few tests that take longest, which make test leaves out"
 	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
 	@echo "make edits     test that --update equals a fresh run, after many random edits"
-	@echo "make battery   hold the diagrams of 210 drawn models against an independent oracle"
+	@echo "make battery   hold the diagrams of 246 drawn models against an independent oracle"
 	@echo "make platforms take the first steps on Windows under Wine and on ARM under QEMU"
 	@echo "make lint      run ruff, mypy and the check of imports"
 	@echo "make bench     time forcedpp against its peers (PARTS=flows for one part, RUNS=1 for one run)"
@@ -64,7 +64,7 @@ EDITS ?= 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20
 edits: | $(ENV)-test
 	EDIT_SEEDS="$(EDITS)" $(PYTHON) -m pytest -q -n auto tests/tasks/test_update.py -k random
 
-DRAWS ?= 3000-3209
+DRAWS ?= 3000-3209,13000-13035
 battery: | $(ENV)
 	$(PYTHON) -m scripts.battery --seeds $(DRAWS)
 

@@ -2,7 +2,7 @@
 
 | Module | Job |
 |---|---|
-| `draw`, `families` | A seed gives a model, its units and a window of two parameters |
+| `seeds`, `families`, `pulsed_families`, `draw` | A seed gives a model, its units and a window |
 | `equations`, `integrator`, `strobe`, `cycles` | The oracle's own compiler, map and Newton method |
 | `scan` | Where attracting cycles bifurcate along lines across the window |
 | `verdicts` | Whether a reported row is the bifurcation that it claims to be |

@@ -11,12 +11,21 @@ from ruamel.yaml import YAML
 
 from scripts.battery.cache import scan_of
 from scripts.battery.diagram import diagram_of
-from scripts.battery.families import FAMILIES, drawn, family_of
 from scripts.battery.report import draw_lines, summary_lines, targets
 from scripts.battery.score import Score, scored
+from scripts.battery.seeds import FAMILIES, drawn, family_of
 
-# These are for reports alone. Whoever works on a miss does so on seeds below 1000.
-FRESH_SEEDS = "3000-3209"
+# These are for reports alone. Whoever works on a miss does so on seeds below 1000, or for
+# pulsed models from 10000 to 10999.
+FRESH_SEEDS = "3000-3209,13000-13035"
+
+
+def seeds_in(ranges: str) -> Iterator[int]:
+    for part in ranges.split(","):
+        if not (ends := re.fullmatch(r"(\d+)(?:-(\d+))?", part)):
+            cause = "write FIRST-LAST, such as 0-99, or several with commas between them."
+            raise click.BadParameter(cause, param_hint="--seeds")
+        yield from range(int(ends[1]), int(ends[2] or ends[1]) + 1)
 
 
 def score_of(seed: int, cache: Path | None) -> tuple[int, Score]:
@@ -40,7 +49,7 @@ def scores_of(
 
 
 @click.command()
-@click.option("--seeds", default=FRESH_SEEDS, show_default=True, help="FIRST-LAST, or one seed.")
+@click.option("--seeds", default=FRESH_SEEDS, show_default=True, help="Seeds, as in 0-59,72.")
 @click.option("--family", type=click.Choice(list(FAMILIES)), help="Only this family's seeds.")
 @click.option("-j", "--jobs", type=click.IntRange(1), help="Processes; by default, one a core.")
 @click.option("--show", type=click.IntRange(0), metavar="SEED", help="Print that draw's config.")
@@ -52,10 +61,7 @@ def main(
     if show is not None:
         YAML().dump({"title": f"{family_of(show)}, seed {show}"} | drawn(show).config(), sys.stdout)
         return
-    if not (ends := re.fullmatch(r"(\d+)(?:-(\d+))?", seeds)):
-        raise click.BadParameter("write FIRST-LAST, such as 0-99.", param_hint="--seeds")
-    span = range(int(ends[1]), int(ends[2] or ends[1]) + 1)
-    chosen = [seed for seed in span if family in (None, family_of(seed))]
+    chosen = [seed for seed in sorted(set(seeds_in(seeds))) if family in (None, family_of(seed))]
     if not chosen:
         raise click.UsageError(f"There is no seed of {family or 'any family'} in {seeds}.")
     scores = {}

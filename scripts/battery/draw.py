@@ -10,6 +10,14 @@ Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
+class Pulse:
+    """A reset at a time of every period. Its right-hand sides use the state just before."""
+
+    time: str
+    changes: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     """Equations as text, which forcedpp and the oracle each read by themselves.
 
@@ -25,6 +33,7 @@ class Model:
     species: tuple[tuple[str, ...], ...] = ()
     angles: tuple[str, ...] = ()
     conserved: dict[str, str] = field(default_factory=dict)
+    pulses: tuple[Pulse, ...] = ()
 
     @property
     def states(self) -> list[str]:
@@ -63,6 +72,7 @@ class Draw:
             "equations": dict(self.model.equations),
             "start": dict(self.start),
             "period": self.model.period,
+            "events": [{"at": one.time, "set": dict(one.changes)} for one in self.model.pulses],
         }
         return {
             "model": {key: value for key, value in model.items() if value},

@@ -1,9 +1,7 @@
-"""The families of models. A seed picks one, and draws its parameters, units and window.
+"""The families of smooth models. Each draws its parameters, units and window with dice.
 
 The text of a family's equations is the same in every draw, so it is compiled once.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -439,31 +437,20 @@ def pendulum(dice: Dice) -> Draw:
     )
 
 
-FAMILIES: dict[str, Callable[[Dice], Draw]] = {
-    family.__name__.replace("_", "-"): family
-    for family in (
-        sir,
-        sir_conserved,
-        seir,
-        sirs,
-        ross_macdonald,
-        predator_prey,
-        food_chain,
-        food_web,
-        competition,
-        host_parasitoid,
-        flour_beetle,
-        two_stages,
-        duffing,
-        van_der_pol,
-        pendulum,
-    )
-}
-
-
-def family_of(seed: int) -> str:
-    return list(FAMILIES)[seed % len(FAMILIES)]
-
-
-def drawn(seed: int) -> Draw:
-    return FAMILIES[family_of(seed)](Dice(seed))
+SMOOTH = (
+    sir,
+    sir_conserved,
+    seir,
+    sirs,
+    ross_macdonald,
+    predator_prey,
+    food_chain,
+    food_web,
+    competition,
+    host_parasitoid,
+    flour_beetle,
+    two_stages,
+    duffing,
+    van_der_pol,
+    pendulum,
+)

@@ -12,6 +12,7 @@ from numba import njit
 from scipy.integrate import DOP853
 
 from scripts.battery.draw import Array
+from scripts.battery.equations import NO_PULSE
 
 STAGES = DOP853.n_stages
 A, B, C, E3, E5 = (
@@ -48,13 +49,14 @@ def error_of(slopes: Array, old: Array, new: Array, floors: Array) -> float:
 
 @njit(cache=True, error_model="numpy")
 def flow_orbit(
-    field: Any, start: Array, p: Array, period: float, count: int, floors: Array, tolerance: float
+    field: Any, start: Array, p: Array, stops: Array, count: int, floors: Array, tolerance: float
 ) -> Array:
     """Return the start and its images after 1 to `count` periods, with NaN once it is lost.
 
-    A negative period runs backwards in time.
+    Each row of `stops` has a time and the number of the pulse that comes then. The last row ends
+    the period, and a negative period runs backwards in time.
     """
-    width, way, period = len(start), np.sign(period), abs(period)
+    width, way, period = len(start), np.sign(stops[-1, 0]), abs(stops[-1, 0])
     tangents = width // len(floors) - 1
     orbit = np.full((count + 1, width), np.nan)
     y, trial, slope = start.copy(), np.empty(width), np.empty(width)
@@ -63,13 +65,20 @@ def flow_orbit(
     for lap in range(count + 1):
         for i in range(width):
             orbit[lap, i] = y[i]
-        t, steps = 0.0, 0
-        while lap < count and t < period:
+        t, steps, passed = 0.0, 0, 0
+        while lap < count and passed < len(stops):
+            stop, pulse = abs(stops[passed, 0]), int(stops[passed, 1])
+            if t >= stop:
+                if pulse != NO_PULSE:
+                    field(t, y.ctypes, p.ctypes, trial.ctypes, tangents, pulse)
+                    y, trial = trial, y
+                passed += 1
+                continue
             steps += 1
             if steps > MAX_STEPS:
                 return orbit
-            last = step >= period - t
-            h = period - t if last else step
+            last = step >= stop - t
+            h = stop - t if last else step
             for stage in range(STAGES + 1):
                 for i in range(width):
                     total = 0.0
@@ -77,12 +86,13 @@ def flow_orbit(
                         total += (A[stage, j] if stage < STAGES else B[j]) * slopes[j, i]
                     trial[i] = y[i] + h * total
                 if stage < STAGES:
-                    field(way * (t + C[stage] * h), trial.ctypes, p.ctypes, slope.ctypes, tangents)
+                    time = way * (t + C[stage] * h)
+                    field(time, trial.ctypes, p.ctypes, slope.ctypes, tangents, NO_PULSE)
                     for i in range(width):
                         slopes[stage, i] = way * slope[i]
             error = h * error_of(slopes, y, trial, floors) / tolerance
             if error <= 1:
-                t = period if last else t + h
+                t = stop if last else t + h
                 y, trial = trial, y
             if error > 1 or not last:
                 step = min(h * min(4.0, max(0.2, 0.8 * error**-0.125)), LONGEST_STEP * period)
@@ -91,7 +101,7 @@ def flow_orbit(
 
 @njit(cache=True, error_model="numpy")
 def map_orbit(
-    field: Any, start: Array, p: Array, period: float, count: int, floors: Array, tolerance: float
+    field: Any, start: Array, p: Array, stops: Array, count: int, floors: Array, tolerance: float
 ) -> Array:
     """Return the same for a map, whose period is a number of steps and which needs no tolerance."""
     width = len(start)
@@ -100,7 +110,7 @@ def map_orbit(
     for lap in range(count + 1):
         for i in range(width):
             orbit[lap, i] = y[i]
-        for t in range(round(period)):
-            field(float(t), y.ctypes, p.ctypes, image.ctypes, width // len(floors) - 1)
+        for t in range(round(stops[-1, 0])):
+            field(float(t), y.ctypes, p.ctypes, image.ctypes, width // len(floors) - 1, NO_PULSE)
             y, image = image, y
     return orbit

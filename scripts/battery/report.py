@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from scripts.battery.diagram import Row
-from scripts.battery.families import FAMILIES, drawn, family_of
 from scripts.battery.scan import Bifurcation
 from scripts.battery.score import Score
+from scripts.battery.seeds import FAMILIES, drawn, family_of
 
 # The least share of bifurcations to find, and the share of ends that failures must stay under.
 FOUND_TARGET, FAILED_ENDS_TARGET = 0.99, 0.02
@@ -28,7 +28,7 @@ def draw_lines(seed: int, score: Score) -> Iterator[str]:
         return f"{row.kind} of period {row.period} at {{{place}}}, state {{{state}}}"
 
     yield (
-        f"{seed:>5} {family_of(seed):<16}{score.seconds:6.1f} s {score.curves:3} curves, "
+        f"{seed:>5} {family_of(seed):<18}{score.seconds:6.1f} s {score.curves:3} curves, "
         f"found {score.found}/{len(score.scan.bifurcations)}, {len(score.false_rows)} false, "
         f"{len(score.failed_ends)}/{score.reasons.total()} ends failed"
     )

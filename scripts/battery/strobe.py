@@ -1,9 +1,11 @@
 """The oracle's stroboscopic map of a draw, and the coordinates in which it compares states."""
 
+import math
+
 import numpy as np
 
 from scripts.battery.draw import Array, Draw
-from scripts.battery.equations import compiled, value
+from scripts.battery.equations import NO_PULSE, compiled, value
 from scripts.battery.integrator import flow_orbit, map_orbit
 
 # The size of a population that is 0. Its product with the complex step is still far from underflow.
@@ -35,8 +37,24 @@ class Strobe:
         """Return a start and `count` images. A single image may be `stride` periods away."""
         parameters = self.draw.parameters(place)
         values = np.array([parameters[name] for name in sorted(parameters)], float)
-        period = stride * value(self.draw.model.period or "1", parameters)
-        return self.advance(self.field, start, values, period, count, self.floors, tolerance)
+        stops = self.stops(parameters, stride)
+        return self.advance(self.field, start, values, stops, count, self.floors, tolerance)
+
+    def stops(self, parameters: dict[str, float], stride: float) -> Array:
+        """Return the time and number of each pulse within `stride` periods, and then their end.
+
+        A pulse at t = 0 comes at the period's end, so a strobe point is the state just after it.
+        """
+        model = self.draw.model
+        period = value(model.period or "1", parameters)
+        times = [value(pulse.time, parameters) or period for pulse in model.pulses]
+        pulses = sorted(
+            (time + lap * period, number)
+            for number, time in enumerate(times)
+            for lap in range(math.ceil(stride))
+        )
+        end = stride * period
+        return np.array([*(pulse for pulse in pulses if pulse[0] <= end), (end, NO_PULSE)], float)
 
     def linearized(
         self, place: Array, state: Array, count: int, tolerance: float, stride: float = 1

@@ -162,7 +162,9 @@ def verdict_at(strobe: Strobe, row: Row, state: Array, ends_curve: bool) -> Verd
     wanted = CRITICAL[row.kind]
     if not (reported := lap_from(strobe, row, state)):
         # A flow's cycle that repels strongly attracts in the past, with the inverse multipliers.
-        past = strobe.draw.model.kind == "flow" and lap_from(strobe, row, state, way=-1)
+        # A pulse need have no inverse.
+        model = strobe.draw.model
+        past = model.kind == "flow" and not model.pulses and lap_from(strobe, row, state, way=-1)
         if past and past.gap < CLOSURE and defect(past.multipliers, wanted) < MULTIPLIER:
             return Verdict("true", f"backwards, {past}")
         return Verdict("beyond" if amplified(strobe, row, state) else "false", "the orbit is lost")

@@ -12,11 +12,13 @@ from scripts.battery.__main__ import main
 from scripts.battery.cache import scan_of
 from scripts.battery.cycles import cycle_near
 from scripts.battery.diagram import Diagram, Row, diagram_of
-from scripts.battery.draw import Draw, Model
-from scripts.battery.families import FAMILIES, drawn
+from scripts.battery.draw import Draw, Model, Pulse
+from scripts.battery.families import SMOOTH
+from scripts.battery.pulsed_families import PULSED
 from scripts.battery.report import targets
 from scripts.battery.scan import scanned
 from scripts.battery.score import scored
+from scripts.battery.seeds import FIRST_PULSED, drawn
 from scripts.battery.strobe import Strobe
 from scripts.battery.verdicts import CRITICAL, defect, judged
 
@@ -25,6 +27,18 @@ RICKER = Draw(
     {},
     {"N": 300},
     {"r": (1, 2.6), "K": (500, 2000)},
+)
+HARVESTED = Draw(
+    Model(
+        "flow",
+        {"N": "r*N*(1 - N/1e6)"},
+        period="365",
+        species=(("N",),),
+        pulses=(Pulse("day", {"N": "(1 - E)*N"}),),
+    ),
+    {"day": 100},
+    {"N": 1e5},
+    {"r": (0, 0.01), "E": (0, 1)},
 )
 # The flips of the Ricker map's cycles of periods 1 and 2.
 RICKER_FLIPS = {1: 2, 2: 2.526468}
@@ -67,6 +81,24 @@ def test_a_seasonal_logistic_flow_has_its_known_multipliers():
         cycle = cycle_near(strobe, np.array([0.01, 0.7]), np.array([guess]), 2, 0.5)
         assert cycle.points.ravel() == pytest.approx([state])
         assert cycle.leading == pytest.approx(np.exp(exponent), rel=1e-5)
+
+
+@pytest.mark.parametrize("day", [0, 100, 365])
+def test_a_logistic_flow_with_a_pulsed_harvest_has_its_known_cycle(day):
+    """A harvest on day 0 comes at the year's end, and the strobe point is the state after it."""
+    strobe, (r, share) = Strobe(replace(HARVESTED, fixed={"day": day})), (0.004, 0.4)
+    kept = (1 - share) * np.exp(365 * r)
+    after = (kept - 1) / np.expm1(365 * r)
+    state = 1e6 / (1 + (1 / after - 1) * np.exp(-r * (-day % 365)))
+    cycle = cycle_near(strobe, np.array([r, share]), np.array([1.1 * state]), 2, 0.5)
+    assert cycle.points.ravel() == pytest.approx([state], rel=1e-5)
+    assert cycle.leading == pytest.approx(1 / kept, rel=1e-5)
+
+
+@pytest.mark.parametrize(("stride", "harvests"), [(0.25, 0), (0.5, 1), (2.25, 2), (2.5, 3)])
+def test_a_part_of_an_orbit_has_the_pulses_that_fall_within_it(stride, harvests):
+    orbit = Strobe(HARVESTED).orbit(np.array([0, 0.5]), np.ones(1), 1, 1e-8, stride)
+    assert orbit[-1] == 0.5**harvests
 
 
 def test_forcedpp_meets_the_targets_on_the_ricker_map(diagram, scan):
@@ -132,7 +164,9 @@ def test_a_stored_scan_is_the_scan(tmp_path, monkeypatch, scan):
     assert scan_of(RICKER, 0, tmp_path) == scan
 
 
-@pytest.mark.parametrize("seed", range(len(FAMILIES)))
+@pytest.mark.parametrize(
+    "seed", [*range(len(SMOOTH)), *range(FIRST_PULSED, FIRST_PULSED + len(PULSED))]
+)
 def test_a_shown_draw_is_a_config(seed):
     shown = YAML(typ="safe").load(CliRunner().invoke(main, ["--show", str(seed)]).output)
     assert shown["model"] == drawn(seed).config()["model"]
