@@ -1,5 +1,6 @@
 """What the integration methods share: one trial step of every lane, and its error."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -111,7 +112,7 @@ class Stepper(ABC):
         for subset in range(1, variant.terms):
             weight = 1 / (slack * self.term_size(subset))
             for k in self.program.each(n):
-                include(k + subset * n, weight * self.term_weights[k])
+                include(k + subset * n, self.in_unit(weight, k))
         if not variant.implicit:  # a stiff tangent dies within the step, and is measured otherwise
             for k in self.program.each((variant.tangents + 1) * n, n):
                 include(k, 1 / slack)
@@ -158,6 +159,10 @@ class Stepper(ABC):
         known = {**symbols, **{symbol("drift", i): drift for i, drift in drifts.items()}}
         found = self.evaluate(scales, known, time, self.values)
         return {i: _ROUNDING * scale for i, scale in zip(own, found, strict=True)}
+
+    def in_unit(self, weight: Lanes, k: Position) -> Lanes:
+        """Return a term's weight for one state. A term of 0 in a tiny unit would overflow it."""
+        return (weight * self.term_weights[k]).at_most(sys.float_info.max)
 
     def term_size(self, subset: int, has_stepped: bool = True) -> Lanes:
         """Return what the error of a jet's term is relative to."""

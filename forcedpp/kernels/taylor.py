@@ -100,7 +100,7 @@ class Taylor(Stepper):
             weights |= dict.fromkeys(tangents, 1 / slack)
         for subset in range(1, self.field.variant.terms):
             weight = 1 / (slack * self.term_size(subset, has_stepped=False))
-            weights |= {subset * self.n + i: weight * w for i, w in enumerate(self.term_weights)}
+            weights |= {subset * self.n + i: self.in_unit(weight, i) for i in range(self.n)}
         for i, weight in weights.items():
             for k in (len(self.rates[i]) - 1, len(self.rates[i])):
                 terms.setdefault(k, []).append(abs(self.rates[i][k - 1]) * (weight * (1 / k)))

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from forcedpp.kernels.status import Status
-from forcedpp.kernels.system import Batch, Span
+from forcedpp.kernels.system import Batch, Scales, Span
 from forcedpp.model.graph import state
 from tests.systems import inline, rinaldi, system_from
 
@@ -146,6 +146,15 @@ def test_a_gradient_is_the_jets_along_each_axis(config, free, given):
     found = system.gradient(start, values, directions, free)
     assert found.states[0] == pytest.approx(terms[0, 0], rel=1e-9)
     assert found.slopes[0] == pytest.approx(terms[:, -1], rel=1e-7, abs=1e-9)
+
+
+def test_a_jet_along_a_direction_of_zero_has_the_image_in_tiny_units():
+    config = inline("flow", {"x": "-x + 1e-12*cos(2*pi*t)"}, {"x": 1e-12}, {}, period=1)
+    scales = Scales((1e-12,), (), 1.0, (False,), (False,))
+    system, start, values = system_from(config, 1e-11, scales=scales)
+    image, slope = system.jet(start, values, np.zeros((1, 1, 1))).terms.ravel()
+    assert image == pytest.approx(system.advance(start, values).states[0, 0], rel=1e-8, abs=0)
+    assert slope == 0
 
 
 def test_pieces_of_a_period_compose():
