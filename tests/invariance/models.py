@@ -1,4 +1,4 @@
-"""Eighteen models in their natural units, each with a window of two parameters."""
+"""Twenty-three models in their natural units, each with a window of two parameters."""
 
 import math
 from dataclasses import dataclass, field
@@ -14,6 +14,10 @@ class Specimen:
     period: str | None = None
     define: dict = field(default_factory=dict)
     turns: dict = field(default_factory=dict)  # of the angles, which the toolkit is not told
+    events: list = field(default_factory=list)
+    data: dict = field(default_factory=dict)
+    outputs: dict = field(default_factory=dict)
+    invasion: dict = field(default_factory=dict)
 
 
 def season(length):
@@ -104,6 +108,28 @@ MODELS = {
         "20",
         {"first": "5*x*y/(1 + b1*x)", "second": "0.1*y*z/(1 + 2*y)"},
     ),
+    "hunted": Specimen(
+        "map",
+        {"N": "N*exp(r*quality - N/1000)"},
+        {"N": 500},
+        {},
+        {"r": (0.2, 3), "h": (0, 0.8)},
+        "4",
+        events=[{"at": 1, "set": {"N": "(1 - h)*N"}}],
+        data={"quality": {"values": [1.2, 0.9, 0.5, 0.8], "interpolate": "hold"}},
+        outputs={"crowding": "N/(1000*quality)", "grazing": {"total": "quality*N"}},
+        invasion={"states": ["N"]},
+    ),
+    "impact": Specimen(
+        "flow",
+        {"x": "v", "v": "A*cos(omega*t) - 0.1*v - x"},
+        {"x": 0, "v": 0},
+        {},
+        {"omega": (1.6, 3), "A": (1, 5)},
+        "2*pi/omega",
+        events=[{"when": "x > 0.5", "set": {"v": "-0.8*v"}}],
+        outputs={"energy": "(x^2 + v^2)/2", "work": {"total": "A*cos(omega*t)*v"}},
+    ),
     "lpa": Specimen(
         "map",
         {
@@ -122,6 +148,20 @@ MODELS = {
         {},
         {"delta": (-0.5, 3), "eps": (0, 2.5)},
         "2*pi",
+    ),
+    "neuron": Specimen(
+        "flow",
+        {"V": "(drive - w - (V + 65))/20", "w": "-w/100"},
+        {"V": -65, "w": 1},
+        {},
+        {"I": (12, 30), "A": (2, 12)},
+        "50",
+        {"drive": "I + A*stimulus"},
+        events=[{"when": "V > -50", "set": {"V": "-65", "w": "w + 2"}}],
+        data={
+            "stimulus": {"times": [0, 8, 21, 40], "values": [0, 1, 0, -1], "interpolate": "linear"}
+        },
+        outputs={"current": "drive - w", "adaptation": {"total": "w"}},
     ),
     "pendulum": Specimen(
         "flow",
@@ -170,6 +210,21 @@ MODELS = {
         "365",
         {"new": f"R0/7.3*(1 + beta1*{season(365)})*I*S/N"},
     ),
+    "stocked": Specimen(
+        "flow",
+        {"pest": "0.2*pest*(1 - pest/1000) - eaten", "enemy": "0.3*eaten - 0.08*enemy"},
+        {"pest": 300, "enemy": 50},
+        {},
+        {"R": (10, 300), "day": (1, 29)},
+        "30",
+        {"eaten": "0.55*pest*enemy/(300 + pest)"},
+        events=[
+            {"at": 0, "set": {"pest": "0.5*pest", "enemy": "0.9*enemy"}},
+            {"at": "day", "set": {"enemy": "enemy + R"}},
+        ],
+        outputs={"load": "pest + enemy", "damage": {"total": "pest"}},
+        invasion={"states": ["pest"]},
+    ),
     "termtime": Specimen(
         "flow",
         {"S": "mu*(N - S) - new", "I": "new - (1/13 + mu)*I"},
@@ -182,6 +237,19 @@ MODELS = {
             "away": "day < 6 or 100 < day < 115 or 200 < day < 251 or 300 < day < 307 or day > 356",
             "new": "R0*(1/13 + mu)*(1 + a*if(away, -1, 1))/(1 + a*189/365)*S*I/N",
         },
+    ),
+    "vaccinated": Specimen(
+        "flow",
+        {"S": "mu*(N - S) - new", "I": "new - (1/13 + mu)*I"},
+        {"S": 300000, "I": 1000},
+        {"N": 5e6, "mu": 0.02 / 365},
+        {"p": (0, 0.4), "R0": (8, 20)},
+        "365",
+        {"new": "R0*(1/13 + mu)*contacts*S*I/N"},
+        events=[{"at": [100, 280], "set": {"S": "(1 - p/2)*S"}}],
+        data={"contacts": {"values": [1.1, 1.08, 1.02, 0.95, 0.88, 0.9, 1, 1.07]}},
+        outputs={"per_million": "1e6*I/N", "cases": {"total": "new"}},
+        invasion={"states": ["I"], "new_cases": {"I": "new"}},
     ),
     "vdp": Specimen(
         "flow",

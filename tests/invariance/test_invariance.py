@@ -14,6 +14,7 @@ from tests.invariance.models import MODELS
 from tests.invariance.rewriting import Rewriting, period_of, state_at
 
 QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("competition", 1), ("mathieu", 5)]
+QUICK += [("hunted", 1), pytest.param("vaccinated", 1, marks=pytest.mark.long)]
 SEEDS = [int(seed) for seed in os.environ.get("INVARIANCE_SEEDS", "").split()]
 DRAWS = [(name, seed) for seed in SEEDS for name in MODELS] or QUICK
 LONGEST_PERIOD = 2
@@ -23,6 +24,8 @@ COMMON = 0.25
 WIDTH = 0.25
 # A branch that attracts over this share of that window is seen by the sweep that seeds it.
 SWEPT = 0.05
+# Outputs on a cycle agree to this share of their size, or of 1, which is small for each of them.
+SAME_OUTPUT = 1e-6
 
 
 class Runs:
@@ -44,10 +47,21 @@ class Runs:
         columns = ([table[f"lyapunov_{k}{end}"][row] for k in ranks] for end in ("", "_error"))
         return self.rewriting.old_exponents(*columns, slack_of(table["regime"][row]))
 
-    def verdict(self, table, row):
+    def verdict(self, table, row, ends=("min", "mean", "max")):
         lap = table.get("time_period", table["period"])[row]
         lap = lap / self.rewriting.slowing if "time_period" in table else lap
-        return Verdict(table["regime"][row], table["period"][row], lap, *self.spectrum(table, row))
+        regime, period = table["regime"][row], table["period"][row]
+        outputs = self.outputs(table, row, ends) if regime == "periodic" else {}
+        return Verdict(regime, period, lap, *self.spectrum(table, row), outputs)
+
+    def outputs(self, table, row, ends):
+        """Return a cycle's outputs. The range of a total depends on where the periods begin."""
+        is_split = self.rewriting.phase and table["period"][row] > 1
+        return {
+            f"{name}_{end}": table[f"{name}_{end}"][row]
+            for name, output in self.model.outputs.items()
+            for end in (["mean"] if is_split and not isinstance(output, str) else ends)
+        }
 
     @cached_property
     def sweep(self):
@@ -61,7 +75,7 @@ class Runs:
         settings["extend"] = max(2000, int(self.sweep["periods_run"][0]))
         table = self.run("attractors", attractors=settings).table("attractors").rows()
         shares = table["basin_fraction"]
-        return [(self.verdict(table, row), shares[row]) for row in range(len(shares))]
+        return [(self.verdict(table, row, ["mean"]), shares[row]) for row in range(len(shares))]
 
     @cached_property
     def search(self):
@@ -97,10 +111,20 @@ class Runs:
                     values, errors = values[order], errors[order]
             regime = "periodic" if table["period"][row] else "equilibrium"
             spectrum = self.rewriting.old_exponents(values, errors)
-            found.append(
-                (Verdict(regime, table["period"][row], lap, *spectrum), table["stable"][row])
-            )
+            stable = table["stable"][row]
+            outputs = self.outputs(table, row, ["mean"]) if stable else {}
+            found.append((Verdict(regime, table["period"][row], lap, *spectrum, outputs), stable))
         return found
+
+    @cached_property
+    def invasion(self):
+        """Return the growth rate and R0, each with its error, on each resident that is found."""
+        table = self.run("invasion", invasion=self.rewriting.invasion(self.model))
+        table, units = table.table("invasion").rows(), [self.rewriting.slowing, 1]
+        names = "growth_rate", "reproduction_number"
+        return [
+            np.column_stack([table[name + end] for name in names]) * units for end in ("", "_error")
+        ]
 
     @cached_property
     def continuation(self):
@@ -130,12 +154,13 @@ def slack_of(regime):
 
 
 class Verdict:
-    def __init__(self, regime, period, lap, exponents, errors):
+    def __init__(self, regime, period, lap, exponents, errors, outputs):
         self.regime, self.period, self.lap = str(regime), int(period), lap
-        self.exponents, self.errors = exponents, errors
+        self.exponents, self.errors, self.outputs = exponents, errors, outputs
 
     def __repr__(self):
-        return f"{self.regime} {self.period} ({self.lap}): {self.exponents} ± {self.errors}"
+        spectrum = f"{self.exponents} ± {self.errors}"
+        return f"{self.regime} {self.period} ({self.lap}): {spectrum}, {self.outputs}"
 
     def agrees_with(self, other):
         """Two bars that hold the truth overlap."""
@@ -143,6 +168,9 @@ class Verdict:
             return False
         if self.regime in ("diverged", "undecided"):
             return True
+        for name in self.outputs.keys() & other.outputs.keys():
+            if not np.isclose(self.outputs[name], other.outputs[name], SAME_OUTPUT, SAME_OUTPUT):
+                return False
         allowed = (self.errors + other.errors) * slack_of(self.regime)
         with np.errstate(invalid="ignore"):
             close = np.abs(self.exponents - other.exponents) <= allowed + 1e-12 * abs(
@@ -192,6 +220,14 @@ def check_same_results(typed, rewritten):
         assert not near or cycle.is_among(near), (cycle, near)
 
 
+def check_same_invasion(typed, rewritten):
+    """Each of these models has one resident."""
+    ((mine,), (my_errors,)), ((theirs,), (their_errors,)) = typed.invasion, rewritten.invasion
+    count = 2 if "new_cases" in typed.model.invasion else 1
+    allowed = my_errors + their_errors + 1e-12 * np.abs(mine)
+    assert (np.abs(mine - theirs) <= allowed)[:count].all(), (mine, theirs, allowed)
+
+
 def check_analyses_agree(runs):
     verdict = runs.verdict(runs.sweep, 0)
     if verdict.regime in ("undecided", "diverged"):
@@ -223,3 +259,5 @@ def test_a_rewritten_model_has_the_same_results_in_analyses_that_agree(name, see
         assert typed.sweep["regime"] == rewritten.sweep["regime"]
     else:
         check_same_results(typed, rewritten)
+    if model.invasion:
+        check_same_invasion(typed, rewritten)

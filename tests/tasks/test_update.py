@@ -16,7 +16,6 @@ from forcedpp.analyses.sweeping import grid
 from forcedpp.errors import RunError
 
 SEEDS = [int(seed) for seed in os.environ.get("EDIT_SEEDS", "2").split()]
-EDITS = 10
 
 HENON = {
     "model": {
@@ -59,6 +58,62 @@ CHOICES = {
     ],
     "continue.max_period": [1, 2],
     "tabulate": [{"iterates": [2]}, {}, None],
+}
+
+HUNTED = {
+    "model": {
+        "kind": "map",
+        "parameters": {"r": 1.5, "h": 0.3},
+        "equations": {"N": "N*exp(r*quality - N)"},
+        "start": {"N": 0.5},
+        "period": 4,
+    },
+    "events": [{"at": 1, "set": {"N": "(1 - h)*N"}}],
+    "data": {"quality": {"file": "quality.csv", "time": "none", "interpolate": "hold"}},
+    "outputs": {"food": {"total": "quality*N"}},
+    "vary": {"r": {"from": 1.0, "to": 2.0, "points": 6}},
+    "simulate": {"keep": 20},
+    "sweep": {"keep": 20},
+    "cycles": {"periods": [1], "starts": 32},
+    "continue": {"search": False, "seeds": [{"state": {"N": 1}}], "max_period": 1},
+    "invasion": {"states": ["N"]},
+}
+# A key that names a file has its texts.
+HUNTED_CHOICES = {
+    "events": [
+        HUNTED["events"],
+        [{"at": 2, "set": {"N": "(1 - h)*N"}}],
+        [{"at": 1, "set": {"N": "(0.9 - h)*N"}}],
+        [{"when": "N > 1.5", "set": {"N": "(1 - h)*N"}}],
+        None,
+    ],
+    "quality.csv": [f"quality\n1.2\n0.9\n{third}\n0.8\n" for third in (0.5, 0.6, "0.50")],
+    "data.quality": [
+        HUNTED["data"]["quality"],
+        {"values": [1.2, 0.7], "interpolate": "hold"},
+        {"values": [1.2, 0.7], "interpolate": "linear"},
+        {"values": [1.2, 0.7], "times": [0, 3], "interpolate": "linear"},
+    ],
+    "outputs": [
+        HUNTED["outputs"],
+        {"food": "quality*N"},
+        {"food": {"total": "2*quality*N"}},
+        {"eaten": {"total": "quality*N"}, "crowding": "N/quality"},
+        None,
+    ],
+    "model.parameters.h": [0.2, 0.3],
+    "vary.r.from": [0.2, 1.0],
+    "vary.r.to": [2.0, 3.0],
+    "vary.r.points": [6, 11, 21],
+}
+# For each edit of a config, the keys that are sure to leave their first values, beside drawn ones.
+EDITED = {
+    "henon": (HENON, CHOICES, [[]] * 10),
+    "hunted": (
+        HUNTED,
+        HUNTED_CHOICES,
+        [["quality.csv"], ["events"], ["outputs"], ["data.quality"]],
+    ),
 }
 
 PREY = {
@@ -147,14 +202,22 @@ def orbits(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("case", EDITED)
 @pytest.mark.long
-def test_after_random_edits_an_update_equals_a_fresh_run(fpp, seed):
-    draw, config = random.Random(seed), HENON
+def test_after_random_edits_an_update_equals_a_fresh_run(fpp, case, seed):
+    draw, (config, choices, edits) = random.Random(seed), EDITED[case]
+    files = [key for key in choices if key.endswith(".csv")]
+    for name in files:
+        Path(name).write_text(choices[name][0], encoding="utf-8")
     fpp("run", config=json.dumps(config))
-    for _ in range(EDITS):
-        keys = draw.choice([list(CHOICES), [key for key in CHOICES if key.startswith("vary")]])
-        for key in draw.sample(keys, draw.randint(1, 3)):
-            config = edited(config, key, draw.choice(CHOICES[key]))
+    for sure in edits:
+        keys = draw.choice([list(choices), [key for key in choices if key.startswith("vary")]])
+        drawn = {key: draw.choice(choices[key]) for key in draw.sample(keys, draw.randint(1, 3))}
+        for key, value in (drawn | {key: draw.choice(choices[key][1:]) for key in sure}).items():
+            if key in files:
+                Path(key).write_text(value, encoding="utf-8")
+            else:
+                config = edited(config, key, value)
         fpp("run --update", config=json.dumps(config))
         with forcedpp.run("config.yaml", jobs=1) as fresh:
             for name in fresh:
