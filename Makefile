@@ -17,7 +17,7 @@ help:
 	@echo "make demo      compute a chart with its bifurcation curves, and draw it"
 	@echo "make test      run the tests"
 	@echo "make test-long run the few tests that take longest, which make test leaves out"
-	@echo "make invariance  test that units, order and phase change nothing, on eighteen models"
+	@echo "make invariance  test that units, order and phase change nothing, on 23 models"
 	@echo "make edits     test that --update equals a fresh run, after many random edits"
 	@echo "make battery   hold the diagrams of 246 drawn models against an independent oracle"
 	@echo "make platforms take the first steps on Windows under Wine and on ARM under QEMU"
@@ -39,9 +39,12 @@ $(ENV)-test $(ENV)-lint $(ENV)-platforms: $(ENV)-%: $(ENV)
 	$(INSTALL) -e ".[$*]"
 	touch $@
 
-# heyoka has wheels for Linux alone; where it is missing, its rows are skipped.
+# heyoka has wheels for Linux alone, and its C++ library needs micromamba. Where either is missing,
+# its rows are skipped. The compiler is the one that built the library, or their names differ.
 $(ENV)-bench: $(ENV)
 	-$(INSTALL) --only-binary :all: -e ".[bench]"
+	-micromamba create -q -y -p $(abspath $(VENV))/heyoka -c conda-forge \
+	    heyoka=7.9 gxx=14 libboost-headers tbb-devel
 	touch $@
 
 demo: | $(ENV)

@@ -7,7 +7,18 @@ import sys
 
 from scripts.bench.report import HEADER, median_of
 
-PARTS = ("map_chart", "chart", "carried", "auto", "basins", "flows", "maps", "commands", "peak")
+PARTS = (
+    "map_chart",
+    "chart",
+    "carried",
+    "auto",
+    "basins",
+    "flows",
+    "events",
+    "maps",
+    "commands",
+    "peak",
+)
 
 
 def main(arguments: list[str]) -> int:

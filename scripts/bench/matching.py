@@ -18,7 +18,7 @@ from scripts.bench.cases import Flow
 Peer = TypeVar("Peer")
 
 ORBITS, PERIODS = 64, 5
-DEFAULT_TOLERANCE = 1e-9
+DEFAULT_TOLERANCE, TRUTH_TOLERANCE = 1e-9, 3e-14
 _OUR_TOLERANCES = np.logspace(-6, -13, 57)
 
 
@@ -100,5 +100,7 @@ class Course:
 def course_of(flow: Flow) -> Course:
     values, states = flow.settled(ORBITS)
     pairs = zip(values, states, strict=True)
-    truth = [scipy_orbit(flow, value, state, PERIODS, 3e-14)[-1] for value, state in pairs]
+    truth = [
+        scipy_orbit(flow, value, state, PERIODS, TRUTH_TOLERANCE)[-1] for value, state in pairs
+    ]
     return Course(flow, values, states, np.array(truth))

@@ -11,6 +11,8 @@ import numpy as np
 
 from forcedpp.kernels.machine import processor
 from scripts.bench.cases import Flow
+from scripts.bench.event_cases import Hybrid
+from scripts.bench.timing import cpu_seconds
 
 # Steps to a period. At a loose tolerance a rare prey can turn negative, and the orbit then stalls.
 _MOST_STEPS = 500
@@ -62,11 +64,17 @@ class Batch:
             hy.var_ode_sys(system, moved) if tangents else system,
             np.ones((self.n, self.width)),
             tol=tolerance,
-            t_events=_events(flow, system, hy.t_event_batch),
+            t_events=self._events(system),
             fast_math=True,
             force_avx512=self.width > hy.recommended_simd_size(),
         )
         self._fresh = self.integrator.state[:, 0].copy()
+
+    def _events(self, system: list[tuple[Any, Any]]) -> list[Any]:
+        return _events(self.flow, system, hy.t_event_batch)
+
+    def _samples(self, grid: np.ndarray, periods: int) -> Any:
+        return self.integrator.propagate_grid(grid, max_steps=_MOST_STEPS * periods)[-1][1:]
 
     def strobe(
         self,
@@ -88,8 +96,47 @@ class Batch:
             integrator.state[:] = starts[first : first + self.width].T
             _restart(integrator, flow, varied[first : first + self.width].T)
             integrator.set_time(0.0)
-            samples.append(integrator.propagate_grid(grid, max_steps=_MOST_STEPS * periods)[-1][1:])
+            samples.append(self._samples(grid, periods))
         return flow.from_peers(np.concatenate(samples, axis=2).transpose(2, 0, 1))
+
+
+class HybridBatch(Batch):
+    """A threshold is a terminal event. A pulse needs none: all lanes are reset between periods."""
+
+    def __init__(self, hybrid: Hybrid, tolerance: float) -> None:
+        self.hybrid = hybrid
+        super().__init__(hybrid.flow, tolerance)
+
+    def _events(self, system: list[tuple[Any, Any]]) -> list[Any]:
+        if not self.hybrid.threshold:
+            return []
+        (watched, level), reset, factor = (
+            self.hybrid.threshold,
+            self.hybrid.reset,
+            self.hybrid.factor,
+        )
+
+        def callback(integrator: Any, _: int, lane: int) -> bool:
+            integrator.state[reset, lane] *= factor
+            return True
+
+        upward = hy.event_direction.positive
+        return [hy.t_event_batch(system[watched][0] - level, callback=callback, direction=upward)]
+
+    def _samples(self, grid: np.ndarray, periods: int) -> Any:
+        integrator, state = self.integrator, self.integrator.state
+        if self.hybrid.threshold:
+            integrator.reset_cooldowns()
+            return super()._samples(grid, periods)
+        samples, reset = np.empty((periods, *state.shape)), state[self.hybrid.reset]
+        for lap, time in enumerate(grid[1:, 0].tolist()):
+            integrator.propagate_until(time)
+            reset *= self.hybrid.factor
+            samples[lap] = state
+        return samples
+
+    def seconds(self, values: np.ndarray, states: np.ndarray, periods: int) -> float:
+        return cpu_seconds(lambda: self.strobe(values, states, periods))
 
 
 class Scalar:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from scripts.bench.chart_cases import CHARTS
+from scripts.bench.event_cases import HYBRIDS
 from scripts.bench.matching import scipy_orbit
 from scripts.bench.report import Row, median_of
 
@@ -20,3 +21,13 @@ def test_a_charts_peer_has_the_equations_of_its_config(chart):
     start = flow.model.start_at(parameters)
     ours = flow.system(1e-11).advance(start, parameters).states
     assert ours == pytest.approx(scipy_orbit(flow, value, start[0], 1, 1e-12), rel=1e-6)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("hybrid", HYBRIDS, ids=lambda hybrid: hybrid.flow.name)
+def test_a_peer_with_events_has_the_equations_and_resets_of_its_config(hybrid):
+    flow, value = hybrid.flow, np.mean(hybrid.flow.span)
+    parameters = flow.parameters(np.array([value]))
+    start = flow.model.start_at(parameters)
+    ours = flow.system(1e-11).advance(start, parameters, 3).states[0]
+    assert ours == pytest.approx(hybrid.scipy_end(value, start[0], 3, 1e-12), rel=1e-6)
