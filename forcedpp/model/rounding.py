@@ -23,7 +23,7 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
         elif node.op == "negate":
             scales[node] = inner[0]
         elif node.op == "multiply":
-            scales[node] = inner[0] * inner[1]
+            scales[node] = _of_product(node, *inner)
         elif node.op == "divide":
             scales[node] = inner[0] / apply("magnitude", node.args[1])
         elif node.op == "where":
@@ -35,3 +35,9 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
         else:
             scales[node] = own + (blurs or {}).get(node, ZERO)
     return [scales[root] for root in roots]
+
+
+def _of_product(node: Node, first: Node, second: Node) -> Node:
+    """Return the scale to first order: a product of two scales counts their errors' product."""
+    a, b = (apply("magnitude", arg) for arg in node.args)
+    return first * second if first is a or second is b else first * b + a * (second - b)
