@@ -111,7 +111,9 @@ def off_the_floor(system: System, states: np.ndarray) -> np.ndarray:
 
 def absent_from(system: System, parameters: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """Return the states that start at 0, on a face, and so stay there."""
-    return on_face(system, parameters, starts, system.mortal & (starts == 0))
+    # One that leaves 0 feeds others, as the first stage of a chain does the second.
+    later = np.where(starts == 0, system.sizes, starts)
+    return on_face(system, parameters, later, system.mortal & (starts == 0))
 
 
 def amounts_and_mortals(

@@ -109,3 +109,9 @@ def test_points_with_a_negative_population_are_marked_and_come_last():
     assert (branches["feasible"] == (branches["I"] > -1e-9)).all()
     first, second = (line for line in found.lines if " at R0 = " in line)
     assert "transcritical" in first and "not feasible" in second
+
+
+def test_the_end_of_a_chain_that_starts_empty_is_not_absent():
+    chain = {"S": "0.1*(1 - S) - 3*S*V", "I": "3*S*V - I", "E": "I - E", "V": "E - V"}
+    row = table_of("simulate", inline("flow", chain, {"S": 1, "I": 0.01, "E": 0, "V": 0}, period=1))
+    assert row["V"] == pytest.approx(1 / 15) and not row["V_absent"] and not row["V_extinct"]
