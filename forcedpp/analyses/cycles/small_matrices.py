@@ -136,8 +136,11 @@ def fixed_point_steps(matrices: np.ndarray, sides: np.ndarray, radii: np.ndarray
     n = sides.shape[1]
     if n <= _WRITTEN_OUT:
         return _eliminated(matrices, sides)
-    matrices = np.where(radii[:, None, None] < 1, matrices, 0.0)
-    return np.linalg.solve(np.eye(n) - matrices, sides[..., None])[..., 0]
+    matrices = np.eye(n) - np.where(radii[:, None, None] < 1, matrices, 0.0)
+    # A conserved sum's multiplier may be exactly 1 where rounding puts the radius just below.
+    matrices[is_singular := np.linalg.slogdet(matrices).sign == 0] = np.eye(n)
+    steps = np.linalg.solve(matrices, sides[..., None])[..., 0]
+    return np.where(is_singular[:, None], np.nan, steps)
 
 
 @fused

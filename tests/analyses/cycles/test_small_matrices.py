@@ -40,3 +40,9 @@ def test_a_cubic_with_close_roots_loses_no_digits(planted):
     noise = 1e-13 * np.abs(planted).max()
     assert np.abs(np.sort(real[0]) - np.sort(planted)).max() <= noise
     assert np.abs(imaginary).max() <= noise
+
+
+def test_a_multiplier_of_exactly_1_spoils_only_its_own_step():
+    matrices = np.array([np.diag([first, 0, 0, 0, 0]) for first in (1.0, 0.5)])
+    steps = fixed_point_steps(matrices, np.ones((2, 5)), np.array([1 - 1e-16, 0.5]))
+    assert np.isnan(steps[0]).all() and steps[1].tolist() == [2, 1, 1, 1, 1]
