@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from forcedpp.model.derivatives import slope_of
-from forcedpp.model.graph import ZERO, Node, apply, walk, where
+from forcedpp.model.graph import ZERO, Node, apply, dependents, walk, where
 
 _CURVES = ("exp", "expm1", "log", "log1p", "atan", "tanh")
+# Without these, a scale is the value's own size.
+_MAGNIFYING = ("add", "subtract", "sin", "cos", *_CURVES)
 
 
 def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = None) -> list[Node]:
@@ -15,6 +17,7 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
     such sizes for the errors that some symbols bring with them.
     """
     scales: dict[Node, Node] = {}
+    cancelling = dependents(roots, (node for node in walk(roots) if node.op in _MAGNIFYING))
     for node in walk(roots):
         inner = [scales[arg] for arg in node.args]
         own = ZERO if node is ZERO else apply("magnitude", node)
@@ -23,7 +26,8 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
         elif node.op == "negate":
             scales[node] = inner[0]
         elif node.op == "multiply":
-            scales[node] = _of_product(node, *inner)
+            both_cancel = cancelling.issuperset(node.args)
+            scales[node] = _of_product(node, *inner) if both_cancel else inner[0] * inner[1]
         elif node.op == "divide":
             scales[node] = inner[0] / apply("magnitude", node.args[1])
         elif node.op == "where":
@@ -38,6 +42,6 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
 
 
 def _of_product(node: Node, first: Node, second: Node) -> Node:
-    """Return the scale to first order: a product of two scales counts their errors' product."""
+    """Return the scale to first order. That of both scales would count their errors' product."""
     a, b = (apply("magnitude", arg) for arg in node.args)
-    return first * second if first is a or second is b else first * b + a * (second - b)
+    return first * b + a * (second - b)
