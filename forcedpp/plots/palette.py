@@ -71,7 +71,7 @@ CURVES = {
     "transcritical": ("#33302B", "#7A736A"),
     "pitchfork": ("#9C6B00", "#C49A6C"),
     "border-collision": ("#D81BC0", "#F48FE0"),
-    "grazing": ("#D81BC0", "#F48FE0"),  # a flow's counterpart of a map's border
+    "grazing": ("#C013A8", "#EE82D9", "#6F1A7E", "#B98AE0"),
 }
 """A family for each kind of bifurcation curve, for the periods from 1 on."""
 SEQUENTIAL = "viridis"

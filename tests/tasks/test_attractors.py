@@ -52,6 +52,7 @@ def test_the_food_chain_has_the_papers_stable_cycles(at):
         assert moduli == pytest.approx(np.abs(values), rel=1e-8, abs=0)
 
 
+@pytest.mark.long
 def test_two_curves_that_run_side_by_side_get_their_own_starts():
     """One is 107 small loops, so that each 107th point of its orbits stays in one place."""
     found = census(food_chain(3.532, 4), starts=100, extend=64_000)

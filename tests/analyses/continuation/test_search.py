@@ -50,6 +50,7 @@ def test_a_cycle_that_is_negative_between_its_strobes_is_not_feasible():
     assert (rows["x"] > 0).all() and (rows["x_min"] < 0).all() and not rows["feasible"].any()
 
 
+@pytest.mark.long
 def test_an_invader_that_grows_by_many_decades_in_a_year():
     equations = {
         "S": "0.02*(3e6 - S) - R0*43*(1 + eps*cos(2*pi*t))*S*I/3e6",
@@ -61,6 +62,7 @@ def test_an_invader_that_grows_by_many_decades_in_a_year():
     assert rows["R0"] == approx(1, abs=1e-9) and np.ptp(rows["eps"]) == 0.15
 
 
+@pytest.mark.long
 def test_an_isolated_cycle_of_three_years():
     """Its fold and flip on the edge are from independent shooting."""
     infection = "R0/7.3*(1 + beta1*cos(2*pi*t/365))*I*S/5e5"
@@ -89,6 +91,7 @@ def test_the_saddle_between_two_wells_and_both_mirror_images(unit):
     assert (abs(found.values("fold", 2) - 0.4960715109) < 1e-9).sum() == 2
 
 
+@pytest.mark.long
 def test_mirror_images_and_turns_are_one_curve():
     """The pendulum rotates either way. The places are from independent shooting."""
     equations = {"theta": "v", "v": "-0.1*v - (1 + p*cos(omega*t))*sin(theta)"}
@@ -106,6 +109,7 @@ def test_a_rest_state_that_repels_the_start():
     assert found.values("flip") == approx([0.4809698357, 1.456491375])
 
 
+@pytest.mark.long
 def test_a_hopf_cycle_on_a_face_gets_its_own_section():
     """The time period and the peak are from SciPy."""
     equations = {

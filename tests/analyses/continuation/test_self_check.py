@@ -13,6 +13,7 @@ def ricker(**settings):
     )
 
 
+@pytest.mark.long
 def test_a_weakly_damped_focus_has_no_change_of_period():
     """At (0.01, 506.25) the multipliers are 0.10295 ± 0.95265i, which looks like period 4."""
     infection = "beta*(1 + delta*cos(2*pi*t))*S*I"

@@ -20,6 +20,7 @@ def test_the_unstable_cycles_of_a_neuron_lead_to_both_folds():
     assert list(found.rows("ends", period=1)["reason"]) == ["it ends at a bifurcation point"] * 2
 
 
+@pytest.mark.long
 def test_the_fold_of_cycles_from_a_generalized_hopf_point():
     """At alpha = 0.95 the fold is only 2.4e-6 above the Hopf point, and the cycle is a canard."""
     equations = {

@@ -29,6 +29,7 @@ def test_a_tongue_of_four_laps_in_three_periods(low):
         assert tip == approx([0.75 * 0.3750375035, 0]) and ends == approx(np.array([tip, tip]))
 
 
+@pytest.mark.long
 def test_a_tongue_too_thin_to_resolve_reaches_its_tip():
     """Below F = 0.1 the multiplier is within about 1e-10 of 1 at every phase."""
     equations = {"x": "v", "v": "(1 - x^2)*v - x + F*cos(omega*t)"}
@@ -65,6 +66,7 @@ GOODWIN = {
 }
 
 
+@pytest.mark.long
 def test_both_edges_of_a_narrow_tongue_under_a_square_wave():
     """They are 4e-4 apart at L = 0.001, by independent shooting."""
     start, ranges = {"X": 0.1, "Y": 0.3, "Z": 2}, {"T": (15, 16), "L": (0, 0.001)}
@@ -74,6 +76,7 @@ def test_both_edges_of_a_narrow_tongue_under_a_square_wave():
     assert np.sort(edges) == approx([15.6349050898, 15.6353108134], abs=1e-8)
 
 
+@pytest.mark.long
 def test_a_tongue_of_eight_laps_in_three_periods():
     """The folds at F = 54/59 are from independent shooting."""
     equations = {"x": "v", "v": "(1 - x^2)*v - x + F*cos(omega*t)"}

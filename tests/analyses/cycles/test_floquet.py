@@ -42,6 +42,7 @@ def test_an_exponent_that_one_step_of_a_map_drowns_is_resolved_or_has_no_bound()
     assert table["lyapunov_3_error"][0] < 1e-9
 
 
+@pytest.mark.long
 def test_two_analyses_resolve_the_multiplier_of_a_relaxation_cycle_alike():
     config = inline("flow", {"x": "y", "y": "m*(1 - x^2)*y - x"}, {"x": 2, "y": 0}, {"m": 5})
     cycles = table_of("cycles", config, **{"cycles.periods": [1]})

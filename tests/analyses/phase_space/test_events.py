@@ -75,6 +75,7 @@ def test_an_angle_must_be_one_for_the_events_too(event, turns):
     assert system_of({"theta": "p", "p": "-p"}, event).model.turns == pytest.approx(turns)
 
 
+@pytest.mark.long
 def test_an_unforced_neuron_has_its_period_and_its_rate_of_firing():
     events = [{"when": "v > 1", "set": {"v": 0, "n": "n + 1"}}]
     config = inline("flow", {"v": "I - v", "n": 0}, {"v": 0, "n": 0}, {"I": 2}, events=events)

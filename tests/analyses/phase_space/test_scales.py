@@ -38,6 +38,7 @@ def test_a_state_may_be_larger_than_the_default_escape():
         table_of("sweep", config, **{"solver.escape": 1e20})
 
 
+@pytest.mark.long
 def test_a_limit_cycle_is_found_though_the_first_state_rests():
     equations = {"w": "1 - w", "x": "(m - x^2 - y^2)*x - y", "y": "(m - x^2 - y^2)*y + x"}
     config = inline("flow", equations, {"w": 0.5, "x": 0.3, "y": 0.1}, {"m": 0.5})
@@ -50,6 +51,7 @@ def test_a_limit_cycle_is_found_though_the_first_state_rests():
     assert branches["x_max"][cycling] ** 2 == pytest.approx(branches["m"][cycling], abs=1e-8)
 
 
+@pytest.mark.long
 def test_a_cycle_far_slower_than_the_rest_of_its_window_is_found():
     equations = {"x": "x - x*y/(1 + a*x) - 0.01*x^2", "y": "x*y/(1 + a*x) - y - d*y^2"}
     vary = {"d": {"values": [0, 0.8]}, "a": {"values": [0.5, 0.9]}}
