@@ -13,8 +13,11 @@ import forcedpp
 from tests.invariance.models import MODELS
 from tests.invariance.rewriting import Rewriting, period_of, state_at
 
-QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("competition", 1), ("mathieu", 5)]
-QUICK += [("hunted", 1), pytest.param("vaccinated", 1, marks=pytest.mark.long)]
+QUICK = [("circle", 1), ("lpa", 1), ("ricker2", 1), ("hunted", 1)]
+QUICK += [
+    pytest.param(*draw, marks=pytest.mark.long)
+    for draw in (("competition", 1), ("mathieu", 5), ("vaccinated", 1))
+]
 SEEDS = [int(seed) for seed in os.environ.get("INVARIANCE_SEEDS", "").split()]
 DRAWS = [(name, seed) for seed in SEEDS for name in MODELS] or QUICK
 LONGEST_PERIOD = 2

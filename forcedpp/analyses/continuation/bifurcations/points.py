@@ -174,6 +174,8 @@ def distinct(study: Study, points: Iterable[Point]) -> list[Point]:
 def is_same(study: Study, one: Point, other: Point) -> bool:
     if (one.kind, one.period) != (other.kind, other.period):
         return False
+    if one.cycle is other.cycle and one.place is other.place:  # even if it can't be followed
+        return True
     if norm(one.place - other.place) > SAME_PLACE + 10 * (one.error + other.error):
         return False
     if one.mesh.section != other.mesh.section:
