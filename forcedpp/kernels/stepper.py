@@ -158,7 +158,10 @@ class Stepper(ABC):
         scales = rounding_scales([field.outputs["rates"][i] for i in own], blurs)
         known = {**symbols, **{symbol("drift", i): drift for i, drift in drifts.items()}}
         found = self.evaluate(scales, known, time, self.values)
-        return {i: _ROUNDING * scale for i, scale in zip(own, found, strict=True)}
+        spread = dict(zip(own, found, strict=True))
+        if field.variant.implicit:  # its estimate of the error holds the magnified noise too
+            spread = {i: scale.at_least(drifts[i] / step) for i, scale in spread.items()}
+        return {i: _ROUNDING * scale for i, scale in spread.items()}
 
     def in_unit(self, weight: Lanes, k: Position) -> Lanes:
         """Return a term's weight for one state. A term of 0 in a tiny unit would overflow it."""

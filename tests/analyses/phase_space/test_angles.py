@@ -55,9 +55,10 @@ def test_a_rotating_pendulum_is_periodic_with_its_winding():
     assert sorted(cycles["winding"][cycles["stable"]]) == [-1, 1]
 
 
+@pytest.mark.parametrize("pull", ["(1 + 0.2*cos(t))", "1.1"])
 @pytest.mark.parametrize(("rate", "method"), [(7, "explicit"), (1e5, "implicit")])
-def test_a_state_that_follows_a_velocity_at_rest_does_not_resolve_its_noise(rate, method):
-    equations = {"theta": "v", "v": "-0.5*v - (1 + 0.2*cos(t))*sin(theta)", "w": f"{rate}*(v - w)"}
+def test_a_state_that_follows_a_velocity_at_rest_does_not_resolve_its_noise(rate, method, pull):
+    equations = {"theta": "v", "v": f"-0.5*v - {pull}*sin(theta)", "w": f"{rate}*(v - w)"}
     config = inline("flow", equations, {"theta": 100, "v": 1, "w": 0}, period="2*pi")
     system = measured_from(config | {"solver": {"method": method}})[0]
     orbits = system.orbits([[100, 1, 0]], np.array(system.model.values))
