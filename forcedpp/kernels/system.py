@@ -274,7 +274,7 @@ class System:
         self,
         states: np.ndarray,
         parameters: np.ndarray,
-        records: int,
+        records: int | np.ndarray,
         stride: int = 1,
         pieces: int = 1,
         first: int | np.ndarray = 0,

@@ -24,7 +24,8 @@ from forcedpp.analyses.continuation.diagram.joining import joined
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
-from forcedpp.results.parts import Rows
+from forcedpp.results.parts import Column, Rows
+from forcedpp.tasks.branch_transients import branch_transients
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
 
@@ -114,7 +115,7 @@ def _rows(
     study: Study,
     places: np.ndarray,
     states: np.ndarray,
-    own: Mapping[str, np.ndarray],
+    own: Mapping[str, Column],
     strobes: Iterable[np.ndarray],
 ) -> Rows:
     """`strobes` are the points that lead up to each row's state, in blocks of rows."""
@@ -205,7 +206,8 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
         own |= _ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
         blurs["real_{}_error"] = errors.real
     own |= _ranked(blurs) | {"feasible": common["feasible"]}
-    return _rows(problem, study, places, states, own, (c.profile.strobes for c in chosen.curves))
+    every = own | branch_transients(study, chosen.curves)
+    return _rows(problem, study, places, states, every, (c.profile.strobes for c in chosen.curves))
 
 
 def _ranked(spectra: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

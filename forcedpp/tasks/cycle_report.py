@@ -6,13 +6,16 @@ import numpy as np
 
 from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.cycles.search import Finding
+from forcedpp.analyses.cycles.transients import Transients
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state, ranges_of
+from forcedpp.tasks.transient_columns import transient_columns, transient_words
 
 MOST_LINES = 24
+_MOST_TRANSIENTS = 4  # that the summary names
 
 
 @dataclass(frozen=True)
@@ -28,20 +31,27 @@ class Entry:
 
 
 def period_part(
-    problem: Problem, region: Region, findings: list[Finding], entries: list[Entry]
+    problem: Problem,
+    region: Region,
+    findings: list[Finding],
+    entries: list[Entry],
+    transients: list[Transients],
 ) -> Part:
-    """Return the rows of the last finding, with the summary of them all."""
+    """Return the rows of the last finding, with the summary of them all. Each has transients."""
     *before, finding = findings
     first = 1 + sum(len(earlier.cycles) for earlier in before)
     tables = {
-        "cycles": _cycles(problem, finding, entries, first),
+        "cycles": _cycles(problem, finding, entries, transients[-1], first),
         "cycle_points": _points(problem, finding, entries, first),
         "cycle_search": Rows({}, {k: np.array([v]) for k, v in _record(finding).items()}),
     }
-    return Part(tables, _summary(problem, region, findings), _lines(problem, region, findings))
+    lines = _lines(problem, region, findings, Transients.joined(transients))
+    return Part(tables, _summary(problem, region, findings), lines)
 
 
-def _cycles(problem: Problem, finding: Finding, entries: list[Entry], first: int) -> Rows:
+def _cycles(
+    problem: Problem, finding: Finding, entries: list[Entry], transients: Transients, first: int
+) -> Rows:
     states, cycles = problem.model.states, [entry.cycle for entry in entries]
     shape = (len(entries), len(states))
     points = np.reshape([cycle.points[0] for cycle in cycles], shape)
@@ -70,7 +80,8 @@ def _cycles(problem: Problem, finding: Finding, entries: list[Entry], first: int
         }
     # The path of a limit cycle ends with its first point again.
     lap = np.s_[None, : -1 if problem.model.is_unforced_flow and finding.period else None]
-    return OrbitRows(by_state(states, points), own, (e.path[lap] for e in entries))
+    every = own | transient_columns(transients)
+    return OrbitRows(by_state(states, points), every, (e.path[lap] for e in entries))
 
 
 def _points(problem: Problem, finding: Finding, entries: list[Entry], first: int) -> Rows:
@@ -109,7 +120,9 @@ def _summary(problem: Problem, region: Region, findings: list[Finding]) -> dict[
     }
 
 
-def _lines(problem: Problem, region: Region, findings: list[Finding]) -> tuple[str, ...]:
+def _lines(
+    problem: Problem, region: Region, findings: list[Finding], transients: Transients
+) -> tuple[str, ...]:
     total = sum(len(finding.cycles) for finding in findings)
     lines = [f"{total} found in {region.describe(problem.model.states)}"]
     if problem.axes:
@@ -126,12 +139,23 @@ def _lines(problem: Problem, region: Region, findings: list[Finding]) -> tuple[s
         lines.append(f"and {len(shown) - MOST_LINES} more periods: see the table cycle_search")
     if empty := [f.period for f in findings if f.saturated and f.period and not f.cycles]:
         lines.append(f"none of period {_listed(empty)}")
+    lines += _transient_lines(transients)
     if open_periods := [finding.period for finding in findings if not finding.saturated]:
         advice = "raise cycles.starts, or narrow the region"
         lines.append(f"the list is probably incomplete at period {_listed(open_periods)}: {advice}")
     else:
         lines.append("the list looks whole: doubling the seeds found nothing new. It is no proof")
     return tuple(lines)
+
+
+def _transient_lines(found: Transients) -> list[str]:
+    rows = np.flatnonzero(found.transient_kind)
+    lines = [
+        f"near cycle {i + 1}, transients {transient_words(found, i)}"
+        for i in rows[:_MOST_TRANSIENTS]
+    ]
+    more = len(rows) - len(lines)
+    return lines + [f"for those near {more} more, see the table cycles"] * bool(more)
 
 
 def _line(finding: Finding) -> str:

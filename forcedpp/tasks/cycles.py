@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from forcedpp.analyses.cycles.cycle import Cycle
+from forcedpp.analyses.cycles.cycle import POLISH_TOLERANCE, Cycle
 from forcedpp.analyses.cycles.floquet import eigenvalues
 from forcedpp.analyses.cycles.limit_cycles import impatient, path_of
+from forcedpp.analyses.cycles.mode_sampling import Laps
 from forcedpp.analyses.cycles.periodic_qr import bounded_exp
 from forcedpp.analyses.cycles.search import Finding, find_cycles, nearly_linear
+from forcedpp.analyses.cycles.transients import Transients, of_cycles, of_equilibria
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.passive import Reduction
@@ -33,9 +35,11 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 
     def parts() -> Iterator[Part]:
         findings: list[Finding] = []
+        transients: list[Transients] = []
         for finding, entries in _search(problem, reduction.active, parameters, region, runner):
             findings.append(finding)
-            yield period_part(problem, region, findings, entries)
+            transients.append(_transients(reduction.active, parameters, region, finding))
+            yield period_part(problem, region, findings, entries, transients)
 
     yield from completed(parts(), reduction)
 
@@ -82,6 +86,23 @@ def _search(
     for finding in find(returning, settings.wanted):
         paths = [(cycle, path_of(returning, parameters, cycle)) for cycle in finding.cycles]
         yield finding, [_entry(cycle, np.vstack([path, path[:1]])) for cycle, path in paths]
+
+
+def _transients(
+    system: System, parameters: np.ndarray, region: Region, finding: Finding
+) -> Transients:
+    if not (cycles := finding.cycles):
+        return Transients.none(0)
+    states, rows = np.array([c.points[0] for c in cycles]), np.tile(parameters, (len(cycles), 1))
+    if not finding.period:
+        errors, metric = np.array([c.error for c in cycles]), Metric.of(system, region.width)
+        return of_equilibria(system, rows, states, errors, metric)
+    # On a line, an event leaves a limit cycle no multiplier: all orbits go on from one point.
+    leading = np.array([next(zip(*c.exponents, strict=True), (-np.inf, 0.0)) for c in cycles])
+    periods, durations = np.full(len(cycles), finding.period), [c.duration for c in cycles]
+    is_stable = np.array([c.stable for c in cycles])
+    fine = system.with_tolerance(min(system.tolerance, POLISH_TOLERANCE))
+    return of_cycles(fine, Laps(states, rows, periods, np.array(durations), is_stable, *leading.T))
 
 
 def _entry(cycle: Cycle, path: np.ndarray) -> Entry:

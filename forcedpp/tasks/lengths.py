@@ -45,7 +45,8 @@ def lengths_of(system: System, settings: SimulateSection | SweepSection, name: s
                 raise SettingError(cause, name, key)
         returns = _returns(settings, "transient"), _returns(settings, "keep")
     lengths = counts["transient"], counts["keep"], counts.get("extend")
-    return Lengths(system, counts, Schedule(*lengths, budget=settings.budget, returns=returns))
+    schedule = Schedule(*lengths, budget=settings.budget, returns=returns, transients=True)
+    return Lengths(system, counts, schedule)
 
 
 def kept_samples(model: Model, settings: SimulateSection | SweepSection) -> int:

@@ -35,6 +35,7 @@ from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
 from forcedpp.tasks.places import by_state, variables
 from forcedpp.tasks.remarks import per, remarks
+from forcedpp.tasks.transient_columns import transient_words
 from forcedpp.tasks.verdict_columns import FAILURES, absence, last_values, verdict_columns
 
 # More periods than this make a time series an unreadable band.
@@ -136,6 +137,8 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
     yield regime.label + _details(model, verdicts, count) + ", unstable" * bool(repels)
     pairs = zip(verdicts.exponents[0, :count], verdicts.errors[0, :count], strict=True)
     yield "Lyapunov exponents: " + ", ".join(f"{value:.6g} ± {error:.1g}" for value, error in pairs)
+    if verdicts.transient_kind[0]:
+        yield f"Transients {transient_words(verdicts.transients, 0)}"
     for i, name in enumerate(model.states):
         if verdicts.extinct[0, i]:
             yield absence(name) if verdicts.absent[0, i] else f"{name} dies out"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS, Regime
+from forcedpp.analyses.cycles.transients import TransientKind
 from forcedpp.analyses.phase_space.sections import describe_section, own_section
 from forcedpp.analyses.sweeping.grid import Sweep
 from forcedpp.kernels.status import Status
@@ -52,6 +53,8 @@ class Tally:
         self.periods: Counter[int] = Counter()
         self.failures: Counter[int] = Counter()
         self.extinct, self.absent = np.zeros((2, len(states)), int)
+        self.shortest_damping = self.longest_damping = np.nan
+        self.open_transients = 0
         self.interval_count = 0
         self.intervals: list[list[float]] = []
 
@@ -64,6 +67,10 @@ class Tally:
         self.late += int((is_decided & (points["verdict_from"] > self.transient)).sum())
         self.absent += [np.count_nonzero(points[f"{name}_absent"]) for name in self.states]
         self.extinct += [np.count_nonzero(points[f"{name}_extinct"]) for name in self.states]
+        times = points["damping_time"]
+        self.shortest_damping = np.fmin.reduce(times, initial=self.shortest_damping)
+        self.longest_damping = np.fmax.reduce(times, initial=self.longest_damping)
+        self.open_transients += int((points["transient_kind"] == TransientKind.UNDECIDED).sum())
 
     def add_intervals(self, ends: np.ndarray) -> None:
         self.interval_count += len(ends)
@@ -93,6 +100,11 @@ class Tally:
             more = len(self.periods) - len(common)
             listed = ", ".join(f"{period} ({n:,})" for period, n in common)
             lines.append(f"Periods: {listed}" + (f", and {more} more" if more else ""))
+        if not np.isnan(self.longest_damping):
+            ends = (f"{time:.3g}" for time in (self.shortest_damping, self.longest_damping))
+            lines.append(f"Damping time of transients: {' to '.join(dict.fromkeys(ends))}")
+        if self.open_transients:
+            lines.append(f"In {self.open_transients:,}, the period of transients is undecided")
         for name, count, absent in zip(self.states, self.extinct, self.absent, strict=True):
             lines += [f"{name} dies out in {count - absent:,}"] * bool(count - absent)
             lines += [f"In {absent:,}, {absence(name)}"] * bool(absent)

@@ -9,6 +9,7 @@ from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
 from forcedpp.results.parts import Column, Labels
 from forcedpp.tasks.places import by_state, variables
+from forcedpp.tasks.transient_columns import transient_columns
 
 REGIMES = tuple(regime.label for regime in Regime)
 
@@ -54,7 +55,7 @@ def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) ->
     for output, (_, *ranges) in zip(model.outputs, verdicts.outputs.T, strict=True):
         ends = zip(("min", "mean", "max"), ranges, strict=True)
         columns |= {f"{output.name}_{end}": column for end, column in ends}
-    return columns
+    return columns | transient_columns(verdicts.transients)
 
 
 def last_values(model: Model, verdicts: Verdicts) -> dict[str, np.ndarray]:

@@ -7,6 +7,9 @@ from forcedpp.analyses.classification.verdicts import Regime, Schedule, Verdicts
 from forcedpp.analyses.cycles.capture import Cycles, refine
 from forcedpp.analyses.cycles.exponents import cycle_exponents
 from forcedpp.analyses.cycles.floquet import ClosedOrbits, floquet
+from forcedpp.analyses.cycles.mode_sampling import Laps
+from forcedpp.analyses.cycles.spectrum import neutral_band, sides_of
+from forcedpp.analyses.cycles.transients import Transients, of_cycles, of_equilibria
 from forcedpp.analyses.phase_space.envelope import GONE, Envelope
 from forcedpp.analyses.phase_space.laps import windings
 from forcedpp.analyses.phase_space.metric import Metric, wrapped
@@ -31,6 +34,9 @@ def describe_cycles(
     _resolve_the_rest(system, parameters, cycles, exponents, errors)
     verdicts.enter(rows, regime=Regime.PERIODIC, period=period, duration=cycles.duration)
     verdicts.enter(rows, exponents=exponents, errors=errors)
+    if schedule.transients:
+        found = _transients(system, parameters, cycles, exponents[:, 0], errors[:, 0])
+        verdicts.enter(rows, **vars(found))
     size = np.abs(cycles.state)
     if schedule.ranges:
         extent = orbits.copy().observe(period, tangents=schedule.exponents)[1]
@@ -54,6 +60,17 @@ def describe_cycles(
     orbits.advance((schedule.keep - 1) % period + 1)
     verdicts.enter(rows, state=orbits.states)
     return verdicts
+
+
+def _transients(
+    system: System, parameters: np.ndarray, cycles: Cycles, exponent: np.ndarray, error: np.ndarray
+) -> Transients:
+    if system.model.is_unforced_flow and system.section is None:
+        accuracies = np.full(len(exponent), system.noise)
+        return of_equilibria(system, parameters, cycles.state, accuracies, Metric.of(system))
+    is_stable = sides_of(cycles.radius, neutral_band(system)) < 0
+    lap = cycles.state, parameters, cycles.period, cycles.duration
+    return of_cycles(system, Laps(*lap, is_stable, exponent, error))
 
 
 def _resolve_the_rest(

@@ -18,6 +18,7 @@ from forcedpp.analyses.classification.verdicts import (
     Verdicts,
     timed_path,
 )
+from forcedpp.analyses.cycles.transients import Transients
 from forcedpp.analyses.phase_space.envelope import Envelope
 from forcedpp.analyses.phase_space.scales import time_unit
 from forcedpp.analyses.phase_space.sections import STILL, can_return, return_maps, stroboscope
@@ -73,6 +74,7 @@ def _read_as_timed(system: System, verdicts: Verdicts, envelope: Envelope) -> No
     is_rest &= ~is_moving(system, verdicts, envelope.usual(system))
     verdicts.enter(is_regular, regime=Regime.UNDECIDED)
     verdicts.enter(is_rest, regime=Regime.EQUILIBRIUM)
+    verdicts.enter(~is_rest, **vars(Transients.none(int((~is_rest).sum()))))
     verdicts.enter(
         np.arange(len(is_rest)), period=0, duration=np.nan, rotation=np.nan, winding=np.nan
     )
@@ -99,7 +101,8 @@ class _Later:
         return system.orbits(self.verdicts.state[rows], self.parameters[rows])
 
     def _enter(self, rows: np.ndarray, found: Verdicts, decided: np.ndarray, *names: str) -> None:
-        columns = {name: getattr(found, name)[decided] for name in (*_ATTRACTOR, "path", *names)}
+        names = (*_ATTRACTOR, *vars(found.transients), "path", *names)
+        columns = {name: getattr(found, name)[decided] for name in names}
         self.verdicts.enter(rows[decided], **columns)
         is_spent = np.isin(found.status, OUT_OF_STEPS)
         self.verdicts.enter(rows[is_spent], status=found.status[is_spent])

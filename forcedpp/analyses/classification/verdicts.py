@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from forcedpp.analyses.cycles.transients import Transients
 from forcedpp.kernels.columns import Columns
 from forcedpp.kernels.legs import Leg
 from forcedpp.kernels.orbits import Orbits
@@ -55,6 +56,7 @@ class Schedule:
     budget: int | None = None  # solver steps for one orbit
     returns: tuple[int, int] | None = None  # transient and keep on an unforced flow's return map
     path: int = 0  # room for so many points of the kept stretch, where outputs need it
+    transients: bool = False  # whether to find those of stable cycles and equilibria
 
     @property
     def steps_allowed(self) -> int:
@@ -75,6 +77,9 @@ class Verdicts(Columns):
     state: np.ndarray  # the last sample; on a stable cycle, polished by Newton's method
     exponents: np.ndarray
     errors: np.ndarray
+    damping_time: np.ndarray
+    transient_period: np.ndarray
+    transient_kind: np.ndarray
     rotation: np.ndarray
     minimum: np.ndarray
     mean: np.ndarray
@@ -108,6 +113,7 @@ class Verdicts(Columns):
             state=blank(dimension),
             exponents=blank(schedule.exponents),
             errors=blank(schedule.exponents),
+            **vars(Transients.none(count)),
             rotation=blank(),
             minimum=blank(dimension),
             mean=blank(dimension),
@@ -125,6 +131,10 @@ class Verdicts(Columns):
             outputs=blank(4, outputs),
             output_samples=blank(0, outputs),
         )
+
+    @property
+    def transients(self) -> Transients:
+        return Transients(self.damping_time, self.transient_period, self.transient_kind)
 
     def describing(self, stretch: Verdicts | None) -> Verdicts:
         """Return the verdicts with the last state, ranges and samples of a stretch, if given."""

@@ -139,7 +139,9 @@ def by_tangents(
     if system.accuracy > POLISH_TOLERANCE:  # below that, rounding takes what would be gained
         orbits = Orbits(finer(system).solver, orbits.rows, orbits.frames)
     legs.append(orbits.advance(length, tangents=tangents).total_growth)
-    earlier, later = (-np.sort(-growth, axis=1) / laps for growth in legs[1:])
+    # Both take one order, since the vectors of a complex pair may trade their growths in a leg.
+    order = np.argsort(-legs[2], axis=1)
+    earlier, later = (np.take_along_axis(growth, order, axis=1) / laps for growth in legs[1:])
     with np.errstate(invalid="ignore"):
         error = 2 * np.abs(later - earlier) + solver_error(system, orbits, later, period[:, None])
         gaps = -np.diff(later, axis=1)

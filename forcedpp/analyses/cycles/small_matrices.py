@@ -10,6 +10,8 @@ _WRITTEN_OUT = 4
 # The roots of a cubic may magnify the rounding of its matrix by this factor, which leaves them
 # within the noise of a map's step. Roots that lie closer together are left to LAPACK.
 _MAGNIFIED = 300.0
+# An eigenvector is left to LAPACK if its terms cancel to this, in squares.
+_CANCELLED = 1e-16
 
 
 def eigenvalues(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -36,6 +38,31 @@ def spectral_radius(matrices: np.ndarray) -> np.ndarray:
     if matrices.shape[1] == 2:
         return _radius_of_two(matrices)
     return moduli(*(parts[:, 0] for parts in eigenvalues(matrices)))
+
+
+def leading_vectors(matrices: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the right and left eigenvectors (n, count) of the first of these eigenvalues.
+
+    By the Cayley-Hamilton theorem, the factors M - λ of the other eigenvalues leave just that part
+    of any vector.
+    """
+    count, n = values.shape
+    entries, start = matrices.transpose(1, 2, 0), np.sqrt(np.arange(2.0, n + 2))[:, None]
+    least = _CANCELLED * (entries * entries).sum(axis=(0, 1)) ** (n - 1)
+    found = []
+    for each in (entries, entries.swapaxes(0, 1)):
+        vectors = (start + 0j).repeat(count, axis=1)
+        rows = np.arange(count * (n > 3))
+        if n <= 3:
+            for value in values.T[1:]:
+                vectors = sum(each[:, k] * vectors[k] for k in range(n)) - value * vectors
+            rows = np.flatnonzero((vectors.real**2 + vectors.imag**2).sum(axis=0) <= least)
+        if len(rows):
+            theirs, bases = np.linalg.eig(np.moveaxis(each[..., rows], -1, 0))
+            nearest = np.abs(theirs - values[rows, :1]).argmin(axis=1)
+            vectors[:, rows] = bases[np.arange(len(rows)), :, nearest].T
+        found.append(vectors)
+    return found[0], found[1]
 
 
 def _by_lapack(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
