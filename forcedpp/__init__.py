@@ -18,6 +18,7 @@ __all__ = [
     "continuation",
     "cover",
     "cycles",
+    "ensemble",
     "invasion",
     "load",
     "manifolds",

@@ -9,6 +9,7 @@ from forcedpp.api import compute as compute
 from forcedpp.api import continuation as continuation
 from forcedpp.api import cover as cover
 from forcedpp.api import cycles as cycles
+from forcedpp.api import ensemble as ensemble
 from forcedpp.api import invasion as invasion
 from forcedpp.api import load as load
 from forcedpp.api import manifolds as manifolds

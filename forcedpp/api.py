@@ -91,6 +91,11 @@ def invasion(config: Source, **options: Unpack[RunOptions]) -> Analysis:
     return compute("invasion", config, **options)
 
 
+def ensemble(config: Source, **options: Unpack[RunOptions]) -> Analysis:
+    """Make many runs with noise, redrawn or drifting parameters, at each point of `vary`."""
+    return compute("ensemble", config, **options)
+
+
 def manifolds(config: Source, **options: Unpack[RunOptions]) -> Analysis:
     """Grow the invariant manifolds of saddles, and iterate curves."""
     return compute("manifolds", config, **options)

@@ -31,7 +31,7 @@ from forcedpp.model.definition import Model
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import parameter
 from forcedpp.model.narrow_pulses import longest_steps
-from forcedpp.model.resets import within_equations
+from forcedpp.model.resets import after_first_events, within_equations
 
 # A run has about so many periods of the kernels. What they count as an instant, or as events that
 # pile up, is a share of one. With many more, a late time's rounding would exceed that instant.
@@ -139,7 +139,7 @@ class _Run:
         self.turns = evaluate([event.at for event in self.model.events if event.at], parameters)
         self.system, self.outputs = _windowed(system), SeriesOutputs(system, parameters)
         self._bounded: dict[float | None, System] = {}
-        begun = self._after_first_events(start)
+        begun = after_first_events(self.model, parameters, start, grid.slack)
         self.orbits = self.system.orbits(begun[None], np.array(self.system.model.values))
         has_jumped = self.model.kind == "flow" and (begun != start).any()
         first = Path(np.zeros(1 + has_jumped), np.array([start, begun][not has_jumped :]))
@@ -147,14 +147,6 @@ class _Run:
         self.minimum, self.maximum = np.full(width, np.nan), np.full(width, np.nan)
         self.integral, self.paths = np.zeros(width), list[Path]()
         self._keep(first, None, None)
-
-    def _after_first_events(self, start: np.ndarray) -> np.ndarray:
-        """With a period, an event at t = 0 comes at its end. With none, it comes now."""
-        timed = [event for event in self.model.events if event.at and not self.model.period]
-        for event, turn in zip(timed, self.turns, strict=False):
-            if turn <= self.grid.slack:
-                start = evaluate(event.images, self.parameters, start)
-        return start
 
     def through(self, window: _Window) -> Status:
         """Run a window, or as much of it as the orbit lasts."""

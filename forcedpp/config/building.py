@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -61,6 +62,25 @@ class Builder:
             axes = self.axes if is_symbolic else ()
             self._averages[is_symbolic] = Averages(self.statement.kind, values, axes)
         return self._averages[is_symbolic].mean(formula, period)
+
+    def changing(self, windows: Mapping[str, tuple[float, float]]) -> "Builder":
+        """Return a reading in which these parameters are independent too, each within its range.
+
+        Those that were not come after the others. What this reading uses is not noted in the first.
+        """
+        other = copy(self)
+        other.independent = tuple(dict.fromkeys([*self.independent, *windows]))
+        other._averages = {}
+        ranges = (
+            Axis(name, "parameter", other.independent.index(name), *ends, np.linspace(*ends, 9))
+            for name, ends in windows.items()
+            if ends[0] < ends[1]
+        )
+        other.axes = (*(axis for axis in self.axes if axis.name not in windows), *ranges)
+        symbols = {name: parameter(j) for j, name in enumerate(other.independent)}
+        glossary = replace(self.scope.glossary, average=partial(other._mean, True))
+        other.scope = Scope(glossary, self._moving | symbols)
+        return other
 
     def require_accurate_means(self, parameters: np.ndarray) -> None:
         """Refuse rows of parameters, outside the window, at which a mean would be wrong."""

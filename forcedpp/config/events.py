@@ -91,7 +91,7 @@ def with_events(
         holds = None
         if reset.condition:
             terms.append(term := builder.scope.term(reset.condition, forced=True))
-            holds = _condition(term, model, bool(reset.times))
+            holds = condition_of(term, model, bool(reset.times))
         if not reset.times:
             events.append(Event(tuple(images), when=holds))
             continue
@@ -139,7 +139,8 @@ def as_equations(model: Model) -> Model:
     return within_equations(model) if is_folded else model
 
 
-def _condition(term: Term, model: Model, is_timed: bool) -> Node:
+def condition_of(term: Term, model: Model, is_timed: bool) -> Node:
+    """One that `is_timed` is asked at set times only, and need not be seen to change."""
     parts = list(_comparisons(term))
     if not parts:
         cause = f"{quoted(term.text)} is no condition. Write a comparison, such as 'v > 1'."

@@ -16,6 +16,7 @@ from forcedpp.config.building import Builder
 from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
+from forcedpp.config.ensemble_formulas import EnsembleFormulas, formulas_of
 from forcedpp.config.events import (
     as_equations,
     notes_on_start,
@@ -58,7 +59,7 @@ class Problem:
     ties: Mapping[str, Node] = field(repr=False)  # the formulas under attractors.basins.at
     _typed: Config = field(repr=False)  # `config`, before its coordinates were worked out
     _builder: Builder = field(repr=False)
-    # Why the model is no map, if so. It then has `simulate.time`, and nothing else may run it.
+    # Why the model is no map, if so. Only a plain run or an ensemble may then run it.
     aperiodicity: NotPeriodic | None = field(default=None, repr=False)
 
     @property
@@ -74,6 +75,15 @@ class Problem:
     def parameter_values(self) -> dict[str, float]:
         """The value of every parameter, also of those that follow others."""
         return dict(self._builder.values)
+
+    @property
+    def builder(self) -> Builder:
+        """The model's formulas, for the modules of this package that read them in another way."""
+        return self._builder
+
+    @cached_property
+    def ensemble_formulas(self) -> EnsembleFormulas:
+        return formulas_of(self.config.ensemble, self._builder.statement, self._builder.document)
 
     def settings(self, analysis: str) -> dict[str, Any]:
         """Return all that an analysis depends on, as a config that loads by itself."""
@@ -204,7 +214,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
             model = without_time(model, axes, terms)
         model = repeating(model, axes, builder)
     except NotPeriodic as error:
-        if config.simulate.time is None:
+        if config.simulate.time is None and config.ensemble.time is None:
             if document.time is None:
                 raise error.refusal() from None
             make_do(document, statement, error)
@@ -217,7 +227,7 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         denied = dict.fromkeys(on_the_line, NONE)
         typed = typed.model_copy(update={"angles": typed.angles | denied})
         notes += on_the_line.values()
-    notes += builder.data_notes(config.simulate.time)
+    notes += builder.data_notes(config.simulate.time or config.ensemble.time)
     files += tuple(dict.fromkeys(s.samples.file for s in builder.series.values() if s.samples.file))
     if not statement.start:
         notes.append("No start is given, so a default is used.")
@@ -258,8 +268,9 @@ def _unused_parameters(config: Config, builder: Builder) -> list[str]:
     """Note each parameter that nothing uses, and refuse one that looks like a slip of the pen."""
     notes, document = [], builder.document
     used = [name for name in builder.values if name in builder.scope.used]
+    disturbing = formulas_of(config.ensemble, builder.statement, document).names(builder.statement)
     for name in builder.values:
-        if name in builder.scope.used:
+        if name in builder.scope.used or name in disturbing:
             continue
         if name not in config.parameters and name not in config.model.parameters:
             raise unknown_axis(name, builder)

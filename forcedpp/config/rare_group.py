@@ -82,7 +82,7 @@ def group_of(problem: Problem, system: System) -> Group:
 
 class _Reader:
     def __init__(self, problem: Problem, system: System) -> None:
-        self.problem, self.system, self.builder = problem, system, problem._builder
+        self.problem, self.system, self.builder = problem, system, problem.builder
         self.names, self.settings = problem.model.states, problem.config.invasion
         self.equations, self.resets = (
             self.builder.equations(),

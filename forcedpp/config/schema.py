@@ -12,6 +12,7 @@ from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.config.sections.cover import CoverSection
 from forcedpp.config.sections.cycles import CyclesSection
 from forcedpp.config.sections.data import SeriesEntry
+from forcedpp.config.sections.ensemble import EnsembleSection
 from forcedpp.config.sections.events import Events
 from forcedpp.config.sections.invasion import InvasionSection
 from forcedpp.config.sections.manifolds import ManifoldsSection
@@ -29,6 +30,7 @@ ANALYSES = (
     "cycles",
     "attractors",
     "invasion",
+    "ensemble",
     "manifolds",
     "cover",
     "reduce",
@@ -140,6 +142,7 @@ class Config(Circumstances):
     cycles: CyclesSection = _defaults(CyclesSection)
     attractors: AttractorsSection = _defaults(AttractorsSection)
     invasion: InvasionSection = _defaults(InvasionSection)
+    ensemble: EnsembleSection = _defaults(EnsembleSection)
     manifolds: ManifoldsSection = _defaults(ManifoldsSection)
     cover: CoverSection = _defaults(CoverSection)
     reduction: ReductionSection = _defaults(ReductionSection, "reduce")

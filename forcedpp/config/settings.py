@@ -7,10 +7,10 @@ from forcedpp.config.fields import Section, stored
 from forcedpp.config.schema import Config
 from forcedpp.model.definition import Axis, Model
 
-_ON_THE_GRID = ("sweep", "cycles", "attractors", "invasion", "tabulate")
+_ON_THE_GRID = ("sweep", "cycles", "attractors", "invasion", "ensemble", "tabulate")
 _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
-_WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "tabulate")
+_WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "ensemble", "tabulate")
 TIMED_LENGTHS = ("transient", "keep")
 
 

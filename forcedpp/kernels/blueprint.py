@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from forcedpp.model.definition import Event, Model
+from forcedpp.model.disturbances import Disturbances
 from forcedpp.model.factors import per_capita
 from forcedpp.model.graph import (
     ONE,
@@ -53,6 +54,7 @@ class Blueprint:
     tracked: tuple[tuple[int, Node], ...] = ()
     tallies: tuple[int, ...] = ()
     has_tables: bool = False
+    disturbances: Disturbances | None = None
 
     @property
     def section_events(self) -> tuple[int, ...]:
@@ -104,7 +106,10 @@ class Blueprint:
         roots += [node for event in self.events for node in event.formulas]
         roots += [formula for _, formula in self.tracked]
         causes = [event.at is None for event in self.events]
-        added = [i for i, _ in self.tracked], self.tallies, self.constant_count
+        added = [[i for i, _ in self.tracked], self.tallies, self.constant_count]
+        if self.disturbances:
+            roots += self.disturbances.formulas
+            added.append(self.disturbances.structure)
         return repr((shape, self.angles, causes, added, listing(roots)))
 
 
@@ -143,6 +148,10 @@ def draw_up(
     rates = [*model.equations, *(growth or ZERO for growth in growths)]
     events = [_in_phase(event, period, growths) for event in model.events]
     others = [formula for _, formula in model.tracked] + [f for e in events for f in e.formulas]
+    if disturbances := model.disturbances:
+        phased = (_in_phase(event, period, growths) for event in disturbances.events)
+        disturbances = replace(disturbances, events=tuple(phased))
+        others += disturbances.formulas
     if is_flow:
         rates = [period * root for root in substitute(rates, {TIME: period * TIME})]
         others = substitute(others, {TIME: period * TIME})
@@ -167,6 +176,7 @@ def draw_up(
         events=tuple(e.with_formulas([next(rest) for _ in e.formulas]) for e in events),
         tallies=model.tallies,
         has_tables=bool(tables),
+        disturbances=disturbances and disturbances.rewritten(lambda _: next(rest)),
     )
     return blueprint, constants + places + tables
 
@@ -207,6 +217,7 @@ def per_capita_rates(model: Model) -> list[Node | None]:
     An angle has none, and nor has an output.
     """
     plain = {*(a.index for a in model.angles), *(i for i, _ in model.tracked), *model.tallies}
+    plain.update(model.disturbances.plain if model.disturbances else ())
     return [
         per_capita(rate, state(i)) if i not in plain and is_only_scaled(model, i) else None
         for i, rate in enumerate(model.equations)

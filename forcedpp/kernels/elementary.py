@@ -86,7 +86,7 @@ def expm1(x: Lanes) -> Lanes:
     return (abs(x) < _UNREDUCED).select(excess, value - 1)
 
 
-def _as_number(whole: Bits, less: int = 0) -> Lanes:
+def as_number(whole: Bits, less: int = 0) -> Lanes:
     """Return a whole number below 2^52 as a double, by writing it into the fraction of 2^52."""
     exponent = (_BIAS + _FRACTION_BITS) << _FRACTION_BITS
     return (whole | exponent).as_lanes() - (2.0**_FRACTION_BITS + less)
@@ -94,7 +94,7 @@ def _as_number(whole: Bits, less: int = 0) -> Lanes:
 
 def binary_exponent(x: Lanes) -> Lanes:
     """Return floor(log2 x) for a positive normal x."""
-    return _as_number(x.bits() >> _FRACTION_BITS, _BIAS)
+    return as_number(x.bits() >> _FRACTION_BITS, _BIAS)
 
 
 def power_of_two(k: Lanes) -> Lanes:
@@ -105,14 +105,14 @@ def rough_inverse_root(x: Lanes) -> tuple[Lanes, Lanes]:
     """Return k and 2^-k, such that x/4^k lies between 1/2 and 2, for a positive normal x."""
     half_bias = _BIAS // 2
     biased = x.bits() >> (_FRACTION_BITS + 1)
-    k = _as_number(biased, half_bias)
+    k = as_number(biased, half_bias)
     return k, ((_BIAS + half_bias - biased) << _FRACTION_BITS).as_lanes()
 
 
 def rough_log(x: Lanes) -> Lanes:
     """Return log |x| within 0.06, by reading the bit pattern as a number. NaN counts as huge."""
     dropped = 12
-    pattern = _as_number(abs(x).bits() >> dropped)
+    pattern = as_number(abs(x).bits() >> dropped)
     return pattern * (math.log(2) * 2.0 ** (dropped - _FRACTION_BITS)) - _BIAS * math.log(2)
 
 

@@ -15,7 +15,7 @@ from forcedpp.kernels.walls import Walls
 from forcedpp.model.graph import TIME, ZERO, Node, parameter, symbol, total, walk, where
 
 # Events pile up if so many set each other off at one instant,
-_MOST_AT_ONCE = 64
+MOST_AT_ONCE = 64
 # or if so many trial steps meet a wall, each within this share of a period after an event.
 _MOST_CROWDED, _CROWDED = 256, 1e-5
 
@@ -142,8 +142,8 @@ class Events:
                 latest.assign(self._truths(time, {}))
                 count.set(count.now + 1)
                 waits = any_of(each > 0.0 for each in self.pending)
-                self.status.set(Status.PILED_UP, waits & (count.now > _MOST_AT_ONCE))
-                going.set((waits & (count.now <= _MOST_AT_ONCE)).select(1.0, 0.0))
+                self.status.set(Status.PILED_UP, waits & (count.now > MOST_AT_ONCE))
+                going.set((waits & (count.now <= MOST_AT_ONCE)).select(1.0, 0.0))
             self.pending.fill(0.0)
         if has_lag:
             lags = {lag: known[lag] for lag in resets.lags(field)}

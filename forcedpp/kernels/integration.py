@@ -165,7 +165,7 @@ class Integration:
                     0.1 * self.stepper.tolerance.sqrt() * (self.events.quiet.now + step)
                 )
             reach = reach.at_least(4 * INSTANT)
-            encounter = self.walls.meet(step, reach, left - step)
+            encounter = self._meet(step, reach, left - step)
             self.limit.set(encounter.limit, accurate)
             accepted &= ~encounter.blocked
             self.crossings.set(0.0, accepted & (step > 4 * reach))
@@ -187,6 +187,9 @@ class Integration:
             arrived &= goal.equals(end)
         self._check(step, error, active)
         self._arrive(arrived & self.status.now.equals(Status.RUNNING))
+
+    def _meet(self, step: Lanes, reach: Lanes, room: Lanes) -> Encounter:
+        return self.walls.meet(step, reach, room)
 
     def _accept(self, step: Lanes, accepted: Mask) -> None:
         stepper, values = self.stepper, self.values

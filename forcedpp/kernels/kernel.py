@@ -1,6 +1,7 @@
 """A compiled kernel, ready to be called on rows of orbits."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.cache import cached
 from forcedpp.kernels.layout import Variant, row_type
 from forcedpp.kernels.machine import LoadedCode, address, compile_object, processor
+
+if TYPE_CHECKING:
+    from forcedpp.kernels.pack import Pack
 
 _NOTHING = np.empty(0)
 _CACHE_LINE = 64
@@ -59,8 +63,18 @@ def source(blueprint: Blueprint, variant: Variant, width: int) -> str:
     iterate = iterate_orbits if variant.order is None else iterate_jets
     program = Program(width)
     for pack in packs(program, blueprint, variant):
-        (integrate if blueprint.is_flow else iterate)(pack)
+        if blueprint.disturbances:
+            _follow_runs(pack)
+        else:
+            (integrate if blueprint.is_flow else iterate)(pack)
     return program.finish()
+
+
+def _follow_runs(pack: "Pack") -> None:
+    from forcedpp.kernels.ensemble.flows import FlowCourse
+    from forcedpp.kernels.ensemble.maps import MapCourse
+
+    (FlowCourse if pack.blueprint.is_flow else MapCourse)(pack).write()
 
 
 def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:

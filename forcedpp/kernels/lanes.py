@@ -71,6 +71,12 @@ class Bits:
     def __rsub__(self, other: int) -> Bits:
         return Bits(self.builder, self.builder.sub(uniform(self.value.type, other), self.value))
 
+    def __mul__(self, other: int) -> Bits:
+        return self._with(self.builder.mul, other)
+
+    def __and__(self, other: int) -> Bits:
+        return self._with(self.builder.and_, other)
+
     def __or__(self, other: Bits | int) -> Bits:
         return self._with(self.builder.or_, other)
 

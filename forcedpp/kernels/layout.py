@@ -63,6 +63,13 @@ class Settings(NamedTuple):
     exact_return: float = 0.0  # a return this close is not bettered by a later one
     jumps: int = 0  # room for each orbit of a flow, which has them in place of parts
     phase: float = 0.0  # the share of a period at which those of a flow with events or walls begin
+    # An ensemble's runs take these steps, counted from the beginning of their first period.
+    first_step: int = 0
+    last_step: int = 0
+    seed_low: int = 0
+    seed_high: int = 0
+    refined: bool = False  # the noise is that of runs with half as many pieces, in more detail
+    event_grid: int = 0  # if not 0, events at set times move to whole steps of so many a period
 
 
 @lru_cache(maxsize=256)
@@ -105,6 +112,17 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             # So far all rows of long orbits are alike.
             "frame": (k, n),
             "growth": (k,),  # the log of each tangent's stretch in this call
+        }
+    if disturbances := blueprint.disturbances:
+        fields |= {
+            "run": (),  # its number
+            "lap": (),  # the periods completed, or -1 before the first has begun
+            "phase": (),
+            "end": (),  # in periods
+            "outcome": (),  # the stop that it has met, from 1
+            "draws": (len(disturbances.draws),),
+            "totals": (len(blueprint.tallies),),
+            "values": (n + len(disturbances.reported),),  # what a record of it would hold now
         }
     if variant.observe:
         fields |= {"low": (n,), "high": (n,), "integral": (n,), "peaks": (n,), "jumps": ()}

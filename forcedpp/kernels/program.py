@@ -28,6 +28,15 @@ class Index:
     def __mul__(self, other: Position) -> Index:
         return Index(self.builder, self.builder.mul(self.value, _integer(other)))
 
+    def __floordiv__(self, other: Position) -> Index:
+        return Index(self.builder, self.builder.sdiv(self.value, _integer(other)))
+
+    def at_most(self, other: Index) -> Index:
+        return Index(self.builder, self.builder.select(self.below(other), self.value, other.value))
+
+    def at_least(self, other: Index) -> Index:
+        return Index(self.builder, self.builder.select(self.below(other), other.value, self.value))
+
     __radd__ = __add__
     __rmul__ = __mul__
 

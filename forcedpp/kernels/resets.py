@@ -87,12 +87,16 @@ def reset(field: Field, images: Sequence[Node], has_lag: bool) -> list[Node]:
         return field.jets(moved, [TIME] * has_lag)
     for i, (u, factor) in enumerate(zip(field.coordinates, charted, strict=True)):
         if logarithmic[i]:
-            gain = where(factor, apply("log", factor), number(_ANNIHILATED))
-            charted[i] = u + where(variational.sign(i), gain, ZERO)
+            charted[i] = u + where(variational.sign(i), gain(factor), ZERO)
     for j, moves in enumerate(_moves(field)):
         changes = derivative(images, moves | ({TIME: lags(field)[j]} if has_lag else {}))
         charted += field.in_coordinates(_tangent_reset(field, j, images, changes))
     return charted
+
+
+def gain(factor: Node) -> Node:
+    """Return what a logarithm gains when its state is multiplied by this."""
+    return where(factor, apply("log", factor), number(_ANNIHILATED))
 
 
 def _tangent_reset(field: Field, j: int, images: Sequence[Node], changes: list[Node]) -> list[Node]:

@@ -170,6 +170,8 @@ class Solver:
     def _output(self, variant: Variant, count: int, settings: Settings) -> Output:
         n, k = self.blueprint.dimension, variant.tangents
         kept = (n + (2 * n + k) * WEIGHTINGS, 1) if variant.sums else (n + k + 1, settings.records)
+        if disturbances := self.blueprint.disturbances:
+            kept = (n + len(disturbances.reported), settings.records)
         gathered = (2 * n + 2, settings.jumps) if settings.jumps else (2 * n + k, settings.parts)
         shapes = kept, (settings.maxima, n), gathered
         records, maxima, parts = (np.empty((count, *shape)) for shape in shapes)

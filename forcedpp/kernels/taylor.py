@@ -24,6 +24,8 @@ from forcedpp.model.graph import TIME, ZERO, Node
 _ORDER = 13
 # Tangents may err more than the state, and so need fewer terms.
 _TANGENT_ORDER = _ORDER - 1
+# Noise cuts the steps short, and a looser tolerance serves beside it.
+_NOISY_ORDER = 6
 # The last terms kept are this share of the tolerance. The error is then that of DOP853, or less.
 _SHARE = 0.5
 # A population or an exponential that changes by more e-folds in a step may have been too small to
@@ -37,16 +39,17 @@ _APPROACH, _EXPONENT_TERMS = 0.5, 3
 class Taylor(Stepper):
     """Without walls, `start` and `end` hold the rates of the state alone."""
 
-    error_order = _ORDER
-
     def __init__(self, pack: Pack, field: Field, values: Array, sizes: Sequence[Lanes]) -> None:
         super().__init__(pack, field, values, sizes)
+        disturbances = field.blueprint.disturbances
+        self.order = _NOISY_ORDER if disturbances and disturbances.sources else _ORDER
+        self.error_order = self.order
         equations = series_field(field.blueprint, field.variant)
         assert equations
         self.equations, self.n = equations, field.blueprint.dimension
         outputs = len(self.roots) if field.walls else self.n
         self.start, self.end = (self.program.array(outputs) for _ in range(2))
-        self.powers = self.program.array(self.n * _ORDER if field.variant.observe else 0)
+        self.powers = self.program.array(self.n * self.order if field.variant.observe else 0)
         self.ceiling = self.program.variable(math.inf)  # on the step after one that has failed
         self.rates: dict[int, list[Lanes]] = {}  # the series, by their places in `increase`
         self.steady: Lanes | None = None  # the log of the longest step with no exponent's leap
@@ -54,9 +57,9 @@ class Taylor(Stepper):
     def _integrands(self) -> dict[int, tuple[Node, int]]:
         field, equations = self.field, self.equations
         found = {i: (rate, _TANGENT_ORDER) for i, rate in enumerate(equations.rates)}
-        found |= {i: (rate, _ORDER) for i, rate in enumerate(equations.rates[: self.n])}
+        found |= {i: (rate, self.order) for i, rate in enumerate(equations.rates[: self.n])}
         means = field.blueprint.states if field.variant.observe else []
-        found |= {i: (x, _ORDER) for i, x in enumerate(means, field.span("integrals")[0])}
+        found |= {i: (x, self.order) for i, x in enumerate(means, field.span("integrals")[0])}
         return found | {field.span("trace")[0]: (each, _TANGENT_ORDER) for each in equations.trace}
 
     def propose(self, symbols: Values, time: Lanes, foreseen: Lanes) -> Lanes:
@@ -74,7 +77,7 @@ class Taylor(Stepper):
         self.start.assign(self.rates[i][0] for i in range(n))
         logs = [*self._plain_bounds(symbols, time), *self._other_bounds(foreseen)]
         logs += self._exponent_bounds(recurrences)
-        longest = rough_exp(reduce(Lanes.at_most, logs) + math.log(_SHARE) / _ORDER)
+        longest = rough_exp(reduce(Lanes.at_most, logs) + math.log(_SHARE) / self.order)
         return longest.at_most((MOST_FACTOR * foreseen).at_most(self.ceiling.now))
 
     def _plain_bounds(self, symbols: Values, time: Lanes) -> list[Lanes]:
@@ -84,7 +87,7 @@ class Taylor(Stepper):
             series = self.rates[i]
             size = rough_log(self.tolerance * self.size_of(i))
             change = rough_log((self.tolerance * abs(series[0])).at_least(noise))
-            for k in (_ORDER - 1, _ORDER):
+            for k in (self.order - 1, self.order):
                 term = rough_log(series[k - 1]) - math.log(k)
                 bounds.append(((size - term) * (1 / k)).at_least((change - term) * (1 / (k - 1))))
         return bounds
@@ -107,7 +110,7 @@ class Taylor(Stepper):
         for i in populations if count else ():
             series = self.rates[first + i]
             size = abs(self.pack["integral"][i] + foreseen * series[0]) + SMALLEST
-            terms[_ORDER].append(abs(series[-1]) / (size * (_ORDER * self.tolerance)))
+            terms[self.order].append(abs(series[-1]) / (size * (self.order * self.tolerance)))
         return [rough_log(summed(each)) * (-1 / k) for k, each in terms.items()]
 
     def _exponent_bounds(self, recurrences: Recurrences) -> list[Lanes]:
@@ -125,7 +128,7 @@ class Taylor(Stepper):
         return bounds
 
     def attempt(self, symbols: Values, time: Lanes, step: Lanes) -> Lanes:
-        ratios = [(step * ((k + 1) / (k + 2))).rounded() for k in range(_ORDER - 1)]
+        ratios = [(step * ((k + 1) / (k + 2))).rounded() for k in range(self.order - 1)]
         self.increase.fill(0.0)
         for i, series in self.rates.items():  # Horner's rule for the integral
             total = series[-1]
@@ -155,7 +158,7 @@ class Taylor(Stepper):
         """Return the squared error that the gap between field and series at the end implies."""
         true = self.evaluate(self.field.velocity, symbols, time + step, self._reached())
         errors = (
-            (rate - polynomial(step, series)) * (step * (weight * (1 / _ORDER)))
+            (rate - polynomial(step, series)) * (step * (weight * (1 / self.order)))
             for rate, series, weight in zip(
                 true, self.rates.values(), self.state_weights(symbols, time, step), strict=False
             )
@@ -169,10 +172,10 @@ class Taylor(Stepper):
 
     def prepare_interpolant(self, symbols: Values, time: Lanes, step: Lanes) -> None:
         power = step
-        for k in range(_ORDER):
+        for k in range(self.order):
             for i in range(self.n):
-                self.powers[i * _ORDER + k] = self.rates[i][k] * (power * (1 / (k + 1)))
+                self.powers[i * self.order + k] = self.rates[i][k] * (power * (1 / (k + 1)))
             power = power * step
 
     def interpolant(self, component: Position, step: Lanes) -> list[Lanes]:
-        return list(self.powers.view(component * _ORDER, _ORDER))
+        return list(self.powers.view(component * self.order, self.order))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import ONE, Node
+
+if TYPE_CHECKING:
+    from forcedpp.model.disturbances import Disturbances
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,7 @@ class Model:
     # `outputs.with_outputs` makes states of those: each of a flow's is one of these two kinds.
     tracked: tuple[tuple[int, Node], ...] = ()  # set to its formula before each step
     tallies: tuple[int, ...] = ()  # set to 0 as each piece of a period begins
+    disturbances: "Disturbances | None" = None  # only the model of an ensemble's runs has them
 
     @property
     def formulas(self) -> list[Node]:

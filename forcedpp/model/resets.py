@@ -39,6 +39,17 @@ def flipped_states(model: Model, starts: np.ndarray, parameters: np.ndarray) -> 
     return tuple(i for i in range(n) if is_kept[i] and flips(i))
 
 
+def after_first_events(
+    model: Model, parameters: np.ndarray, starts: np.ndarray, slack: float = 0.0
+) -> np.ndarray:
+    """With a period, an event at t = 0 comes at its end. With none, it comes before all else."""
+    for event in () if model.period else model.events:
+        if event.at:
+            is_due = evaluate([event.at], parameters) <= slack
+            starts = np.where(is_due, evaluate(event.images, parameters, starts), starts)
+    return starts
+
+
 def within_equations(model: Model) -> Model:
     """Return a map whose step ends with the events that are due, in the order of their listing.
 

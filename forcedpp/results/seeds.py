@@ -1,16 +1,24 @@
 """Which earlier results seed an analysis, and whether they have changed since it was computed."""
 
 import hashlib
+import json
+import re
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from forcedpp.results.comparison import Record, differences, model_differences, value_differences
+from forcedpp.results.comparison import (
+    EQUATION_KEYS,
+    Record,
+    differences,
+    model_differences,
+    value_differences,
+)
 from forcedpp.results.layout import Seeder, command_of
 from forcedpp.results.reading import Analysis, Results
 
 # For each analysis that starts from others, those. It reads the table that has their name.
-SEEDERS = {"continuation": ("attractors", "cycles")}
+SEEDERS = {"continuation": ("attractors", "cycles"), "ensemble": ("attractors",)}
 
 
 def seeders_of(
@@ -31,8 +39,16 @@ def can_seed(source: Analysis, asked: Record) -> bool:
     if not source.complete or source.name not in source.tables or model_differences(source, asked):
         return False
     table = source.table(source.name)
-    varied = {axis.name for axis in asked.axes}.union(table.user_names)
+    varied = {axis.name for axis in asked.axes}.union(table.user_names, _unread(asked))
     return len(table) > 0 and not value_differences(source, asked, varied)
+
+
+def _unread(asked: Record) -> set[str]:
+    """Return the parameters that the model does not name, as it does not the size of a noise."""
+    settings = asked.settings
+    formulas = [settings.get(key) for key in (*EQUATION_KEYS, "period", "angles")]
+    text = json.dumps([formulas, [*settings.get("parameters", {}).values()]], ensure_ascii=False)
+    return {name for name in asked.parameters if not re.search(rf"\b{re.escape(name)}\b", text)}
 
 
 def left_out(stored: Analysis) -> set[str]:

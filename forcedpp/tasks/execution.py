@@ -199,8 +199,9 @@ class _Run:
 
 
 def _check_periodic(task: Task, problem: Problem) -> None:
-    """`simulate` alone takes a model whose input does not repeat, since that has a `time`."""
-    if task.name != "simulate":
+    """A model whose input does not repeat is taken only by an analysis that is given a `time`."""
+    is_timed = task.name in ("simulate", "ensemble") and getattr(problem.config, task.name).time
+    if not is_timed:
         problem.require_periodic()
 
 

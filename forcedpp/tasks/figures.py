@@ -34,6 +34,7 @@ DRAFT_LIMITS: dict[str, dict[str, int]] = {
     "cycles": {"starts": 200},
     "attractors": {"starts": 16, "transient": 200, "extend": 200, "basins.points": 12},
     "invasion": {"starts": 1, "transient": 100, "extend": 0, "average": 64},
+    "ensemble": {"runs": 16},
     "manifolds": {"max_points": 2000, "stable_set.depth": 3},
     "cover": {"depth": 4},
 }

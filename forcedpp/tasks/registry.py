@@ -57,6 +57,12 @@ TASKS = (
         "Whether a rare group can invade: its growth rate and R0.",
         "--set invasion.states=[E,I]",
     ),
+    Task(
+        "ensemble",
+        "ensemble",
+        "Many runs with noise, random years or drift.",
+        "--set ensemble.runs=10000",
+    ),
     Task("manifolds", "manifolds", "Invariant manifolds and iterated curves.", "-o manifolds.h5"),
     Task("cover", "cover", "Box coverings of invariant sets.", "-j 4"),
     Task("reduction", "reduce", "A fixed point's invariant manifold as a series.", "-o series.h5"),

@@ -19,6 +19,13 @@ _AT_REST = 1e-5
 _LATER = 0.01 * 2**0.5
 
 
+def parameters_read(system: System) -> np.ndarray:
+    """Tell for each parameter whether the map depends on it."""
+    model = system.model
+    read = set(walk([*model.formulas, model.period or ZERO]))
+    return np.array([parameter(j) in read for j in range(len(model.parameters))], bool)
+
+
 def right_sides(
     system: System, parameters: np.ndarray, points: np.ndarray, time: np.ndarray | float = 0.0
 ) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Ensembles: many runs with noise, redrawn parameters or drift, and their statistics."""

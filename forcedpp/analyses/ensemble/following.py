@@ -1,0 +1,212 @@
+"""Following runs to their ends, in jobs that the settings alone decide."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from forcedpp.analyses.ensemble.basins import Basins
+from forcedpp.analyses.ensemble.endings import Endings
+from forcedpp.analyses.ensemble.experiment import Experiment, Points, stride_for
+from forcedpp.analyses.ensemble.quantiles import Sketch
+from forcedpp.analyses.ensemble.sampling import Block, Power, Series, Spectra, segment_length
+from forcedpp.analyses.ensemble.switching import Looks, Switching, Watcher
+from forcedpp.kernels.ensemble.runs import Runs
+
+# Jobs of about a second: so many steps in all, or so many periods if each is placed in a basin.
+_STEPS_A_JOB = {"flow": 4e7, "map": 2e8}
+_LOOKS_A_JOB = 2e5
+# The runs of a job fill the widest pack, and their samples stay within so many numbers.
+_FEWEST_RUNS, _MOST_RUNS, _MOST_NUMBERS = 16, 8192, 2**22
+# Runs that have ended leave the batch after each block of steps, of which a run has about so many.
+_BLOCKS, _SHORTEST_BLOCK, _LONGEST_BLOCK = 32, 64, 4096
+# The power spectrum is the mean over so many runs, with so many samples in a flow's period, or with
+# no period one in so many steps. A segment of fewer than the last number of samples shows nothing.
+SPECTRUM_RUNS, _SAMPLES_A_PERIOD, _STEPS_A_SAMPLE, _SHORTEST_SEGMENT = 64, 32, 2, 16
+_FEWEST_NODES = 16
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What is kept at each point beside the endings. A count of 0 asks for none."""
+
+    runs: int
+    samples: int = 0
+    nodes: int = 0  # of the quantiles' sketches, in all
+    paths: int = 0
+    path_samples: int = 1
+    segment: int = 0  # the most samples in a segment of the power spectrum
+    transient: float = 0.0
+    is_forced: bool = True
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The steps of the runs at points that have one period. A stride of 0 records nothing."""
+
+    pieces: int
+    steps: int
+    after: int  # the steps of the transient
+    sample_stride: int
+    path_stride: int
+    spectrum_stride: int
+    segment: int
+    occupancy_stride: int
+
+    @classmethod
+    def of(cls, experiment: Experiment, points: Points, pieces: int, wishes: Wishes) -> "Schedule":
+        """A map has as many pieces as its period has steps, whatever is given."""
+        period, is_map = float(points.periods[0]), experiment.system.model.kind == "map"
+        pieces = round(period) if is_map else pieces
+        steps = experiment.steps(points, pieces)
+        after = math.ceil((points.phases.max() + wishes.transient / period) * pieces - 1e-9)
+        spacing = pieces / _SAMPLES_A_PERIOD if wishes.is_forced else _STEPS_A_SAMPLE
+        spectrum = 1 if is_map else stride_for(spacing, pieces)
+        segment = segment_length(steps // spectrum - after // spectrum - 1, wishes.segment)
+        return cls(
+            pieces,
+            steps,
+            after,
+            stride_for(steps / wishes.samples, pieces) if wishes.samples else 0,
+            stride_for(steps / wishes.path_samples, pieces),
+            spectrum,
+            segment * (segment >= _SHORTEST_SEGMENT),
+            stride_for(max(steps / max(wishes.samples, 1), pieces), pieces),
+        )
+
+    @property
+    def block(self) -> int:
+        return min(max(self.steps // _BLOCKS, _SHORTEST_BLOCK), _LONGEST_BLOCK)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The runs from `first` to before `last`, at each of some points."""
+
+    experiment: Experiment
+    points: Points
+    schedule: Schedule
+    wishes: Wishes
+    first: int
+    last: int
+    basins: Sequence[Basins] = ()
+    is_refined: bool = False
+
+
+@dataclass(frozen=True)
+class Share:
+    """What a job has found at one point."""
+
+    endings: Endings
+    sketch: Sketch | None
+    paths: np.ndarray  # (run, quantity, time)
+    power: Power | None
+    switching: Switching | None
+
+
+def shares_of_runs(
+    experiment: Experiment, schedule: Schedule, wishes: Wishes, has_basins: bool
+) -> tuple[list[tuple[int, int]], int]:
+    """Return the runs of each job at a point, and how many points may share a job."""
+    model, steps = experiment.system.model, schedule.steps
+    assert model.disturbances
+    width = len(model.states) + len(model.disturbances.reported)
+    size = min(_STEPS_A_JOB[model.kind] / steps, _MOST_NUMBERS / width / (wishes.samples + 2))
+    if has_basins:
+        size = min(size, _LOOKS_A_JOB * schedule.pieces / steps)
+    size = min(max(int(size) // _FEWEST_RUNS, 1) * _FEWEST_RUNS, _MOST_RUNS)
+    detailed = max(wishes.paths, SPECTRUM_RUNS * bool(schedule.segment))
+    cuts = {*range(0, detailed, min(size, SPECTRUM_RUNS)), *range(detailed, wishes.runs, size)}
+    cuts = {cut for cut in cuts if cut < wishes.runs} | {wishes.runs}
+    together = min(
+        size // wishes.runs, _MOST_NUMBERS // (width * max(detailed, 1) * wishes.path_samples)
+    )
+    return list(pairwise(sorted(cuts))), max(together, 1)
+
+
+def follow(job: Job) -> list[Share]:
+    experiment, schedule, wishes = job.experiment, job.schedule, job.wishes
+    runs = experiment.start(job.points, np.arange(job.first, job.last), schedule.pieces)
+    places, totals = (
+        np.arange(len(runs)).reshape(-1, job.last - job.first),
+        list(experiment.system.model.tallies),
+    )
+    first, kept = runs.rows["values"].copy(), places[:, : max(wishes.paths - job.first, 0)]
+    paths = Series(kept.ravel(), first, schedule.path_stride, schedule.steps)
+    strides, observers = [schedule.path_stride] * bool(kept.size), [paths.see] * bool(kept.size)
+    samples = spectra = None
+    if schedule.sample_stride:
+        samples = Series(places.ravel(), _if_sound(runs), schedule.sample_stride, schedule.steps)
+        strides, observers = [*strides, samples.stride], [*observers, samples.see]
+    if schedule.segment and job.first < SPECTRUM_RUNS:
+        settings = schedule.spectrum_stride, schedule.segment, schedule.after
+        spectra = Spectra(places[:, : SPECTRUM_RUNS - job.first], first.shape[1], *settings, totals)
+        strides, observers = [*strides, spectra.stride], [*observers, spectra.see]
+    watchers = _watchers(job, places, kept.shape[1], _if_sound(runs))
+    strides += [schedule.pieces] * bool(watchers)
+    runs = runs.refined() if job.is_refined else runs
+    for block in _blocks(runs, schedule, math.gcd(*strides)):
+        for see in (*observers, *(watcher.see for watcher in watchers)):
+            see(block)
+    endings, count = Endings.of(experiment, job.points, runs), len(places)
+    sampled = samples.finished(_if_sound(runs), totals) if samples else None
+    whole = paths.finished(endings.values, totals).reshape(*kept.shape, *paths.values.shape[1:])
+    nodes = max(math.ceil(wishes.nodes * places.shape[1] / wishes.runs), _FEWEST_NODES)
+    offset, powers = (
+        (0.5 + _GOLDEN * job.first / places.shape[1]) % 1,
+        spectra and spectra.finished(),
+    )
+    return [
+        Share(
+            endings[places[k]],
+            None
+            if sampled is None
+            else Sketch.of(sampled[places[k, 0] : places[k, -1] + 1], nodes, offset),
+            whole[k],
+            powers[k] if powers else None,
+            watchers[k].finished() if watchers else None,
+        )
+        for k in range(count)
+    ]
+
+
+def _if_sound(runs: Runs) -> np.ndarray:
+    return np.where(runs.is_sound[:, None], runs.rows["values"], np.nan)
+
+
+def _watchers(job: Job, places: np.ndarray, paths: int, first: np.ndarray) -> list[Watcher]:
+    """A run that begins with a period is looked at there too."""
+    schedule, watchers = job.schedule, []
+    looks = Looks(
+        schedule.pieces,
+        schedule.steps,
+        schedule.after,
+        schedule.occupancy_stride,
+        schedule.path_stride,
+    )
+    for basins, own, phase in zip(job.basins, places, job.points.phases, strict=False):
+        watchers.append(Watcher(basins, own, looks, paths))
+        if phase == 0:
+            watchers[-1].see(Block(own, np.zeros(1, int), first[own, :, None]))
+    return watchers
+
+
+def _blocks(runs: Runs, schedule: Schedule, stride: int) -> Iterator[Block]:
+    """Advance the runs to their ends, in place."""
+    scale = runs.pieces // schedule.pieces
+    (places,) = np.nonzero(runs.is_sound)
+    going, steps = runs[places], scale * schedule.steps
+    while len(going) and going.step < steps:
+        done = going.step
+        records = going.advance(min(scale * schedule.block, steps - done), stride)
+        if records.size:
+            yield Block(
+                places, stride * (done // stride + 1 + np.arange(records.shape[2])), records
+            )
+        if going.step == steps or not going.is_sound.all():
+            runs.rows[places] = going.rows
+            (sound,) = np.nonzero(going.is_sound)
+            going, places = going[sound], places[sound]

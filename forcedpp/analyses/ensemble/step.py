@@ -1,0 +1,158 @@
+"""The step of a noisy flow, chosen by halving it along the same Brownian paths.
+
+Scouts run with a trial step. From where they get to, three runs go on for a short window: one with
+that step, one with half of it, and one with other noise. The first two differ by the step's error,
+and the first and the last by what the noise does in that time. The error of a mean or a spread, as
+a share of the spread, is taken to be the mean of their ratio or its mean square, whichever is
+larger. For dx = -x dt + dW the latter is the very error of the spread.
+
+Unlike whole runs, these stay together in chaos too. Nothing here depends on the number of runs.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forcedpp.analyses.ensemble.experiment import Experiment, Points
+from forcedpp.kernels.ensemble.runs import Runs
+
+# The scouts in all and at each point, their windows, and how many steps they take at most.
+_SCOUTS, _FEWEST_SCOUTS, _WINDOWS, _MOST_SCOUTED = 128, 32, 12, 2**13
+# A window counts if so many of a point's scouts last through it.
+_FEWEST_COMPARED = 8
+# Halving leaves a quarter of an error of order 2, so it shows only three quarters.
+_RICHARDSON = 4 / 3
+# The share of the comparisons that is left out: in those, an event came a step apart.
+_TRIMMED = 1 / 16
+# The scouts set out only once two steps from the start err by less than this.
+_ROUGH = 0.05
+# A mean counts by as much as it exceeds so many standard errors.
+_SIGNIFICANT = 3.0
+# An error that twice falls by less than this factor is not the step's.
+_STAGNANT = 1.2
+# The most halvings before the scouts set out, and again after; and the most between two trials.
+_MOST_HALVINGS, _MOST_AT_ONCE = 20, 3
+# Differences of so many times the solver's tolerance are the solver's own.
+_SOLVERS_OWN = 100.0
+_OTHER_NOISE = 2**30  # is that of the runs whose numbers are this much higher
+
+
+@dataclass(frozen=True)
+class Step:
+    pieces: int  # to a period
+    error: float  # as estimated, or NaN
+
+
+@dataclass(frozen=True)
+class Trial:
+    experiment: Experiment
+    points: Points
+    accuracy: float
+    pieces: int  # the fewest
+    has_drift: bool  # then the scouts go all the way
+
+    @property
+    def window(self) -> int:
+        """The steps of a window, and the fewest that a typical run may have before it ends.
+
+        A threshold's curvature and the time within a step then count for about the accuracy.
+        """
+        return math.ceil(2 / math.sqrt(self.accuracy))
+
+
+def choose_step(trial: Trial) -> Step:
+    pieces = trial.pieces
+    while trial.experiment.time / trial.points.periods.max() * pieces < trial.window:
+        pieces *= 2
+    for _ in range(_MOST_HALVINGS):
+        if not _error(trial, [_scouts(trial, pieces)], 2, only_noisy=True) > _ROUGH:
+            break
+        pieces *= 2
+    most, errors = pieces << _MOST_HALVINGS, [math.inf, math.inf]
+    while True:
+        error, lifetime = _scouted(trial, pieces)
+        errors.append(error)
+        is_stagnant = errors[-3] < _STAGNANT * errors[-2] < _STAGNANT**2 * error
+        excess = math.sqrt(error / trial.accuracy) if error > 0 and not is_stagnant else 0.0
+        excess = max(excess, trial.window / lifetime)
+        if excess <= 1 or pieces >= most:
+            return Step(pieces, error)
+        pieces <<= min(math.ceil(math.log2(excess)), _MOST_AT_ONCE)
+
+
+def measure_step(trial: Trial) -> Step:
+    """Return the error of the step that is given."""
+    return Step(trial.pieces, _scouted(trial, trial.pieces)[0])
+
+
+def _scouts(trial: Trial, pieces: int) -> Runs:
+    """Their events come on whole steps, or the two runs would divide a step's noise unalike."""
+    count = max(_SCOUTS // len(trial.points.phases), _FEWEST_SCOUTS)
+    runs = trial.experiment.start(trial.points, np.arange(count), pieces)
+    return replace(runs, event_grid=pieces)
+
+
+def _scouted(trial: Trial, pieces: int) -> tuple[float, float]:
+    """Return the largest error, and the median of the points' mean lifetimes in steps."""
+    scouts, steps = _scouts(trial, pieces), trial.experiment.steps(trial.points, pieces)
+    began, first = scouts.clock, math.floor(trial.points.phases.min() * pieces)
+    steps = steps if trial.has_drift else min(steps, first + _MOST_SCOUTED)
+    # Windows lie closer at first, since runs may end early.
+    shares = (np.arange(_WINDOWS) / _WINDOWS) ** 2
+    copies = []
+    for step in np.unique(first + (shares * max(steps - first - trial.window / 2, 0)).astype(int)):
+        scouts.advance(int(step) - scouts.step)
+        copies.append(scouts.copy())
+    scouts.advance(steps - scouts.step)
+    # What ends at once says nothing of the step, and what lasts has lived long enough.
+    lives = (scouts.clock - began) * pieces
+    lives = np.where(scouts.is_sound | (lives == 0), max(steps, trial.window), lives)
+    lifetime = np.median(lives.reshape(len(trial.points.phases), -1).mean(axis=1))
+    return _error(trial, copies, trial.window), float(lifetime)
+
+
+def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = False) -> float:
+    """Return the largest among the points and the states, or NaN if no scouts last."""
+    model, errors = trial.experiment.system.model, [math.nan]
+    assert model.disturbances
+    states = [i for i in range(len(model.states)) if i not in model.tallies]
+    judged = model.disturbances.noisy if only_noisy else states
+    for windows in zip(*(_window(trial, runs, window) for runs in starts), strict=True):
+        if len(ratios := np.concatenate(windows)[:, judged]):
+            squares = (ratios**2).mean(axis=0)
+            means = np.abs(ratios.mean(axis=0)) - _SIGNIFICANT * np.sqrt(squares / len(ratios))
+            errors.append(np.maximum(squares, means).max())
+    return _RICHARDSON * float(np.fmax.reduce(errors))
+
+
+def _window(trial: Trial, runs: Runs, steps: int) -> list[np.ndarray]:
+    """Return the ratios (scout, state) at each point."""
+    three = runs.copy(), runs.refined(), runs.renumbered(_OTHER_NOISE)
+    for each in three:
+        each.advance(steps * each.pieces // runs.pieces)
+    ends = np.array([each.rows["state"] for each in three])
+    is_sound = np.all([each.is_sound for each in three], axis=0)
+    places = np.arange(len(runs)).reshape(len(trial.points.phases), -1)
+    return [_ratios(trial, *ends[:, own[is_sound[own]]]) for own in places]
+
+
+def _ratios(trial: Trial, coarse: np.ndarray, fine: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Noise reaches a state that has none of its own only in time, so that has its whole spread."""
+    system = trial.experiment.system
+    assert system.model.disturbances
+    if len(coarse) < _FEWEST_COMPARED:
+        return coarse[:0]
+    with np.errstate(all="ignore"):
+        spreads = coarse.var(axis=0)
+        spreads[system.model.disturbances.noisy] = 0.0
+        variances = np.maximum((_trimmed(coarse - other) ** 2).mean(axis=0) / 2, spreads)
+        sizes = np.where(system.solver.blueprint.logarithmic, 1.0, np.abs(coarse).mean(axis=0))
+        variances += (_SOLVERS_OWN * system.tolerance * sizes) ** 2 / trial.accuracy
+        return np.nan_to_num(_trimmed(coarse - fine) / np.sqrt(variances), posinf=0, neginf=0)
+
+
+def _trimmed(differences: np.ndarray) -> np.ndarray:
+    """Leave out the largest of each column."""
+    kept = np.abs(differences).argsort(axis=0)[: math.floor(len(differences) * (1 - _TRIMMED))]
+    return np.take_along_axis(differences, kept, axis=0)

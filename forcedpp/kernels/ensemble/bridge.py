@@ -1,0 +1,194 @@
+"""Whether and when a noisy run met a condition between the two ends of a leg.
+
+Near its threshold, the difference of a comparison's two sides is a Brownian motion with a drift, so
+between known ends it is a Brownian bridge. That has touched 0 with the probability
+exp(-2 d0 d1 / h), where d0 and d1 are the ends' distances in units of the noise: Gobet (2000), Weak
+approximation of killed diffusion using Euler schemes. The odds of the time of the first touch
+against the rest of the leg are inverse Gaussian, and are drawn as by Michael, Schucany and Haas
+(1976).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from forcedpp.kernels.elementary import exp, log
+from forcedpp.kernels.ensemble.course import Course
+from forcedpp.kernels.ensemble.philox import Purpose, normal_pair
+from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.program import Array
+from forcedpp.model.derivatives import derivative
+from forcedpp.model.graph import ZERO, Node, rebuild, state, symbol, total, transform, walk
+
+# A touch is not tried for if its probability is below exp(-2 times this).
+_FAR = 12.0
+# An event leaves its run this share of the leg's move beyond the threshold, so that the condition
+# holds there in spite of rounding.
+_BEYOND = 1e-9
+_NEWTON_STEPS = 3
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The ends of a leg, in the kernel's coordinates and in phase."""
+
+    step: Lanes
+    number: Lanes  # within its step
+    before: list[Lanes]
+    after: list[Lanes]
+    begin: Lanes
+    end: Lanes
+
+    def at(self, share: Lanes) -> tuple[list[Lanes], Lanes]:
+        pairs = zip(self.before, self.after, strict=True)
+        return [a + share * (b - a) for a, b in pairs], self.begin + share * (self.end - self.begin)
+
+
+@dataclass(frozen=True)
+class _Passage:
+    """What a leg did at one comparison."""
+
+    was: Lanes  # its side, 0 or 1
+    share: Lanes  # of the leg at which it first left that side, or infinity
+    has_crossed: Mask  # for good, and not only for a touch
+    reach: Lanes  # the size of its difference at both ends together
+
+
+def _side(j: int) -> Node:
+    return symbol("side of a comparison", j)
+
+
+class Bridge:
+    """Watches conditions. The first `stops` of them end a run, and the others are events'."""
+
+    def __init__(self, course: Course, conditions: Sequence[Node], stops: int) -> None:
+        self.course, self.program, self.stops = course, course.program, stops
+        self.conditions, self.differences = _with_sides(conditions)
+        # A condition may also turn with a `floor`, which only the ends of a leg can show.
+        self.sees_all = all(node.op != "floor" for node in walk(self.conditions))
+        self.variances: list[Node] = []
+        self.directions: list[list[Node]] = []  # in which the noise moves each difference by 1
+        sources, logarithmic = course.disturbances.sources, course.blueprint.logarithmic
+        for difference in self.differences:
+            slopes = [
+                derivative([difference], {state(i): g for i, g in enumerate(each.amplitudes)})[0]
+                for each in sources
+            ]
+            self.variances.append(variance := total(slope * slope for slope in slopes))
+            moves = [
+                total(
+                    ((each.relative[i] or ZERO) if is_log else each.amplitudes[i]) * slope
+                    for each, slope in zip(sources, slopes, strict=True)
+                )
+                for i, is_log in enumerate(logarithmic)
+            ]
+            self.directions.append([ZERO if m is ZERO else m / variance for m in moves])
+
+    def watch(self, leg: Leg, active: Mask) -> Array:
+        """Take each run back to where a condition first became true. Return which, or else -1."""
+        course, found = self.course, self.program.variable(-1.0)
+        roots, count = [*self.differences, *self.variances], len(self.differences)
+        first = course.evaluate(roots, leg.before, leg.begin)
+        last = course.evaluate(roots, leg.after, leg.end)
+        room = (leg.end - leg.begin) * course.period * _FAR
+        ends = list(zip(first[:count], last[:count], first[count:], last[count:], strict=True))
+        nears = [d0 * d1 <= room * v0.at_least(v1) for d0, d1, v0, v1 in ends]
+        with self.program.if_any(active & any_of(nears)):
+            passages = [self._passage(j, leg, nears[j], *each) for j, each in enumerate(ends)]
+            self._take_back(leg, passages, active, found)
+        return found
+
+    def _passage(
+        self, j: int, leg: Leg, is_near: Mask, d0: Lanes, d1: Lanes, v0: Lanes, v1: Lanes
+    ) -> _Passage:
+        course = self.course
+        first, second, chance, choice = course.stream.uniforms(
+            leg.step, leg.number, Purpose.CROSSING, j
+        )
+        there, is_out_of_reach = self._moved(j, leg.before, leg.begin, -d0)
+        (variance,) = course.evaluate([self.variances[j]], there, leg.begin)
+        variance = is_out_of_reach.select(0.0, variance)
+        duration = (leg.end - leg.begin) * course.period
+        near, far = (
+            abs(d) / _logarithmic_mean((v * duration).sqrt(), (variance * duration).sqrt())
+            for d, v in ((d0, v0), (d1, v1))
+        )
+        # Noise that reaches a threshold passes it, unless it has died out there.
+        has_crossed = ((d0 > 0.0) & (d1 <= 0.0)) | ((d0 <= 0.0) & (d1 > 0.0))
+        has_crossed |= (d0 < 0.0) & d1.equals(0.0)
+        touches = is_near & (chance < exp(-2.0 * near * far))
+        normal = normal_pair(first, second)[0]
+        excess = normal * normal / (2.0 * near * far)
+        spread = 1 + excess + (excess * (excess + 2)).sqrt()
+        odds = near / far * (choice * (1 + spread) < spread).select(1 / spread, spread)
+        share = odds / (1 + odds)
+        share = share.is_nan().select(d0 / (d0 - d1), share)
+        share = (v1.equals(0.0) & (v0 > 0.0)).select(choice, share)
+        share = (has_crossed | touches).select(share.at_least(0.0).at_most(1.0), math.inf)
+        return _Passage((d0 > 0.0).select(1.0, 0.0), share, has_crossed, abs(d0) + abs(d1))
+
+    def _take_back(self, leg: Leg, passages: list[_Passage], active: Mask, found: Array) -> None:
+        course, program = self.course, self.program
+        earliest, cause = program.variable(math.inf), program.variable(-1.0)
+        for j, passage in enumerate(passages):
+            sides = self._sides_at(j, passages)
+            turned = sides | {_side(j): 1 - passage.was}
+            before, after = (
+                course.evaluate(self.conditions, *leg.at(passage.share), known)
+                for known in (sides, turned)
+            )
+            for k, (was, now) in enumerate(zip(before, after, strict=True)):
+                is_first = was.equals(0.0) & ~now.equals(0.0) & (passage.share < earliest.now)
+                earliest.set(passage.share, active & is_first)
+                cause.set(float(j), active & is_first)
+                found.set(float(k), active & is_first)
+        coordinates, time = leg.at(earliest.now)
+        course.phase.set(time, found.now >= 0.0)
+        for j, passage in enumerate(passages):
+            with program.if_any(chosen := cause.now.equals(j)):
+                beyond = (found.now < self.stops).select(0.0, _BEYOND * passage.reach)
+                goal, there = (1 - 2 * passage.was) * beyond, coordinates
+                for _ in range(_NEWTON_STEPS):
+                    (difference,) = course.evaluate([self.differences[j]], there, time)
+                    there = self._moved(j, there, time, goal - difference)[0]
+                course.state.assign(there, chosen)
+
+    def _sides_at(self, j: int, passages: list[_Passage]) -> dict[Node, Lanes]:
+        """Return the sides just before one comparison turns."""
+        return {
+            _side(k): (each.has_crossed & (each.share < passages[j].share)).select(
+                1 - each.was, each.was
+            )
+            for k, each in enumerate(passages)
+        }
+
+    def _moved(
+        self, j: int, coordinates: list[Lanes], time: Lanes, by: Lanes
+    ) -> tuple[list[Lanes], Mask]:
+        """Change a difference by so much, as the noise most likely would. Tell where it can't."""
+        course = self.course
+        moves = [by * each for each in course.evaluate(self.directions[j], coordinates, time)]
+        pairs = zip(moves, course.blueprint.logarithmic, strict=True)
+        moves = [log(1 + move) if is_log else move for move, is_log in pairs]
+        is_lost = any_of(~(abs(move) < math.inf) for move in moves)
+        moved = zip(coordinates, moves, strict=True)
+        return [is_lost.select(u, u + move) for u, move in moved], is_lost
+
+
+def _logarithmic_mean(a: Lanes, b: Lanes) -> Lanes:
+    """Return the constant amplitude that is as good as one which goes linearly from a to b."""
+    is_level = abs(a - b) <= 1e-4 * a
+    return is_level.select(0.5 * (a + b), (a - b) / log(a / b))
+
+
+def _with_sides(conditions: Sequence[Node]) -> tuple[list[Node], list[Node]]:
+    """Return the conditions in the sides of their outermost comparisons, and what those compare."""
+    comparisons: dict[Node, Node] = {}
+    waiting = list(conditions)
+    while waiting:
+        if (node := waiting.pop()).op == "step":
+            comparisons.setdefault(node, _side(len(comparisons)))
+        else:
+            waiting += node.args
+    sided = transform(conditions, lambda node, args: comparisons.get(node) or rebuild(node, args))
+    return sided, [node.args[0] for node in comparisons]
