@@ -66,15 +66,23 @@ class Schedule:
         spacing = pieces / _SAMPLES_A_PERIOD if wishes.is_forced else _STEPS_A_SAMPLE
         spectrum = 1 if is_map else stride_for(spacing, pieces)
         segment = segment_length(steps // spectrum - after // spectrum - 1, wishes.segment)
+
+        def sparse(least: float) -> int:
+            """A stride of many periods must not see only one phase of a cycle of period 2 or 3."""
+            stride = stride_for(least, pieces)
+            while (is_map or wishes.is_forced) and math.gcd(max(stride // pieces, 1), 6) > 1:
+                stride += pieces
+            return stride
+
         return cls(
             pieces,
             steps,
             after,
-            stride_for(steps / wishes.samples, pieces) if wishes.samples else 0,
-            stride_for(steps / wishes.path_samples, pieces),
+            sparse(steps / wishes.samples) if wishes.samples else 0,
+            sparse(steps / wishes.path_samples),
             spectrum,
             segment * (segment >= _SHORTEST_SEGMENT),
-            stride_for(max(steps / max(wishes.samples, 1), pieces), pieces),
+            sparse(max(steps / max(wishes.samples, 1), pieces)),
         )
 
     @property
