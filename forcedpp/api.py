@@ -69,10 +69,17 @@ def continuation(
     config: Source,
     curves: Iterable[str] = (),
     periods: Iterable[int] = (),
+    sensitivity: bool = False,
     **options: Unpack[RunOptions],
 ) -> Analysis:
-    """Follow branches in one parameter, or bifurcation curves in two; by default of all kinds."""
-    options["set"] = [*_assignments(options.get("set", ())), *selection(curves, periods)]
+    """Follow branches in one parameter, or bifurcation curves in two; by default of all kinds.
+
+    With `sensitivity`, each point along one parameter gets its derivatives by the others.
+    """
+    options["set"] = [
+        *_assignments(options.get("set", ())),
+        *selection(curves, periods, sensitivity),
+    ]
     return compute("continuation", config, **options)
 
 
@@ -131,11 +138,13 @@ def plot(
     return draw(opened, diagram, axes, **options)
 
 
-def selection(curves: Iterable[str], periods: Iterable[int]) -> list[str]:
-    """Return the assignments that `--curve` and `--period` stand for, in a canonical order."""
+def selection(
+    curves: Iterable[str], periods: Iterable[int], sensitivity: bool = False
+) -> list[str]:
+    """Return the assignments that the options of `fpp continue` stand for, in a canonical order."""
     kinds = {curves} if isinstance(curves, str) else {*curves}
-    chosen = {"continue.curves": sorted(kinds), "continue.periods": sorted({*periods})}
-    return _assignments({key: values for key, values in chosen.items() if values})
+    chosen = {"curves": sorted(kinds), "periods": sorted({*periods}), "sensitivity": sensitivity}
+    return _assignments({f"continue.{key}": value for key, value in chosen.items() if value})
 
 
 def perform(

@@ -50,7 +50,8 @@ def computing_command(task: Task) -> click.Command:
         from forcedpp.api import selection
         from forcedpp.tasks.sources import problem_from
 
-        chosen = selection(options.pop("curves", ()), options.pop("periods", ()))
+        kinds, periods = options.pop("curves", ()), options.pop("periods", ())
+        chosen = selection(kinds, periods, options.pop("sensitivity", False))
         problem = problem_from(existing(config), [*overrides, *chosen], task)
         _perform([(task, problem)], **options)
 
@@ -105,6 +106,11 @@ def _continuation_options() -> list[click.Parameter]:
             type=int,
             metavar="K",
             help="Follow cycles of this period only. May be repeated.",
+        ),
+        click.Option(
+            ["--sensitivity"],
+            is_flag=True,
+            help="Give each bifurcation point its derivatives by the other parameters.",
         ),
     ]
 

@@ -38,7 +38,11 @@ def _lines(analysis: "Analysis") -> list[str]:
     lines += [f"outputs {', '.join(analysis.outputs)}"] * bool(analysis.outputs)
     for axis in analysis.axes if "vary" in analysis.settings else ():
         scale = ", on a log scale" if axis.logarithmic else ""
-        lines.append(f"{axis.name} from {axis.low:g} to {axis.high:g}{scale}")
+        span = f"from {axis.low:g} to {axis.high:g}{scale}"
+        if analysis.name == "continuation" and axis in analysis.axes[2:]:
+            members = analysis.settings["vary"][axis.name]["values"]
+            span = "= " + ", ".join(f"{value:g}" for value in members)
+        lines.append(f"{axis.name} {span}")
     if values := _own_values(analysis):
         lines.append(f"at {', '.join(values)}")
     lines = ["; ".join(lines), *analysis.lines]

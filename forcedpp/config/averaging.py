@@ -19,7 +19,7 @@ class Averages:
     """The means of one reading of a model, with its parameters as numbers or as symbols."""
 
     def __init__(self, kind: str, parameters: dict[str, float], axes: Sequence[Axis] = ()) -> None:
-        self._is_map, self._names, self._means = (
+        self._is_map, self._names, self.means = (
             kind == "map",
             [*parameters],
             dict[tuple[Node, Node], Mean](),
@@ -36,7 +36,7 @@ class Averages:
             raise Unaveraged("mean(...) can't be taken of a function's variable here")
         try:
             fresh = Mean(formula, period, self._is_map, self._window)
-            return self._means.setdefault((formula, period), fresh).node
+            return self.means.setdefault((formula, period), fresh).node
         except NoIntegral:
             advice = " Is it infinite at some time of the period?"
             raise Unaveraged("the integral for this mean does not converge", advice) from None
@@ -53,7 +53,7 @@ class Averages:
     def require_accurate(self, rows: np.ndarray) -> None:
         """Refuse rows of parameters outside the window, if a mean is wrong at their extremes."""
         is_outside = (rows < self._window.min(axis=0)) | (rows > self._window.max(axis=0))
-        for mean in self._means.values():
+        for mean in self.means.values():
             symbols = [n for n in walk([mean.formula, mean.period]) if n.op == "symbol"]
             held = [n.value[1] for n in symbols if n is not TIME]
             if moved := [j for j in held if is_outside[:, j].any()]:

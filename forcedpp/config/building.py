@@ -82,6 +82,11 @@ class Builder:
         other.scope = Scope(glossary, self._moving | symbols)
         return other
 
+    def mean_about(self, formula: Node, period: Node, row: np.ndarray) -> tuple[Node, set[int]]:
+        """Return what `Mean.about` does, for a mean of the symbolic reading."""
+        self._mean(True, formula, period)
+        return self._averages[True].means[formula, period].about(row)
+
     def require_accurate_means(self, parameters: np.ndarray) -> None:
         """Refuse rows of parameters, outside the window, at which a mean would be wrong."""
         if averages := self._averages.get(True):
@@ -105,7 +110,7 @@ class Builder:
     def _check_timed_series(self) -> None:
         """Times in model time fit one period only."""
         for name, series in self.series.items():
-            if series.period and series.samples.times is not None and self.statement.period:
+            if series.has_set_times and self.statement.period:
                 period = self.scope.term(self.statement.period).node
                 for j, moved in enumerate(self.independent):
                     if moved in self.varied and period in dependents([period], [parameter(j)]):

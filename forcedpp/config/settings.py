@@ -52,6 +52,8 @@ def settings_of(
     # An unforced flow's lengths default to multiples of its time scale, which no number here says.
     is_timed = model.is_unforced_flow and command in ("simulate", "sweep")
     unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else None
+    if command == "continue" and not section.sensitivity:  # as earlier versions have stored it
+        unset = {"sensitivity"}
     settings[command] = section.model_dump(mode="json", by_alias=True, exclude=unset)
     return settings
 

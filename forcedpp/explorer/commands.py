@@ -45,7 +45,9 @@ class Commands:
         diagram = picture.layers[0].diagram
         is_named = not is_alone and len(picture.layers) == 1 and not diagram.model_fields_set
         output = self._quote(f"{self._stem}-view.png")
-        return f"fpp plot {f'{diagram.name} ' * is_named}{self._quote(self._file)} -o {output}"
+        words = f"fpp plot {f'{diagram.name} ' * is_named}{self._quote(self._file)} -o {output}"
+        held = getattr(diagram, "at", {}) if diagram.name == "curves" else {}
+        return " ".join([words, *(f"--at {self._quote(f'{k}={v!r}')}" for k, v in held.items())])
 
 
 def _changes(found: Settings, wanted: Settings) -> Iterator[tuple[str, Any]]:

@@ -17,7 +17,7 @@ from forcedpp.explorer.commands import Commands
 from forcedpp.explorer.fields import Fields, Interval, bad
 from forcedpp.explorer.leads import leads_at
 from forcedpp.explorer.questions import Click, Refusal, Settings, Window
-from forcedpp.explorer.sites import Site
+from forcedpp.explorer.sites import Site, with_members
 from forcedpp.explorer.worker import Worker
 from forcedpp.plots.canvas import MOST_CELLS
 from forcedpp.plots.colours import Colours
@@ -50,7 +50,7 @@ class Session:
     def __init__(self, results: Results, folder: Path, quote: Callable[[str], str]) -> None:
         _check_models(results)
         pictures, layout = pictures_of(results, None, {})
-        self._colours = Colours()
+        pictures, self._colours = with_members(pictures), Colours()
         with noting() as self.notes:
             contents = contents_of(pictures, self._colours)
         self.sites = list(map(Site.of, pictures, contents))

@@ -1,7 +1,7 @@
 """The pictures that can be clicked, and the settings that a place in one stands for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from forcedpp.config.schema import ANALYSES
 from forcedpp.explorer.fields import Interval
 from forcedpp.explorer.questions import Settings
 from forcedpp.plots.content import Content
+from forcedpp.plots.diagrams.families import members_of
 from forcedpp.plots.picture import Layer, Picture
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks.sources import stored_region
@@ -29,6 +30,20 @@ CLICKABLE = {
 SWEPT = ("chart", "orbit-diagram")
 
 
+def with_members(pictures: Sequence[Picture]) -> list[Picture]:
+    """Return the pictures, and after that of a whole family one for each of its members."""
+    every = []
+    for picture in pictures:
+        every.append(picture)
+        first = picture.layers[0]
+        if first.diagram.name == "curves" and len(first.analysis.axes) > 2:
+            name = first.analysis.axes[2].name
+            for value in members_of(first.analysis).tolist():
+                diagram = first.diagram.model_copy(update={"at": {name: value}})
+                every.append(replace(picture, layers=[replace(first, diagram=diagram)]))
+    return every
+
+
 @dataclass(frozen=True)
 class Site:
     """A picture whose places are points: of parameters, or in `basins` of starts."""
@@ -40,7 +55,15 @@ class Site:
     @classmethod
     def of(cls, picture: Picture, content: Content) -> "Site | None":
         layers = {layer.diagram.name: layer for layer in picture.layers}
-        return next((cls(picture, content, layers[n]) for n in CLICKABLE if n in layers), None)
+        site = next((cls(picture, content, layers[n]) for n in CLICKABLE if n in layers), None)
+        # A place among the curves of a whole family is no point of the parameters.
+        return None if site and site.family not in (None, *content.held) else site
+
+    @property
+    def family(self) -> str | None:
+        """Return the third parameter, if this is a picture of a family's curves."""
+        is_family = self.layer.diagram.name == "curves" and len(self.analysis.axes) > 2
+        return self.analysis.axes[2].name if is_family else None
 
     @property
     def analysis(self) -> Analysis:

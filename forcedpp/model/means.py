@@ -11,7 +11,8 @@ each product is integrated by the first of these that applies:
 
 If that comes out too large or wrong, parameters that are not varied are held at their values, and
 after that the mean is interpolated in the varied one. Each result is compared with an adaptive
-quadrature all over the window, and is not vouched for outside it.
+quadrature all over the window, and is not vouched for outside it. `about` restores the
+derivatives by the parameters that were held.
 """
 
 import math
@@ -23,6 +24,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from forcedpp.model.derivatives import derivative
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import (
     ONE,
@@ -38,6 +40,7 @@ from forcedpp.model.graph import (
     where,
 )
 from forcedpp.model.quadrature import (
+    NoIntegral,
     Rule,
     adapted_rule,
     break_points,
@@ -65,6 +68,9 @@ _STEEP = 1e3  # a ratio of values beyond which that noise would pass the toleran
 _FEWEST_NODES = 4  # on a short piece
 _MOST_PIECES = 400  # a map's year of days passes
 _LARGEST = 3000  # nodes of the graph, which a kernel holds with their third derivatives
+# The step, as a share of a parameter, of the differences that show what a moving jump adds to the
+# slope of a mean. Those from the two sides must agree to the same share.
+_STEP = 1e-4
 _NONE = np.zeros(0)
 
 
@@ -84,11 +90,65 @@ class Mean:
     @cached_property
     def node(self) -> Node:
         """Raises `NoMean`, or `NoIntegral` if there is no mean to find."""
-        is_exact = not any(with_symbols([shape]) for shape in separated(self._integrand))
         for node in self._attempts():
-            if is_exact or self._agrees(node, self.window, self._exact):
+            if self._is_exact or self._agrees(node, self.window, self._exact):
                 return node
         raise NoMean
+
+    @cached_property
+    def _is_exact(self) -> bool:
+        return not any(with_symbols([shape]) for shape in separated(self._integrand))
+
+    def about(self, row: np.ndarray) -> tuple[Node, set[int]]:
+        """Return `node` with the true slopes at this row, and the parameters that have none."""
+        node, kinked, steps = self.node, set(), walk([self.period] * self.is_map)
+        symbols = [
+            s for s in walk([self.formula, self.period]) if s.op == "symbol" and s is not TIME
+        ]
+        values = tuple(row[symbol.value[1]] for symbol in symbols)
+        for symbol in () if self._is_exact else symbols:
+            if symbol not in self._held or symbol in steps:
+                continue
+            if (j := symbol.value[1], values) not in self._slopes:
+                self._slopes[j, values] = self._slope(row, j)
+            slope, size = self._slopes[j, values]
+            lack = slope - evaluate(derivative([self.node], {symbol: ONE}), row)[0]
+            if not math.isfinite(lack):
+                kinked.add(j)
+            elif abs(lack) > TOLERANCE * size:
+                node += float(lack) * (symbol - float(row[j]))
+        return node, kinked
+
+    @cached_property
+    def _slopes(self) -> dict[tuple[int, tuple[float, ...]], tuple[float, float]]:
+        return {}
+
+    def _slope(self, row: np.ndarray, j: int) -> tuple[float, float]:
+        """Return the derivative by a parameter, or NaN, and the size of what it is made of.
+
+        It is the mean of the formula's derivative, unless the parameter moves a jump.
+        """
+        stretch, unit = ONE if self.is_map else self.period, abs(row[j]) or 1.0
+        (formula,) = substitute([self.formula], {TIME: stretch * TIME})
+        (rate,) = derivative([formula], {parameter(j): ONE})
+        length = float(evaluate([self.period / stretch], row)[0])
+        try:
+            # The formula's own rule serves: a derivative may be all rounding, which none resolves.
+            times, weights = _fine_rule(formula, row, 0, length, self.is_map)
+            rates, values = evaluate([rate, formula], row, time=times).T * weights / length
+            slope, size = float(rates.sum()), float((np.abs(rates) + np.abs(values) / unit).sum())
+            if parameter(j) not in walk(jumps_in(formula)):
+                return slope, size
+            rows = row + _STEP * unit * np.arange(-2, 3)[:, None] * (np.arange(len(row)) == j)
+            means = np.array([self._measured(each)[0] for each in rows])
+        except NoIntegral:
+            return math.nan, math.nan
+        rules = np.array([[6, -24, 18, 0, 0], [0, 0, -18, 24, -6], [1, -8, 0, 8, -1]]) / 12
+        left, right, central = rules @ means / (_STEP * unit)
+        size += abs(central)
+        if not abs(left - right) <= _STEP * size:
+            return math.nan, math.nan
+        return (slope if abs(slope - central) <= _STEP * size else central), size
 
     def holds_at(self, rows: np.ndarray) -> bool:
         """Tell whether `node` is right at other parameters too."""

@@ -66,13 +66,14 @@ class Canvas:
         self.haloes = False  # whether lines get a white edge, which a background may ask for
         self.bare = False  # whether the axes mean nothing
         self.counts_upwards = False  # whether the vertical axis counts something
+        self.categories: dict[float, str] = {}  # the names along it, if it has no numbers
         self.next_plain = first_plain
         self.plain_colours: set[str] = set()
         self._elements: list[Element] = []
         self._scales: list[Scale] = []
         self._windows: list[tuple[float, float] | None] = [None] * len(plane)
         self._remarks: list[str] = []
-        self._held: dict[str, float] = {}
+        self.held: dict[str, float] = {}
         self._cut_off: set[int] = set()  # logarithmic axes that have data at or below 0
 
     def next_colour(self) -> str:
@@ -229,7 +230,7 @@ class Canvas:
 
     def hold(self, values: Mapping[str, float]) -> None:
         """Say at which values the varied names are held that are on no axis."""
-        self._held |= values
+        self.held |= values
         self.remark(", ".join(f"{name} = {value:.6g}" for name, value in values.items()))
 
     def window(self, axis: int, low: float, high: float) -> None:
@@ -252,6 +253,7 @@ class Canvas:
                 self.limits[axis] or self._windows[axis],
                 self.logarithmic[axis],
                 counts=axis == 1 and self.counts_upwards,
+                categories=self.categories if axis == 1 else {},
             )
             for axis, name in enumerate(self.plane)
         )
@@ -262,7 +264,7 @@ class Canvas:
             tuple(self._scales),
             tuple(self._remarks) if self.frame.remarks else (),
             self.frame,
-            self._held,
+            self.held,
             self.bare,
         )
 

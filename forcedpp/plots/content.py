@@ -220,6 +220,8 @@ class Axis:
     logarithmic: bool = False
     counts: bool = False
     """Whether only whole numbers mean anything on it."""
+    categories: Mapping[float, str] = field(default_factory=dict)
+    """The names that stand at these places on it, instead of numbers."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,10 +49,11 @@ class Part:
 
     `summary` is plain JSON data, and `lines` is the same in words, for the closing summary and
     `fpp show`. The latest part that has them stands. With `restart`, the tables named here replace
-    what earlier parts gave for them.
+    what earlier parts gave for them. `memo` is JSON data too, for the task's own use in an update.
     """
 
     tables: Mapping[str, Rows | Tile] = field(default_factory=dict)
     summary: Mapping[str, Any] | None = None
     lines: tuple[str, ...] | None = None
     restart: bool = False
+    memo: Mapping[str, Any] | None = None

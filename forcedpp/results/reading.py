@@ -59,6 +59,12 @@ class Analysis:
         """The states, and then the outputs: what a diagram may show on an axis."""
         return (*self.states, *self.outputs)
 
+    @property
+    def memo(self) -> dict[str, Any]:
+        """What the command has noted for its own use in an update."""
+        with guarded(self.results.name):
+            return dict(json.loads(self._group.attrs.get("memo", "{}")))
+
     def __repr__(self) -> str:
         state = "finished" if self.complete else f"unfinished ({self.progress})"
         return "\n  ".join([f"{self.name}, {state}; tables: {', '.join(self.tables)}", *self.lines])

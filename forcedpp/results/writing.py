@@ -69,6 +69,8 @@ class Writer:
             self._summary = part.summary
         if part.lines is not None:
             self._lines = part.lines
+        if part.memo is not None:
+            self._group.attrs["memo"] = _json(part.memo)
         self._raise_failure()
 
     def flush(self, progress: Progress, complete: bool = False) -> None:

@@ -1,6 +1,6 @@
 """`fpp continue`: branches along one varied parameter, or bifurcation curves in two."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,10 @@ from forcedpp.results.reading import Analysis
 from forcedpp.results.seeds import SEEDERS
 from forcedpp.tasks.active_states import completed, without_passive
 from forcedpp.tasks.continuation_estimate import estimate_of
+from forcedpp.tasks.continuation_family import Member, MemberRunner, family_parts, members_of
 from forcedpp.tasks.continuation_report import report
+from forcedpp.tasks.continuation_salvage import Salvage, digest_of, salvage_of
+from forcedpp.tasks.continuation_sensitivities import memo_of, with_sensitivities
 from forcedpp.tasks.continuation_tables import Selection, tables
 from forcedpp.tasks.estimates import Estimate
 
@@ -46,40 +49,80 @@ EDGE_SLACK = 1e-9
 SUM_SAMPLES = 16
 
 
-def run(problem: Problem, runner: Runner, recalled: list[Sighting] | None = None) -> Iterator[Part]:
+def run(
+    problem: Problem,
+    runner: Runner,
+    recalled: list[Sighting] | None = None,
+    former: Salvage | None = None,
+) -> Iterator[Part]:
     """`recalled` is None in a rehearsal, when the analyses that give seeds have yet to run."""
-    problem, reduction = _active(problem)
-    settings = problem.config.continuation
+    _check_axes(problem)
+    settings, kept = problem.config.continuation, former.parts if former else {}
     is_awaited = recalled is None and {*SEEDERS["continuation"]} & {*problem.analyses}
     if not (settings.search or settings.seeds or recalled or is_awaited):
         raise SettingError("with search: false, give at least one seed", "continue", "search")
-    sightings = [replace(each, state=each.state[reduction.kept]) for each in recalled or []]
-    plan = _plan(problem, reduction.active, sightings)
-    if problem.config.continuation.maxima_of:
-        section = problem.model.states.index(problem.config.continuation.maxima_of)
-        reduction = replace(reduction, active=return_map(reduction.active, section))
-    yield from completed(_parts(problem, plan, runner), reduction)
+    if members := members_of(problem):
+        diagrams: dict[Member, Iterable[Part]] = {}
+        for member in members:
+            own = MemberRunner(runner, member), member.among(recalled or [], problem)
+            diagrams[member] = (
+                [kept[member]] if member in kept else _Diagram(member.problem(problem), *own)
+            )
+        yield from family_parts(diagrams)
+        return
+    diagram = _Diagram(problem, runner, recalled or [])
+    for last in [kept[None]] if kept else diagram:
+        yield last
+    if settings.sensitivity:
+        yield with_sensitivities(last, problem, diagram.plan, diagram.reduction, runner)
+
+
+class _Diagram:
+    """One diagram, which checks its settings at once and yields its parts when asked."""
+
+    def __init__(self, problem: Problem, runner: Runner, recalled: list[Sighting]) -> None:
+        self.problem, self.reduction = _active(problem)
+        self.runner, self.seeds, kept = runner, digest_of(recalled), self.reduction.kept
+        sightings = [replace(each, state=each.state[kept]) for each in recalled]
+        self.plan = _plan(self.problem, self.reduction.active, sightings)
+
+    def __iter__(self) -> Iterator[Part]:
+        reduction = self.reduction
+        if counting := self.problem.config.continuation.maxima_of:
+            section = self.problem.model.states.index(counting)
+            reduction = replace(reduction, active=return_map(reduction.active, section))
+        for part in completed(self._parts(), reduction):
+            if part.memo is not None:
+                part = replace(part, memo={**part.memo, "lines": len(part.lines or ())})
+            yield part
+
+    def _parts(self) -> Iterator[Part]:
+        problem, count = self.problem, 0
+        for findings in explore(self.plan, self.runner):
+            if len(findings.diagram.curves) > count:
+                count = len(findings.diagram.curves)
+                chosen = Selection.of(findings.diagram, problem, finished=False)
+                yield Part(tables(problem, chosen, None), restart=True)
+        chosen = Selection.of(findings.diagram, problem, finished=True)
+        summary, lines = report(problem, self.plan, findings, chosen)
+        memo = {"seeds": self.seeds} | (memo_of(chosen) if len(problem.axes) == 1 else {})
+        yield Part(tables(problem, chosen, findings.check), summary, lines, True, memo)
 
 
 def _active(problem: Problem) -> tuple[Problem, Reduction]:
-    _window(problem)
+    _check_axes(problem)
     return without_passive(problem, system_of(problem, problem.axes))
 
 
-def _parts(problem: Problem, plan: Plan, runner: Runner) -> Iterator[Part]:
-    count = 0
-    for findings in explore(plan, runner):
-        if len(findings.diagram.curves) > count:
-            count = len(findings.diagram.curves)
-            chosen = Selection.of(findings.diagram, problem, finished=False)
-            yield Part(tables(problem, chosen, None), restart=True)
-    chosen = Selection.of(findings.diagram, problem, finished=True)
-    summary, lines = report(problem, plan, findings, chosen)
-    yield Part(tables(problem, chosen, findings.check), summary, lines, restart=True)
-
-
 def estimate(problem: Problem) -> Estimate:
-    return estimate_of(plan_of(problem))
+    if not (members := members_of(problem)):
+        return estimate_of(plan_of(problem))
+    one, count = estimate(members[len(members) // 2].problem(problem)), len(members)
+    return replace(one, seconds=count * one.seconds, file_size=count * one.file_size)
+
+
+def salvage(problem: Problem, former: Sequence[Analysis], recalled: list[Sighting]) -> Salvage:
+    return salvage_of(problem, former, recalled)
 
 
 def recall(problem: Problem, seeders: Mapping[str, Analysis]) -> list[Sighting]:
@@ -110,7 +153,7 @@ def plan_of(problem: Problem) -> Plan:
 
 def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     settings, model = problem.config.continuation, problem.model
-    window = _window(problem)
+    window = Window.of(model, problem.axes)
     system = system.with_tolerance(min(system.tolerance, settings.tolerance))
     asked = max(settings.periods, default=0)
     if settings.max_period and asked > settings.max_period and not settings.seeds:
@@ -169,7 +212,7 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     )
 
 
-def _window(problem: Problem) -> Window:
+def _check_axes(problem: Problem) -> None:
     axes = problem.axes
     if not problem.model.parameters:
         raise SettingError(
@@ -185,20 +228,21 @@ def _window(problem: Problem) -> Window:
             f"Add, for example, vary: {{{example}: {{from: 0, to: 1}}}}",
             "vary",
         )
-    if len(axes) > 2:
-        raise SettingError(
-            f"continuation takes one or two varied parameters, not {len(axes)}. "
-            f"Hold one fixed, for example with --set vary.{axes[-1].name}=null",
-            "vary",
-        )
-    for axis in axes:
+    members_of(problem)
+    for position, axis in enumerate(axes):
         if axis.target != "parameter":
             cause = f"'{axis.name}' is a start value, on which no cycle depends. Vary a parameter"
             raise SettingError(cause, "vary", axis.name)
-        if axis.low == axis.high:
+        if axis.low == axis.high and position < 2:
             cause = f"continuation needs a range of '{axis.name}', not a single value"
             raise SettingError(cause, "vary", axis.name)
-    return Window.of(problem.model, axes)
+    if len(axes) > 1 and problem.config.continuation.sensitivity:
+        others = " ".join(f"--set vary.{axis.name}=null" for axis in axes[1:])
+        cause = (
+            f"sensitivities are those of points along one varied parameter, and vary has"
+            f" {len(axes)}. Hold the rest fixed, for example with {others}"
+        )
+        raise SettingError(cause, "continue", "sensitivity")
 
 
 def _sighting(problem: Problem, window: Window, seed: SeedSection, index: int) -> Sighting:

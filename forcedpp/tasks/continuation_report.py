@@ -124,15 +124,7 @@ class Words:
             yield f"  {mirrored} of them stand for their mirror images too: see the column 'copies'"
 
     def points(self) -> Iterator[str]:
-        points = [point for point, _ in self.chosen.points]
-        points.sort(
-            key=lambda point: (
-                not is_feasible(self.study, point),
-                not point.attracting,
-                point.period,
-                *point.place,
-            )
-        )
+        points = [self.chosen.points[i][0] for i in self.chosen.order]
         if points:
             yield f"{len(points)} bifurcation point{'s' * (len(points) > 1)}:"
         listed = len(points) if len(points) <= MOST_LISTED else FIRST_OF_MANY
@@ -157,9 +149,7 @@ class Words:
             notes.append("no attractor involved")
         if point.error > DOUBTFUL:
             notes.append(f"located only to {point.error:.0e} of the window")
-        cycle = cycles_of(point.period) if point.period else "an equilibrium"
-        head = f"{point.kind} of {cycle} at {self.where(point.place)}"
-        return "; ".join([head, *notes])
+        return "; ".join([f"{named_point(point)} at {self.where(point.place)}", *notes])
 
     def roots(self) -> Iterator[str]:
         roots = self.chosen.roots
@@ -205,6 +195,10 @@ class Words:
                 f"Not listed: {counted(len(points), 'sign change')} of a test function that a"
                 f" second calculation did not confirm, the first at {first}."
             )
+
+
+def named_point(point: Point) -> str:
+    return f"{point.kind} of {cycles_of(point.period) if point.period else 'an equilibrium'}"
 
 
 def _plural(noun: str) -> str:

@@ -32,7 +32,7 @@ from forcedpp.tasks.places import by_state
 
 @dataclass(frozen=True)
 class Selection:
-    """What was asked for. Curves are numbered from 1, and each point has that of its curve."""
+    """What was asked for. Curves are numbered from 1, and each point comes with its curve's."""
 
     study: Study
     curves: list[Curve]
@@ -72,6 +72,15 @@ class Selection:
         zero = ~window.logarithmic & (np.abs(values) < 1e-12 * (window.high - window.low))
         pairs = zip(self.names, np.where(zero, 0, values), strict=True)
         return ", ".join(f"{name} = {value:.{digits}g}" for name, value in pairs)
+
+    @property
+    def order(self) -> list[int]:
+        """The positions of the points, first those that matter most: of feasible attractors."""
+        ranks = [
+            (not is_feasible(self.study, point), not point.attracting, point.period, *point.place)
+            for point, _ in self.points
+        ]
+        return sorted(range(len(ranks)), key=ranks.__getitem__)
 
     @property
     def noun(self) -> str:
@@ -264,6 +273,7 @@ def _points(problem: Problem, chosen: Selection) -> Rows:
         "time_period": np.array([point.duration for point in points], float),
         chosen.noun: np.array([number for _, number in chosen.points], int),
         "feasible": np.array([is_feasible(chosen.study, point) for point in points], bool),
+        "point": np.arange(1, len(points) + 1),
     }
     return _at_points(problem, chosen.study, points, own)
 

@@ -128,7 +128,8 @@ class _Run:
         jobs = processes_that_fit(task, self.problem, options.jobs)
         with ExitStack() as stack:
             crew = stack.enter_context(closing(Crew(jobs, options.scheduler)))
-            arguments = self._recalled(decision) + self._salvaged(run_id, unfinished is not None)
+            arguments = self._recalled(decision)
+            arguments += self._salvaged(run_id, unfinished is not None, arguments)
             journal = stack.enter_context(self.workspace.journal(task.name, _run_name(run_id)))
             remembered = len(journal)
             if remembered and reporter is not None:
@@ -173,7 +174,9 @@ class _Run:
         seeders = {} if earlier is None else {name: earlier[name] for name in used}
         return (module.recall(self.problem, seeders),)
 
-    def _salvaged(self, run_id: str, is_resumed: bool) -> tuple[object, ...]:
+    def _salvaged(
+        self, run_id: str, is_resumed: bool, recalled: tuple[object, ...]
+    ) -> tuple[object, ...]:
         """Return what still holds of former results, and keep their files until the run ends."""
         module, name, stored = self.task.module(), self.task.name, self._stored
         if stored is None or not hasattr(module, "salvage"):
@@ -185,7 +188,7 @@ class _Run:
         former = [Results(file)[name] for file in files] + [stored] * (not is_resumed)
         if not former:
             return ()
-        salvage = module.salvage(self.problem, former)
+        salvage = module.salvage(self.problem, former, *recalled)
         if not is_resumed:
             paths = [analysis.results.path for analysis in salvage.sources]
             self.workspace.keep(name, _run_name(run_id), paths)

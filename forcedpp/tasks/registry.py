@@ -7,8 +7,9 @@ first job or part. It may also have:
 - `footprint(problem)`, the room that it needs for certain, which is checked before it starts;
 - `recall(problem, seeders)`, whose result becomes a third argument of `run`. `seeders` maps
   names to the stored analyses that `results.seeds` lets it start from;
-- or `salvage(problem, former)`, whose result becomes that argument under `--update`. `former` are
-  the analysis's own earlier results, of which it takes what still holds.
+- `salvage(problem, former)`, whose result becomes the last argument under `--update`. `former` are
+  the analysis's own earlier results, of which it takes what still holds. It gets what was recalled
+  too.
 """
 
 import importlib

@@ -177,3 +177,14 @@ def test_a_held_parameter_keeps_its_value(session_of, tmp_path):
     (card,) = click(session_of(tmp_path / "cube.h5"), 0.5, 0.6)["cards"]
     x, y = drawn(card, "Strobe section")[0]
     assert (x**3 - x, y) == pytest.approx((0.5, 4 * x))
+
+
+def test_each_member_of_a_family_has_a_picture_to_click(session_of, tmp_path):
+    window = {"p": {"from": -1, "to": 1}, "q": {"from": 0.1, "to": 0.6}, "c": {"values": [1, 4]}}
+    model = BISTABLE | {"equations": {"x": "x + 0.1*(p + x - c*x^3)", "y": "q*y + x"}}
+    source = {"model": model, "vary": window, "continue": {"max_period": 1, "grid": 6}}
+    forcedpp.continuation(source, output=tmp_path / "family.h5", jobs=1).results.close()
+    session = session_of(tmp_path / "family.h5")
+    assert session.sites[0] is None
+    # Two fixed points are stable while |p| < 0.385/sqrt(c).
+    assert [len(click(session, 0.3, 0.5, picture=k)["cards"]) for k in (1, 2)] == [2, 1]

@@ -95,8 +95,10 @@ def _tidied(weights: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return np.where(np.abs(rounded - weights) <= _CANCELS * np.abs(weights), rounded, weights)
 
 
-def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
-    """Return a basis of the weights of the sums of states that never change."""
+def scattered_states(
+    system: System, parameters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return parameters from these rows, states and times, at which to try an identity."""
     model, n, rng = system.model, system.dimension, np.random.default_rng(0)
     count = 4 * n + 32
     parameters = np.resize(parameters, (count, parameters.shape[1]))
@@ -105,9 +107,14 @@ def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
     # Far from the start too, since a piecewise model may rest in only a part of its space.
     states[::4] = rng.normal(size=states[::4].shape) * 10 * (system.sizes + np.abs(starts[::4]))
     times = system.durations(parameters) * np.exp(rng.uniform(-3, 8, count))
-    changes = right_sides(
-        system, parameters, states, np.floor(times) if model.kind == "map" else times
-    )
+    return parameters, states, np.floor(times) if model.kind == "map" else times
+
+
+def _conserved_sums(system: System, parameters: np.ndarray) -> np.ndarray:
+    """Return a basis of the weights of the sums of states that never change."""
+    model, n = system.model, system.dimension
+    parameters, states, times = scattered_states(system, parameters)
+    changes = right_sides(system, parameters, states, times)
     if model.kind == "map":
         changes = changes - states
     jumps = event_images(system, parameters, states, times) - states

@@ -18,6 +18,7 @@ from forcedpp.analyses.phase_space.thresholds import (
     kicked_over,
     moving_edges,
     thresholds_of,
+    times_to_corners,
     touch_span,
 )
 from forcedpp.kernels.blueprint import at_events, events_of
@@ -76,10 +77,12 @@ def lenient(system: System, touch: Touch, free: Collection[int], recording: bool
     system = system.with_section(at_events(*section)) if section else system
     if not recording:
         return replace(system, model=replace(model, events=(*events, *turnings)))
-    events = [
-        replace(event, images=(*event.images, _closest(state(n), borders_of(own, thresholds))))
-        for event, own in zip(events, model.events, strict=True)
-    ]
+    for k, own in enumerate(model.events):
+        levels = borders_of(own, thresholds)
+        if touch == Touch.AS_IT_FALLS:  # a corner may reach a threshold, or an event a corner
+            levels += [each.level for each in thresholds if each.event != k]
+            levels += times_to_corners(model) if own.when else []
+        events[k] = replace(events[k], images=(*events[k].images, _closest(state(n), levels)))
     scales = system.scales and replace(
         system.scales,
         sizes=(*system.scales.sizes, 1.0),

@@ -8,7 +8,7 @@ is a threshold over which a reset may carry the state. An event close to a borde
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -149,13 +149,33 @@ def moving_edges(model: Model, free: Collection[int]) -> list[Node]:
     if model.kind == "map" or not model.period:
         return []
     varied = {parameter(j) for j in free} - set(walk([model.period]))
-    timed, moved = (dependents(model.equations, each) for each in ([TIME], varied))
-    stateful, edges = dependents(model.equations, map(state, range(len(model.states)))), []
-    for node in walk(model.equations):
-        if node.op in SWITCHES and node in timed and node in moved and node not in stateful:
+    moved, edges = dependents(model.equations, varied), []
+    for node in _timed_switches(model):
+        if node in moved:
             is_early = node if node.op == "step" else apply("step", node + 0.5 - node.args[0])
             edges += [is_early, ONE - is_early]
     return edges
+
+
+def _timed_switches(model: Model) -> list[Node]:
+    timed = dependents(model.equations, [TIME])
+    timed -= dependents(model.equations, map(state, range(len(model.states))))
+    return [node for node in walk(model.equations) if node.op in SWITCHES and node in timed]
+
+
+def times_to_corners(model: Model) -> list[Node]:
+    """Return a formula in time that vanishes at each edge of the forcing and each set time."""
+    switches = _timed_switches(model)
+    laps = [(TIME - event.at) / (model.period or ONE) for event in model.events if event.at]
+    laps += [node.args[0] for node in switches if node.op != "step"]
+    steps = [node.args[0] for node in switches if node.op == "step"]
+    return steps + [apply("sin", np.pi * each) for each in laps]
+
+
+def has_stretched_edges(model: Model, free: Collection[int]) -> bool:
+    """Tell whether the forcing has edges that these parameters may move by way of the period."""
+    own = [j for j in free if parameter(j) in walk([model.period or ONE])]
+    return bool(moving_edges(replace(model, period=ONE), own))
 
 
 def has_passages(system: System, free: Collection[int]) -> bool:

@@ -47,6 +47,11 @@ class Series:
             knots = np.arange(len(values)) / len(values)
         return interpolated(knots, values, self.entry.interpolate, self.entry.repeat)
 
+    @property
+    def has_set_times(self) -> bool:
+        """Whether it repeats with times in model time, which fit one period only."""
+        return bool(self.period) and self.samples.times is not None
+
     def node(self, period: Node | None) -> Node:
         """Return the value at `TIME`."""
         first = float(self.times[0])

@@ -66,3 +66,5 @@ class ContinuationSection(Section):
     """The most points in each direction along a branch or curve."""
     max_curves: int = Field(200, ge=1, le=10**5)
     """The most branches or curves."""
+    sensitivity: bool = False
+    """Whether to give each bifurcation point its derivatives by all the other parameters."""

@@ -10,8 +10,11 @@ import numpy as np
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import part_of
 from forcedpp.plots.content import Mark, Pen, stroke_rows, strokes
+from forcedpp.plots.diagram import choose
 from forcedpp.plots.diagrams.bifurcations import FAINT, Bifurcations, cycles_of
-from forcedpp.plots.selection import facts_of, points_of
+from forcedpp.plots.diagrams.families import Overlay, members_of
+from forcedpp.plots.options import Assignments
+from forcedpp.plots.selection import facts_of, index_near, points_of
 
 if TYPE_CHECKING:
     from forcedpp.plots.canvas import Canvas
@@ -41,13 +44,43 @@ class Curves(Bifurcations):
     """Mark where the self-check saw the period change with no curve nearby."""
     full: bool = False
     """Draw all parts and points even of more than 40 curves."""
+    at: Assignments = {}
+    """Of a family, only the member at NAME=VALUE. By default all, or that of a chart beneath."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return tuple(axis.name for axis in analysis.axes)
+        return tuple(axis.name for axis in analysis.axes[:2])
+
+    def wanted(self, table: Table, by_kind: bool) -> np.ndarray:
+        return super().wanted(table, by_kind) & self._of_member(table)
+
+    def _of_member(self, table: Table) -> np.ndarray:
+        rows = np.ones(table.shape, bool)
+        for axis in table.analysis.axes[2:]:
+            if axis.name in self.at:
+                rows &= table.named(axis.name) == self.at[axis.name]
+        return rows
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        for index, axis in enumerate(analysis.axes):
+        for index, axis in enumerate(analysis.axes[:2]):
             canvas.window(index, axis.low, axis.high)
+        self.model_copy(update={"at": self._held(canvas, analysis)})._draw(canvas, analysis)
+
+    def _held(self, canvas: Canvas, analysis: Analysis) -> dict[str, float]:
+        """Return the value of the family's member to draw, if only one, and say which it is."""
+        if len(analysis.axes) < 3:  # `at` may be meant for another layer
+            fixed = analysis.parameters.keys() - {axis.name for axis in analysis.axes}
+            if self.at and not canvas.held:
+                canvas.hold({name: analysis.parameters[name] for name in self.at if name in fixed})
+            return {}
+        name, values = analysis.axes[2].name, members_of(analysis)
+        for each in self.at:
+            choose(each, [name], "parameter of the family")
+        if name in self.at:
+            canvas.hold(held := {name: float(values[index_near(name, values, self.at[name])])})
+            return held
+        return {name: canvas.held[name]} if name in canvas.held else {}
+
+    def _draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table = analysis.table("curves")
         wanted = self.wanted(table, True)
         if not wanted.any():
@@ -55,11 +88,17 @@ class Curves(Bifurcations):
             return
         is_crowded = not self.full and len(np.unique(table["curve"][wanted])) > CROWD
         if is_crowded and not self.attracting and table["attracting"][wanted].any():
-            self.model_copy(update={"attracting": True}).draw(canvas, analysis)
+            self.model_copy(update={"attracting": True})._draw(canvas, analysis)
             canvas.key("attractors only", None)
             return
-        spans = np.array([axis.high - axis.low for axis in analysis.axes])
-        self._lines(canvas, table, wanted, spans, is_crowded)
+        spans = np.array([axis.high - axis.low for axis in analysis.axes[:2]])
+        overlay = (
+            Overlay(canvas, analysis, self.colour) if analysis.axes[2:] and not self.at else None
+        )
+        if overlay:
+            overlay.lines(table, wanted, self.attracting, self.label)
+        else:
+            self._lines(canvas, table, wanted, spans, is_crowded)
         if self.points:
             points = analysis.table("points")
             shown, places = self.wanted(points, False), points_of(points, canvas.plane)
@@ -68,12 +107,15 @@ class Curves(Bifurcations):
                 shown &= points["period"] <= max(table["period"][wanted].min(), 1)
             if self.kinds:
                 shown &= _among(places, drawn, spans)
-            self.mark(canvas, points, list(places[:, None]), shown, spans)
-            self._roots(canvas, analysis.table("roots"), drawn, spans, is_crowded)
+            if overlay:
+                overlay.marks(points, shown & (points["attracting"] | (not self.attracting)))
+            else:
+                self.mark(canvas, points, list(places[:, None]), shown, spans)
+                self._roots(canvas, analysis.table("roots"), drawn, spans, is_crowded)
         if self.unexplained and "unexplained" in analysis.tables:
             gaps = analysis.table("unexplained")
-            where = points_of(gaps, canvas.plane)
-            canvas.marks(where[~gaps["coexisting"]], Mark(palette.BLACK, "x"), "unexplained")
+            where = points_of(gaps, canvas.plane)[~gaps["coexisting"] & self._of_member(gaps)]
+            canvas.marks(where, Mark(palette.BLACK, "x"), "unexplained")
 
     def _lines(
         self, canvas: Canvas, table: Table, wanted: np.ndarray, spans: np.ndarray, is_crowded: bool
@@ -125,6 +167,7 @@ class Curves(Bifurcations):
         """Mark the roots at which a drawn curve ends."""
         where = points_of(roots, canvas.plane)
         reached = _among(where, drawn, spans) & (roots["attracting"] | (not is_crowded))
+        reached &= self._of_member(roots)
         for point, label in zip(where[reached], roots["label"][reached], strict=True):
             canvas.marks(point, Mark(palette.BLACK, "square", 3), clipped=False, meaning=str(label))
             if self.labels:

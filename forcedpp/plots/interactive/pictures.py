@@ -43,6 +43,9 @@ def _panel(content: Content, across: tuple[float, float]) -> Json:
                 "limits": limits_of([content], index) if index else across,
                 "logarithmic": bool(axis.logarithmic),
                 "counts": axis.counts,
+                "categories": [
+                    (at, runs.name(name, maths)) for at, name in axis.categories.items()
+                ],
             }
             for index, axis in enumerate(content.axes)
         ],

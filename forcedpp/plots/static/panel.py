@@ -41,7 +41,7 @@ def draw_panel(axes: Any, content: Content, scale: float = 1.0, room: float = np
         for element in content.elements:
             painter.draw(element, is_dense(element))
         _set_limits(axes, content)
-        _tick(axes, content)
+        _tick(axes, content, type_)
     for each in content.scales:
         _colour_bar(axes, each, type_, has_bar_below(content, room / scale))
     _title(axes, content, type_, room)
@@ -78,9 +78,11 @@ def _set_limits(axes: Any, content: Content) -> None:
             axes.set(**{f"{letter}lim": axis.limits})
 
 
-def _tick(axes: Any, content: Content) -> None:
+def _tick(axes: Any, content: Content, type_: Type) -> None:
     for drawn, axis in zip((axes.xaxis, axes.yaxis), content.axes, strict=True):
-        if axis.logarithmic:
+        if axis.categories:
+            drawn.set_ticks(list(axis.categories), list(map(type_.name, axis.categories.values())))
+        elif axis.logarithmic:
             number_plainly(drawn)
         elif axis.counts:
             drawn.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))

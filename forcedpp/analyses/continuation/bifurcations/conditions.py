@@ -97,15 +97,22 @@ def branching_equation(local: Linearised) -> tuple[np.ndarray, np.ndarray]:
     return basis[0], np.nan_to_num(every.gradients[0] @ basis[0].T)
 
 
-def _rank_loss(local: Linearised, borders: np.ndarray) -> tuple[np.ndarray, Conditions]:
+def branching_along_first(local: Linearised, borders: np.ndarray) -> Conditions:
+    """Return the two conditions for branches along the window's first parameter to cross."""
+    return _rank_loss(local, borders, 1)[1]
+
+
+def _rank_loss(
+    local: Linearised, borders: np.ndarray, varied: int | None = None
+) -> tuple[np.ndarray, Conditions]:
     shooting = local.shooting
-    count, size, varied = len(borders), shooting.size, shooting.window.dimension
+    count, size, varied = len(borders), shooting.size, varied or shooting.window.dimension
     matrix, b, c = local.matrix(1.0), borders[:, :1], borders[:, 1:]
     sides = np.zeros((count, 1 + varied, size + 1))
-    sides[:, 0, size], sides[:, 1:, :size] = 1, -local.by_place
+    sides[:, 0, size], sides[:, 1:, :size] = 1, -local.by_place[:, :varied]
     solved = matrix.solve(sides, b, c)
-    basis = np.zeros((count, 1 + varied, size + varied))
-    basis[..., :size], basis[:, 1:, size:] = solved[..., :size], np.eye(varied)
+    basis = np.zeros((count, 1 + varied, shooting.place.stop))
+    basis[..., :size], basis[:, 1:, size : size + varied] = solved[..., :size], np.eye(varied)
     w = matrix.transposed.solve(sides[:, :1], c, b)[:, None, :, :size]
     each = w * np.eye(1 + varied)[:, :, None]
     return basis, Conditions(solved[..., size], local.hessian_action(basis, each))

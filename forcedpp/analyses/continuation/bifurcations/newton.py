@@ -112,8 +112,7 @@ class ShootingNewton:
         if shooting.study.steps > 1 and not added:
             _hold_still(step, columns[..., :size], normals, chart.gain)
         if defining.is_unfolded:  # the unfolding enters linearly, so each step finds all of it
-            allowed = np.clip(_UNFOLDING * shooting.system.noise, *_UNFOLDING_BOUNDS)
-            misfits[np.abs(solved[:, 0, -1]) > allowed] = np.inf
+            misfits[np.abs(solved[:, 0, -1]) > unfolding_allowed(shooting)] = np.inf
             solved[..., -1] = 0
         elif blocks is not local.blocks:
             np.copyto(solved[..., :size], 0.0, where=local.absent[:, None])
@@ -153,6 +152,10 @@ class ShootingNewton:
         misfits = misfits * np.where(misfits > noises, factors, 1)
         blur = np.minimum(noises / strengths, _OUTWEIGHED)
         return replace(step, steps=steps, misfits=misfits, noise=blur, is_partial=is_partial)
+
+
+def unfolding_allowed(shooting: Shooting) -> float:
+    return float(np.clip(_UNFOLDING * shooting.system.noise, *_UNFOLDING_BOUNDS))
 
 
 def _hold_still(step: NewtonStep, by_place: np.ndarray, normals: np.ndarray, gain: float) -> None:

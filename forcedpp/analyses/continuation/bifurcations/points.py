@@ -36,7 +36,7 @@ _UPRIGHT = 1e-4
 # So is one branch of a pitchfork, within this.
 _SYMMETRIC = 1e-5
 # A branch point is polished from no farther than this, and to this step.
-_REACH, _POLISHED = 0.02, 1e-11
+REACH, _POLISHED = 0.02, 1e-11
 # A population below this share of its size at a branch point is on its threshold.
 _ON_THRESHOLD = 1e-8
 # A second coefficient below this share of the first is rounding, as in an area-preserving map.
@@ -109,7 +109,7 @@ def _branch_point(shooting: Shooting, near: np.ndarray) -> tuple[Kind, np.ndarra
     guess = np.append(near, [[0.0]], axis=1)
     chart, none = shooting.chart(near), np.empty((1, 0, guess.shape[1]))
     found = correct(Transcritical(shooting), chart, chart.inward(guess), none, 10, _POLISHED)
-    if not (found.converged[0] and found.moved[0] < _REACH):
+    if not (found.converged[0] and found.moved[0] < REACH):
         return None
     values = shooting.snapped(found.values, _ON_THRESHOLD)
     return crossing_kind(linearise(shooting, values)), values

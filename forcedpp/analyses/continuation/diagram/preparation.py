@@ -1,7 +1,7 @@
 """The maps that a model is continued on."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from forcedpp.analyses.continuation.diagram.survey import Survey, grid_places
 from forcedpp.analyses.cycles.spectrum import NEUTRAL_BAND
 from forcedpp.analyses.phase_space.flows import euler_map
 from forcedpp.analyses.phase_space.region import Region, region_or_guess
-from forcedpp.analyses.phase_space.scales import rough
+from forcedpp.analyses.phase_space.scales import at_own_pace, rough
 from forcedpp.analyses.phase_space.sections import return_map
 from forcedpp.analyses.phase_space.symmetry import symmetries
+from forcedpp.kernels.solver import Method
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
 
@@ -67,6 +68,32 @@ def study_of(
         study = replace(study, pieces=math.lcm(pieces, 2))
     study = replace(study, symmetries=found, merges_images=bool(found) and window.dimension == 2)
     return unforced_study(study, section) if model.is_unforced_flow else study
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What `study_of` has made of a survey, as far as the cycles that are known depend on it."""
+
+    scales: list[float]
+    method: Method
+    tolerance: float
+    most_steps: int | None
+    section: int
+
+    @classmethod
+    def of(cls, study: Study) -> "Choices":
+        solver = study.system.method, study.system.tolerance, study.system.most_steps
+        return cls(study.scales.tolist(), *solver, study.section)
+
+
+def restudied(system: System, window: Window, limits: Limits, choices: Choices) -> Study:
+    """Return a study for known cycles, which needs no survey."""
+    system = batched(at_own_pace(system).with_tolerance(choices.tolerance), window.free)
+    system = replace(system, method=choices.method, most_steps=choices.most_steps)
+    study = Study(
+        system, window, np.array(choices.scales), np.zeros(system.dimension, bool), limits
+    )
+    return unforced_study(study, choices.section) if system.model.is_unforced_flow else study
 
 
 def unforced_study(study: Study, section: int) -> Study:

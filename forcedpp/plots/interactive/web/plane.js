@@ -51,7 +51,10 @@ function haloTrace({ points: [x, y], pen }) {
 
 // Return the ticks of an axis on which `room` labels fit. Plotly's own labels for a logarithmic axis
 // are lone digits, or run together.
-function ticksOf({ logarithmic, counts, range: [low, high] }, room) {
+function ticksOf({ logarithmic, counts, categories, range: [low, high] }, room) {
+  if (categories.length) {
+    return { tickvals: categories.map(([at]) => at), ticktext: categories.map(([, name]) => plotlyText(name)) };
+  }
   const span = high - low;
   if (!logarithmic) return counts && span < 12 ? { dtick: 1 } : {};
   const isPlain = low > -4 && high < 6;

@@ -28,6 +28,10 @@ function factLines(element, index) {
 function placeLine(axes, point, fewestDigits = 1) {
   return point.flatMap((value, index) => {
     const digits = Math.max(axes[index].digits(value), fewestDigits);
+    if (axes[index].categories.length) {
+      const named = axes[index].categories.find(([at]) => at === Math.round(value));
+      return named ? [", ", ...nodesOf(named[1])] : [];
+    }
     return [index ? ", " : "", ...nodesOf(axes[index].name), ` = ${numberText(value, digits)}`];
   });
 }
