@@ -56,7 +56,7 @@ def run(config: Source, **options: Unpack[RunOptions]) -> Results:
 
 
 def simulate(config: Source, **options: Unpack[RunOptions]) -> Analysis:
-    """Follow one orbit: its time series, strobe section and Lyapunov spectrum."""
+    """Follow one orbit: its time series, strobe section, Lyapunov spectrum and power spectrum."""
     return compute("simulate", config, **options)
 
 

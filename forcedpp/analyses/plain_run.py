@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from forcedpp.analyses import orbit_power
 from forcedpp.analyses.classification.verdicts import OUT_OF_STEPS
 from forcedpp.analyses.series import (
     Path,
@@ -85,6 +86,7 @@ class PlainRun:
     mean: np.ndarray
     maximum: np.ndarray
     too_sudden: float | None = None  # the first time at which the input outruns the finest steps
+    power: orbit_power.OrbitPower | None = None  # of a run that has reached its end
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,11 @@ def plain_run(
         if (status := run.through(window)) != Status.RUNNING:
             break
     found = run.result(status)
+    if status == Status.RUNNING:
+        even = times[: grid.whole_steps] + grid.slack
+        rows = np.searchsorted(found.series.times, even, "right") - 1
+        states = found.series.values[rows, : system.dimension]
+        found = replace(found, power=orbit_power.of_samples(system, parameters, states, grid.step))
     return replace(found, too_sudden=next(iter(sudden[sudden < found.series.times[-1]]), None))
 
 

@@ -1,9 +1,10 @@
-"""One orbit as it runs, with no early stop. Its row, its series and its section are that orbit."""
+"""One orbit as it runs, with no early stop. Its row, paths and power spectrum are that orbit."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forcedpp.analyses import orbit_power
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
@@ -30,6 +31,7 @@ class Simulation:
     verdicts: Verdicts
     series: Path
     strobe: Path
+    power: orbit_power.OrbitPower | None
 
 
 class _Recorder:
@@ -92,13 +94,18 @@ def simulate(
         totals = outputs.over_steps(series, longest, outputs.is_total, recorder.is_stiff).total
         series = series.beside(outputs.at_rows(series, totals))
     strobe = _finite(begin + period * np.arange(len(recorder.strobe)), recorder.strobe)
+    timed = stroboscope(replace(system, method="implicit") if recorder.is_stiff else system)
+    lap = verdicts.duration[0] / period if system.model.is_unforced_flow else verdicts.period[0]
+    power = None
+    if len(strobe.times) > schedule.keep:
+        power = orbit_power.of_periods(timed, parameters, strobe.values, pieces, np.nan_to_num(lap))
     if not system.model.is_unforced_flow:
-        return Simulation(verdicts, series, _at_period_ends(system, parameters, strobe))
+        return Simulation(verdicts, series, _at_period_ends(system, parameters, strobe), power)
     if not is_moving(system, verdicts, np.zeros(system.dimension))[0]:
         strobe = strobe[:0]
     strobe = _returns(system, parameters, strobe)
     strobe = strobe.beside(output_values(system.model, strobe.values, parameters))
-    return Simulation(verdicts, series, strobe)
+    return Simulation(verdicts, series, strobe, power)
 
 
 def _at_period_ends(system: System, parameters: np.ndarray, path: Path) -> Path:

@@ -7,6 +7,7 @@ from functools import cache
 from forcedpp.errors import InputError, Place
 from forcedpp.plots import diagrams
 from forcedpp.plots.diagram import Diagram, choose
+from forcedpp.results.additions import check_age
 from forcedpp.results.reading import Analysis, Results
 
 
@@ -44,6 +45,7 @@ def analysis_for(diagram: Diagram, results: Results) -> Analysis:
             choose(needed[0], results.tables, "table")
         held = {table for name in results.analyses for table in results[name].tables}
         lacking = next((table for table in needed if table not in held), needed[-1])
+        check_age(results, lacking.rpartition("/")[2])
         command, comma, condition = diagram.source.partition(",")
         raise InputError(
             f"the diagram '{diagram.name}' needs the table '{lacking}', which this file lacks. "

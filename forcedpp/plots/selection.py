@@ -12,6 +12,7 @@ from forcedpp.plots.content import Facts, Readings
 from forcedpp.plots.diagram import Diagram, choose
 from forcedpp.plots.options import Assignments
 from forcedpp.plots.thinning import Blocks
+from forcedpp.results.additions import later_column
 from forcedpp.results.parts import Labels
 from forcedpp.results.reading import Analysis, Table
 
@@ -36,6 +37,8 @@ def points_of(table: Table, names: Sequence[str]) -> np.ndarray:
 
 def column_of(table: Table, header: str) -> str | Own:
     """Return the column that a user means by a header."""
+    if cause := later_column(table, header):
+        raise InputError(cause)
     if choose(header, table.columns, "column") in table.own_names:
         return Own(header)
     return table.user_names[table.columns.index(header)]

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, Self
 import h5py
 
 from forcedpp.errors import InputError, Place
+from forcedpp.results.additions import check_age
 from forcedpp.results.damage import guarded, member
 from forcedpp.results.layout import COMMANDS, FORMAT, FORMAT_VERSION, Progress, Range, Seeder
 from forcedpp.results.table import Table
@@ -74,6 +75,7 @@ class Analysis:
 
     def table(self, name: str) -> Table:
         if name not in self.tables:
+            check_age(self.results, name)
             raise _missing("table", name, self.tables, self.results.name)
         with guarded(self.results.name):
             group = self._group if name == self.name else member(self._group, name)
@@ -120,6 +122,7 @@ class Results:
         analysis, _, table = name.rpartition("/")
         holder = analysis or self._holder(table)
         if holder is None:
+            check_age(self, table)
             raise _missing("table", name, self.tables, self.name)
         return self[holder].table(table)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import h5py
 import numpy as np
 
+from forcedpp.results.additions import later_column
 from forcedpp.results.blocks import BLOCK_POINTS, blocks
 from forcedpp.results.damage import guarded, member
 from forcedpp.results.layout import PENDING_CODE, REACHED, ROW, Entry, Layout
@@ -142,7 +143,8 @@ class Table:
         for entry in self._entries:
             if entry.header == header:
                 return entry
-        raise KeyError(f"the table {self.name} has {', '.join(self.columns)}, but no {header!r}")
+        lack = f"the table {self.name} has {', '.join(self.columns)}, but no {header!r}"
+        raise KeyError(later_column(self, header) or lack)
 
     def _values(self, entry: Entry, at: At) -> np.ndarray:
         if entry.axis:

@@ -138,7 +138,7 @@ def _lengths(
 
 
 def _blanks(own: Mapping[str, Column], reduction: Reduction, count: int) -> dict[str, Column]:
-    """Return the columns that the passive states would have had in a spectrum, and their ranges."""
+    """Return the columns that the passive states would have had: exponents, multipliers, ranges."""
     names, blank = reduction.whole.model.states, np.full(count, np.nan)
     ranked = [found.groups("") for found in map(_RANKED.fullmatch, own) if found]
     headers = [

@@ -91,18 +91,25 @@ def _search(
 def _transients(
     system: System, parameters: np.ndarray, region: Region, finding: Finding
 ) -> Transients:
-    if not (cycles := finding.cycles):
-        return Transients.none(0)
+    """The member that stands for a family is on no level in particular, and gets none."""
+    found = Transients.none(len(finding.cycles))
+    chosen = np.flatnonzero([cycle.stable for cycle in finding.cycles])
+    if not (cycles := [finding.cycles[i] for i in chosen]):
+        return found
     states, rows = np.array([c.points[0] for c in cycles]), np.tile(parameters, (len(cycles), 1))
-    if not finding.period:
+    if finding.period:
+        # On a line, an event leaves a limit cycle no multiplier: all orbits go on from one point.
+        leading = np.array([next(zip(*c.exponents, strict=True), (-np.inf, 0.0)) for c in cycles])
+        periods, durations = np.array([(c.period, c.duration) for c in cycles]).T
+        laps = Laps(
+            states, rows, periods.astype(int), durations, np.ones(len(cycles), bool), *leading.T
+        )
+        stable = of_cycles(system.with_tolerance(min(system.tolerance, POLISH_TOLERANCE)), laps)
+    else:
         errors, metric = np.array([c.error for c in cycles]), Metric.of(system, region.width)
-        return of_equilibria(system, rows, states, errors, metric)
-    # On a line, an event leaves a limit cycle no multiplier: all orbits go on from one point.
-    leading = np.array([next(zip(*c.exponents, strict=True), (-np.inf, 0.0)) for c in cycles])
-    periods, durations = np.full(len(cycles), finding.period), [c.duration for c in cycles]
-    is_stable = np.array([c.stable for c in cycles])
-    fine = system.with_tolerance(min(system.tolerance, POLISH_TOLERANCE))
-    return of_cycles(fine, Laps(states, rows, periods, np.array(durations), is_stable, *leading.T))
+        stable = of_equilibria(system, rows, states, errors, metric)
+    found.enter(chosen, **vars(stable))
+    return found
 
 
 def _entry(cycle: Cycle, path: np.ndarray) -> Entry:

@@ -1,4 +1,4 @@
-"""`fpp simulate` with `simulate.time`: the tables `simulate`, `series` and, if forced, `strobe`."""
+"""`fpp simulate` with `simulate.time`: the tables `simulate`, `series`, `strobe` and so on."""
 
 import math
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ from forcedpp.model.evaluation import evaluate
 from forcedpp.results.parts import Column, Labels, Part, Rows
 from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
 from forcedpp.tasks.places import by_state, spelt_point, variables
+from forcedpp.tasks.power_report import dominant, dominant_lines, power_rows
 from forcedpp.tasks.verdict_columns import FAILURES, STOPS
 
 # Unless `resolution` is given, it moves by powers of ten to keep the rows between these: enough for
@@ -40,15 +41,18 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     orbits: list[dict[str, Any]] = []
     lines: list[str] = []
     for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
-        orbits.append({"time": float(found.series.times[-1]), "stopped": STOPS[found.status]})
+        reached, periods = float(found.series.times[-1]), dominant(model, found.power)
+        orbits.append({"time": reached, "stopped": STOPS[found.status], "dominant_period": periods})
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
         lines += [prefix + line for line in _lines(model, grid, found)]
+        lines += [prefix + line for line in dominant_lines(model, found.power)]
         tables = {
             "simulate": _row(model, number, found),
             "series": rows_of(model, number, found.series),
         }
         if model.period:
             tables["strobe"] = rows_of(model, number, found.strobe)
+        tables["power_spectrum"] = power_rows(model, number, found.power)
         yield Part(tables, {"orbits": list(orbits)}, tuple(lines))
 
 

@@ -35,7 +35,7 @@ TASKS = (
     Task(
         "simulate",
         "simulate",
-        "One orbit: time series, strobe section and spectrum.",
+        "One orbit: its series, section, and Lyapunov and power spectra.",
         "--set start.x=0.5",
     ),
     Task(

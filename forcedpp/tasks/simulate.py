@@ -1,4 +1,4 @@
-"""`fpp simulate`: the tables `simulate`, `series`, `strobe` and, in one dimension, `graph`."""
+"""`fpp simulate`: the tables `simulate`, `series`, `strobe`, `power_spectrum` and `graph`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +16,7 @@ from forcedpp.analyses.classification.verdicts import (
     kaplan_yorke,
 )
 from forcedpp.analyses.jobs import Runner
+from forcedpp.analyses.orbit_power import LONGEST_SEGMENT, MOST_NUMBERS, SEGMENT_SHARE
 from forcedpp.analyses.phase_space.faces import off_the_floor
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.series import Path
@@ -34,6 +35,7 @@ from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
 from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
 from forcedpp.tasks.places import by_state, variables
+from forcedpp.tasks.power_report import dominant, dominant_lines, power_rows
 from forcedpp.tasks.remarks import per, remarks
 from forcedpp.tasks.transient_columns import transient_words
 from forcedpp.tasks.verdict_columns import FAILURES, absence, last_values, verdict_columns
@@ -70,9 +72,11 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
     lines: list[str] = []
     visited, said = [starts], tuple(remarks(reduction))
     for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
-        orbits.append(_summary(reduction, found.verdicts))
+        periods = dominant(model, found.power)
+        orbits.append(_summary(reduction, found.verdicts) | {"dominant_period": periods})
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
         lines += [prefix + line for line in _lines(reduction, found.verdicts, schedule)]
+        lines += [prefix + line for line in dominant_lines(model, found.power)]
         lines += [prefix + line for line in _sunk(system, found.verdicts, found.strobe)]
         own = {
             "orbit": np.array([number]),
@@ -82,6 +86,7 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
             "simulate": Rows(last_values(model, found.verdicts), own),
             "series": rows_of(model, number, found.series),
             "strobe": rows_of(model, number, found.strobe),
+            "power_spectrum": power_rows(model, number, found.power),
         }
         if len(model.states) == 1:
             reach = _GRAPH_REACH * max(np.abs(starts).max(), system.units[0])
@@ -95,20 +100,22 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
 
 
 def footprint(problem: Problem) -> Footprint:
-    """Count the strobe section and the series. An unforced flow is taken to return once a unit."""
+    """Count the long tables. An unforced flow is taken to return once a unit."""
     model, settings, n = problem.model, problem.config.simulate, len(variables(problem.model))
     strobe = kept_samples(model, settings)
     series = min(settings.series or min(strobe, _SERIES[model.kind]), MOST_SAMPLES)
     series = min(series * (settings.resolution if model.kind == "flow" else 1), MOST_ROWS)
     rows, orbits = strobe + series, len(settings.starts or [{}])
-    lengths = "simulate.keep or simulate.series"
+    samples = min(strobe * (settings.resolution if model.kind == "flow" else 1), MOST_NUMBERS / n)
+    lengths, segment = "simulate.keep or simulate.series", samples * SEGMENT_SHARE
     if settings.time is not None:
         grid, lengths = plain_run.grid_of(problem), "simulate.time or simulate.resolution"
-        rows = min(grid.end / grid.step, MOST_ROWS)
+        rows = samples = segment = min(grid.end / grid.step, MOST_ROWS)
+    frequencies = min(segment, LONGEST_SEGMENT) / 2
     return Footprint(
-        PROCESS_BYTES + _COPIES * rows * 8 * (n + 1),
-        orbits * rows * 8 * (n + 2),
-        orbits * rows * 8 * (n + 1),
+        PROCESS_BYTES + _COPIES * (rows + 2 * samples) * 8 * (n + 1),
+        orbits * 8 * (rows * (n + 2) + frequencies * (n + 3)),
+        orbits * (rows + frequencies) * 8 * (n + 1),
         f"Lower {lengths}" + ", give fewer starts" * (orbits > 1),
     )
 

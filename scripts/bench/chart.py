@@ -75,7 +75,10 @@ def chart_row(chart: Chart) -> Row:
         note = f"the same period on {share:.1%} of its periodic points"
     if lost := np.isnan(samples).any(axis=(1, 2)).mean():
         note += f"; heyoka fails on {lost:.1%} of all points"
-    job = f"{chart.job}, {chart.side}×{chart.side}" + ", with the spectrum" * chart.has_spectrum
+    job = (
+        f"{chart.job}, {chart.side}×{chart.side}"
+        + ", with the Lyapunov spectrum" * chart.has_spectrum
+    )
     return Row(job, "heyoka, batch", ours, theirs, chart.target, errors, note, share >= _AGREEMENT)
 
 

@@ -26,7 +26,7 @@ def rows() -> Iterator[Row]:
         yield from (_against_heyoka(flow, False) for flow in FLOWS)
         yield from (_against_heyoka(flow, True) for flow in FLOWS)
     else:
-        yield Row.skipped("Strobe sampling and spectra", "heyoka", "it is not installed")
+        yield Row.skipped("Strobe sampling and Lyapunov spectra", "heyoka", "it is not installed")
     for flow in (RINALDI, ALLEN):
         yield from _against_scipy(flow)
 
@@ -49,8 +49,9 @@ def _against_heyoka(flow: Flow, spectrum: bool) -> Row:
         rounds=15,
     )
     assert np.isfinite(peer.strobe(values, states, run)).all(), "heyoka lost an orbit"
+    work = "with the Lyapunov spectrum" if spectrum else "of strobe sampling"
     return Row(
-        f"A period {'with the spectrum' if spectrum else 'of strobe sampling'}: {flow.name}",
+        f"A period {work}: {flow.name}",
         "heyoka, batch" + (", variational" if spectrum else ""),
         ours / (run * _ORBITS),
         theirs / (run * _ORBITS),
@@ -77,7 +78,7 @@ def _against_scipy(flow: Flow) -> Iterator[Row]:
     job, peer_name = f"A period of strobe sampling: {flow.name}", "SciPy, DOP853"
     yield Row(job, peer_name, plain / (_RUN * _ORBITS), theirs, 500, errors)
     job, errors = (
-        f"A period with the spectrum: {flow.name}",
+        f"A period with the Lyapunov spectrum: {flow.name}",
         (course.our_error(tolerance, n), errors[1]),
     )
     yield Row(job, f"{peer_name}, states alone", spectrum / (_RUN * _ORBITS), theirs, 500, errors)

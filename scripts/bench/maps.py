@@ -38,7 +38,10 @@ _MAPS: dict[str, tuple[Any, str, tuple[float, float], str]] = {
 
 def rows() -> Iterator[Row]:
     for name, (model, varied, span, formula) in _MAPS.items():
-        system, job = System(load({"model": model}).model), f"An iterate with the spectrum: {name}"
+        system, job = (
+            System(load({"model": model}).model),
+            f"An iterate with the Lyapunov spectrum: {name}",
+        )
         parameters = np.tile(np.array(system.model.values, float), (_ORBITS, 1))
         values = parameters[:, system.model.parameters.index(varied)] = np.linspace(*span, _ORBITS)
         starts = system.advance(system.model.start_at(parameters), parameters, _TRANSIENT).states

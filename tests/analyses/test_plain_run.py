@@ -33,7 +33,7 @@ def test_a_step_from_several_starts_over_a_time_that_is_no_whole_number_of_rows(
     # What came in is 3 for 30.25, and what went out 0.1 times the integral.
     assert row["x_mean"] == pytest.approx(10 * (90.75 + np.array([1, -4]) - row["x"]) / 80.25)
     assert row["x_min"] == pytest.approx([math.exp(-5), -4]) and row["t"].tolist() == [80.25] * 2
-    assert "regime" not in row and found.tables == ("simulate", "series")
+    assert "regime" not in row and "strobe" not in found.tables
 
 
 @pytest.mark.parametrize(("time", "rows"), [(365, 36_500), (2e-3, 2000), (3e7, 300_000)])

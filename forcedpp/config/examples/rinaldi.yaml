@@ -28,6 +28,6 @@ vary:                         # two make a chart, one an orbit diagram; the firs
 sweep:
   transient: 500              # periods dropped
   keep: 200                   # periods sampled, and averaged over for exponents
-  lyapunov: largest           # or spectrum, or none
+  lyapunov: largest           # or spectrum for all the exponents, or none
 
 continue: {max_period: 4}     # follow the bifurcations of cycles up to this period

@@ -30,7 +30,7 @@ class SweepSection(Section):
     carry: Literal["none", "up", "down", "both"] = "none"
     """Start each point where its neighbour along the first varied parameter ended."""
     lyapunov: Literal["largest", "spectrum", "none"] = "largest"
-    """Which exponents to report."""
+    """The largest exponent, the whole Lyapunov spectrum, or none."""
     budget: int | None = Field(None, ge=1)
     """The most solver steps for one orbit of a flow, beyond which it is undecided."""
     section: str | None = None

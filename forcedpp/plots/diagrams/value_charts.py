@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import PositiveInt
@@ -16,6 +16,7 @@ from forcedpp.plots.selection import Own, Sheet, SweepDiagram, column_called, ve
 from forcedpp.results.reading import Analysis
 
 SCALE_QUANTILE = 0.02  # exponents fall to minus infinity at superstable cycles: ignore the tail
+UNBOUNDED = (Own("damping_time"), Own("transient_period"))  # at bifurcations, and critical damping
 
 
 class NumberChart(SweepDiagram):
@@ -102,14 +103,22 @@ class ValueChart(NumberChart):
     """The column, such as x_min or kaplan_yorke. By default, the mean of the first state."""
     label: str | None = None
     """Text in place of the column's name beside the colour bar."""
+    spacing: Literal["linear", "log"] | None = None
+    """Of the colours. By default it is log for damping_time and transient_period alone."""
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         sheet = self.chart_sheet(canvas, analysis)
         header = self.column or f"{analysis.states[0]}_mean"
-        values = sheet.numbers(column_called(sheet.table, header))
+        values = sheet.numbers(column := column_called(sheet.table, header))
         finite = values[np.isfinite(values)]
+        least = self.scale[0] if self.scale else finite.max(initial=0)
+        if self.spacing == "log" and least <= 0:
+            raise InputError("logarithmic colours need values and a scale that are above 0")
+        is_log = self.spacing == "log" or (not self.spacing and column in UNBOUNDED and least > 0)
+        finite = finite[finite > 0] if is_log else finite
         low, high = self.scale or ((finite.min(), finite.max()) if len(finite) else (0, 1))
-        self.paint(canvas, sheet, values, Scale(self.label or header, float(low), float(high)))
+        scale = Scale(self.label or header, float(low), float(high), logarithmic=bool(is_log))
+        self.paint(canvas, sheet, values, scale)
 
 
 def exponent_column(analysis: Analysis, number: int) -> Own:

@@ -162,6 +162,9 @@ def test_a_conserved_sum_is_no_mode(is_forced):
     half = (force + 0.5) / 2
     expected = [1 / half, 2 * pi / sqrt(force * 20.5 - half * half)]
     same(transients(swept(config, "b", [80])), expected, 1e-5)
+    if not is_forced:
+        branch = table_of("continue", config | {"vary": {"b": {"from": 80, "to": 90}}}, "branches")
+        same(transients(branch, branch["stable"] & np.isclose(branch["b"], 80)), expected)
 
 
 def test_an_extinct_predator_fades_without_a_swing():

@@ -1,0 +1,141 @@
+"""The power spectrum of simulated orbits, or of any analysis that has such a table."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, Self
+
+import numpy as np
+
+from forcedpp.errors import InputError
+from forcedpp.plots.canvas import Canvas
+from forcedpp.plots.content import Pen
+from forcedpp.plots.diagram import Styled, choose, choose_variable
+from forcedpp.plots.diagrams.orbits import MOST_KEYS
+from forcedpp.plots.options import Integers, Names
+from forcedpp.plots.palette import Scale
+from forcedpp.plots.selection import Own, rows_at, runs_of
+from forcedpp.results.reading import Analysis, Results, Table
+
+# By default the picture reaches this many times as far as the frequencies that hold all but the
+# second figure's share of each variance, and down to the third's share of each line's peak.
+REACH, LEFT_OUT, DEPTH = 2.0, 1e-3, 1e-8
+
+
+class PowerSpectrum(Styled):
+    """The power spectral density of states, against frequency or period."""
+
+    name = "power-spectrum"
+    tables = ("power_spectrum",)
+    source = "simulate"
+
+    states: Names | None = None
+    """The states or outputs to show. By default the first six states, or with several orbits or
+    points the first."""
+    against: Literal["frequency", "period"] = "frequency"
+    """What is on the horizontal axis. Periods are on a logarithmic one."""
+    orbits: Integers | None = None
+    """Which orbits of a simulation, by their numbers. By default, all."""
+    points: Integers | None = None
+    """Which points of `vary`, by their numbers in the column `point`. By default, all."""
+    of: Literal["simulate", "ensemble"] | None = None
+    """The command whose spectrum is shown. By default, the first in the file that has one."""
+
+    @classmethod
+    def natural(cls, analysis: Analysis) -> Sequence[Self]:
+        return ()
+
+    def needs(self, results: Results) -> tuple[str, ...]:
+        return (f"{results[self.of].name}/{self.tables[0]}",) if self.of else self.tables
+
+    def command(self) -> str:
+        return self.of or self.source
+
+    def plane(self, analysis: Analysis) -> tuple[str, ...]:
+        if not len(analysis.table("power_spectrum")):
+            raise InputError("there is no power spectrum: every run was too short, or ended early")
+        states = self._states(analysis)
+        return self.against, "power density" + f" of {states[0]}" * (len(states) == 1)
+
+    def logarithmic(self, analysis: Analysis) -> set[str]:
+        return {"period", self.plane(analysis)[1]}
+
+    def _states(self, analysis: Analysis) -> list[str]:
+        usual = analysis.states[: 1 if len(self._runs(analysis.table("power_spectrum"))) > 1 else 6]
+        return [choose_variable(name, analysis) for name in self.states or usual]
+
+    def _runs(self, table: Table) -> dict[int, list[slice]]:
+        """Return the rows of each chosen orbit or point."""
+        column = _numbering(table)
+        runs = runs_of(table, column) if column else {0: [slice(0, len(table))]}
+        for noun, numbers in (("orbit", self.orbits), ("point", self.points)):
+            if numbers and noun != column:
+                raise InputError(f"this power spectrum has no {noun}s to choose from")
+            for number in numbers or ():
+                choose(str(number), list(map(str, runs)), noun)
+        return {number: runs[number] for number in self.orbits or self.points or runs}
+
+    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
+        table, states = analysis.table("power_spectrum"), self._states(analysis)
+        runs, lacks = self._runs(table), dict[str, None]()
+        for rows, words, shade in _lines(canvas, table, runs):
+            frequencies, *densities = np.concatenate(
+                list(rows_at(table, (Own("frequency"), *states), rows)())
+            ).T[:, 1:]
+            for state, density in zip(states, densities, strict=True):
+                label = ", ".join(filter(None, [state if len(states) > 1 else None, words]))
+                if not (density > 0).any():
+                    lack = "is not defined throughout" if np.isnan(density).any() else "is constant"
+                    lacks[f"{state} {lack}"] = None
+                    continue
+                pen = Pen(self.colour or shade or canvas.next_colour(), 0.8)
+                self._line(canvas, frequencies, density, pen, self.entry(label))
+        if not len(canvas.reach(0)):
+            raise InputError(f"there is no power to show: {', '.join(lacks)}")
+        for lack in lacks:
+            canvas.remark(lack + " in some" * (len(runs) > 1))
+
+    def _line(
+        self,
+        canvas: Canvas,
+        frequencies: np.ndarray,
+        density: np.ndarray,
+        pen: Pen,
+        label: str | None,
+    ) -> None:
+        is_period = self.against == "period"
+        across = 1 / frequencies if is_period else frequencies
+        heights = np.where((density > 0) | (not canvas.logarithmic[1]), density, np.nan)
+        canvas.line(np.column_stack([across, heights]), pen, label)
+        held = np.searchsorted(density.cumsum(), (1 - LEFT_OUT) * density.sum())
+        last = min(int(REACH * (held + 1)), len(density) - 1)
+        if is_period:
+            canvas.window(0, across[last], across[0])
+        else:
+            canvas.window(0, across[0] * canvas.logarithmic[0], across[last])
+        if canvas.logarithmic[1]:
+            shown = density if canvas.limits[0] else density[: last + 1]
+            canvas.window(1, max(DEPTH * density.max(), shown.min() / 2), 2 * density.max())
+
+
+def _numbering(table: Table) -> str | None:
+    return next((name for name in ("point", "orbit") if name in table.own_names), None)
+
+
+def _lines(
+    canvas: Canvas, table: Table, runs: dict[int, list[slice]]
+) -> Iterator[tuple[list[slice], str | None, str | None]]:
+    """Yield the rows of each orbit or point, with its name, or if they are many its colour."""
+    axes = [axis for axis in table.analysis.axes if _numbering(table) == "point"]
+    values = np.array(
+        [[table.named(axis.name, rows[0].start) for axis in axes] for rows in runs.values()]
+    )
+    shades: dict[int, str] = {}
+    if len(runs) > MOST_KEYS and len(axes) == 1:
+        ends = float(values.min()), float(values.max())
+        scale = Scale(axes[0].name, *ends, logarithmic=axes[0].logarithmic)
+        shades = {k: shade for shade, some in canvas.shades(values[:, 0], scale) for k in some}
+    for k, (number, rows) in enumerate(runs.items()):
+        place = ", ".join(f"{a.name} = {v:.6g}" for a, v in zip(axes, values[k], strict=True))
+        if len(runs) == 1:
+            canvas.remark(place)
+        words = (place or f"{_numbering(table)} {number}") if 1 < len(runs) <= MOST_KEYS else None
+        yield rows, words, shades.get(k)
