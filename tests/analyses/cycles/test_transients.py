@@ -164,7 +164,7 @@ def test_a_conserved_sum_is_no_mode(is_forced):
     same(transients(swept(config, "b", [80])), expected, 1e-5)
     if not is_forced:
         branch = table_of("continue", config | {"vary": {"b": {"from": 80, "to": 90}}}, "branches")
-        same(transients(branch, branch["stable"] & np.isclose(branch["b"], 80)), expected)
+        same(transients(branch, branch["stable"] & (np.abs(branch["b"] - 80) < 1e-9)), expected)
 
 
 def test_an_extinct_predator_fades_without_a_swing():
