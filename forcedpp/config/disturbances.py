@@ -27,8 +27,9 @@ from forcedpp.model.graph import TIME, ZERO, Node, dependents, number, parameter
 from forcedpp.model.narrow_pulses import longest_steps
 from forcedpp.model.pulses import SAMPLES, longest_step
 
-# Beside noise, the solver's tolerance by default. Its errors are then far below the step's own.
-_NOISY_TOLERANCE = 1e-7
+# Beside noise, the solver's tolerance is by default this share of the accuracy, and less still
+# where the noise of a period is below the second share of its state.
+_TOLERANCE_SHARE, _WEAK_NOISE = 1e-3, 1e-2
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ def disturbed_system(
     whole = disturbed(model, changes.beginning, sources, changes.draws, stops, reported)
     names = (*whole.states, *(each.name for each in formulas_out), *changes.values)
     longest = _longest_step(problem, model, changes, rows, time)
-    return Disturbed(_running(system, whole, problem, longest), changes, names)
+    tolerance = _tolerance(problem, model, sources, system.sizes, rows)
+    system = replace(_widened(system, whole), tolerance=tolerance, max_step=longest)
+    return Disturbed(system, changes, names)
 
 
 def _check_correlations(formulas: EnsembleFormulas, builder: Builder, rows: np.ndarray) -> None:
@@ -174,10 +177,23 @@ def _longest_step(
     return longest if longest < math.inf else None
 
 
-def _running(system: System, whole: Model, problem: Problem, longest: float | None) -> System:
-    assert system.scales and whole.disturbances
-    scales, solver = system.scales, problem.config.solver
-    added = len(whole.states) - system.dimension
+def _tolerance(
+    problem: Problem, model: Model, sources: list[Source], sizes: np.ndarray, rows: np.ndarray
+) -> float:
+    solver = problem.config.solver
+    if not sources or solver.tolerance != type(solver).model_fields["tolerance"].default:
+        return solver.tolerance
+    periods = evaluate([model.period or ZERO], rows)
+    amplitudes = np.array([evaluate(source.amplitudes, rows, sizes) for source in sources])
+    shares = np.abs(amplitudes) * np.sqrt(periods) / sizes / _WEAK_NOISE
+    weakest = float(shares[shares > 0].min(initial=1.0))
+    return max(_TOLERANCE_SHARE * problem.config.ensemble.accuracy * weakest, solver.tolerance)
+
+
+def _widened(system: System, whole: Model) -> System:
+    """Return the system with the disturbed model, which has further states and parameters."""
+    assert system.scales
+    scales, added = system.scales, len(whole.states) - system.dimension
     scales = replace(
         scales,
         sizes=scales.sizes + (1.0,) * added,
@@ -185,7 +201,4 @@ def _running(system: System, whole: Model, problem: Problem, longest: float | No
         amounts=scales.amounts + (False,) * added,
         mortal=scales.mortal + (False,) * added,
     )
-    is_default = solver.tolerance == type(solver).model_fields["tolerance"].default
-    is_loose = is_default and bool(whole.disturbances.sources)
-    tolerance = _NOISY_TOLERANCE if is_loose else solver.tolerance
-    return replace(system, model=whole, scales=scales, tolerance=tolerance, max_step=longest)
+    return replace(system, model=whole, scales=scales)

@@ -17,6 +17,8 @@ _NOTHING = np.empty(0)
 _CACHE_LINE = 64
 # Up to this many numbers to an orbit, a second register hides latency. Beyond, it only spills.
 _LIGHT_FLOW, _LIGHT_MAP = 6, 12
+# The runs of an ensemble take four registers up to this many states.
+_LIGHT_RUN = 2
 # A map's tangents wait on each other in turn, and it takes this many lanes to hide that.
 _MAP_LANES = 16
 # A Taylor step is bound by arithmetic even for one orbit, so the narrowest register is fastest.
@@ -80,6 +82,8 @@ def _follow_runs(pack: "Pack") -> None:
 def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
     """Return the lanes to a pack: one register's worth, or more to keep the pipeline full."""
     register = processor().vector_width
+    if blueprint.disturbances and orbits > register:  # a short step mostly waits on itself
+        return (4 if blueprint.dimension <= _LIGHT_RUN else 2) * register
     if variant.taylor:
         if variant.tangents or variant.order:
             return register

@@ -25,7 +25,7 @@ _ORDER = 13
 # Tangents may err more than the state, and so need fewer terms.
 _TANGENT_ORDER = _ORDER - 1
 # Noise cuts the steps short, and a looser tolerance serves beside it.
-_NOISY_ORDER = 6
+_NOISY_ORDER = 7
 # The last terms kept are this share of the tolerance. The error is then that of DOP853, or less.
 _SHARE = 0.5
 # A population or an exponential that changes by more e-folds in a step may have been too small to

@@ -62,7 +62,14 @@ def run(problem: Problem, runner: Runner, census: StoredCensus | None = None) ->
     if basins or not settings.attractor:
         _check_start(planned)
     step, basins = _step(planned, runner), basins * has_basins
-    campaign = Campaign(planned.experiment, planned.points, step.pieces, planned.wishes, basins)
+    campaign = Campaign(
+        planned.experiment,
+        planned.points,
+        step.pieces,
+        planned.wishes,
+        basins,
+        lifetime=step.lifetime,
+    )
     tables, report = Tables(planned, basins), Report(planned, step, basins)
     count, kept = _checked_runs(planned), list[Endings]()
     for group in campaign.run(runner, "runs", settings.quantiles):
@@ -92,7 +99,7 @@ def _check_start(planned: Plan) -> None:
 
 def _step(planned: Plan, runner: Runner) -> Step:
     if not planned.experiment.is_noisy_flow:
-        return Step(planned.pieces, math.nan)
+        return Step(planned.pieces)
     work = measure_step if planned.problem.config.ensemble.step else choose_step
     (step,) = runner.map(work, [planned.trial()], "step")
     return step
@@ -107,7 +114,9 @@ def _checked_runs(planned: Plan) -> int:
 
 def _halved(planned: Plan, step: Step, kept: list[Endings], report: Report, runner: Runner) -> Part:
     wishes, points = Wishes(_checked_runs(planned)), planned.points[planned.scouted]
-    campaign = Campaign(planned.experiment, points, step.pieces, wishes, is_refined=True)
+    campaign = Campaign(
+        planned.experiment, points, step.pieces, wishes, (), True, 2 * step.lifetime
+    )
     refined = [each.endings for group in campaign.run(runner, "halving") for each in group]
     count = len(planned.problem.model.states) + len(planned.problem.model.outputs)
     report.checked = wishes.runs * len(refined)

@@ -25,6 +25,9 @@ RUNS, PERIODS = 1000, 100
 # By the number of varied parameters: none, one, more.
 SAMPLES, NODES, PATHS, SEGMENT = (400, 64, 0), (4096, 1024, 256), (10, 2, 0), (4096, 512, 0)
 PATH_SAMPLES = (4096, 1024, 256)
+# Sorting a sample costs as much as a few steps. So by default many runs have fewer samples: the
+# first number in all, but at least the second each.
+_SORTED, _FEWEST_SAMPLES = 4 * 10**6, 40
 MOST_POINTS, MOST_PERIODS = 10**7, 10**9
 # The points at which the step is chosen and checked lie on a grid with this many along each axis.
 _SCOUTED = (1, 5, 3, 2)
@@ -90,7 +93,7 @@ def plan(problem: Problem, has_basins: bool = False) -> Plan:
     runs = settings.runs or (RUNS if is_random else 1)
     wishes = Wishes(
         runs,
-        SAMPLES[many] if settings.samples is None else settings.samples,
+        _samples(many, runs) if settings.samples is None else settings.samples,
         NODES[many],
         min(PATHS[many] if settings.paths is None else settings.paths, runs),
         PATH_SAMPLES[many],
@@ -103,6 +106,10 @@ def plan(problem: Problem, has_basins: bool = False) -> Plan:
     _check_lengths(problem, time, periods)
     pieces = _pieces(problem, experiment, periods)
     return Plan(problem, disturbed, experiment, axes, coordinates, points, scouted, wishes, pieces)
+
+
+def _samples(many: int, runs: int) -> int:
+    return min(SAMPLES[many], max(_SORTED // runs, _FEWEST_SAMPLES))
 
 
 def _scouted(axes: tuple[Axis, ...]) -> np.ndarray:

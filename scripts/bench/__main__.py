@@ -15,6 +15,7 @@ PARTS = (
     "basins",
     "flows",
     "events",
+    "ensemble",
     "maps",
     "commands",
     "peak",

@@ -1,5 +1,6 @@
 """An ensemble's jobs at every point, and their shares put together."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -68,6 +69,7 @@ class Campaign:
     wishes: Wishes
     basins: Sequence[Basins] = ()
     is_refined: bool = False
+    lifetime: float = math.inf  # in steps
 
     def groups(self) -> list[tuple[slice, Schedule, list[tuple[int, int]]]]:
         """Return the points of each group of jobs, their schedule, and each job's runs."""
@@ -75,7 +77,9 @@ class Campaign:
         bounds = [0, *(1 + np.flatnonzero(np.diff(periods))).tolist(), len(periods)]
         for low, high in zip(bounds, bounds[1:], strict=False):
             schedule = Schedule.of(self.experiment, self.points[low:high], self.pieces, self.wishes)
-            runs, size = shares_of_runs(self.experiment, schedule, self.wishes, bool(self.basins))
+            runs, size = shares_of_runs(
+                self.experiment, schedule, self.wishes, bool(self.basins), self.lifetime
+            )
             groups += [
                 (slice(k, min(k + size, high)), schedule, runs) for k in range(low, high, size)
             ]

@@ -20,8 +20,9 @@ _STEPS_A_JOB = {"flow": 4e7, "map": 2e8}
 _LOOKS_A_JOB = 2e5
 # The runs of a job fill the widest pack, and their samples stay within so many numbers.
 _FEWEST_RUNS, _MOST_RUNS, _MOST_NUMBERS = 16, 8192, 2**22
-# Runs that have ended leave the batch after each block of steps, of which a run has about so many.
-_BLOCKS, _SHORTEST_BLOCK, _LONGEST_BLOCK = 32, 64, 4096
+# Runs that have ended leave the batch after each block of steps. A block is this share of the steps
+# so far, within these bounds.
+_BLOCK_SHARE, _SHORTEST_BLOCK, _LONGEST_BLOCK = 1 / 6, 96, 4096
 # The power spectrum is the mean over so many runs, with so many samples in a flow's period, or with
 # no period one in so many steps. A segment of fewer than the last number of samples shows nothing.
 SPECTRUM_RUNS, _SAMPLES_A_PERIOD, _STEPS_A_SAMPLE, _SHORTEST_SEGMENT = 64, 32, 2, 16
@@ -85,10 +86,6 @@ class Schedule:
             sparse(max(steps / max(wishes.samples, 1), pieces)),
         )
 
-    @property
-    def block(self) -> int:
-        return min(max(self.steps // _BLOCKS, _SHORTEST_BLOCK), _LONGEST_BLOCK)
-
 
 @dataclass(frozen=True)
 class Job:
@@ -116,10 +113,13 @@ class Share:
 
 
 def shares_of_runs(
-    experiment: Experiment, schedule: Schedule, wishes: Wishes, has_basins: bool
+    experiment: Experiment, schedule: Schedule, wishes: Wishes, has_basins: bool, lifetime: float
 ) -> tuple[list[tuple[int, int]], int]:
-    """Return the runs of each job at a point, and how many points may share a job."""
-    model, steps = experiment.system.model, schedule.steps
+    """Return the runs of each job at a point, and how many points may share a job.
+
+    `lifetime` is the steps that a run is expected to take, if that is known.
+    """
+    model, steps = experiment.system.model, min(schedule.steps, lifetime)
     assert model.disturbances
     width = len(model.states) + len(model.disturbances.reported)
     size = min(_STEPS_A_JOB[model.kind] / steps, _MOST_NUMBERS / width / (wishes.samples + 2))
@@ -204,17 +204,16 @@ def _watchers(job: Job, places: np.ndarray, paths: int, first: np.ndarray) -> li
 
 def _blocks(runs: Runs, schedule: Schedule, stride: int) -> Iterator[Block]:
     """Advance the runs to their ends, in place."""
-    scale = runs.pieces // schedule.pieces
     (places,) = np.nonzero(runs.is_sound)
-    going, steps = runs[places], scale * schedule.steps
+    going, steps = runs[places], schedule.steps * runs.pieces // schedule.pieces
     while len(going) and going.step < steps:
         done = going.step
-        records = going.advance(min(scale * schedule.block, steps - done), stride)
+        block = min(max(int(_BLOCK_SHARE * done), _SHORTEST_BLOCK), _LONGEST_BLOCK)
+        records = going.advance(min(block, steps - done), stride)
         if records.size:
             yield Block(
                 places, stride * (done // stride + 1 + np.arange(records.shape[2])), records
             )
-        if going.step == steps or not going.is_sound.all():
-            runs.rows[places] = going.rows
-            (sound,) = np.nonzero(going.is_sound)
-            going, places = going[sound], places[sound]
+        if (has_ended := ~going.is_sound | (going.step == steps)).any():
+            runs.enter(places[has_ended], going[has_ended])
+            going, places = going[~has_ended], places[~has_ended]

@@ -24,14 +24,18 @@ class Sketch:
     def of(cls, values: np.ndarray, nodes: int, offset: float) -> "Sketch":
         """`values` have the axes (run, quantity, time)."""
         ordered = np.ascontiguousarray(np.moveaxis(values, 0, -1))
-        running = (~np.isnan(ordered[0])).sum(axis=-1)
-        ordered[np.isinf(ordered)] = np.nan
+        running = np.count_nonzero(~np.isnan(ordered[0]), axis=-1)
         ordered.sort(axis=-1)
-        is_there = ~np.isnan(ordered)
-        counts = is_there.sum(axis=-1)
         with np.errstate(over="ignore", invalid="ignore"):
-            means = np.where(is_there, ordered, 0.0).sum(axis=-1) / np.maximum(counts, 1)
-            offsets = np.where(is_there, ordered - means[..., None], 0.0)
+            if np.isfinite(ordered[..., [0, -1]]).all():
+                counts, means = np.full(ordered.shape[:-1], len(values)), ordered.mean(axis=-1)
+                offsets = ordered - means[..., None]
+            else:
+                if (is_infinite := np.isinf(ordered)).any():
+                    ordered = np.sort(np.where(is_infinite, np.nan, ordered), axis=-1)
+                counts = np.count_nonzero(is_there := ~np.isnan(ordered), axis=-1)
+                means = ordered.sum(axis=-1, where=is_there) / np.maximum(counts, 1)
+                offsets = np.where(is_there, ordered - means[..., None], 0.0)
             squares = np.einsum("...i,...i", offsets, offsets)
         if nodes < len(values):
             ranks = (np.arange(nodes) + offset) * np.maximum(counts / nodes, 1)[..., None]

@@ -41,7 +41,8 @@ _OTHER_NOISE = 2**30  # is that of the runs whose numbers are this much higher
 @dataclass(frozen=True)
 class Step:
     pieces: int  # to a period
-    error: float  # as estimated, or NaN
+    error: float = math.nan  # as estimated
+    lifetime: float = math.inf  # the mean of the steps that a run takes, where that is longest
 
 
 @dataclass(frozen=True)
@@ -71,19 +72,19 @@ def choose_step(trial: Trial) -> Step:
         pieces *= 2
     most, errors = pieces << _MOST_HALVINGS, [math.inf, math.inf]
     while True:
-        error, lifetime = _scouted(trial, pieces)
-        errors.append(error)
+        found, lifetime = _scouted(trial, pieces)
+        errors.append(error := found.error)
         is_stagnant = errors[-3] < _STAGNANT * errors[-2] < _STAGNANT**2 * error
         excess = math.sqrt(error / trial.accuracy) if error > 0 and not is_stagnant else 0.0
         excess = max(excess, trial.window / lifetime)
         if excess <= 1 or pieces >= most:
-            return Step(pieces, error)
+            return found
         pieces <<= min(math.ceil(math.log2(excess)), _MOST_AT_ONCE)
 
 
 def measure_step(trial: Trial) -> Step:
     """Return the error of the step that is given."""
-    return Step(trial.pieces, _scouted(trial, trial.pieces)[0])
+    return _scouted(trial, trial.pieces)[0]
 
 
 def _scouts(trial: Trial, pieces: int) -> Runs:
@@ -93,8 +94,8 @@ def _scouts(trial: Trial, pieces: int) -> Runs:
     return replace(runs, event_grid=pieces)
 
 
-def _scouted(trial: Trial, pieces: int) -> tuple[float, float]:
-    """Return the largest error, and the median of the points' mean lifetimes in steps."""
+def _scouted(trial: Trial, pieces: int) -> tuple[Step, float]:
+    """Return the step with its error, and the median of the points' mean lifetimes in steps."""
     scouts, steps = _scouts(trial, pieces), trial.experiment.steps(trial.points, pieces)
     began, first = scouts.clock, math.floor(trial.points.phases.min() * pieces)
     steps = steps if trial.has_drift else min(steps, first + _MOST_SCOUTED)
@@ -108,8 +109,9 @@ def _scouted(trial: Trial, pieces: int) -> tuple[float, float]:
     # What ends at once says nothing of the step, and what lasts has lived long enough.
     lives = (scouts.clock - began) * pieces
     lives = np.where(scouts.is_sound | (lives == 0), max(steps, trial.window), lives)
-    lifetime = np.median(lives.reshape(len(trial.points.phases), -1).mean(axis=1))
-    return _error(trial, copies, trial.window), float(lifetime)
+    means = lives.reshape(len(trial.points.phases), -1).mean(axis=1)
+    longest = math.inf if scouts.is_sound.mean() > _TRIMMED else float(means.max())
+    return Step(pieces, _error(trial, copies, trial.window), longest), float(np.median(means))
 
 
 def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = False) -> float:

@@ -57,7 +57,8 @@ class EnsembleSection(Section):
     step: Number | None = Field(None, gt=0)
     """The longest step of a noisy flow, in model time, in place of one that is chosen."""
     samples: int | None = Field(None, ge=0, le=MOST_SAMPLES)
-    """The most times at which quantiles are taken: 400, or 64 along one parameter, or none."""
+    """The most times at which quantiles are taken: 400, or 64 along one parameter, or none over
+    more. Beyond 10,000 runs they are fewer, down to 40."""
     quantiles: list[Annotated[Number, Field(ge=0, le=1)]] = Field(
         [0.025, 0.25, 0.5, 0.75, 0.975], min_length=1, max_length=101
     )

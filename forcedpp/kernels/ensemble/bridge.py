@@ -21,7 +21,7 @@ from forcedpp.model.derivatives import derivative
 from forcedpp.model.graph import ZERO, Node, rebuild, state, symbol, total, transform, walk
 
 # A touch is not tried for if its probability is below exp(-2 times this).
-_FAR = 12.0
+_FAR = 8.0
 # An event leaves its run this share of the leg's move beyond the threshold, so that the condition
 # holds there in spite of rounding.
 _BEYOND = 1e-9
@@ -52,6 +52,30 @@ class _Passage:
     share: Lanes  # of the leg at which it first left that side, or infinity
     has_crossed: Mask  # for good, and not only for a touch
     reach: Lanes  # the size of its difference at both ends together
+
+
+@dataclass(frozen=True)
+class _Touch:
+    """Whether a leg came to one comparison's threshold."""
+
+    differences: tuple[Lanes, Lanes]
+    near: Lanes  # the distances of its two ends, in units of its noise
+    far: Lanes
+    has_touched: Mask
+    has_crossed: Mask
+    is_absorbed: Mask  # the noise has died out on the way, at no telling what time
+    uniforms: list[Lanes]
+
+    def passage(self) -> _Passage:
+        (d0, d1), (first, second, choice) = self.differences, self.uniforms
+        normal = normal_pair(first, second)[0]
+        excess = normal * normal / (2.0 * self.near * self.far)
+        spread = 1 + excess + (excess * (excess + 2)).sqrt()
+        odds = self.near / self.far * (choice * (1 + spread) < spread).select(1 / spread, spread)
+        share = odds / (1 + odds)
+        share = self.is_absorbed.select(choice, share.is_nan().select(d0 / (d0 - d1), share))
+        share = self.has_touched.select(share.at_least(0.0).at_most(1.0), math.inf)
+        return _Passage((d0 > 0.0).select(1.0, 0.0), share, self.has_crossed, abs(d0) + abs(d1))
 
 
 def _side(j: int) -> Node:
@@ -94,17 +118,16 @@ class Bridge:
         ends = list(zip(first[:count], last[:count], first[count:], last[count:], strict=True))
         nears = [d0 * d1 <= room * v0.at_least(v1) for d0, d1, v0, v1 in ends]
         with self.program.if_any(active & any_of(nears)):
-            passages = [self._passage(j, leg, nears[j], *each) for j, each in enumerate(ends)]
-            self._take_back(leg, passages, active, found)
+            touches = [self._touch(j, leg, nears[j], *each) for j, each in enumerate(ends)]
+            with self.program.if_any(active & any_of(each.has_touched for each in touches)):
+                self._take_back(leg, [each.passage() for each in touches], active, found)
         return found
 
-    def _passage(
+    def _touch(
         self, j: int, leg: Leg, is_near: Mask, d0: Lanes, d1: Lanes, v0: Lanes, v1: Lanes
-    ) -> _Passage:
+    ) -> _Touch:
         course = self.course
-        first, second, chance, choice = course.stream.uniforms(
-            leg.step, leg.number, Purpose.CROSSING, j
-        )
+        chance, *uniforms = course.stream.uniforms(leg.step, leg.number, Purpose.CROSSING, j)
         there, is_out_of_reach = self._moved(j, leg.before, leg.begin, -d0)
         (variance,) = course.evaluate([self.variances[j]], there, leg.begin)
         variance = is_out_of_reach.select(0.0, variance)
@@ -116,16 +139,9 @@ class Bridge:
         # Noise that reaches a threshold passes it, unless it has died out there.
         has_crossed = ((d0 > 0.0) & (d1 <= 0.0)) | ((d0 <= 0.0) & (d1 > 0.0))
         has_crossed |= (d0 < 0.0) & d1.equals(0.0)
-        touches = is_near & (chance < exp(-2.0 * near * far))
-        normal = normal_pair(first, second)[0]
-        excess = normal * normal / (2.0 * near * far)
-        spread = 1 + excess + (excess * (excess + 2)).sqrt()
-        odds = near / far * (choice * (1 + spread) < spread).select(1 / spread, spread)
-        share = odds / (1 + odds)
-        share = share.is_nan().select(d0 / (d0 - d1), share)
-        share = (v1.equals(0.0) & (v0 > 0.0)).select(choice, share)
-        share = (has_crossed | touches).select(share.at_least(0.0).at_most(1.0), math.inf)
-        return _Passage((d0 > 0.0).select(1.0, 0.0), share, has_crossed, abs(d0) + abs(d1))
+        has_touched = has_crossed | (is_near & (chance < exp(-2.0 * near * far)))
+        is_absorbed = v1.equals(0.0) & (v0 > 0.0)
+        return _Touch((d0, d1), near, far, has_touched, has_crossed, is_absorbed, uniforms)
 
     def _take_back(self, leg: Leg, passages: list[_Passage], active: Mask, found: Array) -> None:
         course, program = self.course, self.program

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from forcedpp.kernels.discontinuity import INSTANT
 from forcedpp.kernels.elementary import exp
-from forcedpp.kernels.ensemble.philox import Purpose, Stream, normal_pair
+from forcedpp.kernels.ensemble.philox import Normals, Purpose, Stream
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.lowering import lower
 from forcedpp.kernels.pack import Pack
@@ -28,6 +28,10 @@ class Course(ABC):
         self.disturbances, self.stream = self.blueprint.disturbances, Stream(pack)
         self.state, self.phase, self.status = pack["state"], pack["phase"], pack["status"]
         self.pieces = pack.setting("pieces")
+        each = len(self.disturbances.sources) * (2 if self.blueprint.is_flow else 1)
+        self.noise = Normals(self.stream, Purpose.NOISE, each)
+        count = sum(draw.is_normal for draw in self.disturbances.draws)
+        self.normal_draws = Normals(self.stream, Purpose.NORMAL_DRAW, count)
         (self.period,) = lower(self.program, [self.blueprint.period], pack.symbols)
 
     @abstractmethod
@@ -95,16 +99,17 @@ class Course(ABC):
 
         Either way its distribution stays as it is, and its correlation falls geometrically.
         """
+        normals = iter(self.normal_draws.at(lap))
         for k, draw in enumerate(self.disturbances.draws):
-            first, second, *_ = self.stream.uniforms(lap, 0.0, Purpose.DRAW, k)
             (given,) = lower(self.program, [draw.correlation], self.pack.symbols)
             before, memory = self.pack["draws"][k], is_first.select(0.0, given)
             if draw.is_normal:
-                new = memory * before + (1 - memory * memory).sqrt() * normal_pair(first, second)[0]
+                fresh = is_first.select(1.0, (1 - given * given).sqrt()) * next(normals)
+                new = (memory * before).rounded() + fresh
             else:
-                new = (second < abs(memory)).select(
-                    (memory > 0.0).select(before, 1 - before), first
-                )
+                fresh, chance, *_ = self.stream.uniforms(lap, 0.0, Purpose.UNIFORM_DRAW, k)
+                kept = (memory > 0.0).select(before, 1 - before)
+                new = (chance < abs(memory)).select(kept, fresh)
             self.pack["draws"][k] = where.select(new, before)
 
     def _read_draws(self) -> None:

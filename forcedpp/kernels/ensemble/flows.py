@@ -61,7 +61,7 @@ class FlowCourse(Course):
         end = ((piece + 1) / self.pieces).rounded()
         left = pack["end"].now - pack["lap"].now
         end = (left < end - INSTANT * pack["end"].now.at_least(1.0)).select(left, end)
-        is_within = pack["lap"].now.equals((step - piece) / self.pieces)
+        is_within = (pack["lap"].now * self.pieces).equals(step - piece)
         legs, increments = program.variable(0.0), Increments(self, step, bool(self.timed))
 
         def is_due() -> Mask:

@@ -46,10 +46,10 @@ class Increments:
 
     def _normals(self, leg: Lanes) -> list[Lanes]:
         """A refined step is one half of a coarse one, whose number for that half it splits."""
-        stream, count = self.course.stream, 2 * self.count
+        stream = self.course.stream
         is_refined = self.course.pack.setting("refined") > 0.0
         coarse = is_refined.select((0.5 * self.step).floor(), self.step)
-        normals = self.program.variables(stream.normals(coarse, leg, Purpose.NOISE, count))
+        normals = self.program.variables(self.course.noise.at(coarse, leg))
         with self.program.if_any(is_refined):
             is_second, given = self.step > 2 * coarse, list(normals)
             details = stream.normals(self.step, leg, Purpose.REFINEMENT, self.count)

@@ -36,7 +36,7 @@ class MapCourse(Course):
     def _with_noise(self, images: list[Lanes], step: Lanes, piece: Lanes) -> list[Lanes]:
         """The amplitudes are those of the step's start."""
         sources = self.disturbances.sources
-        normals = self.stream.normals(step, 0.0, Purpose.NOISE, len(sources))
+        normals = self.noise.at(step)
         for k, (source, normal) in enumerate(zip(sources, normals, strict=True)):
             amplitudes = self.evaluate(source.amplitudes, time=piece)
             move = partial(_moved, before := images, amplitudes)

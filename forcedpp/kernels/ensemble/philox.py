@@ -29,7 +29,8 @@ class Purpose(IntEnum):
     DIVISION = 2  # of a step's increment, at an event within it
     EDGE = 3
     CROSSING = 4
-    DRAW = 5
+    NORMAL_DRAW = 5
+    UNIFORM_DRAW = 6
 
 
 def philox(counter: Sequence[Bits], key: Sequence[Bits]) -> list[Bits]:
@@ -52,7 +53,7 @@ class Stream:
 
     def __init__(self, pack: Pack) -> None:
         self.key = [whole(pack.setting(name)) for name in ("seed_low", "seed_high")]
-        self.run = pack["run"].now
+        self.program, self.run = pack.program, pack["run"].now
 
     def uniforms(self, step: Lanes, leg: Number, purpose: Purpose, index: int) -> list[Lanes]:
         """Return four numbers on (0, 1). A step has several legs if events fall within it."""
@@ -69,6 +70,29 @@ class Stream:
             uniforms = self.uniforms(step, leg, purpose, index)
             found += [*normal_pair(*uniforms[:2]), *normal_pair(*uniforms[2:])]
         return found[:count]
+
+
+class Normals:
+    """So many normal numbers for each step. If one or two do, steps share a draw of four."""
+
+    def __init__(self, stream: Stream, purpose: Purpose, count: int) -> None:
+        self.stream, self.purpose, self.count = stream, purpose, count
+        self.steps = 4 // count if count in (1, 2) else 1
+        self.held = stream.program.variables([math.nan] * 2)  # the steps and the leg
+        self.numbers = stream.program.variables([0.0] * (count * self.steps))
+
+    def at(self, step: Lanes, leg: Number = 0.0) -> list[Lanes]:
+        if self.steps == 1:
+            return self.stream.normals(step, leg, self.purpose, self.count)
+        group = (step * (1 / self.steps)).floor()
+        with self.stream.program.if_any(~(self.held[0].equals(group) & self.held[1].equals(leg))):
+            self.numbers.assign(self.stream.normals(group, leg, self.purpose, self.numbers.size))
+            self.held.assign([group, leg])
+        place, found = step - group * self.steps, list(self.numbers.view(0, self.count))
+        for k in range(1, self.steps):
+            pairs = zip(self.numbers.view(k * self.count, self.count), found, strict=True)
+            found = [place.equals(k).select(later, earlier) for later, earlier in pairs]
+        return found
 
 
 def normal_pair(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:

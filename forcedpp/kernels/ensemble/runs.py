@@ -55,6 +55,10 @@ class Runs:
         """Return a copy of some of the runs."""
         return replace(self, rows=taken(self.rows, chosen))
 
+    def enter(self, places: np.ndarray, others: Runs) -> None:
+        whole = f"V{self.rows.itemsize}"  # or the rows would be copied field by field
+        self.rows.view(whole)[places] = others.rows.view(whole)
+
     def copy(self) -> Runs:
         return replace(self, rows=self.rows.copy())
 
