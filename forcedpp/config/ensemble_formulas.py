@@ -15,6 +15,7 @@ SECTION = "ensemble"
 # The outcomes of runs that meet no condition: they last, leave every bound or the equations'
 # domain, or can't be followed further by the solver.
 NONE, DIVERGED, FAILED = "none", "diverged", "failed"
+_RANDOM_WORDS = {"dW", "dB", "normal", "uniform"}
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,10 @@ def formulas_of(
         lacked = f"no {names[0]}" if names else "none"
         cause = f"a correlation is between the draws of `redraw`, which has {lacked}."
         raise InputError(cause, document.key_place(SECTION, "correlation", *names))
+    sources = _sources(section, document)
+    _refuse_random_numbers(sources, statement)
     return EnsembleFormulas(
-        _sources(section, document),
+        sources,
         each("redraw", section.redraw, "the draw of"),
         correlation,
         each("drift", section.drift, "the drift of"),
@@ -97,6 +100,15 @@ def _sources(section: EnsembleSection, document: Document) -> list[dict[str, For
                 formula
             )
     return list(sources.values())
+
+
+def _refuse_random_numbers(sources: list[dict[str, Formula]], statement: Statement) -> None:
+    known = {*statement.equations, *statement.glossary.values, *statement.data, *statement.outputs}
+    for formula in (formula for source in sources for formula in source.values()):
+        for part in formula.tree.parts():
+            if part.kind == "name" and part.text in _RANDOM_WORDS - known:
+                hint = " Write only the factor of the random number, as in 0.1*x."
+                raise formula.mistake(f"'{part.text}' has no place", part, hint)
 
 
 def _require(

@@ -51,6 +51,7 @@ def statistics(plan: Plan, endings: Endings) -> dict[str, float]:
 
 def overview(plan: Plan, rows: Sequence[Mapping[str, float]]) -> Rows | Tile:
     own = {"point": np.arange(len(rows)), "runs": np.full(len(rows), plan.wishes.runs)}
+    own |= {"period": plan.points.periods, "phase": plan.points.phases}
     own |= {name: np.array([row[name] for row in rows]) for name in rows[0]}
     if not plan.axes:
         return Rows({}, own)

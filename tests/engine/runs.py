@@ -25,6 +25,7 @@ attractors: {starts: 100, vary: false, samples: 100, basins: {points: 30}}
 continue: {max_period: 2, grid: 8, slices: 2, step: 0.1}
 manifolds: {periods: [1], length: 2, spacing: 0.02}
 cover: {depth: 5}
+ensemble: {vary: false, runs: 300, time: 3000, noise: {x: 0.002}, until: {out: x > 1.29}}
 """
 CHART = """
 model: henon

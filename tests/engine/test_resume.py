@@ -18,6 +18,7 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and
 
 CARRIED = "sweep --set sweep.carry=both --set vary.a.points=600 --set vary.b.points=2"
 COMMANDS = ("simulate", "sweep", CARRIED, "cycles", "attractors", "continue", "manifolds", "cover")
+COMMANDS += ("ensemble", "ensemble --set ensemble.vary=true --set ensemble.runs=100")
 
 
 def counting(kind):
