@@ -27,6 +27,8 @@ CONFIGS = {
     "invasion": "model: neubert-kot-logistic\nparameters: {r: 2.2}\n"
     "vary: {c: {from: 0.5, to: 3, points: 6}}\n"
     "invasion: {states: [y], new_cases: {y: c*x*y}}",
+    "ensemble": "model: logistic\nparameters: {r: 3.2}\n"
+    "ensemble: {runs: 50, time: 40, paths: 2, noise: {x: 0.03}, until: {high: x > 0.87}}",
     "manifolds": POINT + "manifolds: {periods: [1], length: 2, spacing: 0.05}",
     "cover": POINT + "cover: {depth: 5}",
     "reduction": POINT + "reduce: {points: 21}",

@@ -34,7 +34,8 @@ class NotPeriodic(InputError):
         return str(self).partition("\n")[0]
 
     def refusal(self) -> InputError:
-        advice = "With simulate.time, `fpp simulate` makes a plain run of any model."
+        advice = "With simulate.time, `fpp simulate` makes a plain run of any model;"
+        advice += " ensemble.time and ensemble.drift do the like for `fpp ensemble`."
         return InputError(f"{self.cause} {advice}", self.place)
 
 

@@ -87,9 +87,10 @@ class Report:
         causes = [f"{kind} on {', '.join(settings.noise)}"] * bool(settings.noise)
         if settings.redraw:
             model = plan.problem.model
-            every = "step" if model.kind == "map" else f"{plan.points.periods[0]:g} of time"
-            every = "period" if model.period else every
-            causes.append(f"{', '.join(settings.redraw)} redrawn every {every}")
+            when = "every period" if model.period else "every step"
+            if model.is_unforced_flow:
+                when = f"at intervals of {plan.points.periods[0]:g}"
+            causes.append(f"{', '.join(settings.redraw)} redrawn {when}")
         causes += [f"{', '.join(settings.drift)} drifting"] * bool(settings.drift)
         line = f"{counted(plan.wishes.runs, 'run')} over a time of {plan.experiment.time:.10g}"
         line += f" at each of {len(plan.coordinates):,} points" * bool(plan.axes)

@@ -75,12 +75,12 @@ def test_memory_does_not_grow_with_the_length_of_the_runs():
     assert peak(1_000_000) < 1.2 * peak(50_000)
 
 
-# Each step lands at ±1, the attractors, and the basins part at 0.
+# Each step lands on one of the two attractors, and the basins part at 0.
 COIN = """
 model:
   kind: map
   parameters: {bias: 0.2, sigma: 0.6}
-  equations: {x: tanh(50*x) + bias}
+  equations: {x: "if(x > 0, 1, -1) + bias"}
   start: {x: 1}
   region: {x: [-1, 3]}
 attractors: {vary: false, basins: false}
@@ -89,7 +89,7 @@ ensemble: {runs: 100, time: 2000, noise: {x: sigma}, attractor: 2}
 
 
 def test_runs_switch_between_basins_as_a_markov_chain_does(fpp, exported):
-    fpp("run", config=COIN.replace("tanh(50*x)", "if(x > 0, 1, -1)"))
+    fpp("run", config=COIN)
     assert exported("attractors")["x"] == pytest.approx([1.2, -0.8])
     down, up = norm.cdf(-1.2 / 0.6), norm.cdf(-0.8 / 0.6)
     table = exported("switching")
@@ -113,7 +113,7 @@ def test_the_census_serves_other_sizes_of_noise_and_no_other_model(fpp, exported
     fpp("ensemble --update --set 'vary.sigma={values: [0.1, 1]}'")
     assert exported("residence")["share"][1] == 1 > exported("residence")["share"][5]
     assert "no attractor 3" in fpp("ensemble --update --set ensemble.attractor=3", status=2).err
-    refused = fpp("ensemble --update --set parameters.bias=0", status=2).err
+    refused = fpp("ensemble --overwrite --set parameters.bias=0", status=2).err
     assert "config.yaml:9" in refused and "needs a census" in refused
 
 

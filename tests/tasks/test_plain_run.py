@@ -50,7 +50,7 @@ def test_no_other_route_runs_it_as_a_periodic_model(fpp):
 
 def test_it_is_checked_run_drawn_and_run_again_from_its_results(fpp):
     checked = fpp("check", config=PLAIN).out
-    assert "Only a plain run is possible. config.yaml:4: '(t > 50)'" in checked
+    assert "Only a plain run or an ensemble is possible. config.yaml:4: '(t > 50)'" in checked
     assert "A plain run to t = 60" in fpp("run").out
     fpp("plot results.h5 -o series.png")
     assert "t = 70" in fpp("simulate results.h5 --set simulate.time=70 -o longer.h5").out

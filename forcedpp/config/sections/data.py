@@ -27,7 +27,7 @@ class DataEntry(Section):
     interpolate: Literal["spline", "linear", "hold"] = "spline"
     """Between two times: a cubic spline, a straight line, or the earlier value."""
     repeat: bool = True
-    """Whether it repeats with the period. If not, only a plain run can use it."""
+    """Whether it repeats with the period. If not, only a plain run or an ensemble can use it."""
     unit: Number | None = Field(None, gt=0)
     """One unit of the times in model time, such as 1/365. Dates count days."""
     gaps: Literal["refuse", "bridge"] = "refuse"

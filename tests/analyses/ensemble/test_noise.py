@@ -5,7 +5,9 @@ import pytest
 from scipy.integrate import quad
 from scipy.linalg import expm
 
-from tests.ensembles import ensemble, has_mean, has_median, has_variance
+import forcedpp
+from forcedpp.tasks.ensemble_settings import plan
+from tests.ensembles import config, ensemble, has_mean, has_median, has_variance
 
 RUNS = 100_000
 
@@ -77,17 +79,22 @@ def test_the_weak_order_is_2_in_a_double_well():
 
 
 def test_the_weak_order_is_2_for_noises_that_do_not_commute():
-    drift = np.array([[-1, 3], [-3, -1]])
-    noises = np.array([[[0.5, 1], [0, 0]], [[0, 0], [-0.7, 0.3]]])
+    drift = np.array([[0, 0], [0, -3]])
+    noises = np.array([[[0, 1], [0, 0]], [[0, 0], [1, 0.3]]])
     squares = np.kron(drift, np.eye(2)) + np.kron(np.eye(2), drift)
     squares = squares + sum(np.kron(each, each) for each in noises)
     exact = (expm(squares) @ [1, 0, 0, 0])[3]
-    noise, errors = {"x": "0.5*x + y", "y": "0.3*y - 0.7*x"}, []
-    for step in (1 / 2, 1 / 4, 1 / 8):
-        section = {"noise": noise, "time": 1, "runs": 1_500_000, "step": step, "samples": 0}
-        runs = ensemble({"x": "3*y - x", "y": "-3*x - y"}, {"x": 1, "y": 0}, **section)["runs"]
-        errors.append((runs["y"] ** 2).mean() - exact)
-    assert order_of(errors) == pytest.approx(2, abs=0.3)
+    noise = {"x": "y", "y": "x + 0.3*y"}
+    given = config({"x": "0", "y": "-3*y"}, {"x": 1, "y": 0}, noise=noise, time=1, interval=1)
+    planned, changes = plan(forcedpp.load(given)), []
+    for pieces in (4, 8, 16):  # what halving changes falls as the error does
+        coarse = planned.experiment.start(planned.points, np.arange(1_000_000), pieces)
+        fine = coarse.refined()
+        coarse.advance(pieces), fine.advance(2 * pieces)
+        first, second = (each.rows["values"][:, 1] ** 2 for each in (coarse, fine))
+        changes.append((first - second).mean())
+    assert order_of(changes) == pytest.approx(2, abs=0.25)
+    assert has_mean(second - changes[-1] / 3, exact)
 
 
 def test_a_step_that_is_too_long_is_found_out_by_halving():
