@@ -14,7 +14,7 @@ from forcedpp.analyses.phase_space.flows import right_sides
 from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.analyses.phase_space.outputs import output_values
 from forcedpp.analyses.phase_space.passive import Reduction
-from forcedpp.analyses.power_spectrum import PowerSpectrum, power_spectrum
+from forcedpp.analyses.power_spectrum import PowerSpectrum, power_spectrum, steady
 from forcedpp.kernels.system import System
 
 # The most samples of a segment. The table has half as many rows for each orbit.
@@ -83,14 +83,8 @@ def of_samples(
     series = np.vstack([states.T, outputs.T])
     sizes = np.abs(series).max(axis=1)
     sizes[:n] = np.maximum(sizes[:n], floors)
-    for angle in model.angles:
-        radius = angle.length / (2 * np.pi)
-        phases = series[angle.index] / radius
-        series[angle.index] = radius * np.sin(phases - np.angle(np.exp(1j * phases).sum()))
-        sizes[angle.index] = radius
-    for i in Reduction.of(system).passive:
-        if not model.turns[i]:
-            series[i] -= np.linspace(series[i, 0], series[i, -1], len(states))
+    sizes[:n] = np.where(model.turns > 0, model.turns / (2 * np.pi), sizes[:n])
+    steady(series[:n], model.turns, Reduction.of(system).passive)
     series[np.ptp(series, axis=1) <= system.noise * sizes] = 0.0
     with np.errstate(all="ignore"):
         found = power_spectrum(series, step, length)

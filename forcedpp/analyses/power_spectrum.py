@@ -8,6 +8,7 @@ This is Welch's method (IEEE Transactions on Audio and Electroacoustics 15, 1967
 periodograms of overlapping segments, each tapered by Hann's window.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,21 @@ class PowerSpectrum:
     @property
     def variance(self) -> np.ndarray:
         return self.density.sum(axis=-1) * self.frequencies[1]
+
+
+def steady(series: np.ndarray, turns: np.ndarray, passive: Sequence[int]) -> None:
+    """Take out of series (..., state, samples) what would grow for ever, in place.
+
+    An angle becomes its sine about its mean direction, and a passive state loses its steady gain.
+    """
+    for i in np.flatnonzero(turns):
+        radius = turns[i] / (2 * np.pi)
+        phases = series[..., i, :] / radius
+        mean = np.angle(np.exp(1j * phases).sum(axis=-1, keepdims=True))
+        series[..., i, :] = radius * np.sin(phases - mean)
+    for i in (i for i in passive if not turns[i]):
+        own = series[..., i, :]
+        own -= np.linspace(own[..., 0], own[..., -1], own.shape[-1], axis=-1)
 
 
 def periodogram(segments: np.ndarray, step: float, mean: np.ndarray | None = None) -> PowerSpectrum:

@@ -94,7 +94,9 @@ class Problem:
         resets = resets_of(self._typed, self._builder)
         notes = list(self.notes)
         if self.aperiodicity:
-            notes.append(f"Only a plain run or an ensemble is possible. {self.aperiodicity.headline}")
+            notes.append(
+                f"Only a plain run or an ensemble is possible. {self.aperiodicity.headline}"
+            )
         return describe(self.title, self._builder, self.model, resets, self.axes, notes)
 
     def require_periodic(self) -> None:

@@ -18,7 +18,7 @@ from forcedpp.tasks.ensemble_tables import statistics
 from forcedpp.tasks.places import spelt_point, variables
 from forcedpp.tasks.verdict_columns import FAILURES
 
-_MOST_LINES = 8
+_MOST_LINES, _MOST_POINTS = 8, 12
 _LOSSES = {
     **{status: f"failed, since {cause}" for status, cause in FAILURES.items()},
     Status.DIVERGED: "left every bound",
@@ -35,7 +35,7 @@ class Report:
         self.counts = np.zeros(len(plan.outcomes), int)
         self.losses, self.at_start = Counter[Status](), Counter[int]()
         self.examples: dict[Status, str] = {}
-        self.details: list[str] = []  # of a single point
+        self.details: list[str] = []  # of a single point, or a line for each of a few
         self.undecided = self.looks = 0.0
         self.checked, self.changes = 0, list[tuple[int, Change]]()
 
@@ -59,6 +59,8 @@ class Report:
             self.looks += findings.switching.shares.below[-1]
         if len(plan.coordinates) == 1:
             self.details = [*self._last_states(findings), *self._basin_lines(findings)]
+        elif len(plan.coordinates) <= _MOST_POINTS and (brief := self._brief(findings)):
+            self.details.append(f"{plan.place(findings.point).removeprefix(' at ')}: {brief}")
 
     def summary(self) -> dict[str, Any]:
         plan, period = self.plan, float(self.plan.points.periods.max())
@@ -105,6 +107,8 @@ class Report:
             ):
                 continue
             shares, row = [each[f"{name}_share"] for each in self.rows], self.rows[0]
+            if not is_one and self.details:
+                return
             if not is_one:
                 yield f"{name}: from {min(shares):.4g} to {max(shares):.4g} of the runs"
             elif plan.wishes.runs > 1:
@@ -117,6 +121,20 @@ class Report:
                 yield f"outcome: {name}"
         if is_one and plan.wishes.runs > 1 and self.counts[: plan.stops].any():
             yield self._time_line(self.rows[0])
+
+    def _brief(self, findings: Findings) -> str:
+        plan, row, found = self.plan, self.rows[-1], findings.switching
+        shown = [name for k, name in enumerate(plan.outcomes) if k < plan.stops]
+        shown += [name for name in plan.outcomes[plan.stops + 1 :] if row[f"{name}_share"]]
+        parts = [", ".join(f"{name} {row[f'{name}_share']:.4g}" for name in shown)] * bool(shown)
+        if math.isfinite(median := row.get("median_time", math.nan)):
+            parts.append(f"median time {median:.5g}")
+        if found:
+            pairs = zip(self.basins[findings.point].cores.numbers, found.shares.value, strict=False)
+            shares = [f"{share:.3g} in basin {number}" for number, share in pairs if share > 0]
+            switches = counted(int(found.switches.sum()), "change")
+            parts.append(f"of the time {', '.join(shares[:_MOST_LINES])}; {switches} of basin")
+        return "; ".join(parts)
 
     def _time_line(self, row: dict[str, float]) -> str:
         beyond = f"beyond {self.plan.experiment.time:g}"

@@ -202,6 +202,7 @@ class Tables:
         frequencies = np.fft.rfftfreq(schedule.segment, spacing)
         with np.errstate(divide="ignore", invalid="ignore"):
             densities = power.densities * (spacing / power.segments[:, None])
+            densities[list(self.plan.experiment.system.model.tallies)] /= spacing**2  # their rates
             own = {"frequency": frequencies, "period": 1 / frequencies}
         return {name: densities[i] for name, i in self.variables.items()}, own
 

@@ -26,6 +26,8 @@ _BLOCK_SHARE, _SHORTEST_BLOCK, _LONGEST_BLOCK = 1 / 6, 96, 4096
 # The power spectrum is the mean over so many runs, with so many samples in a flow's period, or with
 # no period one in so many steps. A segment of fewer than the last number of samples shows nothing.
 SPECTRUM_RUNS, _SAMPLES_A_PERIOD, _STEPS_A_SAMPLE, _SHORTEST_SEGMENT = 64, 32, 2, 16
+# Fewer samples than this in a flow's period show no seasons, and one a period serves better.
+_SEASONS = 8
 _FEWEST_NODES = 16
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -71,6 +73,8 @@ class Schedule:
         def sparse(least: float) -> int:
             """A stride of many periods must not see only one phase of a cycle of period 2 or 3."""
             stride = stride_for(least, pieces)
+            if wishes.is_forced and not is_map and max(pieces / _SEASONS, 1) < stride < pieces:
+                return pieces
             while (is_map or wishes.is_forced) and math.gcd(max(stride // pieces, 1), 6) > 1:
                 stride += pieces
             return stride
@@ -151,7 +155,8 @@ def follow(job: Job) -> list[Share]:
         strides, observers = [*strides, samples.stride], [*observers, samples.see]
     if schedule.segment and job.first < SPECTRUM_RUNS:
         settings = schedule.spectrum_stride, schedule.segment, schedule.after
-        spectra = Spectra(places[:, : SPECTRUM_RUNS - job.first], first.shape[1], *settings, totals)
+        own = places[:, : SPECTRUM_RUNS - job.first]
+        spectra = Spectra(experiment.system, own, first.shape[1], *settings)
         strides, observers = [*strides, spectra.stride], [*observers, spectra.see]
     watchers = _watchers(job, places, kept.shape[1], _if_sound(runs))
     strides += [schedule.pieces] * bool(watchers)

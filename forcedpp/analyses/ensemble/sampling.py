@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.power_spectrum import periodogram
+from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.analyses.power_spectrum import periodogram, steady
+from forcedpp.kernels.system import System
 
 
 @dataclass(frozen=True)
@@ -77,19 +79,15 @@ class Spectra:
     """Periodograms of segments that overlap by half. One counts if its run lasts through it."""
 
     def __init__(
-        self,
-        places: np.ndarray,
-        width: int,
-        stride: int,
-        length: int,
-        after: int,
-        totals: list[int],
+        self, system: System, places: np.ndarray, width: int, stride: int, length: int, after: int
     ) -> None:
         """`places` has a row of runs for each point. The first `after` steps are left out."""
         self.shape, self.places = places.shape, places.ravel()
-        self.stride, self.length, self.after, self.totals = stride, length, after, totals
+        self.stride, self.length, self.after = stride, length, after
+        self.turns, self.totals = system.model.turns, list(system.model.tallies)
+        self.passive = [i for i in Reduction.of(system).passive if i not in self.totals]
         self.waiting = np.empty((places.size, width, 0))
-        self.before = np.zeros((places.size, len(totals)))
+        self.before = np.zeros((places.size, len(self.totals)))
         self.densities = np.zeros((len(places), width, length // 2 + 1))
         self.segments = np.zeros((len(places), width), int)
 
@@ -111,6 +109,7 @@ class Spectra:
         is_whole = np.isfinite(segments).all(axis=-1)
         segments, counts = np.where(is_whole[..., None], segments, 0.0), is_whole.sum(axis=1)
         with np.errstate(over="ignore", invalid="ignore"):
+            steady(segments, self.turns, self.passive)
             means = segments.mean(axis=-1).sum(axis=1) / np.maximum(counts, 1)
             self.densities += periodogram(segments, 1.0, means[:, None] * is_whole).density.sum(1)
         self.segments += counts

@@ -12,7 +12,9 @@ _HABITS = {
     "n": " Give it a value under parameters. The steps of a map are counted by 't'.",
     **dict.fromkeys(("ifelse", "where", "piecewise"), " Write if(condition, a, b)."),
     **dict.fromkeys(("inf", "Inf", "nan", "NaN"), " A value must be a finite number."),
-    **dict.fromkeys(("rand", "randn", "random", "normal"), " Noise and random parameters go under ensemble."),
+    **dict.fromkeys(
+        ("rand", "randn", "random", "normal"), " Noise and random parameters go under ensemble."
+    ),
 }
 _LAGGED = re.compile(r" ?\( ?t ?-")
 

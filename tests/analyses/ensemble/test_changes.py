@@ -13,7 +13,9 @@ RUNS = 100_000
 def test_the_mean_grows_while_the_median_falls():
     section = {"redraw": {"lam": "exp(-0.05 + 0.4*normal)"}, "time": 10, "runs": RUNS}
     found = ensemble({"N": "lam*N"}, {"N": 1}, "map", {"parameters": {"lam": 1}}, **section)
-    assert has_mean(found["runs"]["N"], np.exp(0.3)) and has_median(found["runs"]["N"], np.exp(-0.5))
+    assert has_mean(found["runs"]["N"], np.exp(0.3)) and has_median(
+        found["runs"]["N"], np.exp(-0.5)
+    )
     paths = found["paths"]
     first = paths["run"] == 1
     assert paths["N"][first][1:] == pytest.approx(paths["lam"][first][1:].cumprod())
@@ -72,7 +74,9 @@ def test_a_drifting_run_from_a_phase_with_a_pulse_is_scipys():
     def rate(t, x):
         return (1 + 0.1 * t) * (1 + 0.5 * np.sin(np.pi * t)) * x * (1 - x)
 
-    for times, end in zip(([0.2, 0.3, 2.3, 3.3], [0.54, 2.3, 3.64]), found["runs"]["x"], strict=True):
+    for times, end in zip(
+        ([0.2, 0.3, 2.3, 3.3], [0.54, 2.3, 3.64]), found["runs"]["x"], strict=True
+    ):
         x = 0.4
         for span in zip(times, times[1:], strict=False):
             x = solve_ivp(rate, span, [x / 2], rtol=1e-12, atol=1e-14).y[0, -1]
@@ -89,7 +93,10 @@ def test_the_time_of_an_event_may_be_redrawn():
 
 
 def test_a_brief_pulse_of_a_drift_and_input_that_never_repeats_are_followed():
-    beside = {"parameters": {"a": 0}, "events": [{"at": 0, "set": {"x": 1}}, {"at": 7, "set": {"x": "2*x"}}]}
+    beside = {
+        "parameters": {"a": 0},
+        "events": [{"at": 0, "set": {"x": 1}}, {"at": 7, "set": {"x": "2*x"}}],
+    }
     section = {"drift": {"a": "exp(-((t - 61.3)/0.05)^2)"}, "time": 100}
     runs = ensemble({"x": "a + t/100"}, {"x": 0}, "flow", beside, **section)["runs"]
     assert runs["x"] == pytest.approx([2 + 0.245 + 50 + 0.05 * np.pi**0.5], rel=1e-7)

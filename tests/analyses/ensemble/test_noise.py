@@ -161,7 +161,9 @@ def test_noise_with_data_an_event_within_a_step_and_outputs():
 
 def test_noise_sets_off_events():
     """Each passage takes 1 on average, with the variance 1/4. The counts are a renewal process."""
-    beside = {"events": [{"when": "v > 1", "set": {"v": 0}}, {"when": "v > 1", "set": {"n": "n+1"}}]}
+    beside = {
+        "events": [{"when": "v > 1", "set": {"v": 0}}, {"when": "v > 1", "set": {"n": "n+1"}}]
+    }
     section = {"noise": {"v": 0.5}, "time": 10, "runs": 20_000, "step": 1 / 16}
     runs = ensemble({"v": "1", "n": "0"}, {"v": 0, "n": 0}, "flow", beside, **section)["runs"]
     assert runs["v"].max() < 1 and has_mean(runs["n"], 10 - (1 - 0.25) / 2)
