@@ -36,7 +36,7 @@ def steady(series: np.ndarray, turns: np.ndarray, passive: Sequence[int]) -> Non
 
     An angle becomes its sine about its mean direction, and a passive state loses its steady gain.
     """
-    for i in np.flatnonzero(turns):
+    for i in np.flatnonzero(turns).tolist():
         radius = turns[i] / (2 * np.pi)
         phases = series[..., i, :] / radius
         mean = np.angle(np.exp(1j * phases).sum(axis=-1, keepdims=True))

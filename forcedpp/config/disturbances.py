@@ -76,6 +76,8 @@ def disturbed_system(
         period=problem.model.period or (number(interval) if model.kind == "flow" else None),
     )
     system = _with_signs(plain_system(problem, starts), starts, parameters)
+    zeros = {parameter(j): ZERO for j in np.flatnonzero(~parameters.any(axis=0)).tolist()}
+    noises = [substitute(amplitudes, zeros) for amplitudes in noises]
     sources = _sources(noises, model, system, starts, rows)
     formulas_out = [each for each in model.outputs if not each.is_total]
     reported = [*(each.formula for each in formulas_out), *changes.values.values()]

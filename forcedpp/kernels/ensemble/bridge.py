@@ -6,6 +6,9 @@ exp(-2 d0 d1 / h), where d0 and d1 are the ends' distances in units of the noise
 approximation of killed diffusion using Euler schemes. The odds of the time of the first touch
 against the rest of the leg are inverse Gaussian, and are drawn as by Michael, Schucany and Haas
 (1976).
+
+The equations bend the bridge's mean away from its chord. Beside weak noise that matters, as at the
+trough of a cycle, so the chord gives way to the mean's tangent where a touch is likeliest.
 """
 
 import math
@@ -18,7 +21,19 @@ from forcedpp.kernels.ensemble.philox import Purpose, normal_pair
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.program import Array
 from forcedpp.model.derivatives import derivative
-from forcedpp.model.graph import ZERO, Node, rebuild, state, symbol, total, transform, walk
+from forcedpp.model.graph import (
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    rebuild,
+    state,
+    symbol,
+    total,
+    transform,
+    walk,
+    where,
+)
 
 # A touch is not tried for if its probability is below exp(-2 times this).
 _FAR = 8.0
@@ -45,6 +60,41 @@ class Leg:
 
 
 @dataclass(frozen=True)
+class _Ends:
+    """A comparison's difference at the ends of a leg, and the rates at which it gains variance."""
+
+    d0: Lanes
+    d1: Lanes
+    v0: Lanes
+    v1: Lanes
+    bend: Lanes  # its second derivative by the phase
+    span: Lanes
+
+    @property
+    def sag(self) -> Lanes:
+        """At the share s of the leg, the mean is this times s (1 - s) nearer than the chord."""
+        sag = (self.d0 > 0.0).select(0.5, -0.5) * self.bend * self.span * self.span
+        return (abs(sag) < math.inf).select(sag, 0.0)
+
+    def is_near(self, duration: Lanes) -> Mask:
+        dip = 0.25 * self.sag.at_least(0.0)
+        a, b = ((abs(d) - dip).at_least(0.0) for d in (self.d0, self.d1))
+        is_apart = (self.d0 > 0.0).select(self.d1, -self.d1) < 0.0
+        return is_apart | (a * b <= _FAR * duration * self.v0.at_least(self.v1))
+
+    def tangent(self) -> tuple[Lanes, Lanes]:
+        """Return where a touch is likeliest, and the product of the tangent's ends over ours."""
+        a, b, sag = abs(self.d0), abs(self.d1), self.sag
+        share = a.sqrt() / (a.sqrt() + b.sqrt())
+        for _ in range(_NEWTON_STEPS):
+            bulge = share * (1 - share)
+            excess = share * (a + b) - a + sag * bulge * (2 * share - 1)
+            share = (share - excess / (a + b + sag * (6 * bulge - 1))).at_least(0.0).at_most(1.0)
+        first, last = 1 - sag * share * share / a, 1 - sag * (1 - share) * (1 - share) / b
+        return share, first.at_least(0.0) * last.at_least(0.0)
+
+
+@dataclass(frozen=True)
 class _Passage:
     """What a leg did at one comparison."""
 
@@ -58,22 +108,23 @@ class _Passage:
 class _Touch:
     """Whether a leg came to one comparison's threshold."""
 
-    differences: tuple[Lanes, Lanes]
+    ends: _Ends
     near: Lanes  # the distances of its two ends, in units of its noise
     far: Lanes
+    plain: Lanes  # the share of the leg at which it would have done so without noise
     has_touched: Mask
     has_crossed: Mask
     is_absorbed: Mask  # the noise has died out on the way, at no telling what time
     uniforms: list[Lanes]
 
     def passage(self) -> _Passage:
-        (d0, d1), (first, second, choice) = self.differences, self.uniforms
+        d0, d1, (first, second, choice) = self.ends.d0, self.ends.d1, self.uniforms
         normal = normal_pair(first, second)[0]
         excess = normal * normal / (2.0 * self.near * self.far)
         spread = 1 + excess + (excess * (excess + 2)).sqrt()
         odds = self.near / self.far * (choice * (1 + spread) < spread).select(1 / spread, spread)
         share = odds / (1 + odds)
-        share = self.is_absorbed.select(choice, share.is_nan().select(d0 / (d0 - d1), share))
+        share = self.is_absorbed.select(choice, share.is_nan().select(self.plain, share))
         share = self.has_touched.select(share.at_least(0.0).at_most(1.0), math.inf)
         return _Passage((d0 > 0.0).select(1.0, 0.0), share, self.has_crossed, abs(d0) + abs(d1))
 
@@ -91,6 +142,7 @@ class Bridge:
         # A condition may also turn with a `floor`, which only the ends of a leg can show.
         self.sees_all = all(node.op != "floor" for node in walk(self.conditions))
         self.variances: list[Node] = []
+        self.bends: list[Node] = []
         self.directions: list[list[Node]] = []  # in which the noise moves each difference by 1
         sources, logarithmic = course.disturbances.sources, course.blueprint.logarithmic
         for difference in self.differences:
@@ -106,27 +158,28 @@ class Bridge:
                 )
                 for i, is_log in enumerate(logarithmic)
             ]
+            self.bends.append(_bend(difference, variance, course.blueprint.equations))
             self.directions.append([ZERO if m is ZERO else m / variance for m in moves])
 
     def watch(self, leg: Leg, active: Mask) -> Array:
         """Take each run back to where a condition first became true. Return which, or else -1."""
         course, found = self.course, self.program.variable(-1.0)
         roots, count = [*self.differences, *self.variances], len(self.differences)
-        first = course.evaluate(roots, leg.before, leg.begin)
-        last = course.evaluate(roots, leg.after, leg.end)
-        room = (leg.end - leg.begin) * course.period * _FAR
-        ends = list(zip(first[:count], last[:count], first[count:], last[count:], strict=True))
-        nears = [d0 * d1 <= room * v0.at_least(v1) for d0, d1, v0, v1 in ends]
+        first = course.evaluate([*roots, *self.bends], leg.before, leg.begin)
+        last, span = course.evaluate(roots, leg.after, leg.end), leg.end - leg.begin
+        ends = [
+            _Ends(first[j], last[j], first[count + j], last[count + j], first[2 * count + j], span)
+            for j in range(count)
+        ]
+        nears = [each.is_near(span * course.period) for each in ends]
         with self.program.if_any(active & any_of(nears)):
-            touches = [self._touch(j, leg, nears[j], *each) for j, each in enumerate(ends)]
+            touches = [self._touch(j, leg, nears[j], each) for j, each in enumerate(ends)]
             with self.program.if_any(active & any_of(each.has_touched for each in touches)):
                 self._take_back(leg, [each.passage() for each in touches], active, found)
         return found
 
-    def _touch(
-        self, j: int, leg: Leg, is_near: Mask, d0: Lanes, d1: Lanes, v0: Lanes, v1: Lanes
-    ) -> _Touch:
-        course = self.course
+    def _touch(self, j: int, leg: Leg, is_near: Mask, ends: _Ends) -> _Touch:
+        course, d0, d1, v0, v1 = self.course, ends.d0, ends.d1, ends.v0, ends.v1
         chance, *uniforms = course.stream.uniforms(leg.step, leg.number, Purpose.CROSSING, j)
         there, is_out_of_reach = self._moved(j, leg.before, leg.begin, -d0)
         (variance,) = course.evaluate([self.variances[j]], there, leg.begin)
@@ -139,9 +192,12 @@ class Bridge:
         # Noise that reaches a threshold passes it, unless it has died out there.
         has_crossed = ((d0 > 0.0) & (d1 <= 0.0)) | ((d0 <= 0.0) & (d1 > 0.0))
         has_crossed |= (d0 < 0.0) & d1.equals(0.0)
-        has_touched = has_crossed | (is_near & (chance < exp(-2.0 * near * far)))
+        likeliest, nearer = ends.tangent()
+        touches = (nearer <= 0.0) | (chance < exp(-2.0 * near * far * nearer))
+        plain = has_crossed.select(d0 / (d0 - d1), likeliest)
         is_absorbed = v1.equals(0.0) & (v0 > 0.0)
-        return _Touch((d0, d1), near, far, has_touched, has_crossed, is_absorbed, uniforms)
+        has_touched = has_crossed | (is_near & touches)
+        return _Touch(ends, near, far, plain, has_touched, has_crossed, is_absorbed, uniforms)
 
     def _take_back(self, leg: Leg, passages: list[_Passage], active: Mask, found: Array) -> None:
         course, program = self.course, self.program
@@ -189,6 +245,16 @@ class Bridge:
         is_lost = any_of(~(abs(move) < math.inf) for move in moves)
         moved = zip(coordinates, moves, strict=True)
         return [is_lost.select(u, u + move) for u, move in moved], is_lost
+
+
+def _bend(difference: Node, variance: Node, equations: Sequence[Node]) -> Node:
+    """Return the second derivative along the equations, of a difference in units of its noise.
+
+    It is given in the difference's own units.
+    """
+    along = {state(i): rate for i, rate in enumerate(equations)} | {TIME: ONE}
+    slope, swelling = derivative([difference, variance], along)
+    return derivative([slope], along)[0] - where(variance, 0.5 * slope * swelling / variance, ZERO)
 
 
 def _logarithmic_mean(a: Lanes, b: Lanes) -> Lanes:

@@ -104,7 +104,8 @@ class FlowCourse(Course):
                 for k in self.watched_events:  # several may have become true at one threshold
                     truths[k] = truths[k] * earlier[k]
                 self._carry_out(truths, jumps)
-        if self.bridge and not self.bridge.sees_all:
+        # Late in a run, rounding can put a condition on t between two legs.
+        if self.disturbances.located or (self.bridge and not self.bridge.sees_all):
             self.stop_if_due(active)
 
     def _turns(self) -> list[Lanes]:

@@ -55,6 +55,24 @@ def test_a_threshold_is_not_found_late_even_with_long_steps():
     assert has_mean(times, 2) and has_variance(times, 2)
 
 
+def test_a_crest_between_two_steps_is_met_under_weak_noise_and_under_none():
+    """Going by the chords of these steps, the shares would be 0 and 0.091."""
+    beside = {"period": 1, "vary": {"s": {"values": [0, 0.03]}}}
+    section = {"noise": {"x": "s"}, "until": {"top": "x > if(s, 1.02, 0.99999)"}, "time": 0.5}
+    model = {"x": "2*pi*cos(2*pi*t + 0.3)"}, {"x": "sin(0.3)"}, "flow", beside
+    long, short = (
+        ensemble(*model, runs=50_000, step=step, **section)["runs"]["outcome"].reshape(2, -1)
+        for step in (1 / 64, 1 / 1024)
+    )
+    assert (long[0] == "top").all() and has_mean((long[1] == "top") * 1.0 - (short[1] == "top"), 0)
+
+
+def test_a_noise_of_0_is_none():
+    section = {"noise": {"x": "s*x"}, "until": {"low": "x < 0.1"}, "time": 5}
+    runs = ensemble({"x": "-x^2"}, {"x": 0.18}, "flow", {"parameters": {"s": 0}}, **section)["runs"]
+    assert runs["time"] == pytest.approx([10 - 1 / 0.18], rel=1e-9)
+
+
 def test_the_exit_from_a_disc_and_a_condition_of_two_parts():
     until = {"upper": "x^2 + y^2 > 1 and y > 0.5", "lower": "x^2 + y^2 > 1 and y <= 0.5"}
     section = {"noise": {"x": 1, "y": 1}, "until": until, "time": 40, "runs": RUNS}
