@@ -13,6 +13,7 @@ from forcedpp.plots.colours import Colours
 from forcedpp.plots.content import (
     Arrow,
     Axis,
+    Band,
     Cells,
     Content,
     Dots,
@@ -76,10 +77,10 @@ class Canvas:
         self.held: dict[str, float] = {}
         self._cut_off: set[int] = set()  # logarithmic axes that have data at or below 0
 
-    def next_colour(self) -> str:
+    def next_colour(self, liked: Sequence[str] = palette.PLAIN) -> str:
         """Return a further colour for what has none of its own, counting over all the layers."""
         self.next_plain += 1
-        return self.plain(self.next_plain - 1)
+        return self.plain(self.next_plain - 1, liked)
 
     def plain(self, index: int, liked: Sequence[str] = palette.PLAIN) -> str:
         """Return the `index`-th such colour, so that it is the same in every layer and panel."""
@@ -101,9 +102,16 @@ class Canvas:
         """Return the least and the greatest value drawn so far on an axis, or an empty array."""
         values = [e.points[:, axis] for e in self._elements if isinstance(e, Line | Dots)]
         values += [(e.x, e.y)[axis] for e in self._elements if isinstance(e, Cells)]
+        bands = [e for e in self._elements if isinstance(e, Band)]
+        values += [(e.x, np.r_[e.low, e.high])[axis] for e in bands]
         every = np.concatenate([np.empty(0), *values])
         every = every[np.isfinite(every)]
         return np.array([every.min(), every.max()]) if len(every) else every
+
+    def shown(self, axis: int) -> np.ndarray:
+        """Return the limits of an axis so far, or its `reach` if none have been asked for."""
+        limits = self.limits[axis] or self._windows[axis]
+        return np.array(limits) if limits else self.reach(axis)
 
     def add(self, element: Element, label: str | None = None, key: Look | None = None) -> None:
         """Add an element, and with a `key` its entry in the legend."""
@@ -123,6 +131,19 @@ class Canvas:
             points, pen, halo=self.haloes and pen.opacity == 1 and pen.dashes != "dotted", **more
         )
         self.add(line, label, replace(pen, width=Pen.width))
+
+    def band(
+        self,
+        x: np.ndarray,
+        low: np.ndarray,
+        high: np.ndarray,
+        paint: Paint,
+        label: str | None = None,
+        **more: Any,
+    ) -> None:
+        """Fill the area between two lines. On a logarithmic axis, one at 0 is below the picture."""
+        self._note_cut_off((x, high))
+        self.add(Band(x, low, high, paint, **{"level": 1, **more}), label, paint)
 
     def marks(
         self,

@@ -139,6 +139,16 @@ class Steps(Element):
 
 
 @dataclass(frozen=True, eq=False)
+class Band(Element):
+    """The area between two lines over `x`, such as an interval. NaN breaks it."""
+
+    x: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    paint: Paint
+
+
+@dataclass(frozen=True, eq=False)
 class Span(Element):
     """A range of the horizontal axis, over the whole height."""
 

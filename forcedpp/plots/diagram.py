@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from forcedpp.config.spelling import unknown_choice
 from forcedpp.errors import InputError
@@ -60,6 +60,17 @@ class Diagram(Options):
     def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
         """Return diagrams to go in strips under this one, on the same horizontal axis."""
         return ()
+
+    def companions(self, analysis: Analysis) -> Sequence[Diagram]:
+        """Return diagrams of other analyses that go on this one wherever the file has them.
+
+        They must be of the same system. A figure file has only the layers that it lists.
+        """
+        return ()
+
+    def parameters(self, analysis: Analysis) -> Mapping[str, Any]:
+        """Return the values that another analysis must share to be in the same picture."""
+        return analysis.parameters
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:

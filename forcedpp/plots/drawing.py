@@ -11,7 +11,7 @@ from forcedpp.plots.checking import checked, refuse_unknown
 from forcedpp.plots.colours import Colours
 from forcedpp.plots.diagram import Diagram
 from forcedpp.plots.layout import Layout, has_unit
-from forcedpp.plots.natural import kept_apart, natural_stacks, other_diagrams
+from forcedpp.plots.natural import kept_apart, natural_stacks, other_diagrams, with_companions
 from forcedpp.plots.options import Frame, Options
 from forcedpp.plots.output import check_output, write
 from forcedpp.plots.picture import Layer, Picture, contents_of
@@ -93,12 +93,9 @@ def pictures_of(
     kinds: list[type[Options]] = [*(type(layer.diagram) for layer in layers), Frame, Layout]
     refuse_unknown(options, (name for kind in kinds for name in kind.model_fields))
     frame = checked(Frame, options)
-    pictures = [
-        Picture(
-            [Layer(_with(layer.diagram, of_diagrams), layer.analysis) for layer in stack], frame
-        )
-        for stack in stacks
-    ]
+    # Options decide which companions belong. Those of a named diagram are not meant for them.
+    stacks = [with_companions(_given(stack, of_diagrams)) for stack in stacks]
+    pictures = [Picture(_given(stack, {} if diagram else of_diagrams), frame) for stack in stacks]
     first = layers[0].analysis
     pictures = [
         replace(picture, remark=f"another model than that of {command_of(first.name)}")
@@ -110,6 +107,10 @@ def pictures_of(
         options = options | {"width": None}
     usual = {} if "widths" in options else {"panels_across": 2 if len(pictures) <= 4 else 3}
     return pictures, checked(Layout, usual | options)
+
+
+def _given(stack: list[Layer], options: dict[str, Any]) -> list[Layer]:
+    return [Layer(_with(layer.diagram, options), layer.analysis) for layer in stack]
 
 
 def _with(diagram: Diagram, options: dict[str, Any]) -> Diagram:

@@ -39,6 +39,12 @@ class Layer:
         except InputError as error:
             raise self._placed(error) from None
 
+    @property
+    def shown(self) -> "Shown":
+        analysis = self.analysis
+        file, parameters = analysis.results.path.resolve(), self.diagram.parameters(analysis)
+        return Shown(file, analysis.name, analysis.settings, parameters, analysis.axes)
+
     def draw(self, canvas: Canvas) -> None:
         if self.blank:
             return

@@ -39,11 +39,11 @@ def can_seed(source: Analysis, asked: Record) -> bool:
     if not source.complete or source.name not in source.tables or model_differences(source, asked):
         return False
     table = source.table(source.name)
-    varied = {axis.name for axis in asked.axes}.union(table.user_names, _unread(asked))
+    varied = {axis.name for axis in asked.axes}.union(table.user_names, unread(asked))
     return len(table) > 0 and not value_differences(source, asked, varied)
 
 
-def _unread(asked: Record) -> set[str]:
+def unread(asked: Record) -> set[str]:
     """Return the parameters that the model does not name, as it does not the size of a noise."""
     settings = asked.settings
     formulas = [settings.get(key) for key in (*EQUATION_KEYS, "period", "angles")]

@@ -49,6 +49,8 @@ class Run:
     task: Task
     problem: Problem
     path: Path
+    earlier: tuple[Task, ...] = ()
+    """What must be in the same file before it."""
 
 
 def plan(figure: FigureFile, store: Path, draft: bool = False) -> dict[Origin, Run]:
@@ -64,9 +66,18 @@ def plan(figure: FigureFile, store: Path, draft: bool = False) -> dict[Origin, R
 
 def run_of(origin: Origin, place: Place, store: Path, draft: bool = False) -> Run:
     task, problem = task_named(str(origin.command)), _problem(origin, place, draft)
-    settings = json.dumps([__version__, problem.settings(task.name)])
+    earlier = _earlier(task, problem)
+    settings = json.dumps([__version__, *(problem.settings(t.name) for t in (*earlier, task))])
     digest = hashlib.sha256(settings.encode()).hexdigest()[:10]
-    return Run(task, problem, store / f"{origin.path.stem}-{task.command}-{digest}.h5")
+    return Run(task, problem, store / f"{origin.path.stem}-{task.command}-{digest}.h5", earlier)
+
+
+def _earlier(task: Task, problem: Problem) -> tuple[Task, ...]:
+    """An ensemble takes its basins, or its start, from a census."""
+    settings = problem.config.ensemble
+    is_offered = "attractors" in problem.analyses and settings.basins is None and not settings.drift
+    has_census = task.name == "ensemble" and (settings.attractor or settings.basins or is_offered)
+    return (task_named("attractors"),) if has_census else ()
 
 
 def perform(
@@ -78,10 +89,11 @@ def perform(
         run = waiting.pop(0)
         try:
             run.path.parent.mkdir(parents=True, exist_ok=True)
-            with reporting(run.task.command, progress) as reporter:
-                outcome = execute(
-                    run.task, run.problem, replace(options, output=run.path), reporter
-                )
+            for task in (*run.earlier, run.task):
+                with reporting(task.command, progress) as reporter:
+                    outcome = execute(
+                        task, run.problem, replace(options, output=run.path), reporter
+                    )
         except Busy:
             waiting.append(run)
             time.sleep(WAIT_SECONDS)

@@ -166,6 +166,12 @@ def test_every_flat_element_is_drawn_in_its_place_and_colour(browser, tmp_path):
             "#770000",
             c.Steps(grid[3:6], np.array([0.4, 0.6]), np.array([0.5, 0.7]), c.Paint("#770000")),
         ),
+        (0.75, 0.35): (
+            "#007700",
+            c.Band(
+                grid[5:9], np.array([0.3, np.nan, 0.3, 0.3]), np.full(4, 0.38), c.Paint("#007700")
+            ),
+        ),
         (0.65, 0.65): (
             "#880000",
             c.Dots(0.64 + 0.02 * random.random((9000, 2)), c.Mark("#880000", size=1), cloud=True),
@@ -190,6 +196,7 @@ def test_every_flat_element_is_drawn_in_its_place_and_colour(browser, tmp_path):
         assert np.abs(gaps).max() <= 1, type(element)
     assert colour_at(image, 0.8, 0.2) == palette.NO_VALUE
     assert {colour_at(image, *at) for at in ((0.15, 0.93), (0.45, 0.45), (0.35, 0.65))} == {WHITE}
+    assert colour_at(image, 0.6, 0.35) == WHITE
     assert texts(browser, ".y2title") == ["below"]
     assert texts(browser, ".ticks span") == ["0", "0.4", "0.8", "1.2", "1.6", "2"]
     pointing(browser, 0.72, 0.4).perform()

@@ -5,12 +5,14 @@ from typing import Literal, Self
 
 import numpy as np
 
+from forcedpp.config.spelling import counted
 from forcedpp.errors import InputError
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Pen
 from forcedpp.plots.diagram import Styled, choose, choose_variable
+from forcedpp.plots.diagrams.ensembles import NONE, Points, section_of
 from forcedpp.plots.diagrams.orbits import MOST_KEYS
-from forcedpp.plots.options import Integers, Names
+from forcedpp.plots.options import Assignments, Integers, Names
 from forcedpp.plots.palette import Scale
 from forcedpp.plots.selection import Own, rows_at, runs_of
 from forcedpp.results.reading import Analysis, Results, Table
@@ -25,7 +27,9 @@ class PowerSpectrum(Styled):
 
     name = "power-spectrum"
     tables = ("power_spectrum",)
-    source = "simulate"
+    source = (
+        "simulate, or `fpp ensemble` with at most one varied name and runs that last long enough"
+    )
 
     states: Names | None = None
     """The states or outputs to show. By default the first six states, or with several orbits or
@@ -36,18 +40,24 @@ class PowerSpectrum(Styled):
     """Which orbits of a simulation, by their numbers. By default, all."""
     points: Integers | None = None
     """Which points of `vary`, by their numbers in the column `point`. By default, all."""
+    at: Assignments = {}
+    """The point of an ensemble's `vary`, as NAME=VALUE."""
     of: Literal["simulate", "ensemble"] | None = None
     """The command whose spectrum is shown. By default, the first in the file that has one."""
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        return ()
+        """Of runs that neither stop nor drift, it shows the periods that the noise excites."""
+        if analysis.name != "ensemble" or "residence" in analysis.tables:
+            return ()
+        section, points = section_of(analysis), Points.of(analysis)
+        return () if section["until"] or section["drift"] or points.runs == 1 else (cls(),)
 
     def needs(self, results: Results) -> tuple[str, ...]:
         return (f"{results[self.of].name}/{self.tables[0]}",) if self.of else self.tables
 
     def command(self) -> str:
-        return self.of or self.source
+        return self.of or super().command()
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         if not len(analysis.table("power_spectrum")):
@@ -71,7 +81,20 @@ class PowerSpectrum(Styled):
                 raise InputError(f"this power spectrum has no {noun}s to choose from")
             for number in numbers or ():
                 choose(str(number), list(map(str, runs)), noun)
-        return {number: runs[number] for number in self.orbits or self.points or runs}
+        asked = self.orbits or self.points or self._at(table.analysis) or list(runs)
+        if not (chosen := {number: runs[number] for number in asked if number in runs}):
+            raise InputError("there is no power spectrum at this point: its runs ended too early")
+        return chosen
+
+    def _at(self, analysis: Analysis) -> list[int]:
+        if not self.at:
+            return []
+        if analysis.name != "ensemble" or not (points := Points.of(analysis)).places:
+            raise InputError("'at' is for an ensemble that varies something")
+        for name in self.at:
+            choose(name, list(points.places), "varied name")
+        nearest = {name: points.nearest(name, value) for name, value in self.at.items()}
+        return list(points.where(nearest).tolist())
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table, states = analysis.table("power_spectrum"), self._states(analysis)
@@ -92,6 +115,16 @@ class PowerSpectrum(Styled):
             raise InputError(f"there is no power to show: {', '.join(lacks)}")
         for lack in lacks:
             canvas.remark(lack + " in some" * (len(runs) > 1))
+        if analysis.name == "ensemble":
+            self._remark_ends(canvas, Points.of(analysis), list(runs))
+
+    def _remark_ends(self, canvas: Canvas, points: Points, shown: list[int]) -> None:
+        asked = shown if self.points or self.at else list(range(len(points.counts)))
+        has_ends = points.count(NONE, asked) < points.runs * len(asked)
+        canvas.remark("of the runs while they last" * has_ends)
+        if lacking := len(asked) - len(shown):
+            canvas.remark(f"at {counted(lacking, 'point')} they end too early")
+        points.remark_losses(canvas, asked)
 
     def _line(
         self,
@@ -124,9 +157,11 @@ def _lines(
     canvas: Canvas, table: Table, runs: dict[int, list[slice]]
 ) -> Iterator[tuple[list[slice], str | None, str | None]]:
     """Yield the rows of each orbit or point, with its name, or if they are many its colour."""
-    axes = [axis for axis in table.analysis.axes if _numbering(table) == "point"]
+    # A varied start has a column of another name, and an ensemble may ignore the config's `vary`.
+    columns = [name for name in table.user_names if name not in table.analysis.variables]
+    axes = table.analysis.axes[: len(columns)]
     values = np.array(
-        [[table.named(axis.name, rows[0].start) for axis in axes] for rows in runs.values()]
+        [[table.named(name, rows[0].start) for name in columns] for rows in runs.values()]
     )
     shades: dict[int, str] = {}
     if len(runs) > MOST_KEYS and len(axes) == 1:

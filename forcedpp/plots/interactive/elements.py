@@ -10,6 +10,7 @@ from forcedpp.plots.interactive import runs
 from forcedpp.plots.interactive.arrays import Json, columns, compact, packed, packed_facts
 
 LEVEL_SETS = 7  # about so many, where the content leaves the choice to the renderer
+FAR_BELOW = 1e-12  # of the least positive value
 
 
 def look_of(look: c.Look | None) -> Json | None:
@@ -90,6 +91,20 @@ class Encoder:
         heights = np.r_[np.repeat(steps.high, 2), np.repeat(steps.low, 2)[::-1]]
         outline = np.c_[np.r_[across, across[::-1]], heights]
         return {"points": columns(outline), "paint": look_of(steps.paint)}
+
+    @_own.register
+    def _band(self, band: c.Band) -> Json:
+        """Each unbroken piece has an outline. What a logarithmic axis lacks lies far below."""
+        heights, gap = np.array([band.high, band.low], float), np.full((1, 2), np.nan)
+        if self.logarithmic[1]:
+            least = heights[heights > 0].min(initial=1.0)
+            heights = np.where(heights <= 0, least * FAR_BELOW, heights)
+        rows = np.flatnonzero(np.isfinite(band.x + heights.sum(axis=0)))
+        outlines = [
+            np.r_[np.c_[band.x, heights[0]][piece], np.c_[band.x, heights[1]][piece[::-1]], gap]
+            for piece in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        ]
+        return {"points": columns(np.concatenate(outlines)[:-1]), "paint": look_of(band.paint)}
 
     @_own.register
     def _span(self, span: c.Span) -> Json:

@@ -56,6 +56,8 @@ def _reach(element: c.Element, index: int, logarithmic: bool) -> tuple[np.ndarra
             return (element.x, element.y)[index], True
         case c.Steps():
             return (element.edges, np.r_[element.low, element.high])[index], False
+        case c.Band():
+            return (element.x, np.r_[element.low, element.high])[index], False
         case c.Span() if index == 0:
             return np.array([element.low, element.high]), False
         case c.Rug() if index == 0:

@@ -111,6 +111,11 @@ class Painter:
         self.axes.fill_between(steps.edges, low, high, zorder=steps.level, **look)
 
     @draw.register
+    def _band(self, band: c.Band, dense: bool) -> None:
+        look = {"facecolor": band.paint.colour, "alpha": band.paint.opacity, "linewidth": 0}
+        self.axes.fill_between(band.x, band.low, band.high, zorder=band.level, **look)
+
+    @draw.register
     def _span(self, span: c.Span, dense: bool) -> None:
         look = {"color": span.paint.colour, "alpha": span.paint.opacity, "linewidth": 0}
         self.axes.axvspan(span.low, span.high, zorder=span.level, **look)

@@ -35,6 +35,7 @@ function flatTraces(element) {
     }
     case "Dots":
       return [{ x, y, mode: "markers", marker: plotlyMarker(element.mark), cliponaxis: element.clipped }];
+    case "Band":
     case "Steps":
       return [{ x, y, mode: "none", fill: "toself", fillcolor: cssColour(element.paint) }];
     case "LevelSets":
