@@ -12,7 +12,7 @@ from forcedpp.config import bundled
 from scripts.gallery import shrink
 
 ROOT = Path(__file__).parents[1]
-EXAMPLES = ("vaccination", "harvest", "mosquito")
+EXAMPLES = ("vaccination", "harvest", "mosquito", "noise")
 
 
 def page_of(example: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit, i0
@@ -237,3 +238,78 @@ def test_mosquito(follow, exported):
         end = flow(epidemic, YEAR, [*state, 0], warming)
         assert end == pytest.approx([*state, sweep["cases_mean"][warming]], rel=1e-6)
     assert row(*(f"{cases:,.0f}" for cases in sweep["cases_mean"][1:])) in page
+
+
+@njit
+def growth(t, u, v):
+    """Return the rates of the logarithms of prey and predator."""
+    x, y = np.exp(u), np.exp(v)
+    intake = 4 * np.pi / (0.367 * (1 + 0.26 * np.sin(2 * np.pi * t)) + x)
+    return 2 * np.pi * (1 - x) - intake * y, intake * x - 2 * np.pi
+
+
+@njit
+def a_year(u, v, sigma, random):
+    """Runge–Kutta steps for the flow, each between two halves of the noise, which is exact."""
+    h = 1 / 24
+    for t in np.arange(24) * h:
+        for half in range(2):
+            if sigma:
+                u += sigma * np.sqrt(h / 2) * random.normal() - sigma**2 * h / 4
+                v += sigma * np.sqrt(h / 2) * random.normal() - sigma**2 * h / 4
+            if not half:
+                a, b = growth(t, u, v)
+                c, d = growth(t + h / 2, u + h / 2 * a, v + h / 2 * b)
+                e, f = growth(t + h / 2, u + h / 2 * c, v + h / 2 * d)
+                g, k = growth(t + h, u + h * e, v + h * f)
+                u, v = u + h / 6 * (a + 2 * c + 2 * e + g), v + h / 6 * (b + 2 * d + 2 * f + k)
+    return u, v
+
+
+@njit
+def periods_ahead(years, sigma, random):
+    """Return for each year of a run the period of the cycle that it would settle on."""
+    one, two = (np.log(0.315), np.log(0.274)), (np.log(0.64), np.log(0.21))
+    for _ in range(200):
+        one, two = a_year(*one, 0.0, random), a_year(*two, 0.0, random)
+    state, periods = two, np.zeros(years, np.int64)
+    for year in range(years):
+        u, v = state = a_year(*state, sigma, random)
+        while not periods[year]:
+            u, v = a_year(u, v, 0.0, random)
+            periods[year] += np.hypot(u - one[0], v - one[1]) < 0.03
+            periods[year] += 2 * (np.hypot(u - two[0], v - two[1]) < 0.01)
+    return periods
+
+
+@pytest.mark.long
+def test_noise(follow, exported):
+    cuts = "--set 'vary.sigma.values=[0.04, 0.07]' --set ensemble.time=6000"
+    follow("noise", {"ensemble": f"{cuts} --set ensemble.transient=1000"})
+    census, rates, shares = map(exported, ("attractors", "switching", "residence"))
+    assert census["period"].tolist() == [2, 1]
+    assert census["basin_fraction"][0] == pytest.approx(0.75, abs=0.05)
+    printed = {}
+    for sigma in (0.04, 0.07):
+        line = re.search(rf"^\| {sigma} \|(.*) % \|$", page_of("noise"), re.MULTILINE)[1]
+        *printed[sigma], share = np.array(line.split("|"), float) / [1000, 1000, 1000, 1000, 100]
+        rows = (rates["sigma"] == sigma) & (rates["to_fate"] == "attractor")
+        found, errors = (
+            np.r_[rates[f"lasting_rate{end}"][rows], rates[f"rate{end}"][rows]]
+            for end in ("", "_error")
+        )
+        # The page has a sampling error of its own, and is rounded.
+        assert (np.abs(found - printed[sigma]) < 4.5 * errors + 5e-4).all()
+        k = np.flatnonzero(shares["sigma"] == sigma)[0]
+        assert abs(shares["share"][k] - share) < 4.5 * shares["share_error"][k] + 0.025
+
+    random = np.random.default_rng(1)
+    runs = np.array([periods_ahead(2600, 0.07, random)[100:] for _ in range(32)])
+    for period, stated_rate, rate, error in zip(
+        (2, 1), printed[0.07][2:], found[2:], errors[2:], strict=True
+    ):
+        stays = runs[:, :-1] == period
+        years, switches = stays.sum(axis=1), (stays & (runs[:, 1:] != period)).sum(axis=1)
+        ours = switches.sum() / years.sum()
+        spread = np.hypot(np.linalg.norm(switches - ours * years) / years.sum(), error)
+        assert [rate, stated_rate] == pytest.approx([ours] * 2, abs=4 * spread)

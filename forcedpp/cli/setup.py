@@ -22,7 +22,8 @@ def init(example: str | None, output: str, overwrite: bool) -> None:
     """
     from forcedpp.config import bundled
 
-    _write(bundled.example(example or bundled.DEFAULT_EXAMPLE), output, overwrite, "sweep")
+    text = bundled.example(example or bundled.DEFAULT_EXAMPLE)
+    _write(text, output, overwrite, "sweep" if "\nsweep:" in text else "run")
 
 
 @click.command(epilog="\b\nExample:\n  fpp models henon -o my-model.yaml")

@@ -21,7 +21,8 @@ def test_a_model_has_a_source_and_starts_inside_its_region(name):
 @pytest.mark.parametrize("name", sorted({*bundled.examples(), *bundled.model_paths()}))
 def test_a_starter_config_loads_and_varies_something(read, name):
     problem = read(bundled.example(name))
-    assert problem.axes and "sweep" in problem.analyses and not problem.notes
+    assert problem.axes and not problem.notes
+    assert ("ensemble" if name == "noise" else "sweep") in problem.analyses
 
 
 Y = 0.7
