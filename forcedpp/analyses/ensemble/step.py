@@ -11,6 +11,7 @@ Unlike whole runs, these stay together in chaos too. Nothing here depends on the
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,14 +26,15 @@ _FEWEST_COMPARED = 8
 _RICHARDSON = 4 / 3
 # The share of the comparisons that is left out: in those, an event came a step apart.
 _TRIMMED = 1 / 16
-# The scouts set out only once two steps from the start err by less than this.
-_ROUGH = 0.05
+# An error above this says only that the step is far too long. Scouts set out with such a step only
+# if it takes the solver at most so many of its own.
+_ROUGH, _COSTLY = 0.05, 16
 # A mean counts by as much as it exceeds so many standard errors.
 _SIGNIFICANT = 3.0
 # An error that twice falls by less than this factor is not the step's.
 _STAGNANT = 1.2
-# The most halvings before the scouts set out, and again after; and the most between two trials.
-_MOST_HALVINGS, _MOST_AT_ONCE = 20, 3
+# The most halvings once the scouts have set out, and between two of their trials.
+_MOST_HALVINGS, _MOST_AT_ONCE = 14, 3
 # Differences of so many times the solver's tolerance are the solver's own.
 _SOLVERS_OWN = 100.0
 _OTHER_NOISE = 2**30  # is that of the runs whose numbers are this much higher
@@ -66,20 +68,28 @@ def choose_step(trial: Trial) -> Step:
     pieces = trial.pieces
     while trial.experiment.time / trial.points.periods.max() * pieces < trial.window:
         pieces *= 2
-    for _ in range(_MOST_HALVINGS):
-        if not _error(trial, [_scouts(trial, pieces)], 2, only_noisy=True) > _ROUGH:
-            break
+    while _is_far_too_long(trial, pieces):
         pieces *= 2
-    most, errors = pieces << _MOST_HALVINGS, [math.inf, math.inf]
+    most, tried = pieces << _MOST_HALVINGS, list[Step]()
     while True:
         found, lifetime = _scouted(trial, pieces)
-        errors.append(error := found.error)
-        is_stagnant = errors[-3] < _STAGNANT * errors[-2] < _STAGNANT**2 * error
-        excess = math.sqrt(error / trial.accuracy) if error > 0 and not is_stagnant else 0.0
+        tried += [found] * (lifetime >= trial.window and found.error < _ROUGH)
+        if len(tried) >= 3 and all(a.error < _STAGNANT * b.error for a, b in pairwise(tried[-3:])):
+            return tried[-3]
+        excess = math.sqrt(found.error / trial.accuracy) if found.error > 0 else 0.0
         excess = max(excess, trial.window / lifetime)
         if excess <= 1 or pieces >= most:
             return found
         pieces <<= min(math.ceil(math.log2(excess)), _MOST_AT_ONCE)
+
+
+def _is_far_too_long(trial: Trial, pieces: int) -> bool:
+    """Tell so from two steps, where scouting would cost the solver much."""
+    scouts = _scouts(trial, pieces)
+    moved = scouts.copy()
+    moved.advance(1)
+    is_costly = moved.rows["steps"].mean() > _COSTLY
+    return bool(is_costly and _error(trial, [scouts], 2, only_noisy=True) > _ROUGH)
 
 
 def measure_step(trial: Trial) -> Step:
