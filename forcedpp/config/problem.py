@@ -85,9 +85,18 @@ class Problem:
     def ensemble_formulas(self) -> EnsembleFormulas:
         return formulas_of(self.config.ensemble, self._builder.statement, self._builder.document)
 
+    def axes_of(self, analysis: str) -> tuple[Axis, ...]:
+        """Return those that an analysis stores. A window that a run drifts through is no grid."""
+        if analysis != "ensemble":
+            return self.axes
+        section, spans = self.config.ensemble, self.config.vary
+        windows = {name for name, span in spans.items() if not (span.points or span.values)}
+        drifted = windows & section.drift.keys()
+        return tuple(axis for axis in self.axes if section.vary and axis.name not in drifted)
+
     def settings(self, analysis: str) -> dict[str, Any]:
         """Return all that an analysis depends on, as a config that loads by itself."""
-        return settings_of(analysis, self._typed, self._builder, self.model, self.axes)
+        return settings_of(analysis, self._typed, self._builder, self.model, self.axes_of(analysis))
 
     def describe(self) -> str:
         """Return the model as it was read, in lines of plain text."""

@@ -82,8 +82,9 @@ def _follow_runs(pack: "Pack") -> None:
 def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
     """Return the lanes to a pack: one register's worth, or more to keep the pipeline full."""
     register = processor().vector_width
-    if blueprint.disturbances and orbits > register:  # a short step mostly waits on itself
-        return (4 if blueprint.dimension <= _LIGHT_RUN else 2) * register
+    if blueprint.disturbances:  # a short step mostly waits on itself
+        registers = 4 if blueprint.dimension <= _LIGHT_RUN else 2
+        return register * (registers if orbits > register else 1)
     if variant.taylor:
         if variant.tangents or variant.order:
             return register

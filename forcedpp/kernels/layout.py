@@ -120,6 +120,7 @@ def row_type(blueprint: Blueprint, variant: Variant) -> np.dtype:
             "phase": (),
             "end": (),  # in periods
             "outcome": (),  # the stop that it has met, from 1
+            "was_near": (),  # 1 once its noise has been drawn from the law for an edge
             "draws": (len(disturbances.draws),),
             "totals": (len(blueprint.tallies),),
             "values": (n + len(disturbances.reported),),  # what a record of it would hold now

@@ -12,6 +12,9 @@ ROW = "row"  # the one dimension of a table that is not a grid
 REACHED = "reached"  # the mask of a grid that has points without a value
 PENDING_CODE = -1  # the code of a label at such a point
 
+# With fewer passages between basins than this in a mean run, an ensemble still tells of its start.
+FEWEST_PASSAGES = 2
+
 COMMANDS = {"continuation": "continue", "reduction": "reduce"}  # where the group has another name
 
 Kind = Literal["float", "integer", "boolean", "label", "text"]

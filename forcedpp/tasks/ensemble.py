@@ -154,7 +154,7 @@ def estimate(problem: Problem) -> Estimate:
 
 def footprint(problem: Problem) -> Footprint:
     model, settings = problem.model, problem.config.ensemble
-    points = math.prod(len(axis.values) for axis in problem.axes if settings.vary)
+    points = math.prod(len(axis.values) for axis in problem.axes_of("ensemble"))
     width = _NUMBERS_A_RUN + len(model.states) + len(model.outputs) + len(problem.axes)
     size = 8 * width * (settings.runs or RUNS)
     advice = "Lower ensemble.runs" + ", or take fewer points" * (points > 1)

@@ -74,7 +74,7 @@ def follows_basins(problem: Problem, census: StoredCensus | None) -> bool:
     if settings.basins and settings.drift:
         cause = "basins are those of fixed parameters, so they can't be followed with a drift"
         raise SettingError(cause, SECTION, "basins")
-    is_small = not settings.vary or len(problem.axes) <= 1
+    is_small = len(problem.axes_of(SECTION)) <= 1
     is_natural = census is not None and census.has_rivals and is_small and not settings.drift
     return is_natural if settings.basins is None else settings.basins
 

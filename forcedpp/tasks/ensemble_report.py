@@ -13,6 +13,7 @@ from forcedpp.analyses.ensemble.halving import Change
 from forcedpp.analyses.ensemble.step import Step
 from forcedpp.config.spelling import counted, quoted
 from forcedpp.kernels.status import Status
+from forcedpp.results.layout import FEWEST_PASSAGES
 from forcedpp.tasks.ensemble_settings import Plan
 from forcedpp.tasks.ensemble_tables import statistics
 from forcedpp.tasks.places import spelt_point, variables
@@ -37,6 +38,7 @@ class Report:
         self.examples: dict[Status, str] = {}
         self.details: list[str] = []  # of a single point, or a line for each of a few
         self.undecided = self.looks = 0.0
+        self.unmixed = 0  # points at which the runs have made few passages
         self.checked, self.changes = 0, list[tuple[int, Change]]()
 
     def add(self, findings: Findings) -> None:
@@ -57,6 +59,10 @@ class Report:
         if findings.switching:
             self.undecided += findings.switching.shares.above[-1]
             self.looks += findings.switching.shares.below[-1]
+            passages = findings.switching.lasting.above.sum() / plan.wishes.runs
+            self.unmixed += (
+                len(self.basins[findings.point].cores.sets) > 1 and passages < FEWEST_PASSAGES
+            )
         if len(plan.coordinates) == 1:
             self.details = [*self._last_states(findings), *self._basin_lines(findings)]
         elif len(plan.coordinates) <= _MOST_POINTS and (brief := self._brief(findings)):
@@ -234,6 +240,9 @@ class Report:
         for status, count in self.losses.items():
             cause, example = _LOSSES[status], self.examples[status]
             yield f"Warning: {counted(count, 'run')} {cause}. The first is {example}"
+        if self.unmixed:
+            where = f"At {counted(self.unmixed, 'point')} the" if self.plan.axes else "The"
+            yield f"{where} runs made so few passages that the shares still tell of their start"
         if self.undecided:
             share = self.undecided / self.looks
             yield f"{share:.3g} of the time is in no basin that the census knows"

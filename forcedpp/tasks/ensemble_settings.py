@@ -37,7 +37,6 @@ _INTERVALS = 64
 # they only bound the records, and are at most the second, and the third in a whole run.
 _FEWEST_PIECES, _MOST_QUIET_PIECES, _MOST_QUIET_STEPS = 8, 64, 2**13
 _FEWEST_QUIET_PIECES = 4
-_WIDEST_PACK = 64
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Plan:
 
 def plan(problem: Problem, has_basins: bool = False) -> Plan:
     model, settings = problem.model, problem.config.ensemble
-    axes = problem.axes if settings.vary else ()
+    axes = problem.axes_of(SECTION)
     shape = [len(axis.values) for axis in axes]
     if math.prod(shape) > MOST_POINTS:
         raise SettingError(f"an ensemble takes at most {MOST_POINTS:,} points", "vary")
@@ -101,7 +100,7 @@ def plan(problem: Problem, has_basins: bool = False) -> Plan:
         settings.transient,
         model.period is not None,
     )
-    batch = Batch(_WIDEST_PACK if is_random else runs * len(rows), ())
+    batch = Batch(runs * len(rows), ())
     experiment = Experiment(replace(disturbed.system, batch=batch), time, settings.seed)
     _check_lengths(problem, time, periods)
     pieces = _pieces(problem, experiment, periods)

@@ -23,7 +23,7 @@ def provenance_of(problem: Problem, name: str) -> Provenance:
         kind=model.kind,
         states=model.states,
         parameters=dict(zip(model.parameters, model.values, strict=True)),
-        axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes],
+        axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes_of(name)],
         versions=versions(),
         angles={model.states[angle.index]: angle.length for angle in model.angles},
         outputs={output.name: "total" if output.is_total else "formula" for output in outputs},

@@ -201,6 +201,13 @@ def test_runs_that_end_at_once_or_leave_the_domain_are_counted_and_named(fpp, ex
     assert exported("ensemble")["high_share"].tolist() == [0, 1]
 
 
+def test_the_window_of_a_drifting_parameter_is_no_grid(fpp):
+    text = MODEL + "  drift: {r: r + t}\nvary: {r: {from: 1, to: 21}}\n"
+    assert "1 run over a time of 20, with r drifting" in fpp("ensemble", config=text).out
+    assert "reused" in fpp("ensemble --set vary.r.to=30").out
+    assert "each of 3 points" in fpp("ensemble --update --set vary.r.points=3").out
+
+
 def test_no_other_analysis_sees_the_section(fpp):
     fpp("simulate", config=MODEL)
     said = fpp("simulate", config=MODEL + "  noise: {x: 0.1}\n  drift: {r: r + t}\n").out

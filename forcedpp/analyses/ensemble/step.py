@@ -36,7 +36,7 @@ _STAGNANT = 1.2
 # The most halvings once the scouts have set out, and between two of their trials.
 _MOST_HALVINGS, _MOST_AT_ONCE = 14, 3
 # Differences of so many times the solver's tolerance are the solver's own.
-_SOLVERS_OWN = 100.0
+_SOLVERS_OWN = 3.0
 _OTHER_NOISE = 2**30  # is that of the runs whose numbers are this much higher
 
 
@@ -64,15 +64,44 @@ class Trial:
         return math.ceil(2 / math.sqrt(self.accuracy))
 
 
+@dataclass(frozen=True)
+class _Window:
+    """The scouts of one point that last through a window."""
+
+    ends: np.ndarray  # (the three runs, scout, state)
+    is_clear: np.ndarray  # of the edges
+
+
+@dataclass(frozen=True)
+class _Scouting:
+    starts: list[Runs]  # of the windows
+    lifetimes: np.ndarray  # the mean at each point, in steps
+    have_ended: bool  # nearly all
+
+    def finer(self, pieces: int) -> "_Scouting":
+        factor = pieces // self.starts[0].pieces
+        starts = [
+            replace(runs, pieces=pieces, step=factor * runs.step, event_grid=pieces)
+            for runs in self.starts
+        ]
+        return _Scouting(starts, factor * self.lifetimes, self.have_ended)
+
+    def step(self, trial: Trial) -> Step:
+        longest = float(self.lifetimes.max()) if self.have_ended else math.inf
+        return Step(self.starts[0].pieces, _error(trial, self.starts, trial.window), longest)
+
+
 def choose_step(trial: Trial) -> Step:
     pieces = trial.pieces
     while trial.experiment.time / trial.points.periods.max() * pieces < trial.window:
         pieces *= 2
     while _is_far_too_long(trial, pieces):
         pieces *= 2
-    most, tried = pieces << _MOST_HALVINGS, list[Step]()
+    most, tried, scouting = pieces << _MOST_HALVINGS, list[Step](), None
     while True:
-        found, lifetime = _scouted(trial, pieces)
+        # Once scouts have gone their way with a fair step, shorter ones are tried along that way.
+        scouting = scouting.finer(pieces) if scouting and tried else _scouted(trial, pieces)
+        found, lifetime = scouting.step(trial), float(np.median(scouting.lifetimes))
         tried += [found] * (lifetime >= trial.window and found.error < _ROUGH)
         if len(tried) >= 3 and all(a.error < _STAGNANT * b.error for a, b in pairwise(tried[-3:])):
             return tried[-3]
@@ -94,7 +123,7 @@ def _is_far_too_long(trial: Trial, pieces: int) -> bool:
 
 def measure_step(trial: Trial) -> Step:
     """Return the error of the step that is given."""
-    return _scouted(trial, trial.pieces)[0]
+    return _scouted(trial, trial.pieces).step(trial)
 
 
 def _scouts(trial: Trial, pieces: int) -> Runs:
@@ -104,8 +133,7 @@ def _scouts(trial: Trial, pieces: int) -> Runs:
     return replace(runs, event_grid=pieces)
 
 
-def _scouted(trial: Trial, pieces: int) -> tuple[Step, float]:
-    """Return the step with its error, and the median of the points' mean lifetimes in steps."""
+def _scouted(trial: Trial, pieces: int) -> _Scouting:
     scouts, steps = _scouts(trial, pieces), trial.experiment.steps(trial.points, pieces)
     began, first = scouts.clock, math.floor(trial.points.phases.min() * pieces)
     steps = steps if trial.has_drift else min(steps, first + _MOST_SCOUTED)
@@ -120,41 +148,54 @@ def _scouted(trial: Trial, pieces: int) -> tuple[Step, float]:
     lives = (scouts.clock - began) * pieces
     lives = np.where(scouts.is_sound | (lives == 0), max(steps, trial.window), lives)
     means = lives.reshape(len(trial.points.phases), -1).mean(axis=1)
-    longest = math.inf if scouts.is_sound.mean() > _TRIMMED else float(means.max())
-    return Step(pieces, _error(trial, copies, trial.window), longest), float(np.median(means))
+    return _Scouting(copies, means, bool(scouts.is_sound.mean() <= _TRIMMED))
 
 
 def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = False) -> float:
-    """Return the largest among the points and the states, or NaN if no scouts last."""
+    """Return the largest among the points and the states, or NaN if no scouts last.
+
+    Near an edge, paths part for reasons that don't show in their statistics. So those are left out.
+    Where too few are clear of one, all can only tell whether the step is far too long.
+    """
     model, errors = trial.experiment.system.model, [math.nan]
     assert model.disturbances
     states = [i for i in range(len(model.states)) if i not in model.tallies]
     judged = model.disturbances.noisy if only_noisy else states
+
+    def error_of(windows: list[np.ndarray]) -> float:
+        found = [_ratios(trial, *ends) for ends in windows if ends.shape[1] >= _FEWEST_COMPARED]
+        if not found:
+            return math.nan
+        ratios = np.concatenate(found)[:, judged]
+        squares = (ratios**2).mean(axis=0)
+        means = np.abs(ratios.mean(axis=0)) - _SIGNIFICANT * np.sqrt(squares / len(ratios))
+        return _RICHARDSON * float(np.maximum(squares, means).max())
+
     for windows in zip(*(_window(trial, runs, window) for runs in starts), strict=True):
-        if len(ratios := np.concatenate(windows)[:, judged]):
-            squares = (ratios**2).mean(axis=0)
-            means = np.abs(ratios.mean(axis=0)) - _SIGNIFICANT * np.sqrt(squares / len(ratios))
-            errors.append(np.maximum(squares, means).max())
-    return _RICHARDSON * float(np.fmax.reduce(errors))
+        errors.append(error_of([each.ends[:, each.is_clear] for each in windows]))
+        if math.isnan(errors[-1]) and (rough := error_of([w.ends for w in windows])) >= _ROUGH:
+            errors.append(rough)
+    return float(np.fmax.reduce(errors))
 
 
-def _window(trial: Trial, runs: Runs, steps: int) -> list[np.ndarray]:
-    """Return the ratios (scout, state) at each point."""
+def _window(trial: Trial, runs: Runs, steps: int) -> list[_Window]:
+    """Return that of each point."""
     three = runs.copy(), runs.refined(), runs.renumbered(_OTHER_NOISE)
     for each in three:
+        each.rows["was_near"] = 0
         each.advance(steps * each.pieces // runs.pieces)
     ends = np.array([each.rows["state"] for each in three])
     is_sound = np.all([each.is_sound for each in three], axis=0)
+    is_clear = three[0].rows["was_near"] + three[1].rows["was_near"] == 0
+    is_clear &= (ends[0] != ends[2]).any(axis=1)  # or the noise has died out on an edge
     places = np.arange(len(runs)).reshape(len(trial.points.phases), -1)
-    return [_ratios(trial, *ends[:, own[is_sound[own]]]) for own in places]
+    return [_Window(ends[:, own], is_clear[own]) for own in (p[is_sound[p]] for p in places)]
 
 
 def _ratios(trial: Trial, coarse: np.ndarray, fine: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Noise reaches a state that has none of its own only in time, so that has its whole spread."""
     system = trial.experiment.system
     assert system.model.disturbances
-    if len(coarse) < _FEWEST_COMPARED:
-        return coarse[:0]
     with np.errstate(all="ignore"):
         spreads = coarse.var(axis=0)
         spreads[system.model.disturbances.noisy] = 0.0

@@ -148,6 +148,7 @@ class FlowCourse(Course):
             edges = Edges(self.program, source, before, levels, deviations)
             uniform = partial(self.stream.uniform, step, half, Purpose.EDGE, k)
             after = edges.guarded(before, after, increment / root, uniform, move)
+            self.pack["was_near"].set(1.0, edges.is_near & active)
         self.move_to(after, active & self.is_sound())
 
     def _changed(self, k: int, coordinates: list[Lanes], moves: list[Lanes]) -> list[Lanes]:

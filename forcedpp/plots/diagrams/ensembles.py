@@ -15,7 +15,6 @@ from forcedpp.plots.diagram import Diagram, choose
 from forcedpp.plots.options import Assignments, Numbers
 from forcedpp.plots.selection import geometric, index_near
 from forcedpp.results.blocks import BLOCK_POINTS
-from forcedpp.results.layout import Range
 from forcedpp.results.reading import Analysis, Table
 from forcedpp.results.seeds import unread
 
@@ -42,7 +41,7 @@ class Points:
         first = rows_of_point(table, 0)
         outcomes = tuple(table.read("outcome", first).tolist())
         every = slice(None, None, len(outcomes))
-        columns = zip(axes_of(analysis), table.user_names, strict=True)
+        columns = zip(analysis.axes, table.user_names, strict=True)
         places = {axis.name: table.named(column, every) for axis, column in columns}
         return cls(analysis, places, outcomes, table["count"].reshape(-1, len(outcomes)))
 
@@ -114,7 +113,7 @@ class EnsembleDiagram(Diagram):
         return free[: self.varies]
 
     def not_given(self, analysis: Analysis) -> tuple[str, ...]:
-        varied = [axis.name for axis in axes_of(analysis)]
+        varied = [axis.name for axis in analysis.axes]
         if self.at and not varied:
             raise InputError("'at' is for an ensemble that varies something")
         for name in self.at:
@@ -181,11 +180,6 @@ def rows_of_point(table: Table, point: int) -> slice:
 
 def spelt(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
-
-
-def axes_of(analysis: Analysis) -> tuple[Range, ...]:
-    """Return what an ensemble varied, which need not be the config's `vary`."""
-    return analysis.axes if section_of(analysis)["vary"] else ()
 
 
 def section_of(analysis: Analysis) -> Mapping[str, Any]:

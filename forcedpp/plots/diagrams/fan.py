@@ -18,7 +18,6 @@ from forcedpp.plots.diagrams.ensembles import (
     NONE,
     EnsembleDiagram,
     Points,
-    axes_of,
     rows_of_point,
     section_of,
 )
@@ -156,7 +155,7 @@ class Paths(TimeDiagram):
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         if Points.of(analysis).runs == 1 or "quantiles" not in analysis.tables:
             return [cls(state=name) for name in natural_quantities(analysis)]
-        return (cls(),) if "residence" in analysis.tables and not axes_of(analysis) else ()
+        return (cls(),) if "residence" in analysis.tables and not analysis.axes else ()
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         points, has_basins = Points.of(analysis), "residence" in analysis.tables
@@ -191,12 +190,7 @@ def natural_quantities(analysis: Analysis) -> Sequence[str]:
     """Return what `fpp plot` shows against time: less where other pictures tell more."""
     section = section_of(analysis)
     has_more = bool(section["until"] or section["drift"]) or "residence" in analysis.tables
-    if (
-        axes_of(analysis)
-        and has_more
-        or "residence" in analysis.tables
-        and len(analysis.states) == 1
-    ):
+    if analysis.axes and has_more or "residence" in analysis.tables and len(analysis.states) == 1:
         return ()
     if "residence" in analysis.tables:
         return analysis.states[1:2]  # the first has a path by basin

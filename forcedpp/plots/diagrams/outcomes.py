@@ -18,7 +18,6 @@ from forcedpp.plots.diagrams.ensembles import (
     NONE,
     EnsembleDiagram,
     Points,
-    axes_of,
     section_of,
 )
 from forcedpp.plots.diagrams.families import members_of
@@ -67,7 +66,7 @@ class OutcomeDiagram(EnsembleDiagram):
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        if len(axes_of(analysis)) < cls.varies or len(axes_of(analysis)) > 1 == cls.varies:
+        if len(analysis.axes) < cls.varies or len(analysis.axes) > 1 == cls.varies:
             return ()
         points = Points.of(analysis)
         if not points.stops:

@@ -157,7 +157,7 @@ def _lines(
     canvas: Canvas, table: Table, runs: dict[int, list[slice]]
 ) -> Iterator[tuple[list[slice], str | None, str | None]]:
     """Yield the rows of each orbit or point, with its name, or if they are many its colour."""
-    # A varied start has a column of another name, and an ensemble may ignore the config's `vary`.
+    # A varied start has a column of another name.
     columns = [name for name in table.user_names if name not in table.analysis.variables]
     axes = table.analysis.axes[: len(columns)]
     values = np.array(

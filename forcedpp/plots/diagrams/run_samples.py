@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.errors import InputError
-from forcedpp.plots.diagrams.ensembles import NONE, axes_of, rows_of_point, section_of
+from forcedpp.plots.diagrams.ensembles import NONE, rows_of_point, section_of
 from forcedpp.results.reading import Analysis, Table
 
 FEWEST_A_PERIOD = 8  # samples that show the course of a season
@@ -81,7 +81,7 @@ def clock_of(analysis: Analysis, point: int) -> Clock | None:
 
 def quantities_in(analysis: Analysis, table: Table) -> tuple[str, ...]:
     """Return the states, the outputs, and the parameters that are redrawn or drift."""
-    return table.user_names[len(axes_of(analysis)) :]
+    return table.user_names[len(analysis.axes) :]
 
 
 def read_samples(

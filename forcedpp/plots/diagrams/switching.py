@@ -16,7 +16,6 @@ from forcedpp.plots.diagrams.ensembles import (
     NONE,
     EnsembleDiagram,
     Points,
-    axes_of,
     rows_of_point,
     section_of,
 )
@@ -29,6 +28,7 @@ from forcedpp.plots.diagrams.intervals import (
     window_of_shares,
 )
 from forcedpp.plots.diagrams.survival import stack
+from forcedpp.results.layout import FEWEST_PASSAGES
 from forcedpp.results.reading import Analysis, Table
 
 BASINS = "after `fpp attractors` has found several (or with `basins: true`)"
@@ -38,8 +38,7 @@ SHAPES: tuple[Shape, ...] = ("circle", "square", "diamond", "up", "left", "right
 # With no switch seen, the rate is below this many over the time watched, at 95 %. The table's error
 # is then 1 over that time.
 NONE_SEEN = 3.0
-# Shares still depend on the start where a run makes fewer lasting passages than this, on average.
-FEWEST_PASSAGES, YOUNG = 2, "too few passages to forget the start"
+YOUNG = "too few passages to forget the start"
 
 
 class AlongParameter(EnsembleDiagram):
@@ -144,7 +143,7 @@ class Occupancy(EnsembleDiagram):
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        return () if axes_of(analysis) or Points.of(analysis).runs == 1 else (cls(),)
+        return () if analysis.axes or Points.of(analysis).runs == 1 else (cls(),)
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         self.free(analysis)

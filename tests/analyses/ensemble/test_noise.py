@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.linalg import expm
+from scipy.special import gammainc
 
 import forcedpp
 from forcedpp.tasks.ensemble_settings import plan
@@ -139,6 +140,13 @@ def test_demographic_noise_ends_at_0_as_fellers_diffusion_does(condition):
         is_gone = (runs["outcome"] == "gone") & (runs["time"] <= time)
         assert has_mean(is_gone, np.exp(-1 / (1 - np.exp(-time / 2))))
     assert has_mean(runs["x"], np.exp(2))
+
+
+def test_immigration_raises_a_population_from_0_to_a_gamma_distribution():
+    found = ensemble({"x": "0.2 - x"}, {"x": 0}, noise={"x": "sqrt(x)"}, time=10, runs=20_000)
+    for level in (0.01, 0.1, 1):
+        assert has_mean(found["runs"]["x"] < level, gammainc(0.4, 2 * level))
+    assert found.summary["step"] > 1e-3 and not any("Warning" in line for line in found.lines)
 
 
 def test_an_allele_is_fixed_with_kimuras_probability():
