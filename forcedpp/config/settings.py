@@ -54,6 +54,8 @@ def settings_of(
     unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else None
     if command == "continue" and not section.sensitivity:  # as earlier versions have stored it
         unset = {"sensitivity"}
+    if command == "sweep" and section.damping:  # likewise
+        unset = {*(unset or ()), "damping"}
     settings[command] = section.model_dump(mode="json", by_alias=True, exclude=unset)
     return settings
 

@@ -16,6 +16,8 @@ _TABLES = {"power_spectrum": "simulate"}
 def later_column(table: "Table", header: str) -> str | None:
     """Return why a table lacks this column, if it is too old to have it."""
     is_lacking = header in _COLUMNS.get(table.name, ()) and header not in table
+    if is_lacking and table.analysis.settings.get("sweep", {}).get("damping") is False:
+        return f"the column '{header}' was left out by sweep.damping."
     # A plain run has no verdict, and never had the columns of one.
     return (
         _too_old(table.analysis, f"column '{header}'") if is_lacking and "period" in table else None

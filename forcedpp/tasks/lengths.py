@@ -45,7 +45,8 @@ def lengths_of(system: System, settings: SimulateSection | SweepSection, name: s
                 raise SettingError(cause, name, key)
         returns = _returns(settings, "transient"), _returns(settings, "keep")
     lengths = counts["transient"], counts["keep"], counts.get("extend")
-    schedule = Schedule(*lengths, budget=settings.budget, returns=returns, transients=True)
+    transients = not isinstance(settings, SweepSection) or settings.damping
+    schedule = Schedule(*lengths, budget=settings.budget, returns=returns, transients=transients)
     return Lengths(system, counts, schedule)
 
 

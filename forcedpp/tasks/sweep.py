@@ -42,7 +42,7 @@ _DIRECTIONS: dict[str, tuple[Direction, ...]] = {
 
 def run(problem: Problem, runner: Runner, salvaged: Salvage | None = None) -> Iterator[Part]:
     (sweep, first), settings = plan(problem), problem.config.sweep
-    reduction, has_exponents = Reduction.of(sweep.system), settings.lyapunov != "none"
+    reduction = Reduction.of(sweep.system)
     said, scales = tuple(remarks(reduction)), {"scales": scales_of(sweep.system)}
     grid = tuple(axis.values for axis in problem.axes)
     tally = Tally(sweep, settings.carry == "both")
@@ -58,7 +58,7 @@ def run(problem: Problem, runner: Runner, salvaged: Salvage | None = None) -> It
     bundles: dict[tuple[int, ...], Lines] = {}
     for stretch, verdicts in sweep_carried(sweep, grid, _DIRECTIONS[settings.carry], first, runner):
         patch, is_down = stretch.patch, stretch.direction == "down"
-        points = Points.of(verdicts, reduction, has_exponents)
+        points = Points.of(verdicts, reduction, settings)
         tally.add(points)
         tables = _tables(problem, patch, stretch.direction, points)
         if settings.carry == "both":
@@ -86,7 +86,7 @@ def footprint(problem: Problem) -> Footprint | None:
     k = len(problem.model.outputs)
     blank = Verdicts.undecided(1, n, Schedule(exponents=_exponents(problem)), k)
     sampled = replace(blank, samples=np.zeros((1, 1, n)), output_samples=np.zeros((1, 1, k)))
-    point = Points.of(sampled, Reduction.of(System(problem.model)), settings.lyapunov != "none")
+    point = Points.of(sampled, Reduction.of(System(problem.model)), settings)
     patch = Patch((0,) * len(axes), tuple(axis.values[:1] for axis in axes))
     sizes = {name: stored_bytes(one) for name, one in _tables(problem, patch, "up", point).items()}
     samples = kept_samples(problem.model, settings) * _stores_samples(problem)
@@ -135,15 +135,15 @@ def _afresh(
     problem: Problem, sweep: Sweep, reduction: Reduction, runner: Runner, salvaged: Salvage
 ) -> Iterator[tuple[Patch, Points]]:
     grid = tuple(axis.values for axis in problem.axes)
-    has_exponents = problem.config.sweep.lyapunov != "none"
+    settings = problem.config.sweep
     outputs = len(problem.model.outputs)
     blank = Verdicts.undecided(0, sweep.system.dimension, sweep.schedule, outputs)
-    like = Points.of(blank, reduction, has_exponents)
+    like = Points.of(blank, reduction, settings)
     is_known = salvaged.holds if salvaged.grids else None
     for patch, positions, verdicts in sweep_afresh(sweep, grid, runner, is_known):
         shares = list(salvaged.shares(patch, like))
         if verdicts is not None:
-            shares.append((positions, Points.of(verdicts, reduction, has_exponents)))
+            shares.append((positions, Points.of(verdicts, reduction, settings)))
         yield patch, merged(shares)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.phase_space.passive import Reduction
+from forcedpp.config.sections.sweep import SweepSection
 from forcedpp.results.parts import Column, Labels
 from forcedpp.tasks.verdict_columns import last_values, verdict_columns
 
@@ -30,14 +31,15 @@ class Points:
     samples: Samples
 
     @classmethod
-    def of(cls, verdicts: Verdicts, reduction: Reduction, has_exponents: bool) -> Self:
+    def of(cls, verdicts: Verdicts, reduction: Reduction, settings: SweepSection) -> Self:
         model, samples = reduction.whole.model, verdicts.samples
         if model.outputs:
             samples = np.concatenate([samples, verdicts.output_samples], axis=2)
         point, sample = np.nonzero(~np.isnan(samples).all(axis=2))
+        exponents = verdicts.exponents.shape[1] * (settings.lyapunov != "none")
         return cls(
             dict(last_values(model, verdicts)),
-            verdict_columns(reduction, verdicts, verdicts.exponents.shape[1] * has_exponents),
+            verdict_columns(reduction, verdicts, exponents, settings.damping),
             Samples(point, sample, samples[point, sample]),
         )
 

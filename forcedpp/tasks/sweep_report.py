@@ -67,6 +67,8 @@ class Tally:
         self.late += int((is_decided & (points["verdict_from"] > self.transient)).sum())
         self.absent += [np.count_nonzero(points[f"{name}_absent"]) for name in self.states]
         self.extinct += [np.count_nonzero(points[f"{name}_extinct"]) for name in self.states]
+        if "damping_time" not in points.own:
+            return
         times = points["damping_time"]
         self.shortest_damping = np.fmin.reduce(times, initial=self.shortest_damping)
         self.longest_damping = np.fmax.reduce(times, initial=self.longest_damping)

@@ -24,7 +24,9 @@ FAILURES = {
 STOPS = tuple("" if status is Status.RUNNING else status.name.lower() for status in Status)
 
 
-def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) -> dict[str, Column]:
+def verdict_columns(
+    reduction: Reduction, verdicts: Verdicts, exponents: int, transients: bool = True
+) -> dict[str, Column]:
     system, model = reduction.whole, reduction.whole.model
     columns: dict[str, Column] = {
         "regime": Labels(verdicts.regime, REGIMES),
@@ -55,7 +57,7 @@ def verdict_columns(reduction: Reduction, verdicts: Verdicts, exponents: int) ->
     for output, (_, *ranges) in zip(model.outputs, verdicts.outputs.T, strict=True):
         ends = zip(("min", "mean", "max"), ranges, strict=True)
         columns |= {f"{output.name}_{end}": column for end, column in ends}
-    return columns | transient_columns(verdicts.transients)
+    return columns | (transient_columns(verdicts.transients) if transients else {})
 
 
 def last_values(model: Model, verdicts: Verdicts) -> dict[str, np.ndarray]:

@@ -205,3 +205,12 @@ def test_settings_that_make_no_sense_are_refused(fpp, settings, message):
 def test_a_start_of_an_unknown_state_is_refused_at_its_line(fpp):
     message = fpp("simulate", config="model: henon\nsimulate: {starts: [{X: 1}]}", status=2).err
     assert "config.yaml:2" in message and "no state 'X'. Did you mean 'x'?" in message
+
+
+def test_transients_can_be_left_out(fpp, exported):
+    config = "model: logistic\nvary: {r: {values: [2.5, 3.2]}}\n"
+    fpp("sweep -o whole.h5", config=config)
+    fpp("sweep --set sweep.damping=false")
+    whole, bare = exported("sweep", "whole.h5"), exported("sweep")
+    assert whole.keys() - bare.keys() == {"damping_time", "transient_period", "transient_kind"}
+    assert (bare["lyapunov_1"] == whole["lyapunov_1"]).all()

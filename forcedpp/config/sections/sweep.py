@@ -31,6 +31,8 @@ class SweepSection(Section):
     """Start each point where its neighbour along the first varied parameter ended."""
     lyapunov: Literal["largest", "spectrum", "none"] = "largest"
     """The largest exponent, the whole Lyapunov spectrum, or none."""
+    damping: bool = True
+    """Whether stable cycles get their damping time and transient period."""
     budget: int | None = Field(None, ge=1)
     """The most solver steps for one orbit of a flow, beyond which it is undecided."""
     section: str | None = None
