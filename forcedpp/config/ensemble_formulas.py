@@ -92,6 +92,10 @@ def _sources(section: EnsembleSection, document: Document) -> list[dict[str, For
             terms = (
                 {(k,): v for k, v in enumerate(entry)} if isinstance(entry, list) else {(): entry}
             )
+        if not terms:
+            raise InputError(
+                f"the noise of {name} is empty.", document.place(SECTION, "noise", name)
+            )
         for below, value in terms.items():
             formula = formula_at(
                 document, (SECTION, "noise", name, *below), value, f"the noise of {name}"

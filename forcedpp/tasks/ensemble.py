@@ -16,6 +16,7 @@ from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError
 from forcedpp.model.evaluation import evaluate
+from forcedpp.model.graph import parameter, walk
 from forcedpp.results.parts import Part, Rows
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks.ensemble_census import (
@@ -88,8 +89,9 @@ def _check_start(planned: Plan) -> None:
     assert disturbances
     times = (points.phases * points.periods)[:, None]
     holds = evaluate(disturbances.stops, points.parameters[:, None], points.starts, times) != 0
+    drawn = {parameter(draw.parameter) for draw in disturbances.draws}
     for k, (name, formula) in enumerate(planned.problem.ensemble_formulas.until.items()):
-        if holds[..., k].all() and not disturbances.draws:
+        if holds[..., k].all() and drawn.isdisjoint(walk([disturbances.stops[k]])):
             cause = (
                 f"the condition {name}, {quoted(formula.text)}, holds at the start, so every run"
             )

@@ -10,7 +10,7 @@ import numpy as np
 from forcedpp.analyses.ensemble.basins import Basins
 from forcedpp.analyses.ensemble.findings import Findings
 from forcedpp.analyses.ensemble.halving import Change
-from forcedpp.analyses.ensemble.step import Step
+from forcedpp.analyses.ensemble.step import MOST_PIECES, Step
 from forcedpp.config.spelling import counted, quoted
 from forcedpp.kernels.status import Status
 from forcedpp.results.layout import FEWEST_PASSAGES
@@ -209,7 +209,9 @@ class Report:
             )
         yield line
         remedy = "Lower ensemble." + ("step" if self.settings.step else "accuracy")
-        if doubt := self._doubt():
+        if self.step.pieces >= MOST_PIECES:
+            yield "Warning: runs end within a few of the shortest steps. Lower ensemble.time"
+        elif doubt := self._doubt():
             point, change = doubt
             yield (
                 f"Warning: half the step changes {self.subject(change)}{self.plan.place(point)} by"

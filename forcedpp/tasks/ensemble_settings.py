@@ -29,6 +29,7 @@ PATH_SAMPLES = (4096, 1024, 256)
 # first number in all, but at least the second each.
 _SORTED, _FEWEST_SAMPLES = 4 * 10**6, 40
 MOST_POINTS, MOST_PERIODS = 10**7, 10**9
+_LEAST_SHARE = 1e-4  # of a period, whose steps the kernels must still tell apart
 # The points at which the step is chosen and checked lie on a grid with this many along each axis.
 _SCOUTED = (1, 5, 3, 2)
 # An unforced flow's run has about so many intervals, if nothing else decides their length.
@@ -37,6 +38,7 @@ _INTERVALS = 64
 # they only bound the records, and are at most the second, and the third in a whole run.
 _FEWEST_PIECES, _MOST_QUIET_PIECES, _MOST_QUIET_STEPS = 8, 64, 2**13
 _FEWEST_QUIET_PIECES = 4
+_STEPS_A_PERIOD = 100  # in the longest run that is allowed
 
 
 @dataclass(frozen=True)
@@ -167,6 +169,9 @@ def _check_lengths(problem: Problem, time: float, periods: np.ndarray) -> None:
     if (count := time / periods.min()) > MOST_PERIODS:
         cause = f"a run would have {count:.3g} periods, and the limit is {MOST_PERIODS:,}"
         raise SettingError(cause, SECTION, "time")
+    if (share := time / periods.max()) < _LEAST_SHARE:
+        cause = f"a run would last {share:.3g} periods, and the least is {_LEAST_SHARE:g}"
+        raise SettingError(cause, SECTION, "time")
     if problem.config.ensemble.transient >= time:
         raise SettingError(
             f"the transient leaves nothing of the time, {time:g}", SECTION, "transient"
@@ -181,6 +186,7 @@ def _pieces(problem: Problem, experiment: Experiment, periods: np.ndarray) -> in
         return min(max(fitting, _FEWEST_QUIET_PIECES), most)
     if step is None:
         return _FEWEST_PIECES if problem.model.period else 1
-    if (pieces := math.ceil(longest / step * (1 - 1e-9))) > MOST_PERIODS:
+    pieces = math.ceil(min(longest / step, 1e300) * (1 - 1e-9))
+    if max(pieces, experiment.time / step / _STEPS_A_PERIOD) > MOST_PERIODS:
         raise SettingError(f"a step of {step:g} is too short to get anywhere", SECTION, "step")
     return pieces

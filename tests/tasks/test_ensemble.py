@@ -170,6 +170,7 @@ ensemble:
         ("noise: {x: 0.1*normal}", "Write only the factor"),
         ("redraw: {x: normal}", "under noise"),
         ("redraw: {r: 2*r}", "no random number"),
+        ("redraw: {r: normal(1)}", "write mean + sd*normal"),
         ("redraw: {r: x*normal}", "depends on the state 'x'"),
         ("redraw: {T: 1 + uniform}", "the period follows T"),
         ("correlation: 0.5", "which has none"),

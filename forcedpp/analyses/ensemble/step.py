@@ -33,8 +33,9 @@ _ROUGH, _COSTLY = 0.05, 16
 _SIGNIFICANT = 3.0
 # An error that twice falls by less than this factor is not the step's.
 _STAGNANT = 1.2
-# The most halvings once the scouts have set out, and between two of their trials.
+# The most halvings once scouts last through a window, and between two of their trials.
 _MOST_HALVINGS, _MOST_AT_ONCE = 14, 3
+MOST_PIECES = 2**30  # a shorter step would be too near to what the kernels count as an instant
 # Differences of so many times the solver's tolerance are the solver's own.
 _SOLVERS_OWN = 3.0
 _OTHER_NOISE = 2**30  # is that of the runs whose numbers are this much higher
@@ -95,13 +96,14 @@ def choose_step(trial: Trial) -> Step:
     pieces = trial.pieces
     while trial.experiment.time / trial.points.periods.max() * pieces < trial.window:
         pieces *= 2
-    while _is_far_too_long(trial, pieces):
+    while pieces < MOST_PIECES and _is_far_too_long(trial, pieces):
         pieces *= 2
-    most, tried, scouting = pieces << _MOST_HALVINGS, list[Step](), None
+    most, tried, scouting = MOST_PIECES, list[Step](), None
     while True:
         # Once scouts have gone their way with a fair step, shorter ones are tried along that way.
         scouting = scouting.finer(pieces) if scouting and tried else _scouted(trial, pieces)
         found, lifetime = scouting.step(trial), float(np.median(scouting.lifetimes))
+        most = min(most, pieces << _MOST_HALVINGS) if lifetime >= trial.window else most
         tried += [found] * (lifetime >= trial.window and found.error < _ROUGH)
         if len(tried) >= 3 and all(a.error < _STAGNANT * b.error for a, b in pairwise(tried[-3:])):
             return tried[-3]
@@ -141,14 +143,21 @@ def _scouted(trial: Trial, pieces: int) -> _Scouting:
     shares = (np.arange(_WINDOWS) / _WINDOWS) ** 2
     copies = []
     for step in np.unique(first + (shares * max(steps - first - trial.window / 2, 0)).astype(int)):
-        scouts.advance(int(step) - scouts.step)
+        _advance_to(scouts, int(step))
         copies.append(scouts.copy())
-    scouts.advance(steps - scouts.step)
+    _advance_to(scouts, steps)
     # What ends at once says nothing of the step, and what lasts has lived long enough.
     lives = (scouts.clock - began) * pieces
-    lives = np.where(scouts.is_sound | (lives == 0), max(steps, trial.window), lives)
-    means = lives.reshape(len(trial.points.phases), -1).mean(axis=1)
+    lives = np.where(scouts.is_sound, max(steps, trial.window), lives)
+    lives = lives.reshape(len(trial.points.phases), -1)
+    counts = np.count_nonzero(lives, axis=1)
+    means = np.where(counts, lives.sum(axis=1) / np.maximum(counts, 1), trial.window)
     return _Scouting(copies, means, bool(scouts.is_sound.mean() <= _TRIMMED))
+
+
+def _advance_to(scouts: Runs, step: int) -> None:
+    while scouts.step < step and scouts.is_sound.any():
+        scouts.advance(min(step - scouts.step, _MOST_SCOUTED))
 
 
 def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = False) -> float:

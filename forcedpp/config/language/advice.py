@@ -13,9 +13,11 @@ _HABITS = {
     **dict.fromkeys(("ifelse", "where", "piecewise"), " Write if(condition, a, b)."),
     **dict.fromkeys(("inf", "Inf", "nan", "NaN"), " A value must be a finite number."),
     **dict.fromkeys(
-        ("rand", "randn", "random", "normal"), " Noise and random parameters go under ensemble."
+        ("rand", "randn", "random", "normal"),
+        " Randomness goes under ensemble.noise or ensemble.redraw.",
     ),
 }
+_DRAWS = {"normal": "mean + sd*normal", "uniform": "low + (high - low)*uniform"}
 _LAGGED = re.compile(r" ?\( ?t ?-")
 
 
@@ -32,6 +34,8 @@ def for_unknown_name(name: str, known: list[str]) -> str:
 
 
 def for_called_value(call: Syntax, text: str) -> str:
+    if call.text in _DRAWS:
+        return f" As a random number it has no arguments: write {_DRAWS[call.text]}."
     if _LAGGED.match(text, call.start + len(call.text)):
         return " Delays are not supported. In a map, give the last value a state of its own."
     return f" Write {call.text}*(...) for a product, or {call.text} alone for its value."

@@ -43,7 +43,7 @@ def test_the_time_to_leave_a_double_well():
 
     mean = 8 * quad(inner, -1, 0.5)[0]
     assert mean == pytest.approx(35.027, abs=5e-4)
-    section = {"noise": {"x": 0.5}, "until": {"over": "x > 0.5"}, "time": 1000, "runs": 40_000}
+    section = {"noise": {"x": 0.5}, "until": {"over": "x > 0.5"}, "time": 1e8, "runs": 40_000}
     found = ensemble({"x": "x - x^3"}, {"x": -1}, **section)
     assert has_mean(found["runs"]["time"], mean)
     assert found["ensemble"]["mean_time"] == pytest.approx([found["runs"]["time"].mean()])
