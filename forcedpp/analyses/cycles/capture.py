@@ -143,7 +143,12 @@ def refine(system: System, parameters: np.ndarray, cycles: Cycles) -> tuple[Cycl
         moved, is_farther = stepped(trial, residual)
     is_sound, doubt = (trial.radius < 1) & ~(is_far | is_farther), np.zeros(cycles.monodromy.shape)
     refined.take_in(rows, replace(trial, state=moved), is_sound)
-    put(doubt, rows[is_sound], taken(trial.monodromy - rough.monodromy, is_sound))
+    changes = trial.monodromy - rough.monodromy
+    if system.model.kind == "flow" and not is_sound.all():
+        # A matrix that the finer solver does not bear out may be all noise, as on a stiff cycle.
+        sizes = np.abs(rough.monodromy[~is_sound]).max(axis=(1, 2), keepdims=True)
+        doubt[rows[~is_sound]] = np.fmin(np.abs(changes[~is_sound]), sizes)
+    put(doubt, rows[is_sound], taken(changes, is_sound))
     return refined, doubt
 
 

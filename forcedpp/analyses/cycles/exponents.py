@@ -64,7 +64,7 @@ def cycle_exponents(
         by_qr, qr_errors = by_tangents(
             system, some.state, parameters[lost], some.period, some.duration, count, parting
         )
-        qr_errors += drift[lost]
+        qr_errors += np.log1p(drift[lost])
         better = qr_errors < errors[lost]
         logs[lost] = np.where(better, by_qr, logs[lost])
         errors[lost] = np.where(better, qr_errors, errors[lost])
@@ -130,6 +130,7 @@ def by_tangents(
     laps = np.fmin(-(-_QR_PERIODS // period), enough).astype(int)[:, None]
     is_return = system.section is not None
     length, tangents = laps[:, 0] * period, count
+    returning, given = system, (states, parameters)
     if is_return:
         states = off_events(system, states, parameters, duration)
         system, parameters = over_durations(system, parameters, duration)
@@ -147,7 +148,12 @@ def by_tangents(
         gaps = -np.diff(later, axis=1)
         mixed = np.pad(np.where(gaps * laps < _PARTED, gaps, 0.0), ((0, 0), (1, 1)))
         error = np.where(np.isneginf(later), 0.0, error + np.maximum(mixed[:, 1:], mixed[:, :-1]))
-        error[~closes(system, states, orbits.states - states)] = np.inf
+        (left,) = np.nonzero(~closes(system, states, orbits.states - states))
+        if is_return and len(left):  # on a fast stretch, a slight shift of phase goes far
+            points, values = (each[left] for each in given)
+            returned = returning.advance(orbits.states[left], values, period[left]).states
+            left = left[~closes(returning, points, returned - points)]
+        error[left] = np.inf
     if not is_return:
         return later, error
     if system.dimension == 1:  # all orbits leave an event on a line from one point

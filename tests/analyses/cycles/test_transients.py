@@ -205,7 +205,7 @@ def test_a_complex_pair_that_turns_by_a_right_angle_in_a_leg_has_one_exponent():
     same([found["lyapunov_1"], found["lyapunov_2"], -1 / found["damping_time"]], -1 / 3, 1e-5)
 
 
-def test_a_relaxation_cycle_has_its_damping_time_or_none():
+def test_a_relaxation_cycle_has_its_damping_time():
     equations = {"x": "y", "y": "m*(1 - x^2)*y - x"}
     found = swept(inline("flow", equations, {"x": 2, "y": 0}, {"m": 1}), "m", [10, 1000])
 
@@ -215,7 +215,9 @@ def test_a_relaxation_cycle_has_its_damping_time_or_none():
     lap, start = found["time_period"][0], [found["x"][0], found["y"][0], 0]
     divergence = solve_ivp(rates, (0, lap), start, "DOP853", rtol=1e-10, atol=1e-10).y[2, -1]
     same(found["damping_time"][0], -lap / divergence)
-    assert not found["damping_time"][1] > 1e-3
+    # Along the slow branches of the limit, the mean of m (1 - x^2) has a closed form.
+    exponent = -1000 * (0.75 + np.log(2)) / (1.5 - np.log(2))
+    assert found["damping_time"][1] == pytest.approx(-1 / exponent, rel=2e-3)
 
 
 def test_a_points_bits_do_not_depend_on_the_others():
