@@ -214,3 +214,19 @@ def test_transients_can_be_left_out(fpp, exported):
     whole, bare = exported("sweep", "whole.h5"), exported("sweep")
     assert whole.keys() - bare.keys() == {"damping_time", "transient_period", "transient_kind"}
     assert (bare["lyapunov_1"] == whole["lyapunov_1"]).all()
+
+
+def test_a_forced_disease_dies_out_beside_a_conserved_sum(fpp, exported):
+    config = """
+model:
+  kind: flow
+  equations: {S: R/2 - beta*S*I, I: beta*S*I - 30*I, R: 30*I - R/2}
+  start: {S: 0.9, I: 0.01, R: 0.09}
+period: 1
+force: {beta: beta*(1 + 0.2*cos(2*pi*t))}
+vary: {beta: {values: [20, 29, 31]}}
+"""
+    fpp("sweep", config=config)
+    found = exported("sweep")
+    assert set(found["regime"]) == {"periodic"} and found["S"][:2] == pytest.approx(1)
+    assert found["I_extinct"].tolist() == [True, True, False]

@@ -35,6 +35,7 @@ from forcedpp.analyses.classification.verdicts import (
 from forcedpp.analyses.classification.windows import Observed, parts_of, run_window
 from forcedpp.analyses.cycles.capture import Candidates, Cycles, settle
 from forcedpp.analyses.cycles.exponents import solver_error
+from forcedpp.analyses.cycles.spectrum import neutral_band, sides_of
 from forcedpp.analyses.phase_space.envelope import CRESTS, Envelope
 from forcedpp.analyses.phase_space.faces import off_the_floor
 from forcedpp.analyses.phase_space.metric import wrapped
@@ -280,11 +281,13 @@ class Classifier:
             fading &= system.populations & (orbits.logarithmic | ~envelope.was_negative)
         scale = envelope.scale(system, states)
         candidates = Candidates(system, states, copied(orbits.parameters), scale, fading)
-        if accept_exact and orbits.logarithmic.any():
-            # A population too small for a double seems to repeat exactly, even while it invades.
-            sunk = sunk | (orbits.logarithmic & (own == 0) & (orbits.rows["sign"] != 0))
-        cycles = settle(candidates, leg.lag[rows], accept_exact & ~any_in_row(sunk))
-        found = cycles.period > 0
+        # A population too small for a double seems to repeat exactly, even while it invades. One
+        # that fades counts as gone, unless the cycle repels: past a saddle it could come back.
+        is_lost = orbits.logarithmic & (own == 0) & (orbits.rows["sign"] != 0)
+        is_seen = ~any_in_row(sunk | (is_lost & ~fading))
+        cycles = settle(candidates, leg.lag[rows], accept_exact & is_seen)
+        repels = sides_of(cycles.radius, neutral_band(system)) > 0
+        found = (cycles.period > 0) & ~(repels & any_in_row(is_lost))
         if schedule.extend == 0 and not schedule.literal:
             # Then the cycle may stand only for samples that lie on it.
             laps = max(schedule.transient - self.elapsed, 0) / np.maximum(cycles.period, 1)
