@@ -140,50 +140,68 @@ def shares_of_runs(
 
 
 def follow(job: Job) -> list[Share]:
-    experiment, schedule, wishes = job.experiment, job.schedule, job.wishes
-    runs = experiment.start(job.points, np.arange(job.first, job.last), schedule.pieces)
-    places, totals = (
-        np.arange(len(runs)).reshape(-1, job.last - job.first),
-        list(experiment.system.model.tallies),
-    )
-    first, kept = runs.rows["values"].copy(), places[:, : max(wishes.paths - job.first, 0)]
-    paths = Series(kept.ravel(), first, schedule.path_stride, schedule.steps)
-    strides, observers = [schedule.path_stride] * bool(kept.size), [paths.see] * bool(kept.size)
-    samples = spectra = None
-    if schedule.sample_stride:
-        samples = Series(places.ravel(), _if_sound(runs), schedule.sample_stride, schedule.steps)
-        strides, observers = [*strides, samples.stride], [*observers, samples.see]
-    if schedule.segment and job.first < SPECTRUM_RUNS:
-        settings = schedule.spectrum_stride, schedule.segment, schedule.after
-        own = places[:, : SPECTRUM_RUNS - job.first]
-        spectra = Spectra(experiment.system, own, first.shape[1], *settings)
-        strides, observers = [*strides, spectra.stride], [*observers, spectra.see]
-    watchers = _watchers(job, places, kept.shape[1], _if_sound(runs))
-    strides += [schedule.pieces] * bool(watchers)
+    runs = job.experiment.start(job.points, np.arange(job.first, job.last), job.schedule.pieces)
+    observers = _Observers(job, runs)
     runs = runs.refined() if job.is_refined else runs
-    for block in _blocks(runs, schedule, math.gcd(*strides)):
-        for see in (*observers, *(watcher.see for watcher in watchers)):
-            see(block)
-    endings, count = Endings.of(experiment, job.points, runs), len(places)
-    sampled = samples.finished(_if_sound(runs), totals) if samples else None
-    whole = paths.finished(endings.values, totals).reshape(*kept.shape, *paths.values.shape[1:])
-    nodes = max(math.ceil(wishes.nodes * places.shape[1] / wishes.runs), _FEWEST_NODES)
-    offset, powers = (
-        (0.5 + _GOLDEN * job.first / places.shape[1]) % 1,
-        spectra and spectra.finished(),
-    )
-    return [
-        Share(
-            endings[places[k]],
-            None
-            if sampled is None
-            else Sketch.of(sampled[places[k, 0] : places[k, -1] + 1], nodes, offset),
-            whole[k],
-            powers[k] if powers else None,
-            watchers[k].finished() if watchers else None,
-        )
-        for k in range(count)
-    ]
+    for block in _blocks(runs, job.schedule, observers.stride):
+        observers.see(block)
+    return observers.shares(runs)
+
+
+class _Observers:
+    """All that a job keeps of its runs on their way. `places` has a row of them for each point."""
+
+    def __init__(self, job: Job, runs: Runs) -> None:
+        self.job, schedule, first = job, job.schedule, runs.rows["values"]
+        self.places = places = np.arange(len(runs)).reshape(-1, job.last - job.first)
+        self.kept = places[:, : max(job.wishes.paths - job.first, 0)]
+        self.paths = Series(self.kept.ravel(), first, schedule.path_stride, schedule.steps)
+        self.samples = self.spectra = None
+        if stride := schedule.sample_stride:
+            self.samples = Series(places.ravel(), _if_sound(runs), stride, schedule.steps)
+        if schedule.segment and job.first < SPECTRUM_RUNS:
+            own = places[:, : SPECTRUM_RUNS - job.first]
+            settings = schedule.spectrum_stride, schedule.segment, schedule.after
+            self.spectra = Spectra(job.experiment.system, own, first.shape[1], *settings)
+        self.watchers = _watchers(job, places, self.kept.shape[1], _if_sound(runs))
+        samplers = (self.paths if self.kept.size else None, self.samples, self.spectra)
+        self.samplers = [each for each in samplers if each]
+
+    @property
+    def stride(self) -> int:
+        """The steps between the records that serve them all, or 0 if none are needed."""
+        looks = self.job.schedule.pieces if self.watchers else 0
+        return math.gcd(looks, *(each.stride for each in self.samplers))
+
+    def see(self, block: Block) -> None:
+        for each in (*self.samplers, *self.watchers):
+            each.see(block)
+
+    def shares(self, runs: Runs) -> list[Share]:
+        job, totals = self.job, list(self.job.experiment.system.model.tallies)
+        endings = Endings.of(job.experiment, job.points, runs)
+        paths = self.paths.finished(endings.values, totals)
+        paths = paths.reshape(*self.kept.shape, *paths.shape[1:])
+        sketches, powers = self._sketches(runs, totals), self.spectra and self.spectra.finished()
+        return [
+            Share(
+                endings[own],
+                sketches[k] if sketches else None,
+                paths[k],
+                powers[k] if powers else None,
+                self.watchers[k].finished() if self.watchers else None,
+            )
+            for k, own in enumerate(self.places)
+        ]
+
+    def _sketches(self, runs: Runs, totals: list[int]) -> list[Sketch]:
+        if not self.samples:
+            return []
+        wishes, (points, count) = self.job.wishes, self.places.shape
+        nodes = max(math.ceil(wishes.nodes * count / wishes.runs), _FEWEST_NODES)
+        offset = (0.5 + _GOLDEN * self.job.first / count) % 1
+        samples = self.samples.finished(_if_sound(runs), totals)
+        return [Sketch.of(own, nodes, offset) for own in np.split(samples, points)]
 
 
 def _if_sound(runs: Runs) -> np.ndarray:

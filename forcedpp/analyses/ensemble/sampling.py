@@ -33,10 +33,12 @@ class Block:
 
 
 def gains(values: np.ndarray, totals: list[int], before: np.ndarray | float = 0.0) -> np.ndarray:
-    """Make each running total into what it has gained since the record before, in place."""
+    """Make each running total into what it has gained since its last record, in place."""
     sums = values[:, totals]
-    first = np.broadcast_to(before, sums.shape[:2])[..., None]
-    values[:, totals] = sums - np.nan_to_num(np.concatenate([first, sums[..., :-1]], axis=2))
+    first = np.nan_to_num(np.broadcast_to(before, sums.shape[:2]))[..., None]
+    earlier = np.concatenate([first, sums[..., :-1]], axis=2)
+    latest = np.maximum.accumulate(~np.isnan(earlier) * np.arange(sums.shape[2]), axis=2)
+    values[:, totals] = sums - np.take_along_axis(earlier, latest, axis=2)
     return values
 
 

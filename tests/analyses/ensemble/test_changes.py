@@ -111,6 +111,14 @@ def test_a_forced_map_redraws_once_a_period_and_counts_its_steps():
     assert (ensemble({"x": "x + a"}, {"x": 0}, "map", beside, **section)["runs"]["time"] == 3).all()
 
 
+def test_the_totals_along_a_path_add_up_to_that_of_its_run():
+    beside = {"outputs": {"distance": {"total": "1"}}}
+    found = ensemble({"x": "1"}, {"x": 0}, "flow", beside, until={"far": "x > 3.21"}, time=10)
+    assert [*found["runs"]["distance"], found["paths"]["distance"].sum()] == pytest.approx(
+        [3.21] * 2
+    )
+
+
 def test_a_parameter_called_normal_keeps_its_meaning():
     section = {"redraw": {"a": "normal + uniform"}, "time": 1, "runs": 1000}
     beside = {"parameters": {"a": 0, "normal": 7}}
