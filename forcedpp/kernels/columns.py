@@ -5,7 +5,9 @@ states make them. These give the same results.
 """
 
 import math
-from typing import Self
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -87,3 +89,12 @@ class Columns:
         if len(rows := numbers(rows)):
             for name, values in columns.items():
                 put(getattr(self, name), rows, values)
+
+
+Table = TypeVar("Table", bound=Columns)
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    names = [field.name for field in fields(tables[0])]  # type: ignore[arg-type]
+    columns = {name: np.concatenate([getattr(each, name) for each in tables]) for name in names}
+    return type(tables[0])(**columns)

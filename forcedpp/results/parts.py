@@ -1,6 +1,6 @@
 """What an analysis hands to the writer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +18,22 @@ class Labels:
 
 
 Column = np.ndarray | Labels  # of floats, integers, booleans or strings
+
+
+def array_of(column: Column) -> np.ndarray:
+    """Return a column's values; labels come as their codes."""
+    return column.codes if isinstance(column, Labels) else column
+
+
+def stacked(
+    tables: Sequence[Mapping[str, Column]], order: np.ndarray | slice = slice(None)
+) -> dict[str, Column]:
+    """Return the rows of tables that have the same columns, one after another or in this order."""
+    columns: dict[str, Column] = {}
+    for name, first in tables[0].items():
+        values = np.concatenate([array_of(table[name]) for table in tables])[order]
+        columns[name] = Labels(values, first.names) if isinstance(first, Labels) else values
+    return columns
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from forcedpp.results.layout import (
     dataset_name,
     distinct,
 )
-from forcedpp.results.parts import Column, Labels, Rows, Tile
+from forcedpp.results.parts import Column, Labels, Rows, Tile, array_of
 
 CHUNK_POINTS = 2**14  # large enough to index cheaply, small enough to read a part quickly
 LEAST_CHUNK_ROWS = 2**7  # a table that starts empty may still grow long
@@ -189,13 +189,13 @@ def _layout(first: Rows | Tile, taken: set[str]) -> Layout:
             kind = "text" if axis and isinstance(column, Labels) else _kind(column)
             entries.append(Entry(name, own, axis, kind, header, dataset))
             if axis:
-                shape.append(len(column.codes if isinstance(column, Labels) else column))
+                shape.append(len(array_of(column)))
     return Layout(shape or [0], entries, masked=isinstance(first, Tile))
 
 
 def _shape(instalment: Rows | Tile) -> tuple[int, ...]:
     column = next(iter({**instalment.named, **instalment.own}.values()))
-    return np.shape(column.codes if isinstance(column, Labels) else column)
+    return np.shape(array_of(column))
 
 
 def _kind(column: Column) -> Kind:

@@ -8,13 +8,15 @@ from forcedpp.analyses.continuation.bifurcations.records import Curve
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.cycles.mode_sampling import Laps
 from forcedpp.analyses.cycles.transients import Transients, of_cycles, of_equilibria
+from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Column
 from forcedpp.tasks.transient_columns import transient_columns
 
 
 def branch_transients(study: Study, branches: Sequence[Curve]) -> dict[str, Column]:
     """Return columns with a row for each point of each branch."""
-    return transient_columns(Transients.joined([_along(study, branch) for branch in branches]))
+    found = [_along(study, branch) for branch in branches]
+    return transient_columns(joined(found) if found else Transients.none(0))
 
 
 def _along(study: Study, branch: Curve) -> Transients:

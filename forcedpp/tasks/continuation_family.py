@@ -16,7 +16,7 @@ from forcedpp.analyses.jobs import Job, Result, Runner
 from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
 from forcedpp.errors import InputError, SettingError
-from forcedpp.results.parts import Column, Part, Rows
+from forcedpp.results.parts import Column, Part, Rows, stacked
 
 # One picture can't tell more apart.
 MOST_MEMBERS = 12
@@ -145,18 +145,12 @@ def _stacked(pieces: Sequence[Rows]) -> Rows:
     """A member may lack a column, as where a state is an angle at one value alone."""
     lengths = [len(np.asarray(next(iter(rows.named.values())))) for rows in pieces]
 
-    def stacked(groups: Sequence[Mapping[str, Column]]) -> dict[str, Column]:
-        return {
-            name: np.concatenate(
-                [
-                    np.asarray(group.get(name, np.full(length, np.nan)))
-                    for group, length in zip(groups, lengths, strict=True)
-                ]
-            )
-            for name in dict.fromkeys(name for group in groups for name in group)
-        }
+    def whole(tables: Sequence[Mapping[str, Column]]) -> dict[str, Column]:
+        names = dict.fromkeys(name for table in tables for name in table)
+        blanks = [dict.fromkeys(names, np.full(length, np.nan)) for length in lengths]
+        return stacked([{**blank, **table} for blank, table in zip(blanks, tables, strict=True)])
 
-    return Rows(stacked([rows.named for rows in pieces]), stacked([rows.own for rows in pieces]))
+    return Rows(whole([rows.named for rows in pieces]), whole([rows.own for rows in pieces]))
 
 
 def _summary(name: str, notes: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

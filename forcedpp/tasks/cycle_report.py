@@ -9,6 +9,7 @@ from forcedpp.analyses.cycles.search import Finding
 from forcedpp.analyses.cycles.transients import Transients
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
+from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state, ranges_of
@@ -45,7 +46,7 @@ def period_part(
         "cycle_points": _points(problem, finding, entries, first),
         "cycle_search": Rows({}, {k: np.array([v]) for k, v in _record(finding).items()}),
     }
-    lines = _lines(problem, region, findings, Transients.joined(transients))
+    lines = _lines(problem, region, findings, joined(transients))
     return Part(tables, _summary(problem, region, findings), lines)
 
 

@@ -14,7 +14,7 @@ from forcedpp.analyses.ensemble.survival import Survival, wilson
 from forcedpp.analyses.ensemble.switching import Switching
 from forcedpp.kernels.status import Status
 from forcedpp.results.layout import distinct, start_column
-from forcedpp.results.parts import Column, Labels, Rows, Tile
+from forcedpp.results.parts import Labels, Rows, Tile, array_of, stacked
 from forcedpp.tasks.ensemble_settings import Plan
 from forcedpp.tasks.places import variables
 from forcedpp.tasks.verdict_columns import STOPS
@@ -81,12 +81,15 @@ class Tables:
         found: dict[str, list[Rows]] = {}
         for findings in group:
             for name, named, own in self._at_point(findings):
-                count = len(_array(next(iter(own.values()))))
+                count = len(array_of(next(iter(own.values()))))
                 values = self.plan.coordinates[findings.point]
                 varied = {k: np.full(count, v) for k, v in zip(self.varied, values, strict=True)}
                 rows = Rows(varied | named, {"point": np.full(count, findings.point)} | own)
                 found.setdefault(name, []).append(rows)
-        return {name: _stacked(parts) for name, parts in found.items()}
+        return {
+            name: Rows(stacked([p.named for p in parts]), stacked([p.own for p in parts]))
+            for name, parts in found.items()
+        }
 
     def _at_point(self, findings: Findings) -> Iterator[tuple[str, Columns, Columns]]:
         endings, switching = findings.endings, findings.switching
@@ -246,18 +249,3 @@ class Tables:
                 {},
                 own | {"share": (found.occupancy[:, looks] / running[looks]).T.ravel()},
             )
-
-
-def _array(column: Column) -> np.ndarray:
-    return column.codes if isinstance(column, Labels) else column
-
-
-def _stacked(parts: Sequence[Rows]) -> Rows:
-    def joined(columns: Sequence[Mapping[str, Column]]) -> dict[str, Column]:
-        found: dict[str, Column] = {}
-        for name, first in columns[0].items():
-            whole = np.concatenate([_array(each[name]) for each in columns])
-            found[name] = Labels(whole, first.names) if isinstance(first, Labels) else whole
-        return found
-
-    return Rows(joined([part.named for part in parts]), joined([part.own for part in parts]))

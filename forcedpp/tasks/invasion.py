@@ -6,10 +6,11 @@ from functools import partial
 from itertools import compress
 from math import ceil, prod
 
-from forcedpp.analyses.invasion.survey import find_residents, joined, measure_growth
+from forcedpp.analyses.invasion.survey import find_residents, measure_growth
 from forcedpp.analyses.invasion.thresholds import locate, numbered
 from forcedpp.analyses.jobs import Runner
 from forcedpp.config.problem import Problem
+from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Part
 from forcedpp.tasks.estimates import (
     LEAST_FILE_SIZE,

@@ -9,7 +9,7 @@ import numpy as np
 from forcedpp.analyses.classification.verdicts import Verdicts
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.sections.sweep import SweepSection
-from forcedpp.results.parts import Column, Labels
+from forcedpp.results.parts import Column, array_of, stacked
 from forcedpp.tasks.verdict_columns import last_values, verdict_columns
 
 
@@ -45,7 +45,7 @@ class Points:
 
     def __getitem__(self, name: str) -> np.ndarray:
         """Return one of the table's own columns; labels come as their codes."""
-        return _values(self.own[name])
+        return array_of(self.own[name])
 
 
 def merged(shares: Sequence[tuple[np.ndarray, Points]]) -> Points:
@@ -53,27 +53,15 @@ def merged(shares: Sequence[tuple[np.ndarray, Points]]) -> Points:
     if len(shares) == 1:
         return shares[0][1]
     order = np.argsort(np.concatenate([positions for positions, _ in shares]))
-
-    def joined(tables: list[dict[str, Column]]) -> dict[str, Column]:
-        columns: dict[str, Column] = {}
-        for name, first in tables[0].items():
-            values = np.concatenate([_values(table[name]) for table in tables])[order]
-            columns[name] = Labels(values, first.names) if isinstance(first, Labels) else values
-        return columns
-
     samples = [points.samples for _, points in shares]
     point = np.concatenate([positions[points.samples.point] for positions, points in shares])
     rows = np.argsort(point, kind="stable")
     return Points(
-        joined([points.states for _, points in shares]),
-        joined([points.own for _, points in shares]),
+        stacked([points.states for _, points in shares], order),
+        stacked([points.own for _, points in shares], order),
         Samples(
             point[rows],
             np.concatenate([each.sample for each in samples])[rows],
             np.concatenate([each.states for each in samples])[rows],
         ),
     )
-
-
-def _values(column: Column) -> np.ndarray:
-    return column.codes if isinstance(column, Labels) else column

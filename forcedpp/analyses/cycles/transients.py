@@ -8,7 +8,7 @@ the exponent. A limit cycle's phase and a conserved sum never return, and are no
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -67,11 +67,6 @@ class Transients(Columns):
     @classmethod
     def none(cls, count: int) -> Transients:
         return cls(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, np.int8))
-
-    @classmethod
-    def joined(cls, parts: Sequence[Transients]) -> Transients:
-        columns = zip(*(vars(part).values() for part in (cls.none(0), *parts)), strict=True)
-        return cls(*map(np.concatenate, columns))
 
 
 def of_equilibria(

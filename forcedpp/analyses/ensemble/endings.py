@@ -1,6 +1,5 @@
 """How runs ended."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +35,3 @@ class Endings(Columns):
         time = np.rint(time) if experiment.system.model.kind == "map" else time
         time = np.where(runs.is_sound, experiment.time, np.clip(time, 0, experiment.time))
         return cls(outcome.astype(np.int8), status, time, rows["values"].copy())
-
-    @classmethod
-    def joined(cls, parts: Sequence["Endings"]) -> "Endings":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))

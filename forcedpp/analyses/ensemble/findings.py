@@ -22,6 +22,7 @@ from forcedpp.analyses.ensemble.quantiles import Distribution
 from forcedpp.analyses.ensemble.sampling import Power
 from forcedpp.analyses.ensemble.switching import Switching
 from forcedpp.analyses.jobs import Runner
+from forcedpp.kernels.columns import joined
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Findings:
         return cls(
             point,
             schedule,
-            Endings.joined([each.endings for each in shares]),
+            joined([each.endings for each in shares]),
             Distribution.of(sketches, levels) if sketches else None,
             np.concatenate([each.paths for each in shares]),
             power,

@@ -6,11 +6,10 @@ seasonality, one serves every point.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,10 +18,8 @@ from forcedpp.analyses.invasion.reproduction import Numbers, reproduction_number
 from forcedpp.analyses.invasion.residents import APERIODIC, Residents, Search
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.sweeping.grid import tile_size
-from forcedpp.kernels.columns import Columns, shares_of
+from forcedpp.kernels.columns import joined, shares_of
 from forcedpp.model.definition import Axis, points_on
-
-Table = TypeVar("Table", bound=Columns)
 
 # The periods of one pass over a job's residents. R0 takes about ten passes, and then a second.
 _PERIODS_A_JOB = {"flow": 4096, "map": 2**20}
@@ -56,12 +53,6 @@ class Invasion:
         for k, axis in enumerate(self.axes):
             coordinates[:, k] = axis.values[indices[:, k]]
         return points_on(self.search.model, self.axes, coordinates)[1]
-
-
-def joined(tables: Sequence[Table]) -> Table:
-    names = [field.name for field in fields(tables[0])]  # type: ignore[arg-type]
-    columns = {name: np.concatenate([getattr(each, name) for each in tables]) for name in names}
-    return type(tables[0])(**columns)
 
 
 def find_residents(invasion: Invasion, runner: Runner) -> tuple[Residents, np.ndarray]:

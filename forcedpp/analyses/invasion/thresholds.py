@@ -14,9 +14,9 @@ from forcedpp.analyses.cycles.capture import finer
 from forcedpp.analyses.invasion.growth import Rates
 from forcedpp.analyses.invasion.residents import Residents
 from forcedpp.analyses.invasion.roots import Probes, zeros
-from forcedpp.analyses.invasion.survey import Invasion, joined, shares_by_cost
+from forcedpp.analyses.invasion.survey import Invasion, shares_by_cost
 from forcedpp.analyses.jobs import Runner
-from forcedpp.kernels.columns import Columns
+from forcedpp.kernels.columns import Columns, joined
 
 
 @dataclass(frozen=True)
