@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.faces import amounts_and_mortals
+from forcedpp.analyses.phase_space.faces import amounts_and_mortals, may_be_populations
 from forcedpp.config.building import Builder
 from forcedpp.config.changes import Changes, changes_of, require_fixed_period
 from forcedpp.config.ensemble_formulas import EnsembleFormulas
@@ -136,8 +136,7 @@ def _with_signs(system: System, starts: np.ndarray, parameters: np.ndarray) -> S
     assert system.scales
     with np.errstate(all="ignore"):
         amounts, mortal = amounts_and_mortals(system, parameters, starts.min(axis=0) < 0)
-    if system.model.region:  # one that reaches below 0 says that its state is no population
-        amounts &= np.array(system.model.region)[:, 0] >= 0
+    amounts &= may_be_populations(system)
     scales = replace(system.scales, amounts=tuple(amounts.tolist()), mortal=tuple(mortal.tolist()))
     return replace(system, scales=scales)
 

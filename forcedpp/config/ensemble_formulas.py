@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from forcedpp.config.document import Document
 from forcedpp.config.language.scope import Formula
@@ -85,25 +86,22 @@ def _sources(section: EnsembleSection, document: Document) -> list[dict[str, For
     """They stand in the order of their first mention, which decides their random numbers."""
     sources: dict[object, dict[str, Formula]] = {}
     for name, entry in section.noise.items():
-        terms: dict[tuple[str | int, ...], float | str]
-        if isinstance(entry, dict):
-            terms = {(shared,): value for shared, value in entry.items()}
-        else:
-            terms = (
-                {(k,): v for k, v in enumerate(entry)} if isinstance(entry, list) else {(): entry}
-            )
-        if not terms:
-            raise InputError(
-                f"the noise of {name} is empty.", document.place(SECTION, "noise", name)
-            )
+        key = (SECTION, "noise", name)
+        if not (terms := _terms(entry)):
+            raise InputError(f"the noise of {name} is empty.", document.place(*key))
         for below, value in terms.items():
-            formula = formula_at(
-                document, (SECTION, "noise", name, *below), value, f"the noise of {name}"
-            )
-            sources.setdefault(below if isinstance(entry, dict) else (name, below), {})[name] = (
-                formula
-            )
+            source = sources.setdefault(below if isinstance(entry, dict) else (name, below), {})
+            source[name] = formula_at(document, (*key, *below), value, f"the noise of {name}")
     return list(sources.values())
+
+
+def _terms(entry: Any) -> dict[tuple[str | int, ...], float | str]:
+    """Return the terms of a state's noise, each by the keys that lead to it from the state's."""
+    if isinstance(entry, dict):
+        return {(shared,): value for shared, value in entry.items()}
+    if isinstance(entry, list):
+        return {(k,): value for k, value in enumerate(entry)}
+    return {(): entry}
 
 
 def _refuse_random_numbers(sources: list[dict[str, Formula]], statement: Statement) -> None:

@@ -99,6 +99,10 @@ def stored(value: float | str) -> float | str:
 
 # A number, or text in the model's names.
 Expression = Annotated[float | str, PlainValidator(_expression, json_schema_input_type=float | str)]
+# The same, where a section stores it.
+StoredExpression = Annotated[Expression, PlainSerializer(stored)]
+# For a mapping whose key may stand with nothing under it.
+MayBeEmpty = BeforeValidator(lambda value: {} if value is None else value)
 # A number, or text that needs no names but pi: 0.5, "0.5" and 2*pi.
 Number = Annotated[float, BeforeValidator(_number, json_schema_input_type=float | str)]
 # The same where it can be, and otherwise text in the model's names.
@@ -156,3 +160,15 @@ class Section(BaseModel):
         annotation = cls.model_fields[info.field_name or ""].annotation
         is_count = annotation is int or get_args(annotation) == (int, type(None))
         return _count(value) if is_count else value
+
+
+def stored_entry(value: Any) -> Any:
+    """Return an expression as it is stored, or an entry that is made of expressions."""
+    if isinstance(value, Section):
+        value = {
+            field.alias or key: getattr(value, key)
+            for key, field in type(value).model_fields.items()
+        }
+    if isinstance(value, dict):
+        return {key: stored_entry(each) for key, each in value.items() if each is not None}
+    return [stored_entry(each) for each in value] if isinstance(value, list) else stored(value)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, GetPydanticSchema, TypeAdapter
 from pydantic_core.core_schema import no_info_plain_validator_function
 
-from forcedpp.config.fields import Expression, Section
+from forcedpp.config.fields import Expression, MayBeEmpty, Section
 from forcedpp.config.limits import MOST_AXES, MOST_AXIS_POINTS, MOST_STATES
 from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.config.sections.continuation import ContinuationSection
@@ -44,9 +44,8 @@ def _pair(value: Any) -> Any:
     return value
 
 
-_MayBeEmpty = BeforeValidator(lambda value: {} if value is None else value)
 _Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
-Expressions = Annotated[dict[str, Expression], _MayBeEmpty]
+Expressions = Annotated[dict[str, Expression], MayBeEmpty]
 Interval = Annotated[tuple[Expression, Expression], BeforeValidator(_pair)]
 
 
@@ -63,15 +62,15 @@ class Circumstances(Section):
     """Parameters that change with t. On the right, names mean the unforced values."""
     start: Expressions = {}
     """The value of each state at t = 0."""
-    region: Annotated[dict[str, Interval], _MayBeEmpty] = {}
+    region: Annotated[dict[str, Interval], MayBeEmpty] = {}
     """[low, high] for each state: where searches look. Estimated from orbits if left out."""
     angles: Expressions = {}
     """States on a circle, each with the length of a turn, or `none`. Inferred if left out."""
     events: Events = []
     """Resets of states. Those beside the model come after the model's own."""
-    data: Annotated[dict[str, SeriesEntry], _MayBeEmpty] = {}
+    data: Annotated[dict[str, SeriesEntry], MayBeEmpty] = {}
     """Functions of time from tables of values, each used by its bare name."""
-    outputs: Annotated[dict[str, OutputEntry], _MayBeEmpty] = {}
+    outputs: Annotated[dict[str, OutputEntry], MayBeEmpty] = {}
     """What is reported beside the states: a formula, or {total: formula} over each period."""
 
 
@@ -132,7 +131,7 @@ class Config(Circumstances):
     vary: Annotated[
         dict[str, Annotated[Range, BeforeValidator(_range)]],
         Field(max_length=MOST_AXES),
-        _MayBeEmpty,
+        MayBeEmpty,
     ] = {}
     """Parameters, or states for their start values. The first is the horizontal axis."""
     solver: SolverSection = _defaults(SolverSection)

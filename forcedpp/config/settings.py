@@ -3,7 +3,7 @@
 from typing import Any
 
 from forcedpp.config.building import Builder
-from forcedpp.config.fields import Section, stored
+from forcedpp.config.fields import stored, stored_entry
 from forcedpp.config.schema import Config
 from forcedpp.model.definition import Axis, Model
 
@@ -11,6 +11,8 @@ _ON_THE_GRID = ("sweep", "cycles", "attractors", "invasion", "ensemble", "tabula
 _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
 _WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "ensemble", "tabulate")
+# These are left out while they have their defaults, so that the results of earlier versions stand.
+_LATER_KEYS = {"continue": ("sensitivity",), "sweep": ("damping",)}
 TIMED_LENGTHS = ("transient", "keep")
 
 
@@ -36,11 +38,11 @@ def settings_of(
     if angles := config.model.angles | config.angles:
         settings["angles"] = _spelt(angles)
     if events := [*config.model.events, *config.events]:
-        settings["events"] = [_entry(event) for event in events]
+        settings["events"] = [stored_entry(event) for event in events]
     if builder.series:
         settings["data"] = {name: series.stored() for name, series in builder.series.items()}
     if (outputs := config.model.outputs | config.outputs) and command in _WITH_OUTPUTS:
-        settings["outputs"] = {name: _entry(output) for name, output in outputs.items()}
+        settings["outputs"] = {name: stored_entry(output) for name, output in outputs.items()}
     if model.region and command not in _WITHOUT_REGION:
         given = config.model.region | config.region
         settings["region"] = {name: list(map(stored, given[name])) for name in model.states}
@@ -51,11 +53,10 @@ def settings_of(
     settings["solver"] = config.solver.model_dump(mode="json", include=only)
     # An unforced flow's lengths default to multiples of its time scale, which no number here says.
     is_timed = model.is_unforced_flow and command in ("simulate", "sweep")
-    unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else None
-    if command == "continue" and not section.sensitivity:  # as earlier versions have stored it
-        unset = {"sensitivity"}
-    if command == "sweep" and section.damping:  # likewise
-        unset = {*(unset or ()), "damping"}
+    unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else set()
+    for key in _LATER_KEYS.get(command, ()):
+        if getattr(section, key) == type(section).model_fields[key].default:
+            unset.add(key)
     settings[command] = section.model_dump(mode="json", by_alias=True, exclude=unset)
     return settings
 
@@ -81,18 +82,6 @@ def _range(axis: Axis, config: Config, gridded: bool) -> dict[str, Any]:
         return {"values": axis.values.tolist(), "scale": span.scale}
     points = {"points": len(axis.values)} if gridded else {}
     return {"from": axis.low, "to": axis.high, **points, "scale": span.scale}
-
-
-def _entry(value: Any) -> Any:
-    """Return an expression as it is stored, or an entry that is made of expressions."""
-    if isinstance(value, Section):
-        value = {
-            field.alias or key: getattr(value, key)
-            for key, field in type(value).model_fields.items()
-        }
-    if isinstance(value, dict):
-        return {key: _entry(each) for key, each in value.items() if each is not None}
-    return [_entry(each) for each in value] if isinstance(value, list) else stored(value)
 
 
 def _spelt(expressions: dict[str, Any]) -> dict[str, Any]:

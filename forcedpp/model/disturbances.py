@@ -25,8 +25,13 @@ class Source:
     """One Wiener process, or for a map one standard normal number in each step."""
 
     amplitudes: tuple[Node, ...]  # one for each state
-    relative: tuple[Node | None, ...] = ()  # the amplitude over its state, where that is a factor
-    edges: tuple[Edge, ...] = ()
+    relative: tuple[Node | None, ...]  # the amplitude over its state, where that is a factor
+    edges: tuple[Edge, ...]
+
+    @property
+    def slopes(self) -> list[Node]:
+        """The amplitudes, each relative to its state where that is a factor."""
+        return [share or g for g, share in zip(self.amplitudes, self.relative, strict=True)]
 
 
 @dataclass(frozen=True)

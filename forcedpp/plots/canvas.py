@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from forcedpp.config.spelling import spelt_values
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.colours import Colours
@@ -252,7 +253,7 @@ class Canvas:
     def hold(self, values: Mapping[str, float]) -> None:
         """Say at which values the varied names are held that are on no axis."""
         self.held |= values
-        self.remark(", ".join(f"{name} = {value:.6g}" for name, value in values.items()))
+        self.remark(spelt_values(values))
 
     def window(self, axis: int, low: float, high: float) -> None:
         """Ask for these limits, such as a varied range. The user's own limits win."""

@@ -23,7 +23,7 @@ from forcedpp.analyses.phase_space.first_order import (
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.freeing import Freeing
 from forcedpp.config.problem import Problem
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, some_of
 from forcedpp.model.dependence import without_states
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.continuation_report import DOUBTFUL, named_point
@@ -174,15 +174,10 @@ def _about(name: str, rows: Sequence[Sensitivity]) -> Iterator[str]:
         for row in rows
         if abs(row.derivative) > 0 and (row.value == 0 or row.reason == AT_ZERO)
     ]
-    yield from (_some(each) for each in (ranked, bare) if each)
+    yield from (some_of(each, MOST_NAMED) for each in (ranked, bare) if each)
     if not ranked and not bare and any(np.isfinite(row.derivative) for row in rows):
         yield "To first order, no parameter moves it."
     for reason in Reason:
         names = [row.parameter for row in rows if row.reason == reason]
         if names and reason != Reason.FOLLOWS:
-            yield f"No derivative by {_some(names)}: {reason}."
-
-
-def _some(words: Sequence[str]) -> str:
-    more = f" and {len(words) - MOST_NAMED} more" if len(words) > MOST_NAMED else ""
-    return ", ".join(words[:MOST_NAMED]) + more
+            yield f"No derivative by {some_of(names, MOST_NAMED)}: {reason}."

@@ -9,6 +9,7 @@ from forcedpp.analyses.cycles.search import Finding
 from forcedpp.analyses.cycles.transients import Transients
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.config.problem import Problem
+from forcedpp.config.spelling import some_of
 from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.output_columns import OrbitRows
@@ -178,5 +179,4 @@ def _line(finding: Finding) -> str:
 
 
 def _listed(periods: list[int]) -> str:
-    more = f" and {len(periods) - MOST_LINES} more" * (len(periods) > MOST_LINES)
-    return ", ".join(map(str, periods[:MOST_LINES])) + more
+    return some_of(list(map(str, periods)), MOST_LINES)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -72,8 +73,9 @@ class Campaign:
     is_refined: bool = False
     lifetime: float = math.inf  # in steps
 
-    def groups(self) -> list[tuple[slice, Schedule, list[tuple[int, int]]]]:
-        """Return the points of each group of jobs, their schedule, and each job's runs."""
+    @cached_property
+    def _groups(self) -> list[tuple[slice, Schedule, list[tuple[int, int]]]]:
+        """The points of each group of jobs, their schedule, and each job's runs."""
         periods, groups = self.points.periods, []
         bounds = [0, *(1 + np.flatnonzero(np.diff(periods))).tolist(), len(periods)]
         for low, high in zip(bounds, bounds[1:], strict=False):
@@ -87,7 +89,7 @@ class Campaign:
         return groups
 
     def jobs(self) -> Iterator[Job]:
-        for chosen, schedule, runs in self.groups():
+        for chosen, schedule, runs in self._groups:
             job = Job(self.experiment, self.points[chosen], schedule, self.wishes, 0, 0)
             job = replace(job, basins=self.basins[chosen], is_refined=self.is_refined)
             yield from (replace(job, first=first, last=last) for first, last in runs)
@@ -96,9 +98,9 @@ class Campaign:
         self, runner: Runner, label: str, levels: Sequence[float] = ()
     ) -> Iterator[list[Findings]]:
         """Yield the findings at the points in their order, a group at a time."""
-        groups = self.groups()
-        results = runner.map(follow, self.jobs(), label, sum(len(runs) for *_, runs in groups))
-        for chosen, schedule, runs in groups:
+        count = sum(len(runs) for *_, runs in self._groups)
+        results = runner.map(follow, self.jobs(), label, count)
+        for chosen, schedule, runs in self._groups:
             columns = enumerate(zip(*islice(results, len(runs)), strict=True), chosen.start)
             yield [Findings.of(point, schedule, shares, levels) for point, shares in columns]
         next(results, None)

@@ -175,11 +175,13 @@ def _mirrored(
     return np.any(groups[commutes(-1) & ~commutes(2), 0], axis=0)
 
 
-def feasible(system: System, orbits: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """Tell for each orbit (..., points, n) whether no population is negative.
-
-    A region that reaches below 0 says that a state is no population.
-    """
+def may_be_populations(system: System) -> np.ndarray:
+    """A region that reaches below 0 says that a state is no population."""
     region = system.model.region
-    amounts = system.amounts & (np.array(region)[:, 0] >= 0 if region else True)
+    return np.array(region)[:, 0] >= 0 if region else np.ones(system.dimension, bool)
+
+
+def feasible(system: System, orbits: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Tell for each orbit (..., points, n) whether no population is negative."""
+    amounts = system.amounts & may_be_populations(system)
     return ~(amounts & (orbits < -_ROUNDING * scale)).any(axis=(-2, -1))

@@ -2,28 +2,28 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainSerializer, field_validator
+from pydantic import Field, PlainSerializer, field_validator
 
-from forcedpp.config.fields import Expression, Length, Number, Section, stored
+from forcedpp.config.fields import (
+    Expression,
+    Length,
+    MayBeEmpty,
+    Number,
+    Section,
+    StoredExpression,
+    stored_entry,
+)
 from forcedpp.config.limits import MOST_EVENTS
 
 MOST_RUNS = 10**8  # at each point; their outcomes and times are held in memory
 MOST_SAMPLES = 10**5
 MOST_PATHS = 1000
 
-_MayBeEmpty = BeforeValidator(lambda value: {} if value is None else value)
-_Formula = Annotated[Expression, PlainSerializer(stored)]
-_Formulas = Annotated[dict[str, _Formula], _MayBeEmpty]
-
-
-def _spelt(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _spelt(each) for key, each in value.items()}
-    return [*map(_spelt, value)] if isinstance(value, list) else stored(value)
-
-
-_Noise = Annotated[Expression | list[Expression] | dict[str, Expression], PlainSerializer(_spelt)]
-_Correlation = Annotated[Expression | dict[str, Expression], PlainSerializer(_spelt)]
+_Formulas = Annotated[dict[str, StoredExpression], MayBeEmpty]
+_Noise = Annotated[
+    Expression | list[Expression] | dict[str, Expression], PlainSerializer(stored_entry)
+]
+_Correlation = Annotated[Expression | dict[str, Expression], PlainSerializer(stored_entry)]
 
 
 class EnsembleSection(Section):
@@ -35,7 +35,7 @@ class EnsembleSection(Section):
     """The length of a run in model time: 100 periods or steps, or units of an unforced flow."""
     seed: int = Field(0, ge=0, lt=2**64)
     """Another number gives other runs."""
-    noise: Annotated[dict[str, _Noise], _MayBeEmpty] = {}
+    noise: Annotated[dict[str, _Noise], MayBeEmpty] = {}
     """A flow's state gains this times dW (Itô), and a map's times a standard normal number. A list
     gives independent terms, and {name: formula} terms that states share by their names."""
     redraw: _Formulas = {}
@@ -48,7 +48,7 @@ class EnsembleSection(Section):
     """Named conditions. A run stops at the first that holds."""
     attractor: int | None = Field(None, ge=1)
     """Runs start on the attractor of this number, from a census in the results file."""
-    phase: _Formula = 0.0
+    phase: StoredExpression = 0.0
     """The share of the period at which runs start. It may follow parameters."""
     interval: Number | None = Field(None, gt=0)
     """For an unforced flow, the time that stands for a period: 1 with `redraw`, or else chosen."""

@@ -1,10 +1,10 @@
 """Settings of `fpp invasion`."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, PlainSerializer, field_validator
+from pydantic import Field, field_validator
 
-from forcedpp.config.fields import Expression, Section, stored
+from forcedpp.config.fields import Section, StoredExpression
 from forcedpp.config.sections.attractors import MOST_PERIODS
 
 MOST_STARTS = 10**4  # all those of one point share a job
@@ -19,7 +19,7 @@ class InvasionSection(Section):
 
     states: list[str] = []
     """The group that is rare."""
-    new_cases: dict[str, Annotated[Expression, PlainSerializer(stored)]] = {}
+    new_cases: dict[str, StoredExpression] = {}
     """For some of the group, the terms of its equation or of its resets that count for R0."""
     starts: int | None = Field(None, ge=1, le=MOST_STARTS)
     """Starts at each point, the model's own among them, from which residents are sought: 128, or

@@ -55,7 +55,7 @@ class Course(ABC):
         pieces, stride = pack.whole_setting("pieces"), pack.setting("stride")
         self.written = program.variable(0.0)
         self.due = program.variable(((pack.setting("first_step") / stride).floor() + 1) * stride)
-        was_running = pack.present & self.is_sound()
+        was_running = self.is_sound()
         for lap in program.loop(first // pieces, (last + -1).at_least(first) // pieces + 1):
             with program.if_any(self.is_sound()):
                 self._enter(program.counted(lap))

@@ -136,8 +136,7 @@ class FlowCourse(Course):
         if source.edges:
             root = duration.sqrt()
             levels = self.evaluate([edge.level for edge in source.edges], time=time)
-            pairs = zip(source.amplitudes, source.relative, strict=True)
-            slopes = self.evaluate([share or g for g, share in pairs], time=time)
+            slopes = self.evaluate(source.slopes, time=time)
             deviations = [slope * root for slope in slopes]
 
             def move(number: Lanes) -> list[Lanes]:

@@ -34,9 +34,8 @@ def changes(source: Source) -> list[Node]:
     """Return each state's change, or its logarithm's, with an increment of W over a duration."""
     along = {state(i): g for i, g in enumerate(source.amplitudes)}
     held = {x: apply("frozen", g) for x, g in along.items()}
-    pairs = list(zip(source.amplitudes, source.relative, strict=True))
-    slopes = [share or g for g, share in pairs]
-    trends = [-0.5 * share * share if share else ZERO for _, share in pairs]
+    slopes = source.slopes
+    trends = [-0.5 * share * share if share else ZERO for share in source.relative]
 
     def spread(roots: list[Node]) -> list[Node]:
         return [0.5 * each for each in derivative(derivative(roots, held), held)]

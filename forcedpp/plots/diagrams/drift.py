@@ -7,14 +7,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, spelt_values
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Pen
 from forcedpp.plots.diagram import Depth, Diagram, choose
 from forcedpp.plots.diagrams.branches import Branches
-from forcedpp.plots.diagrams.ensembles import Comparison, Points, section_of, spelt
+from forcedpp.plots.diagrams.ensembles import Comparison, Points, section_of
 from forcedpp.plots.diagrams.fan import (
     RunDiagram,
     draw_fan,
@@ -92,7 +92,7 @@ class Drift(Comparison, RunDiagram):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         points = Points.of(analysis)
         curves = self.curves(points)
-        canvas.remark(spelt(self.held(points)))
+        canvas.remark(spelt_values(self.held(points)))
         has_fan = self.quantiles and points.runs > 1 and "quantiles" in analysis.tables
         if has_fan:
             remark_runs(canvas, points, [point for point, _ in curves])

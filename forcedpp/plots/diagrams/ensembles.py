@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, spelt_values
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
@@ -62,7 +62,7 @@ class Points:
         for name, value in values.items():
             chosen &= self.places[name] == value
         if not chosen.any():
-            raise InputError(f"the runs at {spelt(values)} are not yet made")
+            raise InputError(f"the runs at {spelt_values(values)} are not yet made")
         return np.flatnonzero(chosen)
 
     def nearest(self, name: str, wanted: float | None) -> float:
@@ -166,7 +166,7 @@ class Comparison(EnsembleDiagram):
         there = np.unique(points.places[name][points.where(held)])
         spread = there[np.linspace(0, len(there) - 1, FEW_CURVES).round().astype(int)]
         values = dict.fromkeys(points.nearest(name, value) for value in self.values or spread)
-        return [(int(points.where(held | {name: v})[0]), spelt({name: v})) for v in values]
+        return [(int(points.where(held | {name: v})[0]), spelt_values({name: v})) for v in values]
 
 
 def rows_of_point(table: Table, point: int) -> slice:
@@ -176,10 +176,6 @@ def rows_of_point(table: Table, point: int) -> slice:
         for each in (point, point + 1)
     )
     return slice(first, end)
-
-
-def spelt(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
 def section_of(analysis: Analysis) -> Mapping[str, Any]:

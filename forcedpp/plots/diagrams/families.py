@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from forcedpp.config.spelling import spelt_values
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import part_of
 from forcedpp.plots.content import Mark, Pen, stroke_rows, strokes
@@ -41,9 +42,6 @@ class Overlay:
             value: colour or canvas.plain(i) for i, value in enumerate(members_of(analysis))
         }
 
-    def _words(self, value: float) -> str:
-        return f"{self.name} = {value:.6g}"
-
     def lines(
         self, table: Table, wanted: np.ndarray, only_attracting: bool, label: str | None
     ) -> None:
@@ -59,7 +57,7 @@ class Overlay:
         facts = facts_of(table, ("kind", "period", "coefficient", "attracting"))
         keys: dict[str, Pen] = {}
         for value, colour in self.colours.items():
-            own, member = shown & (values == value), self._words(value)
+            own, member = shown & (values == value), spelt_values({self.name: value})
             keys[member if own.any() else f"{member}: no curves"] = Pen(colour, WIDTHS[0])
             for kind, period in product(by_kind, by_period):
                 (dashes, of_kind), (width, of_period) = by_kind[kind], by_period[period]

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, spelt_values
 from forcedpp.errors import InputError
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Pen
@@ -169,7 +169,7 @@ def _lines(
         scale = Scale(axes[0].name, *ends, logarithmic=axes[0].logarithmic)
         shades = {k: shade for shade, some in canvas.shades(values[:, 0], scale) for k in some}
     for k, (number, rows) in enumerate(runs.items()):
-        place = ", ".join(f"{a.name} = {v:.6g}" for a, v in zip(axes, values[k], strict=True))
+        place = spelt_values({a.name: v for a, v in zip(axes, values[k], strict=True)})
         if len(runs) == 1:
             canvas.remark(place)
         words = (place or f"{_numbering(table)} {number}") if 1 < len(runs) <= MOST_KEYS else None
