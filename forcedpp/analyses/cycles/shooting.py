@@ -111,11 +111,14 @@ def cycles_from(
 def close_orbits(
     system: System, parameters: np.ndarray, orbits: np.ndarray, scale: np.ndarray
 ) -> Closed:
-    """Close pseudo-orbits at the system's tolerance, and those that close at a tighter one."""
+    """Close pseudo-orbits at the system's tolerance, and those that close at a tighter one.
+
+    The parameters are one row for all, or a row for each.
+    """
     closed = _newton(system, parameters, orbits, scale)
     tight, kept = _tightened(system), closed.converged
     if tight is not system and kept.any():
-        finer = _newton(tight, parameters, closed.orbits[kept], scale)
+        finer = _newton(tight, parameters if parameters.ndim == 1 else parameters[kept], closed.orbits[kept], scale)
         closed.orbits[kept], closed.errors[kept] = finer.orbits, finer.errors
     return closed
 
@@ -138,7 +141,8 @@ def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np
         if not len(active):
             break
         points = orbits[active]
-        linear = system.linearise(points.reshape(-1, n), parameters)
+        own = parameters if parameters.ndim == 1 else parameters[active].repeat(points.shape[1], 0)
+        linear = system.linearise(points.reshape(-1, n), own)
         images = linear.states.reshape(points.shape)
         if turns.any():
             images = nearest_turn(images, np.roll(points, -1, axis=1), turns)

@@ -9,7 +9,7 @@ import numpy as np
 
 from forcedpp.analyses.compiled import strided
 from forcedpp.analyses.continuation.arclength.chart import Chart
-from forcedpp.analyses.continuation.arclength.paths import Path
+from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.zero_problem import ZeroProblem
 
 # A curve begins with the first of these steps, and is given up below the second.
@@ -24,6 +24,9 @@ _TURN = 0.28
 SKEW = 0.01
 # The drawn chord is this near the curve, which leaves room under the promised 1e-3.
 _SAG = 7e-4
+# On a ragged curve no step is shorter than the first number, and one below the second may turn by
+# up to a radian.
+_LEAST_RAGGED, _RAGGED = 2e-4, 4e-3
 # Steps aim at this share of what is allowed, so that few are wasted.
 _AIM, _AIM_IF_COSTLY = 0.6, 0.72
 # After so many fans in a row with no point, the cause is seldom the step, and that shrinks faster.
@@ -42,7 +45,8 @@ class StepControl:
         self.longest = problem.resolution.longest_step * (_ROUGH_STEPS if self.rough else 1)
         self.widest = min(max(_FAN_UNKNOWNS // unknowns, _LEAST_FAN), _WIDEST_FAN)
         self.step = step or min(FIRST_STEP * (_ROUGH_START if self.rough else 1), self.longest)
-        self.failures = 0
+        self.is_ragged = problem.resolution.is_ragged
+        self.least, self.failures = _LEAST_RAGGED if self.is_ragged else LEAST_STEP, 0
         self.width = _LEAST_FAN if step else min(self.widest, _FIRST_FAN * (1 + self.rough))
 
     @property
@@ -55,6 +59,12 @@ class StepControl:
         strains, lengths = np.empty((2, len(steps) - 1))
         points, tangents = steps.charted(chart)
         place, sag = self.place, np.inf if self.rough else _SAG
+        if self.is_ragged:
+            chords, turns = np.diff(points, axis=0), norm(np.diff(tangents, axis=0))
+            lengths = norm(chords)
+            spans = np.maximum(norm(chords[:, place]), lengths / _STATE_ALLOWANCE) / self.longest
+            bends = np.minimum(turns / _TURN, np.maximum(turns, lengths / _RAGGED))
+            return np.maximum(spans, bends), lengths
         _strains(points, tangents, place.start, place.stop, self.longest, sag, strains, lengths)
         return strains, lengths
 

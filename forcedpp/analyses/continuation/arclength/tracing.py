@@ -6,6 +6,7 @@ or strains the step. A `Domain` says where the curve ends, and what each end is 
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Generic, Protocol, TypeVar
 
@@ -92,17 +93,21 @@ class Tracer(Generic[Ending]):
         return self.path, self.end
 
     def aim(self) -> Fan | None:
-        fan = predict(self.problem, self.path, self.control.step, self.control.width)
+        behind = self.path[-1:] if self.problem.resolution.is_ragged else self.path
+        fan = predict(self.problem, behind, self.control.step, self.control.width)
         if fan.to_edge < LEAST_STEP:
             self.end = self._named(Halt.EDGE)
             return None
         return fan
 
     def take(self, fan: Fan, found: Corrected) -> None:
+        if self.problem.resolution.is_ragged:
+            chords = np.diff(found.values, axis=0, prepend=self.path.values[-1:])
+            found = replace(found, tangents=chords)
         self.end = self._take(fan, found)
         recent = self.lengths[-_CRAWLING_STEPS:]
         is_crawling = len(recent) == _CRAWLING_STEPS and sum(recent) < _CRAWLING_LENGTH
-        if self.end is None and (is_crawling or not self.control.step >= LEAST_STEP):
+        if self.end is None and (is_crawling or not self.control.step >= self.control.least):
             self.end = self._named(Halt.STALLED)
         if self.end is None and len(self.path) >= self.room:
             self.end = self._named(Halt.MOST_POINTS)
@@ -154,7 +159,8 @@ class Tracer(Generic[Ending]):
         """End beside an edge. So short a step may strain by rounding, but it keeps its tangent."""
         step = self.path[-1:] + found.path[-1:]
         leaving, arriving = step.charted(chart)[1]
-        if not (reaches_edge and norm(arriving - leaving) < SKEW):
+        is_straight = self.problem.resolution.is_ragged or norm(arriving - leaving) < SKEW
+        if not (reaches_edge and is_straight):
             return self._named(Halt.SINGULAR_EDGE)
         return self._accept(step, found.monitors[-1:], True)
 

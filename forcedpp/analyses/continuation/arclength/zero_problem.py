@@ -38,6 +38,7 @@ class Resolution:
     is_rough: bool = False  # its points are only to be seeds
     tests_tangents: bool = False  # the tangent is a test function, and so has to be accurate
     is_costly: bool = False  # a guess costs far more than its share of a batch's overhead
+    is_ragged: bool = False  # it has many tiny corners, so chords stand in for its tangents
 
 
 class ZeroProblem(Protocol):

@@ -29,6 +29,12 @@ class Kind(StrEnum):
     FOLD_HOPF = "fold-hopf"
     DOUBLE_HOPF = "double-hopf"
     TONGUE_ROOT = "tongue-root"
+    TANGENCY = "tangency"
+    CIRCLE = "circle"
+    CIRCLE_DOUBLING = "circle-doubling"
+    CIRCLE_FOLD = "circle-fold"
+    CIRCLE_BRANCH_POINT = "circle-branch-point"
+    CIRCLE_NEIMARK_SACKER = "circle-neimark-sacker"
 
     @property
     def family(self) -> "Kind":
@@ -83,6 +89,13 @@ class End(StrEnum):
     IMPRECISE = "the cycle is too sensitive for the solver's precision"
     STALLED = "Newton's method fails at the least step"
     MOST_POINTS = "it has max_points points"
+    CIRCLE_SHRINKS = "the circle shrinks to a cycle"
+    UNDOUBLES = "it merges with the circle that it doubles"
+    JOINS = "it runs into another branch"
+    TONGUE = "the circle enters a wide tongue"
+    WRINKLES = "the circle loses its smoothness"
+    NOT_SADDLE = "a saddle of the connection ceases to be one"
+    BUDGET = "the budget is spent"
 
 
 # The ends at which the curve may well go on, but the numerics did not.
@@ -93,4 +106,5 @@ FAILURES = (
     End.IMPRECISE,
     End.STALLED,
     End.MOST_POINTS,
+    End.BUDGET,
 )

@@ -19,6 +19,8 @@ from forcedpp.kernels.system import System
 
 # The integrator's tolerance for seeds, which are corrected later.
 _COARSE_TOLERANCE = 1e-7
+# And for manifolds and long orbits, which only show where to solve.
+_SKETCH_TOLERANCE = 1e-9
 # Newton's matrix sets only the rate of convergence. So its second derivatives may be this many
 # times as coarse as the residual, and as coarse as the second number at most.
 _GUIDING, _COARSEST_GUIDE = 1e3, 1e-5
@@ -137,6 +139,10 @@ class Study:
     @cached_property
     def coarse(self) -> "Study":
         return self._no_finer_than(_COARSE_TOLERANCE)
+
+    @cached_property
+    def sketching(self) -> "Study":
+        return self._no_finer_than(_SKETCH_TOLERANCE)
 
     @cached_property
     def guiding(self) -> "Study":

@@ -1,0 +1,1 @@
+"""Branches of invariant circles along one parameter, and their bifurcations."""

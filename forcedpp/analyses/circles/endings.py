@@ -1,0 +1,140 @@
+"""Where a leg of a branch of circles stops: for good, or to go on with other harmonics."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forcedpp.analyses.circles.overlap import holds
+from forcedpp.analyses.circles.examination import Examination
+from forcedpp.analyses.circles.invariance import Invariance
+from forcedpp.analyses.circles.records import Circle, CircleBranch, Rotation, Row
+from forcedpp.analyses.circles.resolution import Ladder, size_of
+from forcedpp.analyses.circles.rotation import WIDE_TONGUE
+from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.arclength.tracing import Halt
+from forcedpp.analyses.continuation.bifurcations.kinds import End
+
+# The phase is held against that of a leg's first circle, so a leg has no more points than this.
+# It has the second number at least before it takes fewer harmonics.
+_LONGEST_LEG, _SHORTEST_LEG = 24, 4
+# A branch has come to a singular end once what vanishes there is this share of the most it was.
+_COLLAPSED = 0.05
+# Two circles are one if their outlines differ by this share of what they do in a step beside them.
+_SAME = 0.25
+
+
+@dataclass(frozen=True)
+class Stop:
+    """With no `reason`, the branch goes on with so many `harmonics`."""
+
+    reason: End | None = None
+    harmonics: int = 0
+    has_kink: bool = False
+    tongue: Rotation | None = None
+
+
+@dataclass
+class Course:
+    """What a branch has been so far, across its legs."""
+
+    known: Sequence[CircleBranch] = ()  # those that it may run into
+    first: np.ndarray | None = None  # the outline of its first circle, if it may come back to that
+    place: float = np.nan  # of that circle
+    hold: float = np.inf  # that of its last circle outside a tongue
+    peaks: np.ndarray | float = 0.0  # the lengths of the vanishing vectors
+
+
+def outline(points: np.ndarray) -> np.ndarray:
+    """Return the length, centre and spread of a closed curve, however its points are spaced."""
+    chords = np.diff(points, axis=1)
+    lengths, middles = norm(chords.T), points[:, :-1] + chords / 2
+    centre = middles @ lengths / lengths.sum()
+    spread = np.sqrt((middles - centre[:, None]) ** 2 @ lengths / lengths.sum())
+    return np.concatenate([[lengths.sum() / (2 * np.pi)], centre, spread])
+
+
+class CircleDomain:
+    def __init__(self, problem: Invariance, course: Course) -> None:
+        self.problem, self.course, self.ladder = problem, course, Ladder(problem.embedding)
+        self.count, self.rows = 0, dict[bytes, Row]()
+
+    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
+        problem, ladder, harmonics = self.problem, self.ladder, self.problem.harmonics
+        for i, error in enumerate(monitors[:, 0], 1):
+            circle = problem.circle(steps.values[i])
+            if error > ladder.allowed(circle, harmonics):
+                return steps[1:i], self._finer(circle)
+            self.count += 1
+            sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
+            self.course.peaks = np.maximum(self.course.peaks, sizes)
+            row = self.rows[steps.values[i].tobytes()] = Examination(problem.embedding, circle).row()
+            if (rotation := row.rotation).width > WIDE_TONGUE:
+                return steps[1 : i + 1], Stop(End.TONGUE, tongue=rotation)
+            if rotation.tears(self.course.hold):
+                return steps[1:i], Stop(End.WRINKLES)
+            self.course.hold = self.course.hold if rotation.steps else row.hold
+            if self._closes(problem.circle(steps.values[i - 1]), circle):
+                return steps[1 : i + 1], Stop(End.CLOSED)
+            state = row.points[0, 0]
+            if any(holds(problem.study, b, circle.place, state, rotation) for b in self.course.known):
+                return steps[1 : i + 1], Stop(End.JOINS)
+        if not 0 < circle.place < 1:
+            return steps[1:], None
+        if problem.meter.left < 0:
+            return steps[1:], Stop(End.BUDGET)
+        if self.count >= _SHORTEST_LEG and (fewer := ladder.fewer(circle)):
+            return steps[1:], Stop(harmonics=fewer)
+        return steps[1:], Stop(harmonics=harmonics) if self.count >= _LONGEST_LEG else None
+
+    def _finer(self, circle: Circle) -> Stop:
+        finer = self.ladder.refitted(circle, circle.harmonics + 1)
+        if (finer.harmonics, finer.has_kink) == (circle.harmonics, circle.has_kink):
+            return Stop(End.WRINKLES)
+        return Stop(None, finer.harmonics, finer.has_kink)
+
+    def outlines(self, circle: Circle) -> list[np.ndarray]:
+        """Return those of the circle, and of its image after half of an even period."""
+        embedding, period = self.problem.embedding, circle.form.period
+        count = 4 * circle.series.shape[1]
+        curves = [embedding.curve(circle.series, count)]
+        if period % 2 == 0:
+            curves.append(embedding.coordinates(embedding.lap(circle, count).states[period // 2]))
+        return [outline(np.hstack([each, each[:, :1] + embedding.lap_gain])) for each in curves]
+
+    def _closes(self, before: Circle, after: Circle) -> bool:
+        course = self.course
+        if course.first is None or not (before.place < course.place <= after.place):
+            return False
+        (one, *_), (other, *_) = self.outlines(before), self.outlines(after)
+        share = (course.place - before.place) / (after.place - before.place)
+        return bool(norm(one + share * (other - one) - course.first) < _SAME * norm(other - one))
+
+    def _vanishing(self, circle: Circle) -> list[np.ndarray]:
+        """The first harmonic goes as a circle shrinks, and as its two laps fall together."""
+        vectors = [circle.series[:, [1, circle.harmonics + 1]].ravel()]
+        if circle.form.winding.any():  # an angle's own lap stands for the first harmonic
+            vectors = [np.ones(1)]
+        if circle.form.period % 2 == 0:
+            vectors.append(np.subtract(*self.outlines(circle)))
+        return vectors
+
+    def vanishing(self, chart: Chart, values: np.ndarray) -> Iterable[np.ndarray]:
+        circles = map(self.problem.circle, values)
+        return map(np.array, zip(*map(self._vanishing, circles), strict=True))
+
+    def collapse(self, point: Path, below: float) -> Stop | None:
+        circle = self.problem.circle(point.values[0])
+        sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
+        if not (sizes < _COLLAPSED * self.course.peaks).any():
+            return None
+        is_small = size_of(self.problem.embedding, circle) < 8 * sizes[0]
+        is_shrinking = is_small and sizes[0] < _COLLAPSED * np.ravel(self.course.peaks)[0]
+        return Stop(End.CIRCLE_SHRINKS if is_shrinking else End.UNDOUBLES)
+
+    def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
+        if halt == Halt.STALLED:
+            return Stop(End.STALLED)
+        reasons = {Halt.EDGE: End.EDGE, Halt.SINGULAR_EDGE: End.SINGULAR_EDGE}
+        return Stop(reasons.get(halt, End.MOST_POINTS))

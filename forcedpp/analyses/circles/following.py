@@ -1,0 +1,190 @@
+"""A whole branch of circles from one start: in both directions, and from leg to leg."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forcedpp.analyses.circles import fourier
+from forcedpp.analyses.circles.embedding import Embedding
+from forcedpp.analyses.circles.endings import CircleDomain, Course
+from forcedpp.analyses.circles.examination import Examination
+from forcedpp.analyses.circles.invariance import Invariance
+from forcedpp.analyses.circles.legs import Leg, Marks, examined
+from forcedpp.analyses.circles.records import Circle, CircleBranch, Ending, Rotation, Start
+from forcedpp.analyses.circles.rotation import WIDE_TONGUE
+from forcedpp.analyses.circles.resolution import Ladder
+from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
+from forcedpp.analyses.continuation.arclength.tracing import Tracer
+from forcedpp.analyses.continuation.bifurcations.kinds import End
+from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.diagram.transects import Meter
+
+# How far from its point a first circle is sought, in its coordinates. It is taken once its place
+# is within half a step of the point's.
+_OFFSETS = 1e-2 / 4.0 ** np.arange(6)
+# Beside a doubling, the corners that a kink leaves hardly fade. So that first circle lies further.
+_FURTHER_WITH_KINK = 6
+# A branch that stalls tries to leap so far ahead, over a resonance that its steps can't resolve.
+_LEAPS = (4e-3, 8e-3, 1.6e-2, 3.2e-2)
+
+
+@dataclass(frozen=True)
+class Job:
+    study: Study
+    start: Start
+    marks: Marks
+    work: float
+    known: Sequence[CircleBranch] = ()  # those that it may run into
+
+
+@dataclass(frozen=True)
+class Outcome:
+    branch: CircleBranch | None  # None if no circle was found at the start
+    work: float
+
+
+def follow(job: Job) -> Outcome:
+    meter, start = Meter.of(job.study.system, job.work), job.start
+    with np.errstate(all="ignore"):
+        branch = None
+        if first := _first(job.study, start, meter):
+            branch = _branch(job, first)
+    return Outcome(branch, job.work - meter.left)
+
+
+def _branch(job: Job, first: Leg) -> CircleBranch:
+    start, circle = job.start, first.problem.circle(first.path.values[0])
+    own = first.row(0)
+    course = Course(hold=own.hold)
+    if not start.origin:
+        outline = CircleDomain(first.problem, course).outlines(circle)[0]
+        course = Course(job.known, outline, circle.place, own.hold)
+    legs, last_end = _walk(first, course)
+    first_end = Ending(End.BIFURCATION if start.origin else End.CLOSED)
+    if not start.origin and last_end.reason != End.CLOSED:
+        before, first_end = _walk(first.reversed(), Course(job.known, hold=own.hold, peaks=course.peaks))
+        legs = [leg.reversed() for leg in before[::-1]] + legs
+    rows, points, unnamed = examined([leg for leg in legs if len(leg.path) > 1] or [first], job.marks)
+    if start.origin:
+        rows.insert(0, replace(start.origin, stable=rows[0].stable))
+    ends = first_end, last_end
+    return CircleBranch(circle.form, start.source, tuple(rows), tuple(points), ends, tuple(unnamed))
+
+
+def _first(study: Study, start: Start, meter: Meter) -> Leg | None:
+    """Return the first circle, with a tangent that leads away from its point or up the axis."""
+    circle = start.circle
+    if start.direction is None:
+        found = _resolved(study, circle, np.append(0 * circle.series, [0.0, 1.0]), meter)
+        if found:
+            embedding, own = found.problem.embedding, found.problem.circle(found.path.values[0])
+            return found if Examination(embedding, own).rotation.width < WIDE_TONGUE else None
+        return None
+    for offset in _OFFSETS * (_FURTHER_WITH_KINK if circle.has_kink else 1):
+        guess = replace(circle, series=circle.series + offset * start.direction)
+        if found := _resolved(study, guess, np.append(start.direction, [0.0, 0.0]), meter):
+            place = found.path.values[0, -1]
+            if abs(place - circle.place) < study.limits.step / 2 and 0 <= place <= 1:
+                return found
+    return None
+
+
+def _corrected(
+    study: Study, circle: Circle, normal: np.ndarray, meter: Meter
+) -> tuple[Leg, float] | None:
+    """Return the circle in the plane through a guess, and its error."""
+    problem = Invariance(study, circle, meter)
+    guess, normals = problem.values(circle)[None], unit(_resized(normal, circle))[None, None]
+    found = correct(problem, problem.chart(guess), guess, normals, patient=True)
+    return (Leg(problem, found.path), found.monitors[0, 0]) if found.converged[0] else None
+
+
+def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> Leg | None:
+    """Return the circle in the plane through a guess, with as many harmonics as it needs."""
+    ladder = Ladder(Embedding(study, guess.form))
+    circle = ladder.refitted(guess, guess.harmonics)
+    while found := _corrected(study, circle, normal, meter):
+        leg, error = found
+        circle = leg.problem.circle(leg.path.values[0])
+        if error <= ladder.allowed(circle, circle.harmonics):
+            return leg
+        if circle.harmonics == ladder.rungs[-1]:
+            break
+        circle = ladder.refitted(circle, circle.harmonics + 1)
+    return None
+
+
+def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
+    """Follow one direction."""
+    legs, start, step = list[Leg](), first, None
+    study, meter = first.problem.study, first.problem.meter
+    while True:
+        room = study.limits.max_points - sum(len(leg.path) - 1 for leg in legs)
+        domain = CircleDomain(start.problem, course)
+        tracer = Tracer(start.problem, domain, start.path, room, step)
+        path, stop = tracer.run()
+        legs.append(Leg(start.problem, path, domain.rows))
+        if stop.tongue:
+            return _up_to_tongue(legs, stop.tongue), Ending(End.TONGUE, stop.tongue)
+        if not stop.reason:
+            last = replace(start.problem.circle(path.values[-1]), has_kink=stop.has_kink)
+            guess = Ladder(start.problem.embedding).refitted(last, stop.harmonics)
+            if found := _resolved(study, guess, path.tangents[-1], meter):
+                start, step = _heading(found, path.tangents[-1]), tracer.control.step
+                continue
+        reason = stop.reason or End.WRINKLES
+        if reason not in (End.STALLED, End.WRINKLES):
+            return legs, Ending(reason)
+        if tongue := legs[-1].examination(path.values[-1]).tongue_ahead():
+            return legs, Ending(End.TONGUE, tongue)
+        if not (leap := _leap(legs, course) if meter.left > 0 else None):
+            return legs, Ending(reason)
+        start, step = leap, None
+
+
+def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:
+    """Return the unknowns, or a direction among them, for a circle with another number of harmonics."""
+    series = fourier.resized(vector[:-2].reshape(len(circle.series), -1), circle.harmonics)
+    return np.append(series, vector[-2:])
+
+
+def _heading(leg: Leg, direction: np.ndarray) -> Leg:
+    """Give a first point this direction, if its own tangent is not to be trusted."""
+    if not leg.problem.resolution.is_ragged:
+        return leg
+    return Leg(leg.problem, Path(leg.path.values, _resized(direction, leg.problem.reference)[None]))
+
+
+def _leap(legs: list[Leg], course: Course) -> Leg | None:
+    """Go on in the direction of the last stretch, and add the point reached to the last leg."""
+    problem, path = legs[-1].problem, legs[-1].path
+    last, ladder = path.values[-1], Ladder(problem.embedding)
+    behind = np.array([_resized(v, problem.reference) for leg in legs[-3:] for v in leg.path.values])
+    far = (norm(behind - last) > _LEAPS[0]).nonzero()[0]
+    direction = unit(last - behind[far[-1]] if len(far) else path.tangents[0])
+    for length in _LEAPS:
+        guess = problem.circle(last + length * direction)
+        found = correct(
+            problem,
+            problem.chart(last[None]),
+            problem.values(guess)[None],
+            direction[None, None],
+            patient=True,
+        )
+        is_near = found.converged[0] and found.moved[0] < length and 0 < found.values[0, -1] < 1
+        if not (is_near and found.monitors[0, 0] <= ladder.allowed(guess, guess.harmonics)):
+            continue
+        if not legs[-1].examination(found.values[0]).rotation.tears(course.hold):
+            legs[-1] = replace(legs[-1], path=path + Path(found.values, direction[None]))
+            return _heading(Leg(problem, found.path), direction)
+    return None
+
+
+def _up_to_tongue(legs: list[Leg], tongue: Rotation) -> list[Leg]:
+    """Return the legs with their last point on the edge of the tongue that they have entered."""
+    for count in range(len(legs), 0, -1):
+        if cut := legs[count - 1].up_to_tongue(tongue):
+            return [*legs[: count - 1], cut]
+    return legs
