@@ -12,7 +12,11 @@ _IN_THE_WINDOW = ("continue",)
 _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
 _WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "ensemble", "tabulate")
 # These are left out while they have their defaults, so that the results of earlier versions stand.
-_LATER_KEYS = {"continue": ("sensitivity",), "sweep": ("damping",)}
+_LATER_KEYS = {
+    "continue": ("sensitivity",),
+    "sweep": ("damping",),
+    "attractors": ("cloud_points", "follow"),
+}
 TIMED_LENGTHS = ("transient", "keep")
 
 

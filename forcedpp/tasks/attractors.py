@@ -10,6 +10,7 @@ import numpy as np
 
 from forcedpp.analyses.attractors.basins import Slice, paint
 from forcedpp.analyses.attractors.census import Fate
+from forcedpp.analyses.attractors.following import follow_line
 from forcedpp.analyses.attractors.matching import track
 from forcedpp.analyses.attractors.survey import (
     POINTS_PER_JOB,
@@ -59,7 +60,7 @@ def _parts(problem: Problem, system: System, runner: Runner) -> Iterator[Part]:
     if len(axes) == 1:
         parts = _along(problem, survey, axes[0], runner)
     else:
-        parts = _over(problem.model, survey, axes, runner)
+        parts = _over(problem, survey, axes, runner)
     thinning = _thinning(problem, axes)
     yield from (replace(part, lines=(*(part.lines or ()), *thinning)) for part in parts)
 
@@ -197,8 +198,14 @@ def _history(number: int, name: str, seen: list[tuple[float, str]]) -> str:
     return f"{number}: {name} from {seen[0][0]:.6g} to {seen[-1][0]:.6g}: {shown}"
 
 
-def _over(model: Model, survey: Survey, axes: tuple[Axis, ...], runner: Runner) -> Iterator[Part]:
-    shape, size = [len(axis.values) for axis in axes], POINTS_PER_JOB[model.kind]
+def _over(
+    problem: Problem, survey: Survey, axes: tuple[Axis, ...], runner: Runner
+) -> Iterator[Part]:
+    model, shape = problem.model, [len(axis.values) for axis in axes]
+    follows = problem.config.attractors.follow
+    work, size = (
+        (follow_line, shape[-1]) if follows else (take_censuses, POINTS_PER_JOB[model.kind])
+    )
     firsts = [*map(range, shape[:-1]), range(0, shape[-1], size)]
 
     def coordinates(origin: tuple[int, ...]) -> np.ndarray:
@@ -210,7 +217,7 @@ def _over(model: Model, survey: Survey, axes: tuple[Axis, ...], runner: Runner) 
         [ParameterJob(survey, row) for row in points_on(model, axes, coordinates(origin))[1]]
         for origin in product(*firsts)
     )
-    results = runner.map(take_censuses, jobs, "attractors", math.prod(map(len, firsts)))
+    results = runner.map(work, jobs, "attractors", math.prod(map(len, firsts)))
     grid, totals = {axis.name: axis.values for axis in axes}, report.Totals()
     for origin, tallies in zip(product(*firsts), results, strict=True):
         totals.add(tallies)

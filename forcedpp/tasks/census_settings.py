@@ -82,6 +82,7 @@ def survey_of(problem: Problem, system: System, axes: tuple[Axis, ...]) -> Surve
         settings.seed,
         settings.spacing == "log",
         settings.samples or SAMPLES[min(len(axes), 2)],
+        settings.cloud_points,
     )
 
 

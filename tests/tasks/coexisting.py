@@ -136,6 +136,15 @@ FOLDS = inline(
     "map", {"x": "x + 0.1*(p + q*x - x^3)"}, {"x": 1}, {"p": 0, "q": 1}, region={"x": [-2, 2]}
 )
 
+# Where x rests as in FOLDS, y is a logistic map: with the rate `left` at x < 0, and `r` at x > 0.
+TWO_LOGISTICS = inline(
+    "map",
+    {"x": "x + 0.1*(p + x - x^3)", "y": "(left + (r - left)*(1 + tanh(50*x))/2)*y*(1 - y)"},
+    {"x": 1, "y": 0.3},
+    {"p": 0, "r": 3, "left": 2.5},
+    region={"x": [-2, 2], "y": [0.1, 0.9]},
+)
+
 
 def food_chain(m0, m2):
     return {"model": "food-chain", "parameters": {"M0": m0, "M2": m2}}

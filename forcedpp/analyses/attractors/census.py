@@ -14,7 +14,7 @@ from forcedpp.analyses.attractors.catalogue import Catalogue
 from forcedpp.analyses.attractors.ensemble import Ensemble
 from forcedpp.analyses.attractors.ensemble import Fate as Fate
 from forcedpp.analyses.attractors.ensemble import TimeLimits as TimeLimits
-from forcedpp.analyses.attractors.identification import Identifier
+from forcedpp.analyses.attractors.identification import CLOUD_POINTS, Identifier
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
@@ -41,10 +41,11 @@ def take_census(
     scale: np.ndarray,
     limits: TimeLimits,
     known: Sequence[LimitSet] = (),
+    cloud_points: int = CLOUD_POINTS,
 ) -> Census:
     """Follow each start to its limit set. The `known` sets keep their numbers."""
     catalogue = Catalogue(Metric.of(system, scale), known)
-    identifier = Identifier(system, parameters, catalogue, limits.horizon)
+    identifier = Identifier(system, parameters, catalogue, limits.horizon, cloud_points)
     ensemble = Ensemble(identifier, starts).follow(limits)
     clouds = [number for number in catalogue.clouds() if number >= len(known)]
     if clouds and not _passes_audit(identifier, starts, ensemble.fates, clouds, limits):

@@ -69,6 +69,7 @@ class Identifier:
     parameters: np.ndarray
     catalogue: Catalogue
     horizon: int
+    cloud_points: int
     _leaking: list[tuple[LimitSet, Neighbourhood]] = field(default_factory=list)
 
     def repeating(self, verdicts: Verdicts, row: int) -> Outcome:
@@ -104,7 +105,8 @@ class Identifier:
 
     @property
     def _cloud_size(self) -> int:
-        return min(CLOUD_POINTS, max(CLOUD_ENTRIES // self.system.dimension**2, CLOUD_POINTS // 8))
+        room = max(CLOUD_ENTRIES // self.system.dimension**2, CLOUD_POINTS // 8)
+        return min(self.cloud_points, room)
 
     def _attracts(self, outcome: Outcome) -> bool:
         return not outcome.doubt and self.catalogue.sets[outcome.number].attracting

@@ -7,6 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.attractors.catalogue import Catalogue
 from forcedpp.analyses.attractors.census import Census, Fate, TimeLimits, take_census
+from forcedpp.analyses.attractors.identification import CLOUD_POINTS
 from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.attractors.matching import pairs
 from forcedpp.analyses.attractors.tally import Tally, count_fates, tally
@@ -34,6 +35,7 @@ class Survey:
     seed: int = 0
     logarithmic: bool = False
     samples: int = 4096
+    cloud_points: int = CLOUD_POINTS
 
     @property
     def metric(self) -> Metric:
@@ -46,7 +48,15 @@ class Survey:
         self, parameters: np.ndarray, starts: np.ndarray, known: Sequence[LimitSet] = ()
     ) -> Census:
         starts = after_overdue_events(self.system.model, starts, parameters)
-        return take_census(self.system, parameters, starts, self.region.width, self.limits, known)
+        return take_census(
+            self.system,
+            parameters,
+            starts,
+            self.region.width,
+            self.limits,
+            known,
+            self.cloud_points,
+        )
 
 
 @dataclass(frozen=True)

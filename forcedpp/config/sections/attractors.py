@@ -48,10 +48,14 @@ class AttractorsSection(Section):
     """Another number gives other starts."""
     samples: int | None = Field(None, ge=1, le=4096)
     """Points stored of each aperiodic attractor: 4096, or 200 along one parameter."""
+    cloud_points: int = Field(4096, ge=512, le=4096)
+    """The points by which an aperiodic set is recognised. Fewer are faster, and shorten a trial."""
     vary: bool = True
     """With false, the config's `vary` is ignored, and the parameters keep their values."""
     points: int | None = Field(None, ge=2)
     """The most values of each varied parameter: 201 of one or 51 of more; for a flow, half."""
+    follow: bool = False
+    """Over two or more parameters, seek each attractor at the next values of the last one too."""
     match_distance: Number = Field(0.15, gt=0)
     """Attractors at neighbouring values are one if they are this close, in widths of the region."""
     interval: Number | None = Field(None, gt=0)
