@@ -12,8 +12,9 @@ from forcedpp.config.reading import read_yaml
 from forcedpp.errors import InputError, Place
 from forcedpp.plots.catalogue import analysis_for, diagram_named
 from forcedpp.plots.checking import Kind, checked, refuse_unknown
+from forcedpp.plots.colours import Colours
 from forcedpp.plots.diagram import Diagram
-from forcedpp.plots.labels import Label
+from forcedpp.plots.labels import Label, NoPlace
 from forcedpp.plots.layout import Layout
 from forcedpp.plots.lettering import fault_in
 from forcedpp.plots.options import Frame
@@ -47,16 +48,14 @@ class Panel:
             Layer(diagram, _analysis(diagram, opened(origin), place), place, blank)
             for diagram, origin, place in self.layers
         ]
-        plane, labels = Picture(layers).plane, []
+        canvas, labels = Picture(layers, self.frame).empty_canvas(Colours()), []
+        sources = [(layer.diagram, layer.analysis) for layer in layers]
         for label, place in self.labels:
             try:
-                settled = label.settled([layer.analysis for layer in layers], plane)
+                labels.append(label.settled(sources, canvas))
             except InputError as error:
-                raise InputError(error.cause, place) from None
-            if settled is not None:
-                labels.append(settled)
-            elif not draft:
-                raise InputError(f"no row of the table '{label.table}' matches this label", place)
+                if not (draft and isinstance(error, NoPlace)):
+                    raise InputError(error.cause, place) from None
         return Picture(layers, self.frame, labels, windows=() if draft else self.windows)
 
 

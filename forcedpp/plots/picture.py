@@ -104,9 +104,14 @@ class Picture:
         )
         return [Picture(layers, frame) for layers in stacks.values()]
 
+    def empty_canvas(
+        self, colours: Colours, first_plain: int = 0, log: Sequence[bool] = ()
+    ) -> Canvas:
+        return Canvas(self.plane, self.frame, self._logarithmic(log), colours, first_plain)
+
     def drawn(self, colours: Colours, first_plain: int = 0, log: Sequence[bool] = ()) -> Canvas:
         """Return a canvas with all the layers and labels. `log` names further logarithmic axes."""
-        canvas = Canvas(self.plane, self.frame, self._logarithmic(log), colours, first_plain)
+        canvas = self.empty_canvas(colours, first_plain, log)
         canvas.remark(self.remark)
         for layer in self.layers:
             layer.draw(canvas)

@@ -1,186 +1,35 @@
-"""A census along parameters: all attractors against one, and how many there are over two."""
+"""A census over two parameters: how many attractors coexist, or which."""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import Self
+from typing import Literal
 
 import numpy as np
 
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas
-from forcedpp.plots.content import Mark, Paint, Readings, Steps
-from forcedpp.plots.diagram import Depth, Diagram, Styled, choose_variable
+from forcedpp.plots.colours import Kind
+from forcedpp.plots.content import Area, Mark, Paint
+from forcedpp.plots.diagram import Depth
+from forcedpp.plots.diagrams.attractor_sets import AttractorSets, ordered, words_for
 from forcedpp.plots.diagrams.basins import FATES
-from forcedpp.plots.diagrams.limit_sets import (
-    MOST_KEYS,
-    attractor_colours,
-    kinds_in,
-    log_spaced,
-    varied_in,
-    wanted,
-)
+from forcedpp.plots.diagrams.chart import notable_periods
+from forcedpp.plots.diagrams.limit_sets import varied_in
 from forcedpp.plots.options import Integers
-from forcedpp.plots.selection import GridDiagram, Own, geometric, points_of
+from forcedpp.plots.rasters import PIXELS, Raster, Ruler
+from forcedpp.plots.selection import GridDiagram, Own, Sheet
 from forcedpp.results.reading import Analysis
 
-MOST_NUMBERS = 4  # of attractors in one legend entry
 # From no attractor to six or more: darker for more, in a range that no period has.
 COUNT_COLOURS = ("#FFFFFF", "#FDEFEC", "#FBC9C4", "#F78FA7", "#DD55A4", "#A23499", "#65207F")
 # A count is marked as unsure where more than this share of the starts is undecided or failed.
 UNSURE_SHARE = 0.1
-
-
-def _parameter(diagram: Diagram, analysis: Analysis) -> str:
-    varied = varied_in(analysis)
-    if len(varied) != 1:
-        raise InputError(f"the diagram '{diagram.name}' needs a census along one parameter")
-    return varied[0]
-
-
-def _span(canvas: Canvas, values: np.ndarray) -> tuple[float, float]:
-    """Return half a step beyond the first and the last value, so that their points are whole."""
-    pad = 0 if canvas.logarithmic[0] else np.diff(values).min(initial=np.ptp(values)) / 2
-    return values.min() - pad, values.max() + pad
-
-
-def _logarithmic(analysis: Analysis) -> set[str]:
-    census = analysis.table("census")
-    return geometric({name: census.named(name) for name in varied_in(analysis)})
-
-
-def _groups(
-    canvas: Canvas, analysis: Analysis, chosen: np.ndarray, numbered: bool = True
-) -> list[tuple[str, str, np.ndarray]]:
-    """Return the words, the colour and the rows of each group of attractors that look alike."""
-    table, colours = analysis.table("attractors"), attractor_colours(canvas.colours, analysis)
-    numbers, kinds, periods = table["attractor"], kinds_in(table), table["period"]
-    order = np.lexsort(
-        (
-            numbers,
-            kinds,
-            np.where(kinds == "equilibrium", 0, periods),
-            (periods == 0) & (kinds != "equilibrium"),
-        )
-    )
-    groups = []
-    for colour in dict.fromkeys(colours[order[chosen[order]]].tolist()):
-        rows = chosen & (colours == colour)
-        own = list(map(str, np.unique(numbers[rows])))
-        listed = ", ".join(own[:MOST_NUMBERS] + ["…"] * (len(own) > MOST_NUMBERS))
-        kind = str(kinds[rows][0])
-        has_twin = (chosen & ~rows & (kinds == kind)).any()
-        groups.append((f"{listed}: {kind}" if numbered or has_twin else kind, colour, rows))
-    return groups
-
-
-def _lists(kinds: np.ndarray, places: np.ndarray, count: int) -> dict[str, np.ndarray]:
-    return {"attractors": np.array(["; ".join(kinds[places == k]) or "none" for k in range(count)])}
-
-
-class AttractorDiagram(Styled):
-    """The orbit diagram of every attractor along a parameter, with the basin fractions beneath."""
-
-    name = "attractor-diagram"
-    tables = ("attractors", "attractor_points")
-    source = "attractors, with one varied parameter"
-    depth = Depth.CLOUD
-
-    state: str | None = None
-    """The state or output on the vertical axis. By default, the first state."""
-    attractors: Integers | None = None
-    """Only the attractors with these numbers."""
-    fractions: bool = True
-    """Whether the basin fractions go beneath."""
-    numbers: bool = True
-    """Whether the legend gives the attractors' numbers, even where their kinds tell them apart."""
-
-    def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return (_parameter(self, analysis), choose_variable(self.state, analysis))
-
-    def logarithmic(self, analysis: Analysis) -> set[str]:
-        return super().logarithmic(analysis) | _logarithmic(analysis) | log_spaced(analysis)
-
-    def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
-        return (BasinFractions(keys=False),) if self.fractions else ()
-
-    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        at_maxima = "attractor_maxima" in analysis.tables
-        table = analysis.table("attractors")
-        members = analysis.table("attractor_maxima" if at_maxima else "attractor_points")
-        canvas.remark("at the maxima of the first state that varies" * at_maxima)
-        points = points_of(members, canvas.plane)
-        numbers, values = table["attractor"], analysis.table("census").named(canvas.plane[0])
-        size = float(np.clip(22 / np.sqrt(len(values)), 1.0, 4))
-        places, columns = (
-            np.searchsorted(values, t.named(canvas.plane[0])) for t in (table, members)
-        )
-        row_at = np.zeros((len(values), numbers.max(initial=0) + 1), int)
-        row_at[places, numbers] = np.arange(len(table))
-        owners = row_at[columns, members["attractor"]]
-        groups = _groups(canvas, analysis, wanted(numbers, self.attractors), self.numbers)
-        # The sets of many points go first, so that they don't hide the cycles.
-        for words, colour, rows in sorted(
-            groups, key=lambda group: -group[2][owners].sum() / group[2].sum()
-        ):
-            canvas.cloud(points[rows[owners]], self.colour or colour, size=size, meaning=words)
-        for words, colour, _ in groups[:MOST_KEYS]:
-            canvas.key(self.entry(words), Mark(self.colour or colour, edge=0))
-        canvas.add(Readings(values, facts=partial(_lists, kinds_in(table), places, len(values))))
-        canvas.window(0, *_span(canvas, values))
-
-
-class BasinFractions(Diagram):
-    """The share of the starts that reaches each attractor, stacked, along a parameter."""
-
-    name = "basin-fractions"
-    tables = ("census",)
-    source = "attractors, with one varied parameter"
-    depth = Depth.BACKGROUND
-
-    keys: bool = True
-    """Whether the legend names the attractors."""
-
-    def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return (_parameter(self, analysis), "basin fraction")
-
-    def logarithmic(self, analysis: Analysis) -> set[str]:
-        return super().logarithmic(analysis) | _logarithmic(analysis)
-
-    @classmethod
-    def natural(cls, analysis: Analysis) -> Sequence[Self]:
-        return () if "attractors" in analysis.tables else (cls(),)
-
-    def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        values = analysis.table("census").named(canvas.plane[0])
-        low, high = _span(canvas, values)
-        edges = np.r_[low, (values[1:] + values[:-1]) / 2, high]
-        floor = np.zeros(len(values))
-        for rank, (label, colour, shares) in enumerate(self._layers(canvas, analysis, values)):
-            if shares.any():
-                is_keyed = label in FATES.values() or self.keys and rank < MOST_KEYS
-                steps = Steps(edges, floor, floor + shares, Paint(colour), level=0)
-                canvas.add(steps, label, steps.paint if is_keyed else None)
-                floor = steps.high
-        canvas.window(0, low, high)
-        canvas.window(1, 0, 1)
-
-    def _layers(
-        self, canvas: Canvas, analysis: Analysis, values: np.ndarray
-    ) -> list[tuple[str, str, np.ndarray]]:
-        layers = []
-        if "attractors" in analysis.tables:
-            table = analysis.table("attractors")
-            columns = np.searchsorted(values, table.named(_parameter(self, analysis)))
-            for words, colour, rows in _groups(canvas, analysis, np.ones(len(table), bool)):
-                shares = np.bincount(columns, table["basin_fraction"] * rows, len(values))
-                layers.append((words, palette.wash(colour), shares))
-        census = analysis.table("census")
-        return layers + [(label, palette.FATES[f], census[f]) for f, label in FATES.items()]
+STRIPE_PIXELS = 12  # after which the stripes repeat: two, three or four kinds share them evenly
+OPAQUE = 255
+APERIODIC = ("quasi-periodic", "chaotic", "undecided")
 
 
 class Coexistence(GridDiagram):
-    """How many attractors coexist over two parameters, dotted where many starts are undecided."""
+    """How many attractors coexist over two parameters, or which. Dots mark undecided starts."""
 
     name = "coexistence"
     tables = ("census",)
@@ -188,26 +37,96 @@ class Coexistence(GridDiagram):
     depth = Depth.BACKGROUND
     grid = "census"
 
+    by: Literal["count", "kind"] = "count"
+    """Colour by the number of attractors, or by their kinds, in stripes where several coexist."""
+    periods: Integers | None = None
+    """By kind, the periods that get a colour of their own: 1 to 8, and four common ones."""
+
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         if len(varied_in(analysis)) < 2:
             raise InputError(f"the diagram '{self.name}' needs a census over two parameters")
+        if self.periods and self.by == "count":
+            raise InputError("'periods' is for a chart of the kinds: set 'by' to kind")
         return self.free(analysis, 2)
 
+    def attractor_sets(self, canvas: Canvas, analysis: Analysis) -> AttractorSets:
+        held = {name: value for name, (_, value) in self.held(analysis, 2).items()}
+        return AttractorSets.on(self.sheet(canvas, analysis), analysis, self.plane(analysis), held)
+
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        sheet = self.sheet(canvas, analysis)
-        counts, most = sheet.numbers(Own("count")), len(COUNT_COLOURS) - 1
-        image = np.full((*counts.shape, 3), palette.as_bytes(palette.PENDING))
-        for count, colour in enumerate(COUNT_COLOURS):
-            if (where := np.minimum(counts, most) == count).any():
-                image[where] = palette.as_bytes(colour)
-                words = f"{count or 'no'}{' or more' * (count == most)} attractor"
-                canvas.key(words + "s" * (count > 1), Paint(colour))
-        if np.isnan(counts).any():
-            canvas.key("not yet computed", Paint(palette.PENDING))
-        canvas.cells(sheet.x, sheet.y, image, sheet.facts("count", *FATES))
+        found = self.attractor_sets(canvas, analysis)
+        sheet = found.sheet
+        if self.by == "count":
+            _fill(canvas, found, _count_image(canvas, sheet))
+        else:
+            self._draw_kinds(canvas, found)
         canvas.haloes = True
         open_share = sheet.numbers(Own("undecided")) + sheet.numbers(Own("failed"))
         across, up = np.nonzero(open_share > UNSURE_SHARE)
         label = f"over {100 * UNSURE_SHARE:.0f} % undecided"
         unsure = np.column_stack([sheet.x[across], sheet.y[up]])
         canvas.marks(unsure, Mark(palette.WINE, size=1.4, edge=0), label, level=1)
+
+    def _draw_kinds(self, canvas: Canvas, found: AttractorSets) -> None:
+        washes = self._washes(canvas, found)
+        colours = [[washes[kind] for kind in kinds or ()] for kinds in found.sets]
+        if () in found.sets:
+            canvas.key("none found", Paint(palette.WHITE))
+        firsts = [palette.as_bytes(each[0] if each else palette.WHITE) for each in colours]
+        _fill(canvas, found, np.array(firsts)[found.codes])
+        raster = Raster(*map(Ruler.along, (found.sheet.x, found.sheet.y), canvas.logarithmic))
+        codes = raster.of(found.codes)
+        distinct = [list(dict.fromkeys(each)) for each in colours]
+        _stripe(canvas, raster, codes, distinct)
+        has_twins = np.array([len(set(each)) < len(each) for each in colours])
+        if has_twins.any():
+            paint = Paint(palette.BLACK, 0.7, "\\")
+            x, y, heights = raster.x.values, raster.y.values, 1.0 * has_twins[codes]
+            canvas.add(Area(x, y, heights, 0.5, paint, level=0.5), "several of one colour", paint)
+
+    def _washes(self, canvas: Canvas, found: AttractorSets) -> dict[Kind, str]:
+        """Return the colour of each kind that occurs, and enter them in the legend."""
+        named = self.periods or notable_periods(found.periods)
+        kinds = ordered({kind for kinds in found.sets for kind in kinds or ()})
+        others = {kind for kind in kinds if isinstance(kind, int) and kind not in named}
+        washes = {}
+        for kind in sorted(kinds, key=lambda kind: (kind in APERIODIC, kind in others)):
+            colour = palette.OTHER_PERIODS if kind in others else canvas.colours.of(kind)
+            washes[kind] = palette.FATES.get(str(kind)) or palette.wash(colour)
+            words = "other periods" if kind in others else words_for((kind,))
+            canvas.key(words, Paint(washes[kind]))
+        return washes
+
+
+def _count_image(canvas: Canvas, sheet: Sheet) -> np.ndarray:
+    counts, most = sheet.numbers(Own("count")), len(COUNT_COLOURS) - 1
+    image = np.zeros((*counts.shape, 3), np.uint8)
+    for count, colour in enumerate(COUNT_COLOURS):
+        if (where := np.minimum(counts, most) == count).any():
+            image[where] = palette.as_bytes(colour)
+            words = f"{count or 'no'}{' or more' * (count == most)} attractor"
+            canvas.key(words + "s" * (count > 1), Paint(colour))
+    return image
+
+
+def _fill(canvas: Canvas, found: AttractorSets, image: np.ndarray) -> None:
+    """Colour the cells that are computed, and let a reader who points at one see what it holds."""
+    sheet, pending = found.sheet, found.where(None)
+    if pending.any():
+        image[pending] = palette.as_bytes(palette.PENDING)
+        canvas.key("not yet computed", Paint(palette.PENDING))
+    shares = sheet.facts("count", *FATES)
+    canvas.cells(sheet.x, sheet.y, image, lambda: {"attractors": found.words, **shares()})
+
+
+def _stripe(canvas: Canvas, raster: Raster, codes: np.ndarray, colours: list[list[str]]) -> None:
+    """Lay slanting stripes of equal width over the pixels whose code has several colours."""
+    patterns = np.zeros((len(colours), STRIPE_PIXELS, 4), np.uint8)
+    for pattern, own in zip(patterns, colours, strict=True):
+        if len(own) > 1:
+            turns = np.arange(STRIPE_PIXELS) * len(own) // STRIPE_PIXELS
+            pattern[:] = [(*palette.as_bytes(own[turn]), OPAQUE) for turn in turns]
+    if patterns.any():
+        phases = np.subtract.outer(np.arange(PIXELS), np.arange(PIXELS)) % STRIPE_PIXELS
+        canvas.cells(raster.x.values, raster.y.values, patterns[codes, phases], level=0.25)
+        canvas.key("stripes: these coexist", None)
