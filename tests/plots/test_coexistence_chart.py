@@ -79,8 +79,8 @@ def test_the_legend_names_kinds_and_not_their_combinations(census):
 def test_two_attractors_of_one_kind_are_hatched(census):
     (area,) = (e for e in content_of(census).elements if isinstance(e, Area))
     across, up = np.nonzero(area.values)
-    assert area.x[across[[0, -1]]] == pytest.approx([-0.375, 0.375], abs=0.005)
-    assert area.y[up.max()] == pytest.approx(2.95, abs=0.005)
+    assert area.x[across[[0, -1]]] == pytest.approx([-0.375, 0.375], abs=0.01)
+    assert area.y[up.max()] == pytest.approx(2.95, abs=0.01)
 
 
 def test_a_page_names_the_attractors_of_a_cell_and_can_switch_stripes_off(census):

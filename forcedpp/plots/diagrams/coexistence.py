@@ -24,6 +24,7 @@ COUNT_COLOURS = ("#FFFFFF", "#FDEFEC", "#FBC9C4", "#F78FA7", "#DD55A4", "#A23499
 # A count is marked as unsure where more than this share of the starts is undecided or failed.
 UNSURE_SHARE = 0.1
 STRIPE_PIXELS = 12  # after which the stripes repeat: two, three or four kinds share them evenly
+HATCHED = slice(1, None, 3)  # of the pixels: hatching is coarse, and a page holds all its heights
 OPAQUE = 255
 APERIODIC = ("quasi-periodic", "chaotic", "undecided")
 
@@ -81,7 +82,8 @@ class Coexistence(GridDiagram):
         has_twins = np.array([len(set(each)) < len(each) for each in colours])
         if has_twins.any():
             paint = Paint(palette.BLACK, 0.7, "\\")
-            x, y, heights = raster.x.values, raster.y.values, 1.0 * has_twins[codes]
+            x, y = raster.x.values[HATCHED], raster.y.values[HATCHED]
+            heights = 1.0 * has_twins[codes[HATCHED, HATCHED]]
             canvas.add(Area(x, y, heights, 0.5, paint, level=0.5), "several of one colour", paint)
 
     def _washes(self, canvas: Canvas, found: AttractorSets) -> dict[Kind, str]:
