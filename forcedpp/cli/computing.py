@@ -98,7 +98,8 @@ def _continuation_options() -> list[click.Parameter]:
             multiple=True,
             metavar="KIND",
             shell_complete=_curve_kinds,
-            help="Follow this kind only, such as fold, flip or neimark-sacker. May be repeated.",
+            help="Report this kind only, such as fold or flip; or add invariant circles with"
+            " circle, and tangencies of manifolds with tangency. May be repeated.",
         ),
         click.Option(
             ["--period", "periods"],

@@ -13,7 +13,7 @@ _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
 _WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "ensemble", "tabulate")
 # These are left out while they have their defaults, so that the results of earlier versions stand.
 _LATER_KEYS = {
-    "continue": ("sensitivity",),
+    "continue": ("sensitivity", "budget"),
     "sweep": ("damping",),
     "attractors": ("cloud_points", "follow"),
 }

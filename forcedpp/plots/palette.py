@@ -72,6 +72,7 @@ CURVES = {
     "pitchfork": ("#9C6B00", "#C49A6C"),
     "border-collision": ("#D81BC0", "#F48FE0"),
     "grazing": ("#C013A8", "#EE82D9", "#6F1A7E", "#B98AE0"),
+    "tangency": ("#5E3CB0", "#3A0CA3", "#9D7BEA", "#7A1FA2"),
 }
 """A family for each kind of bifurcation curve, for the periods from 1 on."""
 SEQUENTIAL = "viridis"

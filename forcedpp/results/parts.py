@@ -48,6 +48,24 @@ class Rows:
     own: Mapping[str, Column]
 
 
+def filled_and_stacked(pieces: Sequence[Rows]) -> Rows:
+    """Return the rows one after another. Where a piece lacks a column, it is NaN, 0 or empty."""
+    lengths = [len(array_of(next(iter(rows.named.values())))) for rows in pieces]
+
+    def whole(tables: Sequence[Mapping[str, Column]]) -> dict[str, Column]:
+        kinds = {name: array_of(column).dtype for table in tables for name, column in table.items()}
+        blanks = [
+            {
+                name: np.full(length, np.nan) if kind.kind == "f" else np.zeros(length, kind)
+                for name, kind in kinds.items()
+            }
+            for length in lengths
+        ]
+        return stacked([{**blank, **table} for blank, table in zip(blanks, tables, strict=True)])
+
+    return Rows(whole([rows.named for rows in pieces]), whole([rows.own for rows in pieces]))
+
+
 @dataclass(frozen=True)
 class Tile:
     """A rectangular part of a table that lies on a grid. Columns have the shape of the part."""

@@ -91,6 +91,20 @@ def completed(parts: Iterable[Part], reduction: Reduction) -> Iterator[Part]:
         yield replace(part, tables=tables, lines=part.lines and (*part.lines, *said))
 
 
+def completed_points(tables: Mapping[str, Rows], reduction: Reduction) -> dict[str, Rows]:
+    """Give those columns to tables of single states, on no cycle and with no known past."""
+    model, whole = reduction.whole.model, {}
+    for name, table in tables.items():
+        whole[name] = _completed(table, False, reduction)
+        if model.outputs:
+            bare, outputs = (
+                OrbitRows(table.named, table.own, ()),
+                OutputColumns(reduction, _AVERAGED),
+            )
+            whole[name] = outputs.added(bare, whole[name], _parameters(table, model), False)
+    return whole
+
+
 def _completed(table: Rows, has_cycles: bool, reduction: Reduction) -> Rows:
     system, model = reduction.active, reduction.active.model
     if not (reduction.passive or (model.angles and has_cycles)):

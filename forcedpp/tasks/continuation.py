@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forcedpp.analyses.continuation.bifurcations.kinds import GLOBAL_KINDS, Kind
 from forcedpp.analyses.continuation.bifurcations.study import Limits
 from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.exploration import explore
@@ -16,7 +17,7 @@ from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import own_section, return_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.continuation import LONGEST_PERIOD, SeedSection
-from forcedpp.config.spelling import unknown_choice
+from forcedpp.config.spelling import counted, unknown_choice
 from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
@@ -25,6 +26,7 @@ from forcedpp.results.parts import Part
 from forcedpp.results.reading import Analysis
 from forcedpp.results.seeds import SEEDERS
 from forcedpp.tasks.active_states import completed, without_passive
+from forcedpp.tasks.continuation_audit import is_planar
 from forcedpp.tasks.continuation_estimate import estimate_of
 from forcedpp.tasks.continuation_family import Member, MemberRunner, family_parts, members_of
 from forcedpp.tasks.continuation_report import report
@@ -91,22 +93,28 @@ class _Diagram:
         if counting := self.problem.config.continuation.maxima_of:
             section = self.problem.model.states.index(counting)
             reduction = replace(reduction, active=return_map(reduction.active, section))
-        for part in completed(self._parts(), reduction):
-            if part.memo is not None:
-                part = replace(part, memo={**part.memo, "lines": len(part.lines or ())})
-            yield part
-
-    def _parts(self) -> Iterator[Part]:
-        problem, count = self.problem, 0
-        for findings in explore(self.plan, self.runner):
+        problem, plan, count = self.problem, self.plan, 0
+        for findings in explore(plan, self.runner):
             if len(findings.diagram.curves) > count:
                 count = len(findings.diagram.curves)
                 chosen = Selection.of(findings.diagram, problem, finished=False)
-                yield Part(tables(problem, chosen, None), restart=True)
-        chosen = Selection.of(findings.diagram, problem, finished=True)
-        summary, lines = report(problem, self.plan, findings, chosen)
+                yield from completed([Part(tables(problem, chosen, None), restart=True)], reduction)
+        chosen, more = Selection.of(findings.diagram, problem, finished=True), None
+        if {*GLOBAL_KINDS} & {*problem.config.continuation.curves}:
+            from forcedpp.tasks.continuation_global import GlobalFindings  # it is slow to import
+
+            yield from completed(
+                [Part(tables(problem, chosen, findings.check), restart=True)], reduction
+            )
+            more = GlobalFindings.of(problem, plan, findings, chosen, self.runner)
+        crises = more.tangencies.crises() if more and more.tangencies else None
+        summary, lines = report(problem, plan, findings, chosen, crises)
+        (last,) = completed(
+            [Part(tables(problem, chosen, findings.check), summary, lines, True)], reduction
+        )
+        last = more.added_to(last, reduction) if more else last
         memo = {"seeds": self.seeds} | (memo_of(chosen) if len(problem.axes) == 1 else {})
-        yield Part(tables(problem, chosen, findings.check), summary, lines, True, memo)
+        yield replace(last, memo={**memo, "lines": len(last.lines or ())})
 
 
 def _active(problem: Problem) -> tuple[Problem, Reduction]:
@@ -116,7 +124,7 @@ def _active(problem: Problem) -> tuple[Problem, Reduction]:
 
 def estimate(problem: Problem) -> Estimate:
     if not (members := members_of(problem)):
-        return estimate_of(plan_of(problem))
+        return estimate_of(plan_of(problem), problem.config.continuation)
     one, count = estimate(members[len(members) // 2].problem(problem)), len(members)
     return replace(one, seconds=count * one.seconds, file_size=count * one.file_size)
 
@@ -186,6 +194,8 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
     sums, kept = Elimination.of(system, samples, counting), list(range(system.dimension))
     if sums:
         system, kept = sums.reduction.active, sums.reduction.kept
+    if Kind.TANGENCY in settings.curves:
+        _check_planar(system)
     given = [_sighting(problem, window, seed, i) for i, seed in enumerate(settings.seeds)]
     usable = usable[:: 1 + len(usable) // MOST_RECALLED[window.dimension]]
     return Plan(
@@ -243,6 +253,18 @@ def _check_axes(problem: Problem) -> None:
             f" {len(axes)}. Hold the rest fixed, for example with {others}"
         )
         raise SettingError(cause, "continue", "sensitivity")
+
+
+def _check_planar(system: System) -> None:
+    if not is_planar(system):
+        states = f"has {counted(system.dimension, 'state')} ({', '.join(system.model.states)})"
+        raise SettingError(
+            "tangencies are followed only for maps and forced flows with two states, and this"
+            f" model {'is an unforced flow' if system.model.is_unforced_flow else states}. Leave"
+            " out the curve 'tangency'; `fpp attractors` shows where any model loses an attractor",
+            "continue",
+            "curves",
+        )
 
 
 def _sighting(problem: Problem, window: Window, seed: SeedSection, index: int) -> Sighting:

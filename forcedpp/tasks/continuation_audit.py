@@ -1,6 +1,6 @@
 """What `fpp continue` says of its own work: where it looked, what it left, and the self-check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,15 @@ from forcedpp.analyses.continuation.diagram.demands import Obstacle
 from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.config.spelling import counted
+from forcedpp.kernels.system import System
 from forcedpp.tasks.continuation_tables import Selection
 
 # The rest of a list is in the tables.
 MOST_LISTED = 4
+
+RAISE_BUDGET = "Raise continue.budget, or narrow the window."
+# The places of each curve of tangencies, and at which of them an attractor changes.
+Crises = list[tuple[np.ndarray, np.ndarray]]
 
 ADVICE = {
     End.STALLED: "The cycle may be too unstable, or the equations not smooth there.",
@@ -30,7 +35,11 @@ ADVICE = {
 
 
 class Audit:
-    def __init__(self, plan: Plan, findings: Findings, chosen: Selection) -> None:
+    def __init__(
+        self, plan: Plan, findings: Findings, chosen: Selection, crises: Crises | None
+    ) -> None:
+        """`crises` is None unless tangencies were followed."""
+        self.crises = crises
         self.plan, self.findings, self.chosen = plan, findings, chosen
         self.failures = sum(end in FAILURES for curve in chosen.curves for end in curve.ends)
 
@@ -47,6 +56,8 @@ class Audit:
                 "unexplained": len(check.unexplained),
                 "homoclinic": check.homoclinic,
                 "beyond": check.beyond,
+                "edges": len(check.edges),
+                "unexplained_edges": len(check.open_edges(self.crises or [])),
                 "undecided": check.undecided,
                 "complete": not self._gaps(check),
             }
@@ -147,6 +158,8 @@ class Audit:
                 f"  At {counted(check.beyond, 'pair')} the change is among periods over"
                 f" {plan.limits.max_period}, tori, chaos and escape, which these curves can't mark."
             )
+        if len(check.edges):
+            yield f"  {self._edges(check)}"
         if check.undecided:
             yield f"  In {counted(check.undecided, 'cell')} the start's fate is undecided."
         if demanded := len(chosen.demands):
@@ -154,6 +167,30 @@ class Audit:
                 "  Tongues, doubled cycles and curves that theory demands at the points:"
                 f" {demanded - len(chosen.unstarted)} of {demanded} were followed."
             )
+
+    def _edges(self, check: Check) -> str:
+        left, pairs = check.open_edges(self.crises or []), counted(len(check.edges), "pair")
+        line = f"At {pairs} chaos or a torus ends with no bifurcation of a cycle."
+        if self.crises is None and is_planar(self.plan.system):
+            return f"{line} A crisis may be the cause: `--curve tangency` follows those."
+        if self.crises is None:
+            return f"{line} A crisis may be the cause: `fpp attractors` shows if it is gone."
+        if not len(left):
+            return f"{line} Crises at tangencies explain all."
+        return (
+            f"{line} Crises at tangencies explain {len(check.edges) - len(left)}. The others lie"
+            f" within {self._box(list(left))}; the start may only change its basin there."
+        )
+
+
+def first_few(places: Sequence[str]) -> str:
+    more = f" and {len(places) - MOST_LISTED} more" * (len(places) > MOST_LISTED)
+    return "; ".join(places[:MOST_LISTED]) + more
+
+
+def is_planar(system: System) -> bool:
+    """Tell whether its manifolds are curves in a plane, so that tangencies can be followed."""
+    return system.dimension == 2 and not system.model.is_unforced_flow
 
 
 def cycles_of(period: int) -> str:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from forcedpp.analyses.continuation.bifurcations.kinds import GLOBAL_KINDS
 from forcedpp.analyses.continuation.diagram.exploration import explore
 from forcedpp.analyses.continuation.diagram.lines import Crossings
 from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
 from forcedpp.analyses.jobs import Job, Result, Runner
+from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
 from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
 
@@ -20,9 +22,12 @@ DIAGRAM_TO_LINES, CROWDED = 22, 50
 USUAL_SLICES = 4  # with which those were measured; half the time goes into their lines
 TRIAL_GRID = 24  # at most
 SERIAL_SHARE = 0.35  # measured: the curves of one kind and period are followed in turn
+# Circles or tangencies take about so long at a budget of 1, by the varied parameters. A trial can't
+# tell how many there are.
+GLOBAL_SECONDS = {1: 15, 2: 60}
 
 
-def estimate_of(plan: Plan) -> Estimate:
+def estimate_of(plan: Plan, settings: ContinuationSection) -> Estimate:
     n, varied = plan.system.dimension, plan.window.dimension
     periods = [seed.period for seed in plan.given]
     if plan.search:
@@ -32,6 +37,7 @@ def estimate_of(plan: Plan) -> Estimate:
         seconds = _from_lines(plan)
     else:
         seconds = timed(partial(explore, plan), TRIAL_SECONDS).whole
+    seconds += GLOBAL_SECONDS[varied] * settings.budget * len({*GLOBAL_KINDS} & {*settings.curves})
     return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, serial_share=SERIAL_SHARE)
 
 

@@ -16,13 +16,14 @@ from forcedpp.analyses.jobs import Job, Result, Runner
 from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
 from forcedpp.errors import InputError, SettingError
-from forcedpp.results.parts import Column, Part, Rows, stacked
+from forcedpp.results.parts import Column, Part, Rows, filled_and_stacked
 
 # One picture can't tell more apart.
 MOST_MEMBERS = 12
-# The columns that number things throughout the file, with the table that has each number.
-NUMBERED = {"curve": "curves", "point": "points"}
-_CURVE_IN_A_LINE = re.compile(r"(?<=\b[Cc]urve )\d+\b")
+# The columns that number things throughout the file, with the table that has each number. A row
+# that belongs to none has 0.
+NUMBERED = {"curve": "curves", "point": "points", "circle": "circles", "tangency": "tangencies"}
+_NUMBER_IN_A_LINE = re.compile(r"\b(curve|circle)( branch)? ([1-9]\d*)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -123,34 +124,33 @@ def _united(latest: Mapping[Member, Part]) -> Part:
         before = {
             column: before[column] + int(np.max(np.asarray(tables[name].own[column]), initial=0))
             for column, name in NUMBERED.items()
+            if name in tables
         }
     summary = _summary(next(iter(latest)).name, notes)
-    united = {name: _stacked(rows) for name, rows in pieces.items()}
+    united = {name: filled_and_stacked(rows) for name, rows in pieces.items()}
     return Part(united, summary, tuple(lines), restart=True, memo={"members": notes})
 
 
 def _renumbered(line: str, before: Mapping[str, int]) -> str:
-    return _CURVE_IN_A_LINE.sub(lambda found: str(int(found[0]) + before["curve"]), line)
+    def moved(found: re.Match[str]) -> str:
+        return f"{found[1]}{found[2] or ''} {int(found[3]) + before[found[1].lower()]}"
+
+    return _NUMBER_IN_A_LINE.sub(moved, line)
+
+
+def moved_on(
+    own: Mapping[str, Column], counts: Mapping[str, int], sign: int = 1
+) -> dict[str, Column]:
+    """Return the columns with these counts added to their numbers, or taken from them."""
+    numbers = {name: np.asarray(own[name]) for name in counts if name in own}
+    return {**own, **{name: v + sign * counts[name] * (v > 0) for name, v in numbers.items()}}
 
 
 def _placed(rows: Rows, member: Member, before: Mapping[str, int]) -> Rows:
     """Return a member's rows with its value, and with numbers that follow on those `before`."""
     first, second, *others = rows.named.items()
     value = member.name, np.full(len(np.asarray(first[1])), member.value)
-    own = {k: np.asarray(v) + before[k] if k in before else v for k, v in rows.own.items()}
-    return Rows(dict([first, second, value, *others]), own)
-
-
-def _stacked(pieces: Sequence[Rows]) -> Rows:
-    """A member may lack a column, as where a state is an angle at one value alone."""
-    lengths = [len(np.asarray(next(iter(rows.named.values())))) for rows in pieces]
-
-    def whole(tables: Sequence[Mapping[str, Column]]) -> dict[str, Column]:
-        names = dict.fromkeys(name for table in tables for name in table)
-        blanks = [dict.fromkeys(names, np.full(length, np.nan)) for length in lengths]
-        return stacked([{**blank, **table} for blank, table in zip(blanks, tables, strict=True)])
-
-    return Rows(whole([rows.named for rows in pieces]), whole([rows.own for rows in pieces]))
+    return Rows(dict([first, second, value, *others]), moved_on(rows.own, before))
 
 
 def _summary(name: str, notes: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

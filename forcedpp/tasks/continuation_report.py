@@ -15,22 +15,20 @@ from forcedpp.analyses.continuation.diagram.preparation import always_neutral
 from forcedpp.analyses.phase_space.sections import describe_section
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted
-from forcedpp.tasks.continuation_audit import Audit, cycles_of
-from forcedpp.tasks.continuation_tables import Selection, criticality, is_feasible
+from forcedpp.tasks.continuation_audit import Audit, Crises, cycles_of
+from forcedpp.tasks.continuation_tables import DOUBTFUL, Selection, criticality, is_feasible
 
 # The rest of a list is in the tables.
 MOST_LISTED = 30
 MOST_CASCADES = 8
 # Of more points than can be listed, only so many are, and the rest are counted.
 FIRST_OF_MANY = 12
-# A point whose place is less certain than this, as a share of the window, is said to be so.
-DOUBTFUL = 1e-7
 
 
 def report(
-    problem: Problem, plan: Plan, findings: Findings, chosen: Selection
+    problem: Problem, plan: Plan, findings: Findings, chosen: Selection, crises: Crises | None
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    study, audit = chosen.study, Audit(plan, findings, chosen)
+    study, audit = chosen.study, Audit(plan, findings, chosen, crises)
     chains = cascades(study, chosen.curves) if study.window.dimension == 1 else []
     summary: dict[str, Any] = {
         "branches" if study.window.dimension == 1 else "curves": len(chosen.curves),

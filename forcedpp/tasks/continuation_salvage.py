@@ -16,7 +16,7 @@ from forcedpp.config.problem import Problem
 from forcedpp.results.comparison import differences
 from forcedpp.results.parts import Part, Rows
 from forcedpp.results.reading import Analysis, Table
-from forcedpp.tasks.continuation_family import Member, members_of
+from forcedpp.tasks.continuation_family import Member, members_of, moved_on
 from forcedpp.tasks.provenance import versions
 from forcedpp.tasks.staleness import changes_since
 
@@ -100,4 +100,4 @@ def _of_member(
     rows = table.named(member.name) == member.value
     named = {name: table.named(name)[rows] for name in table.user_names if name != member.name}
     own = {name: table[name][rows] for name in columns}
-    return Rows(named, {k: v - before[k] if k in before else v for k, v in own.items()})
+    return Rows(named, moved_on(own, before, -1))

@@ -26,8 +26,8 @@ from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted, some_of
 from forcedpp.model.dependence import without_states
 from forcedpp.results.parts import Part, Rows
-from forcedpp.tasks.continuation_report import DOUBTFUL, named_point
-from forcedpp.tasks.continuation_tables import Selection
+from forcedpp.tasks.continuation_report import named_point
+from forcedpp.tasks.continuation_tables import DOUBTFUL, Selection
 
 # The points that the summary lists, and the parameters that it names for each.
 MOST_POINTS, MOST_NAMED = 6, 4

@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.bifurcations.domain_boundaries import are_feasible
-from forcedpp.analyses.continuation.bifurcations.kinds import SUPERCRITICAL, Kind
+from forcedpp.analyses.continuation.bifurcations.kinds import GLOBAL_KINDS, SUPERCRITICAL, Kind
 from forcedpp.analyses.continuation.bifurcations.points import (
     SAME_PLACE,
     distinct,
@@ -18,6 +18,7 @@ from forcedpp.analyses.continuation.bifurcations.points import (
 from forcedpp.analyses.continuation.bifurcations.records import Curve, Point
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.demands import Demand, counted_once, is_met
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
 from forcedpp.analyses.continuation.diagram.joining import joined
@@ -28,6 +29,9 @@ from forcedpp.results.parts import Column, Rows
 from forcedpp.tasks.branch_transients import branch_transients
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
+
+# A point whose place is less certain than this, as a share of the window, is said to be so.
+DOUBTFUL = 1e-7
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,8 @@ class Selection:
     @classmethod
     def of(cls, diagram: BifurcationDiagram, problem: Problem, finished: bool) -> "Selection":
         study, settings = diagram.study, problem.config.continuation
-        kinds, every = settings.curves, joined(diagram) if finished else diagram.curves
+        kinds = [kind for kind in settings.curves if kind not in GLOBAL_KINDS]
+        every = joined(diagram) if finished else diagram.curves
         curves = [
             curve
             for curve in every
@@ -72,6 +77,17 @@ class Selection:
         zero = ~window.logarithmic & (np.abs(values) < 1e-12 * (window.high - window.low))
         pairs = zip(self.names, np.where(zero, 0, values), strict=True)
         return ", ".join(f"{name} = {value:.{digits}g}" for name, value in pairs)
+
+    def where_on(self, line: Window, place: float, digits: int) -> str:
+        return self.where(self.study.window.places(line.parameters(np.array([place]))), digits)
+
+    def name_of(self, line: Window) -> str:
+        return self.names[self.study.window.free.index(line.free[0])]
+
+    def doubt(self, line: Window, place: float, error: float) -> str:
+        """Return what must be said of the error of a place on a line, if anything."""
+        size = error * line.slopes(np.array([place]))[0]
+        return f"located only to {size:.0e} in {self.name_of(line)}" * bool(error > DOUBTFUL)
 
     @property
     def order(self) -> list[int]:
@@ -141,6 +157,23 @@ def _rows(
     return OrbitRows(named, own, pasts())
 
 
+def rows_at(
+    problem: Problem,
+    study: Study,
+    parameters: np.ndarray,
+    states: np.ndarray,
+    own: Mapping[str, Column],
+) -> Rows:
+    """Return a table of single states, each at its row of parameters."""
+    varied = {axis.name: parameters[:, axis.index] for axis in problem.axes}
+    return Rows(varied | by_state(problem.model.states, with_sums(study, states, parameters)), own)
+
+
+def with_sums(study: Study, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Return the states with those that conserved sums stand for."""
+    return study.sums.restored(states, parameters) if study.sums else states
+
+
 def _by_axis(problem: Problem, study: Study, places: np.ndarray) -> dict[str, np.ndarray]:
     varied = study.window.varied(np.reshape(places, (-1, study.window.dimension)))
     return dict(zip((axis.name for axis in problem.axes), varied.T, strict=True))
@@ -151,7 +184,7 @@ def _joined(parts: Sequence[np.ndarray], *shape: int, kind: type = float) -> np.
 
 
 def _whole(study: Study, states: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Return the states (B, ..., n) with those that conserved sums stand for."""
+    """Return the states (B, ..., n) at B places, with those that conserved sums stand for."""
     if not study.sums:
         return states
     shape = (len(states), *[1] * (states.ndim - 2), study.window.dimension)
@@ -202,7 +235,7 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
     # A return map's last multiplier is the 0 that stands for the direction of the flow.
     of_cycles = np.s_[:, : -1 if study.euler else None]
     spectra = {"modulus_{}": np.abs(found), "argument_{}": np.angle(found + 0.0)}
-    own |= _ranked(
+    own |= ranked(
         {name: np.where(at_rest, np.nan, values)[of_cycles] for name, values in spectra.items()}
     )
     blurs = {"modulus_{}_error": np.where(at_rest, np.nan, errors)[of_cycles]}
@@ -212,14 +245,14 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
             np.where(at_rest, np.take_along_axis(values, order, 1), np.nan * 1j) / study.interval
             for values in (found - 1, errors)
         )
-        own |= _ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
+        own |= ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
         blurs["real_{}_error"] = errors.real
-    own |= _ranked(blurs) | {"feasible": common["feasible"]}
+    own |= ranked(blurs) | {"feasible": common["feasible"]}
     every = own | branch_transients(study, chosen.curves)
     return _rows(problem, study, places, states, every, (c.profile.strobes for c in chosen.curves))
 
 
-def _ranked(spectra: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+def ranked(spectra: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Return a column of each array for each rank, under its header with that rank filled in."""
     ranks = range(max(values.shape[1] for values in spectra.values()))
     return {

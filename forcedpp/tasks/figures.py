@@ -27,10 +27,17 @@ from forcedpp.tasks.registry import Task, task_named
 WAIT_SECONDS = 1.0  # between looks at a run that another figure has begun
 DRAFT_POINTS = 12  # along each varied axis
 DRAFT_DPI = 60
-DRAFT_LIMITS: dict[str, dict[str, int]] = {
+DRAFT_LIMITS: dict[str, dict[str, float]] = {
     "simulate": {"transient": 100, "keep": 200, "series": 20, "extend": 0},
     "sweep": {"transient": 50, "first_transient": 50, "keep": 20, "extend": 0},
-    "continue": {"grid": 6, "slices": 1, "starts": 1, "max_points": 10, "max_curves": 2},
+    "continue": {
+        "grid": 6,
+        "slices": 1,
+        "starts": 1,
+        "max_points": 10,
+        "max_curves": 2,
+        "budget": 0.01,
+    },
     "cycles": {"starts": 200},
     "attractors": {"starts": 16, "transient": 200, "extend": 200, "basins.points": 12},
     "invasion": {"starts": 1, "transient": 100, "extend": 0, "average": 64},

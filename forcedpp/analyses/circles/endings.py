@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.circles.overlap import holds
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
+from forcedpp.analyses.circles.overlap import holds
 from forcedpp.analyses.circles.records import Circle, CircleBranch, Rotation, Row
 from forcedpp.analyses.circles.resolution import Ladder, size_of
 from forcedpp.analyses.circles.rotation import WIDE_TONGUE
@@ -69,16 +69,20 @@ class CircleDomain:
             self.count += 1
             sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
             self.course.peaks = np.maximum(self.course.peaks, sizes)
-            row = self.rows[steps.values[i].tobytes()] = Examination(problem.embedding, circle).row()
+            row = self.rows[steps.values[i].tobytes()] = Examination(
+                problem.embedding, circle
+            ).row()
             if (rotation := row.rotation).width > WIDE_TONGUE:
                 return steps[1 : i + 1], Stop(End.TONGUE, tongue=rotation)
             if rotation.tears(self.course.hold):
-                return steps[1:i], Stop(End.WRINKLES)
+                return steps[1:i], Stop(End.TORN, tongue=rotation)
             self.course.hold = self.course.hold if rotation.steps else row.hold
             if self._closes(problem.circle(steps.values[i - 1]), circle):
                 return steps[1 : i + 1], Stop(End.CLOSED)
             state = row.points[0, 0]
-            if any(holds(problem.study, b, circle.place, state, rotation) for b in self.course.known):
+            if any(
+                holds(problem.study, b, circle.place, state, rotation) for b in self.course.known
+            ):
                 return steps[1 : i + 1], Stop(End.JOINS)
         if not 0 < circle.place < 1:
             return steps[1:], None

@@ -1,4 +1,4 @@
-"""All that is reported of one circle, from the map at phases between those that it was solved at."""
+"""All that is reported of one circle, from the map between the phases that it was solved at."""
 
 from dataclasses import replace
 from functools import cached_property, reduce

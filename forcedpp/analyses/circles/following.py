@@ -12,9 +12,9 @@ from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.legs import Leg, Marks, examined
 from forcedpp.analyses.circles.records import Circle, CircleBranch, Ending, Rotation, Start
-from forcedpp.analyses.circles.rotation import WIDE_TONGUE
 from forcedpp.analyses.circles.resolution import Ladder
-from forcedpp.analyses.continuation.arclength.corrector import correct
+from forcedpp.analyses.circles.rotation import WIDE_TONGUE
+from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.arclength.tracing import Tracer
 from forcedpp.analyses.continuation.bifurcations.kinds import End
@@ -26,8 +26,8 @@ from forcedpp.analyses.continuation.diagram.transects import Meter
 _OFFSETS = 1e-2 / 4.0 ** np.arange(6)
 # Beside a doubling, the corners that a kink leaves hardly fade. So that first circle lies further.
 _FURTHER_WITH_KINK = 6
-# A branch that stalls tries to leap so far ahead, over a resonance that its steps can't resolve.
-_LEAPS = (4e-3, 8e-3, 1.6e-2, 3.2e-2)
+# A branch that stalls tries to leap ahead by these lengths in turn, over a resonance.
+_LEAPS = (4e-3, 4e-3, 8e-3, 8e-3, 1.6e-2, 1.6e-2)
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,13 @@ def _branch(job: Job, first: Leg) -> CircleBranch:
     legs, last_end = _walk(first, course)
     first_end = Ending(End.BIFURCATION if start.origin else End.CLOSED)
     if not start.origin and last_end.reason != End.CLOSED:
-        before, first_end = _walk(first.reversed(), Course(job.known, hold=own.hold, peaks=course.peaks))
+        before, first_end = _walk(
+            first.reversed(), Course(job.known, hold=own.hold, peaks=course.peaks)
+        )
         legs = [leg.reversed() for leg in before[::-1]] + legs
-    rows, points, unnamed = examined([leg for leg in legs if len(leg.path) > 1] or [first], job.marks)
+    rows, points, unnamed = examined(
+        [leg for leg in legs if len(leg.path) > 1] or [first], job.marks
+    )
     if start.origin:
         rows.insert(0, replace(start.origin, stable=rows[0].stable))
     ends = first_end, last_end
@@ -91,29 +95,26 @@ def _first(study: Study, start: Start, meter: Meter) -> Leg | None:
     return None
 
 
-def _corrected(
-    study: Study, circle: Circle, normal: np.ndarray, meter: Meter
-) -> tuple[Leg, float] | None:
-    """Return the circle in the plane through a guess, and its error."""
-    problem = Invariance(study, circle, meter)
-    guess, normals = problem.values(circle)[None], unit(_resized(normal, circle))[None, None]
-    found = correct(problem, problem.chart(guess), guess, normals, patient=True)
-    return (Leg(problem, found.path), found.monitors[0, 0]) if found.converged[0] else None
+def _in_plane(problem: Invariance, guess: np.ndarray, normal: np.ndarray) -> Corrected:
+    chart = problem.chart(guess[None])
+    return correct(problem, chart, guess[None], unit(normal)[None, None], patient=True)
 
 
 def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> Leg | None:
     """Return the circle in the plane through a guess, with as many harmonics as it needs."""
     ladder = Ladder(Embedding(study, guess.form))
     circle = ladder.refitted(guess, guess.harmonics)
-    while found := _corrected(study, circle, normal, meter):
-        leg, error = found
-        circle = leg.problem.circle(leg.path.values[0])
-        if error <= ladder.allowed(circle, circle.harmonics):
-            return leg
+    while True:
+        problem = Invariance(study, circle, meter)
+        found = _in_plane(problem, problem.values(circle), _resized(normal, circle))
+        if not found.converged[0]:
+            return None
+        circle = problem.circle(found.values[0])
+        if found.monitors[0, 0] <= ladder.allowed(circle, circle.harmonics):
+            return Leg(problem, found.path)
         if circle.harmonics == ladder.rungs[-1]:
-            break
+            return None
         circle = ladder.refitted(circle, circle.harmonics + 1)
-    return None
 
 
 def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
@@ -126,7 +127,7 @@ def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
         tracer = Tracer(start.problem, domain, start.path, room, step)
         path, stop = tracer.run()
         legs.append(Leg(start.problem, path, domain.rows))
-        if stop.tongue:
+        if stop.reason == End.TONGUE and stop.tongue:
             return _up_to_tongue(legs, stop.tongue), Ending(End.TONGUE, stop.tongue)
         if not stop.reason:
             last = replace(start.problem.circle(path.values[-1]), has_kink=stop.has_kink)
@@ -135,17 +136,17 @@ def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
                 start, step = _heading(found, path.tangents[-1]), tracer.control.step
                 continue
         reason = stop.reason or End.WRINKLES
-        if reason not in (End.STALLED, End.WRINKLES):
+        if reason not in (End.STALLED, End.WRINKLES, End.TORN):
             return legs, Ending(reason)
         if tongue := legs[-1].examination(path.values[-1]).tongue_ahead():
             return legs, Ending(End.TONGUE, tongue)
-        if not (leap := _leap(legs, course) if meter.left > 0 else None):
-            return legs, Ending(reason)
+        if not (leap := _leap(legs, course, stop.tongue) if meter.left > 0 else None):
+            return legs, Ending(reason, stop.tongue)
         start, step = leap, None
 
 
 def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:
-    """Return the unknowns, or a direction among them, for a circle with another number of harmonics."""
+    """Return the unknowns, or a direction among them, with as many harmonics as a circle has."""
     series = fourier.resized(vector[:-2].reshape(len(circle.series), -1), circle.harmonics)
     return np.append(series, vector[-2:])
 
@@ -157,24 +158,29 @@ def _heading(leg: Leg, direction: np.ndarray) -> Leg:
     return Leg(leg.problem, Path(leg.path.values, _resized(direction, leg.problem.reference)[None]))
 
 
-def _leap(legs: list[Leg], course: Course) -> Leg | None:
-    """Go on in the direction of the last stretch, and add the point reached to the last leg."""
+def _leap(legs: list[Leg], course: Course, tongue: Rotation | None) -> Leg | None:
+    """Go on in the direction of the last stretch, and add the point reached to the last leg.
+
+    The way is felt with harmonics below the period of any tongue, since those don't resonate.
+    """
     problem, path = legs[-1].problem, legs[-1].path
-    last, ladder = path.values[-1], Ladder(problem.embedding)
-    behind = np.array([_resized(v, problem.reference) for leg in legs[-3:] for v in leg.path.values])
-    far = (norm(behind - last) > _LEAPS[0]).nonzero()[0]
-    direction = unit(last - behind[far[-1]] if len(far) else path.tangents[0])
+    last, ladder = problem.circle(path.values[-1]), Ladder(problem.embedding)
+    most = min(tongue.steps - 1, last.harmonics) if tongue else last.harmonics
+    rough = replace(last, series=fourier.resized(last.series, most))
+    behind = np.array([_resized(v, rough) for leg in legs[-3:] for v in leg.path.values])
+    far = (norm(behind - behind[-1]) > _LEAPS[0]).nonzero()[0]
+    heading = behind[-1] - behind[far[-1]] if len(far) else _resized(path.tangents[0], rough)
+    scout, values = Invariance(problem.study, rough, problem.meter), behind[-1]
     for length in _LEAPS:
-        guess = problem.circle(last + length * direction)
-        found = correct(
-            problem,
-            problem.chart(last[None]),
-            problem.values(guess)[None],
-            direction[None, None],
-            patient=True,
-        )
-        is_near = found.converged[0] and found.moved[0] < length and 0 < found.values[0, -1] < 1
-        if not (is_near and found.monitors[0, 0] <= ladder.allowed(guess, guess.harmonics)):
+        found = _in_plane(scout, values + length * unit(heading), heading)
+        if not (found.converged[0] and found.moved[0] < length and 0 < found.values[0, -1] < 1):
+            return None
+        heading, values = found.values[0] - values, found.values[0]
+        direction = unit(_resized(heading, last))
+        found = _in_plane(problem, _resized(values, last), direction)
+        if not (
+            found.converged[0] and found.monitors[0, 0] <= ladder.allowed(last, last.harmonics)
+        ):
             continue
         if not legs[-1].examination(found.values[0]).rotation.tears(course.hold):
             legs[-1] = replace(legs[-1], path=path + Path(found.values, direction[None]))

@@ -57,7 +57,9 @@ class Invariance:
 
     def circle(self, values: np.ndarray) -> Circle:
         series = values[: self.size].reshape(self.reference.series.shape) / GAIN
-        return replace(self.reference, series=series, shift=float(values[-2]), place=float(values[-1]))
+        return replace(
+            self.reference, series=series, shift=float(values[-2]), place=float(values[-1])
+        )
 
     def chart(self, values: np.ndarray) -> Chart:
         return Chart(np.empty((len(values), 0)), GAIN)
@@ -77,12 +79,14 @@ class Invariance:
                     *_, solution, is_singular = lapack.dgesv(matrix, sides, overwrite_a=True)
                     solved[b], misfits[b] = np.nan if is_singular else solution, abs(residual).max()
             none = np.zeros(len(values))
-            return NewtonStep(*solved.transpose(2, 0, 1), misfits, errors[:, None], none, none > 0)
+            return NewtonStep(
+                solved[..., 0], solved[..., 1], misfits, errors[:, None], none, none > 0
+            )
 
         return steps
 
     def _linearised(self, circle: Circle) -> tuple[np.ndarray, np.ndarray, float]:
-        """Return Newton's matrix with its last row unset, the residual, and what no step removes."""
+        """Return Newton's matrix but for its last row, the residual, and what no step removes."""
         embedding, series, harmonics = self.embedding, circle.series, self.harmonics
         lap, drift = embedding.lap(circle, self.count), Drift.of(embedding, circle, self.count)
         phases = drift.images(circle.shift)

@@ -63,7 +63,9 @@ class Leg:
             return None
         if (i := int((tests > 0).nonzero()[0][-1])) == len(path) - 1:
             return self
-        edge = locate(self.problem, path[[i]], path[[i + 1]], tests[[i]], tests[[i + 1]], clearances)
+        edge = locate(
+            self.problem, path[[i]], path[[i + 1]], tests[[i]], tests[[i + 1]], clearances
+        )
         return replace(self, path=path[: i + 1] + edge.path)
 
 
@@ -112,6 +114,8 @@ def _marked(leg: Leg, guess: np.ndarray, is_given: bool) -> Row | None:
     finer = ladder.rungs[-1] if is_given else ladder.at_least(2 * circle.harmonics)
     for harmonics in sorted({circle.harmonics, finer if circle.has_kink else circle.harmonics}):
         if harmonics > circle.harmonics:
+            if problem.meter.left < 0:
+                break
             problem = Invariance(problem.study, ladder.refitted(circle, harmonics), problem.meter)
             guess = problem.values(problem.reference)
         normal = np.eye(1, len(guess), len(guess) - 1)

@@ -12,7 +12,12 @@ from forcedpp.analyses.circles.records import Circle
 # their cube, so they are allowed a larger error.
 _ERRORS = {
     **dict.fromkeys((8, 12, 16, 24, 32), 1e-10),
-    **{48: 3e-10, 64: 1e-9, 96: 1e-8, 128: 1e-7, 192: 1e-6, 256: 0.0},
+    48: 3e-10,
+    64: 1e-9,
+    96: 1e-8,
+    128: 1e-7,
+    192: 1e-6,
+    256: 0.0,
 }
 LEAST_HARMONICS = min(_ERRORS)
 # The unknowns of one circle, beyond which a Newton step takes more than a tenth of a second.

@@ -46,7 +46,9 @@ class PhaseMap:
 
     def tongue_ahead(self, number: float, longest: int) -> Rotation | None:
         """Return a wide tongue that is all but reached. Its edge is where a circle is roughest."""
-        for ratio in dict.fromkeys(Fraction(number).limit_denominator(k) for k in range(1, longest)):
+        for ratio in dict.fromkeys(
+            Fraction(number).limit_denominator(k) for k in range(1, longest)
+        ):
             low, high = self.gains(ratio.numerator, ratio.denominator)
             if high - low > WIDE_TONGUE and max(low, -high) < _AHEAD * (high - low):
                 return Rotation(float(ratio), 0.0, ratio.numerator, ratio.denominator, high - low)

@@ -81,7 +81,7 @@ def find_circles(
         points = sorted(distinct(study, points), key=lambda p: (not p.attracting, p.period))
         lines.append(CircleLine(study, own, work, [from_neimark_sacker(study, p) for p in points]))
     if swept:
-        jobs = [(line.study, swept, t.survey) for line, t in zip(lines, transects, strict=True)]
+        jobs = [(t.study(whole), swept, t.survey) for t in transects if t.survey]
         for line, sighted in zip(lines, runner.map(quasi_periodic, jobs, "tori"), strict=True):
             line.sighted = sighted
     while due := [(line, job) for line in lines if (job := _next(line, _FOR_A_BRANCH * work))]:
@@ -102,7 +102,9 @@ def _next(line: CircleLine, most: float) -> Job | _Sighting | None:
         return None
     middle, states = len(places) // 2, line.sighted.states
     line.sighted = line.sighted[np.arange(len(places)) != middle]
-    return _Sighting(line.study, states[middle], float(places[middle]), line.marks, work, line.branches)
+    return _Sighting(
+        line.study, states[middle], float(places[middle]), line.marks, work, line.branches
+    )
 
 
 def _take(line: CircleLine, job: Job | _Sighting, outcome: Outcome) -> None:

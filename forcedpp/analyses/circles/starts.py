@@ -72,7 +72,9 @@ def doubled(seen: Examination, direction: Direction, row: Row) -> Start:
             series=fourier.resized(circle.series, harmonics, laps=2),
             shift=shift / 2,
         )
-        rotation = Rotation((row.rotation.number - seen.circle.shift + shift) / 2, row.rotation.error)
+        rotation = Rotation(
+            (row.rotation.number - seen.circle.shift + shift) / 2, row.rotation.error
+        )
     else:
         circle = replace(circle, form=replace(form, period=2 * form.period), shift=2 * circle.shift)
         rotation = Rotation(2 * row.rotation.number, 2 * row.rotation.error)

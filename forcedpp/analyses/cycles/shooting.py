@@ -118,7 +118,12 @@ def close_orbits(
     closed = _newton(system, parameters, orbits, scale)
     tight, kept = _tightened(system), closed.converged
     if tight is not system and kept.any():
-        finer = _newton(tight, parameters if parameters.ndim == 1 else parameters[kept], closed.orbits[kept], scale)
+        finer = _newton(
+            tight,
+            parameters if parameters.ndim == 1 else parameters[kept],
+            closed.orbits[kept],
+            scale,
+        )
         closed.orbits[kept], closed.errors[kept] = finer.orbits, finer.errors
     return closed
 

@@ -84,7 +84,9 @@ class BoundaryProblem:
             # The third solution is the answer to a change of 1 in the condition.
             noise = self.resolution.accuracy * np.linalg.norm(solved[2], axis=1)
             noise *= self.condition == Condition.TANGENT
-            return NewtonStep(*solved[:2], misfits, noise[:, None], 10 * noise, misfits < 0)
+            return NewtonStep(
+                solved[0], solved[1], misfits, noise[:, None], 10 * noise, misfits < 0
+            )
 
         return steps
 
@@ -114,13 +116,16 @@ class BoundaryProblem:
     def _solved(
         self, values: np.ndarray, stretch: np.ndarray, normals: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        """Return the step, the tangent and the answer to the condition, and the largest residual."""
+        """Return the step, the tangent and the answer to the condition, and the misfit."""
         gaps, jacobians = self._steps(values)
         unknowns, nodes = len(values), values[: 2 * self.count].reshape(-1, 2)
         scaling = stretch / np.append(self.sizes, np.ones(unknowns - self.sizes.size))
         borders, residuals = np.zeros((2 + (self.condition != Condition.NONE), unknowns)), []
         tangent, normal = self._ends(jacobians)
-        ends = (turned(tangent), self.first, 0), (normal, self.count - 1, len(self.reference.source))
+        ends = (
+            (turned(tangent), self.first, 0),
+            (normal, self.count - 1, len(self.reference.source)),
+        )
         for row, (across, own, saddle) in zip(borders, ends, strict=False):
             offset = nearest_turn(nodes[own] - nodes[saddle], 0.0, self.study.metric.turns)
             residuals.append(across @ (offset / self.sizes[saddle]))
@@ -142,7 +147,10 @@ class BoundaryProblem:
         entries = np.append(entries, borders[below, right])
         if not np.isfinite(entries).all():
             raise FloatingPointError
-        places = np.append(equations.repeat(columns.shape[2]), gaps.size + below), np.append(columns, right)
+        places = (
+            np.append(equations.repeat(columns.shape[2]), gaps.size + below),
+            np.append(columns, right),
+        )
         sides = np.zeros((unknowns, 3))
         sides[: gaps.size + len(residuals), 0] = -np.append(gaps, residuals)
         sides[-1, 1] = sides[gaps.size + 2, 2] = 1
@@ -157,7 +165,9 @@ class BoundaryProblem:
         if self.condition == Condition.PHASE:
             at = min(self.apex, len(starts) - 1)
             slopes[at, :2] = self.splitting.tangents[at]
-            return float(slopes[at, :2] @ ((starts - self.reference.orbit[:-1]) / columns[:, :2])[at]), slopes
+            return float(
+                slopes[at, :2] @ ((starts - self.reference.orbit[:-1]) / columns[:, :2])[at]
+            ), slopes
         if self.condition == Condition.CORNER:
             at, switch = self.corner
             none = np.empty((1, 0, columns.shape[1]))
@@ -178,5 +188,7 @@ class BoundaryProblem:
         none = np.empty((len(starts), 0, 2))
         jet = study.system.jet(starts, study.window.parameters(self.reference.place), none)
         levels = np.abs(jet.switches[:, 0]) / study.switch_sizes
-        at, switch = np.unravel_index(np.where(study.system.switch_is_floor, np.inf, levels).argmin(), levels.shape)
+        at, switch = np.unravel_index(
+            np.where(study.system.switch_is_floor, np.inf, levels).argmin(), levels.shape
+        )
         return int(at), int(switch)

@@ -49,7 +49,9 @@ class Connection:
     def multipliers(self, plane: Plane) -> np.ndarray:
         """Return the unstable and the stable one of the source, and then those of the target."""
         parameters, system = plane.study.window.parameters(self.place), plane.study.system
-        steps = (system.linearise(cycle, parameters).jacobian for cycle in (self.source, self.target))
+        steps = (
+            system.linearise(cycle, parameters).jacobian for cycle in (self.source, self.target)
+        )
         return leading_vector(np.array([monodromy(each) for each in steps]))[1]
 
 
@@ -68,7 +70,10 @@ def refitted(plane: Plane, connection: Connection, near: float = NEAR) -> Connec
         return None
     leaving, arriving = connection.distances(plane)
     cuts = [max(int((each > near).argmax()) - 1, 0) for each in (leaving, arriving)]
-    first, stop = cuts[0] * len(connection.source), len(connection.orbit) - cuts[1] * len(connection.target)
+    first, stop = (
+        cuts[0] * len(connection.source),
+        len(connection.orbit) - cuts[1] * len(connection.target),
+    )
     orbit = connection.orbit[first:stop]
     if len(orbit) < 2 or not np.isfinite(orbit).all():
         return None
@@ -78,8 +83,10 @@ def refitted(plane: Plane, connection: Connection, near: float = NEAR) -> Connec
         """Return laps from the end on, each nearer by this factor, up to the first that is near."""
         centre = plane.points(cycle[0])
         offset = plane.offsets(plane.points(end), centre)
-        needed = np.log(near / max(norm(offset), near)) / np.log(max(abs(factor), 1e-300))
-        starts = plane.states(centre + offset * factor ** np.arange(max(math.ceil(needed), least) + 1)[:, None])
+        needed = np.log(near / max(float(norm(offset)), near)) / np.log(max(abs(factor), 1e-300))
+        starts = plane.states(
+            centre + offset * factor ** np.arange(max(math.ceil(needed), least) + 1)[:, None]
+        )
         later = plane.study.system.trace(starts, parameters, len(cycle)).states
         return np.concatenate([starts[:, None], later[:, :-1]], axis=1)
 

@@ -14,9 +14,9 @@ from forcedpp.analyses.attractors.limit_set import search_tree
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.connections import NEAR, Connection
-from forcedpp.analyses.tangencies.saddles import saddles_near
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.analyses.tangencies.pursuit import Tangency
+from forcedpp.analyses.tangencies.saddles import saddles_near
 from forcedpp.analyses.tangencies.unfolding import Unfolding
 
 _ORBITS = 32
@@ -48,10 +48,16 @@ class Verdict:
     bracket: float = np.nan  # a crisis was seen between the places so far to each side
 
 
-def verdict_on(plane: Plane, tangency: Tangency, unfolding: Unfolding | None, meter: Meter) -> Verdict:
+def verdict_on(
+    plane: Plane, tangency: Tangency, unfolding: Unfolding | None, meter: Meter
+) -> Verdict:
     if not unfolding:
         return Verdict(Effect.UNDECIDED)
-    moves = [unfolding.move(share) for share in _OPENINGS] if unfolding.opening else [_PAST_THIN, -_PAST_THIN]
+    moves = (
+        [unfolding.move(share) for share in _OPENINGS]
+        if unfolding.opening
+        else [_PAST_THIN, -_PAST_THIN]
+    )
     effect = Effect.NONE
     for move in moves:
         found = _effect(plane, tangency, unfolding, move, meter)
@@ -66,16 +72,23 @@ def _on_manifold(plane: Plane, connection: Connection, place: float) -> np.ndarr
     saddle = saddles_near(plane, connection.source[None], np.array([place]))
     leaving = plane.offsets(plane.points(connection.orbit[0]), plane.points(connection.source[0]))
     offset = np.copysign(NEAR, saddle.unstable @ leaving) * saddle.unstable
-    return saddle.points + offset * np.abs(saddle.multipliers[0, 0]) ** np.linspace(-1, 0, _ORBITS)[:, None]
+    return (
+        saddle.points
+        + offset * np.abs(saddle.multipliers[0, 0]) ** np.linspace(-1, 0, _ORBITS)[:, None]
+    )
 
 
-def _effect(plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter) -> Effect:
+def _effect(
+    plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
+) -> Effect:
     system, size, place = plane.study.sketching.system, unfolding.size, tangency.connection.place[0]
     length = max(_RUN_TO_ORBIT * len(tangency.connection.orbit), _LEAST_RUN[system.model.kind])
 
     def run(starts: np.ndarray, at: float) -> np.ndarray:
         meter.left -= len(starts) * 2 * length * (2 + meter.period / 8)
-        return plane.points(system.trace(plane.states(starts), plane.parameters(at), 2 * length).states)
+        return plane.points(
+            system.trace(plane.states(starts), plane.parameters(at), 2 * length).states
+        )
 
     def touches(orbits: np.ndarray) -> np.ndarray:
         return norm(plane.offsets(orbits, unfolding.point)) < _TOUCHING * size
@@ -100,7 +113,9 @@ def _effect(plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float,
     starts = late[stays].reshape(-1, 2)
     after = run(starts[np.linspace(0, len(starts) - 1, _ORBITS).astype(int)], place + move)
     is_away = away(after, _LEFT)
-    touched = np.logical_or.accumulate(touches(after), axis=1)[np.arange(_ORBITS), is_away.argmax(axis=1)]
+    touched = np.logical_or.accumulate(touches(after), axis=1)[
+        np.arange(_ORBITS), is_away.argmax(axis=1)
+    ]
     left = is_away[:, :length].any(axis=1) & touched
     is_gone = is_away[left, -length // 2 :].all(axis=1)
     if not left.any():

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
-from forcedpp.analyses.tangencies.gates import Gates, gates_of
+from forcedpp.analyses.tangencies.gates import gates_of
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.analyses.tangencies.saddles import SaddleBranch, saddles_at
 from forcedpp.analyses.tangencies.strands import SPACING, Arcs, Seeds, grown
 
 # An unstable manifold starts at this share of its own saddle's gate, where it is still straight.
 _START = 0.01
+# A passage is seen up to so many radii beside a gate.
+_WIDE = 3
 # It has left that gate after this many times the laps that a linear map would take.
 _LEAVING = 2
 # An orbit that has come to a gate is led along it until it is within that share too.
@@ -50,7 +52,7 @@ class Passage:
 
     share: float
     step: int
-    miss: float = 0.0  # with its side, as a share of the gate's radius
+    miss: float = 0.0  # with its side, as a share of the widest that is seen
 
 
 @dataclass
@@ -89,7 +91,9 @@ class Manifolds:
             saddles, multiplier = gates.saddles, gates.saddles.multipliers[row, 0]
             offset = side * _START * gates.radii[row] * saddles.unstable[row]
             stretch = multiplier if multiplier > 0 else multiplier**2
-            columns.append((saddles.points[row], offset, stretch, saddles.parameters[row], saddles.period))
+            columns.append(
+                (saddles.points[row], offset, stretch, saddles.parameters[row], saddles.period)
+            )
         return Seeds(*map(np.array, zip(*columns, strict=True)))
 
     def _is_feasible(self, row: int, source: int, side: int) -> bool:
@@ -114,7 +118,7 @@ class Manifolds:
         if not strands:
             return looks
         seeds, table = self._seeds(strands), np.array(strands)
-        laps = _LEAVING * (1 - np.log(_START) / np.log(seeds.stretches))
+        laps = _LEAVING * (1 + np.log(_WIDE / _START) / np.log(seeds.stretches))
         watches = [
             _Watch(self, target, table, (table[:, 1] == target) * laps * seeds.periods, looks)
             for target in range(len(self.gates))
@@ -133,11 +137,15 @@ class Manifolds:
         start = plane.states(start)
         parts = [start, system.trace(start, saddles.parameters[0], passage.step).states[0]]
         for _ in range(_MOST_LAPS):
-            along = gates.split(first, plane.offsets(plane.points(parts[-1][-1:]), saddles.points))[1]
+            along = gates.split(first, plane.offsets(plane.points(parts[-1][-1:]), saddles.points))[
+                1
+            ]
             parts[-1][-1:] = plane.states(gates.on_gate(first, along))
             if not abs(along[0]) > _START * gates.radii[0]:
                 break
-            parts.append(system.trace(parts[-1][-1:], saddles.parameters[0], saddles.period).states[0])
+            parts.append(
+                system.trace(parts[-1][-1:], saddles.parameters[0], saddles.period).states[0]
+            )
         source = self.gates[pair.source].saddles.cycles[0]
         return Witness(float(self.places[0]), source, saddles.cycles[0], np.concatenate(parts))
 
@@ -149,7 +157,12 @@ class _Watch:
     """
 
     def __init__(
-        self, whole: Manifolds, target: int, strands: np.ndarray, left: np.ndarray, looks: list[Look]
+        self,
+        whole: Manifolds,
+        target: int,
+        strands: np.ndarray,
+        left: np.ndarray,
+        looks: list[Look],
     ) -> None:
         self.plane, self.target, self.strands, self.looks = whole.plane, target, strands, looks
         self.gates, self.left = whole.gates[target], left
@@ -157,7 +170,7 @@ class _Watch:
 
     def see(self, arcs: Arcs) -> None:
         gates, saddles, places = self.gates, self.gates.saddles, self.strands[:, 0]
-        reach = np.where(self.is_open, 3 * gates.radii[places] + SPACING, -1)[arcs.rows]
+        reach = np.where(self.is_open, (2 + _WIDE) * gates.radii[places] + SPACING, -1)[arcs.rows]
         offsets = self.plane.offsets(arcs.points, saddles.points[places].take(arcs.rows, axis=0))
         near = (np.maximum(*np.abs(offsets.T)) < reach).nonzero()[0]
         strands, steps, shares = arcs.rows[near], arcs.steps[near], arcs.shares[near]
@@ -170,14 +183,20 @@ class _Watch:
 
         is_joined = (np.diff(near) == 1) & arcs.is_joined[near[:-1]] & abreast[:-1] & abreast[1:]
         for i in firsts(is_joined & (beside[:-1] * beside[1:] < 0)):
-            share = shares[i] + (shares[i + 1] - shares[i]) * beside[i] / (beside[i] - beside[i + 1])
+            share = shares[i] + (shares[i + 1] - shares[i]) * beside[i] / (
+                beside[i] - beside[i + 1]
+            )
             look, pair = self._pair(strands[i])
             look.crossings[pair] = Passage(float(share), int(steps[i]))
             self.is_open[strands[i]] = False
-        for i in firsts(abreast & (np.abs(beside) < 1) & (steps > self.left[strands])):
-            sense = np.sign(saddles.multipliers[places[strands[i]], 0]) ** (steps[i] // saddles.period)
+        for i in firsts(abreast & (np.abs(beside) < _WIDE) & (steps > self.left[strands])):
+            sense = np.sign(saddles.multipliers[places[strands[i]], 0]) ** (
+                steps[i] // saddles.period
+            )
             look, pair = self._pair(strands[i])
-            look.misses[pair] = Passage(float(shares[i]), int(steps[i]), float(sense * beside[i]))
+            look.misses[pair] = Passage(
+                float(shares[i]), int(steps[i]), float(sense * beside[i] / _WIDE)
+            )
             self.left[strands[i]] = np.inf
 
     def _pair(self, strand: int) -> tuple[Look, Pair]:

@@ -62,6 +62,13 @@ def _held(whole: Window, line: Window) -> tuple[int, float]:
     return axis, float(whole.places(line.base)[axis])
 
 
+def lifted(whole: Window, line: TangencyLine, onset: Onset) -> Tangency:
+    """Return a line's tangency with its place in the whole window."""
+    connection = onset.tangency.connection
+    place = whole.places(line.plane.study.window.parameters(connection.place))
+    return replace(onset.tangency, connection=replace(connection, place=place))
+
+
 def find_curves(
     whole: Study, lines: list[TangencyLine], budget: float, runner: Runner
 ) -> tuple[list[TangencyCurve], int]:
@@ -69,14 +76,19 @@ def find_curves(
     helds, work = [_held(whole.window, line.plane.study.window) for line in lines], budget * WORK
 
     def job(line: TangencyLine, onset: Onset) -> _Job:
-        connection = onset.tangency.connection
-        place = whole.window.places(line.plane.study.window.parameters(connection.place))
-        start = replace(onset.tangency, connection=replace(connection, place=place))
-        is_homoclinic = onset.pair.is_homoclinic
-        return _Job(replace(line.plane, study=whole), start, is_homoclinic, helds, _FOR_A_CURVE * budget * WORK)
+        start, is_homoclinic = lifted(whole.window, line, onset), onset.pair.is_homoclinic
+        return _Job(
+            replace(line.plane, study=whole),
+            start,
+            is_homoclinic,
+            helds,
+            _FOR_A_CURVE * budget * WORK,
+        )
 
     found = [(line, onset) for line in lines for onset in line.onsets]
-    found.sort(key=lambda each: (sum(each[0].periods(each[1].pair)), each[1].verdict.effect not in CRISES))
+    found.sort(
+        key=lambda each: (sum(each[0].periods(each[1].pair)), each[1].verdict.effect not in CRISES)
+    )
     waiting, curves = [job(*each) for each in found], list[TangencyCurve]()
     while waiting and work > 0 and len(curves) < whole.limits.max_curves:
         # Seeds of the same periods may share a curve, so they are taken in turn.
@@ -85,7 +97,7 @@ def find_curves(
         waiting = [each for each in waiting if not any(each is other for other in due)]
         for curve, spent in runner.map(_follow, due, f"tangency curves ({len(curves)} so far)"):
             curves, work = [*curves, curve], work - spent
-            waiting = [each for each in waiting if not _lies_on(each.start, curve)]
+            waiting = [each for each in waiting if not lies_on(each.start, curve)]
     return curves, len(waiting)
 
 
@@ -93,7 +105,7 @@ def _periods(connection: Connection) -> tuple[int, int]:
     return len(connection.source), len(connection.target)
 
 
-def _lies_on(tangency: Tangency, curve: TangencyCurve) -> bool:
+def lies_on(tangency: Tangency, curve: TangencyCurve) -> bool:
     gap = norm(curve.places - tangency.connection.place).min()
     return _periods(tangency.connection) == curve.periods and gap < _SAME_PLACE + tangency.error
 
@@ -144,8 +156,13 @@ def _walk(job: _Job, sense: int, meter: Meter) -> tuple[list[Tangency], End]:
         if stop.is_thin or may_be_thin and is_thin(plane, last.connection, meter):
             last = replace(last, condition=Condition.PHASE)
         elif stop.reason:
-            return rows, stall_of(plane, last.connection) if stop.reason == End.STALLED else stop.reason
-        heading, step = path.tangents[-1, problem.place], None if stop.reason else tracer.control.step
+            return rows, stall_of(
+                plane, last.connection
+            ) if stop.reason == End.STALLED else stop.reason
+        heading, step = (
+            path.tangents[-1, problem.place],
+            None if stop.reason else tracer.control.step,
+        )
     return rows, End.MOST_POINTS
 
 
@@ -161,7 +178,9 @@ def _leg_start(plane: Plane, last: Tangency, meter: Meter) -> tuple[BoundaryProb
         if found := solved(problem):
             path, noise = found
             gain = _GAIN * min(1.0, _UNFELT / max(noise, _UNFELT))
-            return BoundaryProblem(plane, problem.connection(path.values[0]), condition, gain, meter), path
+            return BoundaryProblem(
+                plane, problem.connection(path.values[0]), condition, gain, meter
+            ), path
     return None
 
 
@@ -185,11 +204,15 @@ def _effects(plane: Plane, rows: list[Tangency], meter: Meter) -> list[Effect]:
     places = np.array([row.connection.place for row in rows])
     arcs = np.append(0, norm(np.diff(places, axis=0)).cumsum())
     count = min(1 + int(arcs[-1] / _STATION_SPACING), _MOST_STATIONS)
-    stations = np.unique(np.abs(arcs[:, None] - (np.arange(count) + 0.5) / count * arcs[-1]).argmin(axis=0))
+    stations = np.unique(
+        np.abs(arcs[:, None] - (np.arange(count) + 0.5) / count * arcs[-1]).argmin(axis=0)
+    )
     effects = []
     for i in stations:
         axis = int(np.abs(places[min(i + 1, len(rows) - 1)] - places[max(i - 1, 0)]).argmin())
-        line = replace(plane, study=replace(plane.study, window=plane.study.window.line(places[i], axis)))
+        line = replace(
+            plane, study=replace(plane.study, window=plane.study.window.line(places[i], axis))
+        )
         tangency = replace(rows[i], connection=replace(rows[i].connection, place=places[i, [axis]]))
         effects.append(verdict_on(line, tangency, unfolded(line, tangency, meter), meter).effect)
     return [effects[k] for k in np.abs(arcs[:, None] - arcs[stations]).argmin(axis=1)]

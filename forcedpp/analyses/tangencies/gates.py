@@ -42,7 +42,11 @@ class Gates:
 
     def on_gate(self, rows: np.ndarray, along: np.ndarray) -> np.ndarray:
         saddles, across = self.saddles, self.heights(rows, along)[..., None]
-        return saddles.points[rows] + across * saddles.unstable[rows] + along[..., None] * saddles.stable[rows]
+        return (
+            saddles.points[rows]
+            + across * saddles.unstable[rows]
+            + along[..., None] * saddles.stable[rows]
+        )
 
 
 def gates_of(plane: Plane, saddles: Saddles) -> Gates:
@@ -68,7 +72,9 @@ def _fitted(plane: Plane, gates: Gates, rows: np.ndarray) -> np.ndarray:
         sources = np.nan_to_num(gates.on_gate(each, radius * shares))
         images, jacobians = plane.linearised(sources, saddles.parameters[each], saddles.period)
         misses, along = gates.split(each, plane.offsets(images, saddles.points[each]))
-        moves = np.vecdot(gates.inverses[each], np.vecdot(jacobians, saddles.unstable[each, None])[:, None])
+        moves = np.vecdot(
+            gates.inverses[each], np.vecdot(jacobians, saddles.unstable[each, None])[:, None]
+        )
         later = np.clip(along / radius, -1, 1)[:, None]
         slopes = np.vecdot(gates.coefficients[each], _POWERS * later ** (_POWERS - 1)) / radius
         stretches = (moves[:, 0] - slopes * moves[:, 1])[:, None]

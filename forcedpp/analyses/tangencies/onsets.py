@@ -156,10 +156,23 @@ class _Resolver:
             is_first = not again
             self.beyond |= crossings.keys() - self.leads.keys()
         if pair not in closure(self.beyond):
-            orbit, verdict = lead.tangency.connection.orbit, verdict_on(self.plane, lead.tangency, unfolding, self.meter)
+            orbit, verdict = (
+                lead.tangency.connection.orbit,
+                verdict_on(self.plane, lead.tangency, unfolding, self.meter),
+            )
             point = self.plane.states(unfolding.point) if unfolding else orbit[len(orbit) // 2]
             reach = abs(unfolding.opening) if unfolding else 0.0
-            self.outcome.onsets.append(Onset(pair, lead.tangency, 0 if is_thin else -self.heading, point, reach, verdict, is_first))
+            self.outcome.onsets.append(
+                Onset(
+                    pair,
+                    lead.tangency,
+                    0 if is_thin else -self.heading,
+                    point,
+                    reach,
+                    verdict,
+                    is_first,
+                )
+            )
         self._pass(pair)
 
     def _pass(self, pair: Pair) -> None:

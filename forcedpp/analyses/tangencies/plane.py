@@ -10,9 +10,8 @@ from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.phase_space.metric import nearest_turn
 from forcedpp.kernels.system import Span
 
-# The knee of a population as a share of its size, unless a saddle has less of it. A flow's
-# population sinks far below its saddles, and so gets the second share of that.
-_POPULATION_KNEE, _TROUGH = 0.05, 1e-3
+# The knee of a population as a share of its size, unless a saddle has less of it.
+_POPULATION_KNEE = 0.05
 # A point has escaped beyond this, which is a thousand times a state's size or more.
 _ESCAPED = 4.0
 # Measured: the work of a call beside its periods.
@@ -49,9 +48,8 @@ class Plane:
         """Each saddle is given as (place, period, state)."""
         populations = study.metric.populations
         knees = study.scales * np.where(populations, _POPULATION_KNEE, 1.0)
-        share = _TROUGH if study.system.model.kind == "flow" else 1
         for least in (np.median(cycles, axis=0).min(axis=0) for cycles in saddles):
-            knees = np.where(populations & (least > 0), np.fmin(knees, share * least), knees)
+            knees = np.where(populations & (least > 0), np.fmin(knees, least), knees)
         return cls(study, knees)
 
     @cached_property
@@ -79,7 +77,7 @@ class Plane:
     def offsets(self, points: np.ndarray, others: np.ndarray) -> np.ndarray:
         return nearest_turn(points - others, 0.0, self.turns)
 
-    def parameters(self, places: np.ndarray) -> np.ndarray:
+    def parameters(self, places: np.ndarray | float) -> np.ndarray:
         """Return the parameters at places on a line."""
         return self.study.window.parameters(np.asarray(places)[..., None])
 

@@ -52,7 +52,9 @@ class Stop:
 class OrbitDomain:
     """With a `heading`, a leg ends where the place no longer moves that way."""
 
-    def __init__(self, problem: BoundaryProblem, heading: float = 0.0, most: float = np.inf) -> None:
+    def __init__(
+        self, problem: BoundaryProblem, heading: float = 0.0, most: float = np.inf
+    ) -> None:
         self.problem, self.heading, self.room = problem, heading, most
 
     def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
@@ -96,11 +98,15 @@ def solved(problem: BoundaryProblem, held: int | None = None) -> tuple[Path, flo
     found = correct(problem, chart, chart.inward(values), normals, 14, patient=True)
     if not found.converged[0]:
         return None
-    has_collapsed = problem.connection(found.values[0]).distances(problem.plane)[0].max() < _COLLAPSED
+    has_collapsed = (
+        problem.connection(found.values[0]).distances(problem.plane)[0].max() < _COLLAPSED
+    )
     return None if has_collapsed else (found.path, float(found.monitors[0, 0]))
 
 
-def _free(plane: Plane, connection: Connection | None, meter: Meter) -> tuple[BoundaryProblem, Path] | None:
+def _free(
+    plane: Plane, connection: Connection | None, meter: Meter
+) -> tuple[BoundaryProblem, Path] | None:
     """Return the connecting orbit that is nearest to a guess, at any place."""
     if not (connection and (connection := refitted(plane, connection))):
         return None
@@ -128,7 +134,9 @@ def pursued(plane: Plane, connection: Connection, heading: int, meter: Meter) ->
             before, after = np.abs(path.charted(problem.chart(path.values))[1][-2:, -1])
             chart = problem.chart(path.values)
             middle = np.array([[after, before]]) @ chart.inward(path.values[-2:]) / (before + after)
-            return polished(plane, problem.connection(chart.outward(middle)[0]), meter) or End.STALLED
+            return (
+                polished(plane, problem.connection(chart.outward(middle)[0]), meter) or End.STALLED
+            )
         if stop.reason == End.STALLED and plane.study.system.switch_count:
             return _polished(plane, connection, Condition.CORNER, meter) or End.STALLED
         if stop.reason:
@@ -137,7 +145,7 @@ def pursued(plane: Plane, connection: Connection, heading: int, meter: Meter) ->
 
 
 def stall_of(plane: Plane, connection: Connection) -> End:
-    """Name a failure. Beside a saddle's own bifurcation, an orbit takes too long to be solved for."""
+    """Name a failure. Beside a saddle's own bifurcation, an orbit is too long to solve for."""
     return End.STALLED if are_saddles(connection.multipliers(plane), 2) else End.NOT_SADDLE
 
 
@@ -153,10 +161,15 @@ def is_thin(plane: Plane, connection: Connection, meter: Meter) -> bool:
     problem = BoundaryProblem(plane, connection, Condition.TANGENT, 1.0, meter)
     values = problem.values(connection)[None]
     normals = np.eye(len(connection.place) - 1, values.shape[1], values.shape[1] - 1)[None]
-    return bool(problem.newton(False)(slice(None), values, problem.chart(values), normals).monitors[0, 0] > THIN / SLACK)
+    return bool(
+        problem.newton(False)(slice(None), values, problem.chart(values), normals).monitors[0, 0]
+        > THIN / SLACK
+    )
 
 
-def _polished(plane: Plane, guess: Connection, condition: Condition, meter: Meter) -> Tangency | None:
+def _polished(
+    plane: Plane, guess: Connection, condition: Condition, meter: Meter
+) -> Tangency | None:
     places, connection = [], guess
     for near in NEAR, NEAR / _NEARER:
         if not (fitted := refitted(plane, connection, near)):

@@ -18,12 +18,13 @@ from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, Outc
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.analyses.tangencies.saddles import LEAST_RATE, SaddleBranch, saddle_branches
 
-# At a budget of 1: the saddles of a line by the varied parameters, and the work of one line, which is about a minute's.
+# At a budget of 1: the saddles of a line, by the number of varied parameters, and the work of a
+# single line, which is about half a minute's.
 _SADDLES, WORK = {("map", 1): 10, ("flow", 1): 6, ("map", 2): 6, ("flow", 2): 4}, 6e8
 # One change of the crossings may take this share of that, and so many are resolved at a time.
 _FOR_A_CHANGE, _AT_A_TIME = 0.25, 4
 # Manifolds are grown at even places, and at the second number of them at least along each saddle.
-_PLACES, _PLACES_OF_A_SADDLE, _PLACES_IN_A_JOB = 25, 8, 8
+_PLACES, _PLACES_OF_A_SADDLE, _PLACES_IN_A_JOB = 25, 12, 12
 # And near each end of a saddle, where its rates are these multiples of the least.
 _NEAR_ENDS = (3, 20)
 # So many times, longer manifolds are grown beside each change, which may move that on.
@@ -45,9 +46,10 @@ class TangencyLine:
     looks: list[Look] = field(default_factory=list)
     onsets: list[Onset] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+    is_cut_short: bool = False
 
     def changes(self) -> Iterator[tuple[Look, Look, list[Pair]]]:
-        """Yield neighbours, with the pairs that are seen to cross at the first and not the second."""
+        """Yield neighbours, with the pairs that cross at the first and not at the second."""
         for neighbours in pairwise(self.looks):
             for inner, outer in neighbours, neighbours[::-1]:
                 pairs = sorted(inner.crossings.keys() - closure(outer.crossings))
@@ -88,11 +90,15 @@ def find_tangencies(
         saddles = saddle_branches(study, transect.branches)
         strong = [saddle for saddle in saddles if saddle.rates.max() > LEAST_RATE]
         plane = Plane.of(study, [saddle.cycles for saddle in strong[:most]])
-        lines.append(TangencyLine(plane, strong[:most], strong[most:], len(saddles) - len(strong), work))
+        lines.append(
+            TangencyLine(plane, strong[:most], strong[most:], len(saddles) - len(strong), work)
+        )
     _grow(lines, runner)
     _lengthen(lines, runner)
     waiting = [_jobs(line, _FOR_A_CHANGE * work) for line in lines]
-    while due := [(line, job) for line, jobs in zip(lines, waiting, strict=True) for job in _take(line, jobs)]:
+    while due := [
+        (line, job) for line, jobs in zip(lines, waiting, strict=True) for job in _take(line, jobs)
+    ]:
         label = f"tangencies ({sum(len(line.onsets) for line in lines)} so far)"
         outcomes = runner.map(_resolve, [job for _, job in due], label)
         for (line, _), outcome in zip(due, outcomes, strict=True):
@@ -100,6 +106,7 @@ def find_tangencies(
             line.onsets += outcome.onsets
     for line, jobs in zip(lines, waiting, strict=True):
         line.onsets = sorted(_distinct(line), key=lambda onset: onset.place)
+        line.is_cut_short = bool(jobs)
         left = (job for job in jobs if isinstance(job, onsets.Job))
         line.gaps += [Gap(job.pairs[0], job.inner.place, End.BUDGET) for job in left]
     return lines
@@ -109,7 +116,10 @@ def _places(saddles: list[SaddleBranch]) -> np.ndarray:
     places = np.linspace(0, 1, _PLACES)
     for saddle in saddles:
         rows = np.arange(len(saddle.places))
-        fine, rates = (np.interp(np.linspace(0, rows[-1], 2000), rows, v) for v in (saddle.places, saddle.rates))
+        fine, rates = (
+            np.interp(np.linspace(0, rows[-1], 2000), rows, v)
+            for v in (saddle.places, saddle.rates)
+        )
         for strong in (fine[rates > multiple * LEAST_RATE] for multiple in _NEAR_ENDS):
             places = np.concatenate([places, strong[:1], strong[-1:]])
         if saddle.holds(np.unique(places)).sum() < _PLACES_OF_A_SADDLE:
@@ -137,9 +147,13 @@ def _lengthen(lines: list[TangencyLine], runner: Runner) -> None:
         due = []
         for line in (line for line in lines if line.work > 0):
             for _, outer, pairs in line.changes():
-                if sources := sorted({p.source for p in pairs if (id(outer), p.source) not in done}):
+                if sources := sorted(
+                    {p.source for p in pairs if (id(outer), p.source) not in done}
+                ):
                     done |= {(id(outer), source) for source in sources}
-                    job = _Looking(line.plane, line.saddles, np.array([outer.place]), LONGER, sources)
+                    job = _Looking(
+                        line.plane, line.saddles, np.array([outer.place]), LONGER, sources
+                    )
                     due.append((line, outer, job))
         results = runner.map(_look, [job for *_, job in due], "longer manifolds") if due else []
         for (line, outer, _), ((look,), work) in zip(due, results, strict=True):
@@ -147,10 +161,10 @@ def _lengthen(lines: list[TangencyLine], runner: Runner) -> None:
 
 
 def _jobs(line: TangencyLine, work: float) -> list[onsets.Job | narrow_zones.Job]:
-    """Return the jobs of a line: the sure changes first, and those of the shortest periods."""
-    ranked: list[tuple[tuple[bool, int], onsets.Job | narrow_zones.Job]] = []
+    """Return the jobs of a line: those of the shortest periods first, and then the surest."""
+    ranked: list[tuple[tuple[int, float], onsets.Job | narrow_zones.Job]] = []
     for inner, outer, pairs in line.changes():
-        rank = False, min(sum(line.periods(pair)) for pair in pairs)
+        rank = min(sum(line.periods(pair)) for pair in pairs), 0.0
         ranked.append((rank, onsets.Job(line.plane, line.saddles, inner, outer, pairs, work)))
     for low, high in pairwise(line.looks):
         crossing = closure(low.crossings) | closure(high.crossings)
@@ -160,12 +174,17 @@ def _jobs(line: TangencyLine, work: float) -> list[onsets.Job | narrow_zones.Job
             is_weak = max(moduli[0], 1 / max(moduli[1], 1e-300)) < _WEAK
             exists = {pair.source, pair.target} <= set(low.saddles) & set(high.saddles)
             if exists and is_weak and sides[0] != sides[1]:
+                miss = min(
+                    abs(look.misses[pair].miss) for look in (low, high) if pair in look.misses
+                )
                 job = narrow_zones.Job(line.plane, line.saddles, low, high, pair, work)
-                ranked.append(((0 in sides, sum(line.periods(pair))), job))
+                ranked.append(((sum(line.periods(pair)), 1 + miss), job))
     return [job for _, job in sorted(ranked, key=lambda each: each[0])]
 
 
-def _take(line: TangencyLine, jobs: list[onsets.Job | narrow_zones.Job]) -> list[onsets.Job | narrow_zones.Job]:
+def _take(
+    line: TangencyLine, jobs: list[onsets.Job | narrow_zones.Job]
+) -> list[onsets.Job | narrow_zones.Job]:
     return [jobs.pop(0) for _ in range(min(len(jobs), _AT_A_TIME * (line.work > 0)))]
 
 

@@ -33,7 +33,7 @@ class Splitting:
 
     @property
     def apex(self) -> int:
-        """The point at which the manifolds are least bent: before it they stretch, then they fold."""
+        """The point at which the manifolds are least bent. Beyond it, the unstable one folds."""
         return int(np.append(0, np.log(self.forwards / self.backwards).cumsum()).argmax())
 
     def sine(self, at: int) -> float:
@@ -43,10 +43,17 @@ class Splitting:
         """Return p and q for each step, such that p · B(q, dx) is its part in the sine's change."""
         sense = turned(self.tangents[at]) @ self.normals[at]
         early, late = self.forwards[:at], self.backwards[at:]
-        before = np.append(1, (self.determinants[:at] / early**2)[:0:-1]).cumprod()[::-1][:at] / early
+        before = (
+            np.append(1, (self.determinants[:at] / early**2)[:0:-1]).cumprod()[::-1][:at] / early
+        )
         after = np.append(1, (self.determinants[at:] / late**2)[:-1]).cumprod()[: len(late)] / late
-        lefts = [before[:, None] * turned(self.tangents[1 : at + 1]), -after[:, None] * self.normals[at + 1 :]]
-        return sense * np.vstack(lefts), np.vstack([self.tangents[:at], turned(self.normals[at:-1])])
+        lefts = [
+            before[:, None] * turned(self.tangents[1 : at + 1]),
+            -after[:, None] * self.normals[at + 1 :],
+        ]
+        return sense * np.vstack(lefts), np.vstack(
+            [self.tangents[:at], turned(self.normals[at:-1])]
+        )
 
 
 @strided

@@ -14,7 +14,7 @@ from forcedpp.analyses.manifolds.polylines import lengths, sharper_end
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.kernels.columns import Columns, joined
 
-# The longest segment, and the length down to which one is halved where it bends by the third number.
+# The longest segment, and the length down to which one is split where it bends by the third.
 SPACING, _FINEST, _BEND = 0.02, 2e-4, 0.4
 # Outside the unit square, segments are longer by this many times their distance from it.
 _COARSENING = 10
@@ -55,7 +55,7 @@ class Domains:
     points: np.ndarray
 
     def loads(self, plane: Plane) -> np.ndarray:
-        """Return the segments' lengths in spacings. They are NaN between manifolds and at a loss."""
+        """Return the segments' lengths in spacings. They are NaN at seams and at a loss."""
         far = np.abs(self.points * (1 - plane.turns)).T - 1
         allowed = SPACING * (1 + _COARSENING * np.maximum(np.maximum(*far), 0))
         loads = lengths(self.points) / np.minimum(allowed[1:], allowed[:-1])
@@ -93,14 +93,18 @@ def _steps(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[
     while len(rows := domains.rows):
         points = plane.images(domains.points, seeds.parameters[rows], 1, meter)
         domains = Domains(domains.step + 1, rows, domains.shares, points)
-        domains, loads, is_full = _refined(plane, seeds, domains, _POINTS_TO_LENGTH * length / SPACING, meter)
+        domains, loads, is_full = _refined(
+            plane, seeds, domains, _POINTS_TO_LENGTH * length / SPACING, meter
+        )
         rows = domains.rows
         steps, is_joined = np.full(len(rows), domains.step), np.append(loads <= 1, False)
         yield Arcs(steps, rows, domains.shares, domains.points, is_joined)
         own = np.bincount(rows[1:], np.fmax(np.minimum(loads, 1), 0), count)
         left, longest = left - own, np.maximum(longest, own)
         has_converged = (own * SPACING < _CONVERGED) & (own <= longest / 100)
-        goes_on = (left > 0) & ~is_full & ~has_converged & (domains.step < _MOST_LAPS * seeds.periods)
+        goes_on = (
+            (left > 0) & ~is_full & ~has_converged & (domains.step < _MOST_LAPS * seeds.periods)
+        )
         alive = np.isfinite(domains.points[:, 0])
         kept = goes_on[rows] & (alive | np.append(alive[1:], False) | np.append(False, alive[:-1]))
         domains = Domains(domains.step, rows[kept], domains.shares[kept], domains.points[kept])
@@ -119,8 +123,13 @@ def _refined(
         bends = sharper_end(domains.points)
         is_bent = (bends > _BEND) & (loads * SPACING > _FINEST) & ~(is_seam[1:] | is_seam[:-1])
         parts[is_bent] = np.maximum(parts[is_bent], 3)
-        lost, near = np.isnan(domains.points[:, 0]), (np.abs(domains.points * (1 - plane.turns)) < 1).all(1)
-        parts[((lost[1:] & near[:-1]) | (near[1:] & lost[:-1])) & (rows[1:] == rows[:-1])] = _MOST_PARTS
+        lost, near = (
+            np.isnan(domains.points[:, 0]),
+            (np.abs(domains.points * (1 - plane.turns)) < 1).all(1),
+        )
+        parts[((lost[1:] & near[:-1]) | (near[1:] & lost[:-1])) & (rows[1:] == rows[:-1])] = (
+            _MOST_PARTS
+        )
         gaps = np.diff(domains.shares)
         split = ((parts > 1) & (gaps > _CLOSEST) & ~is_full[rows[1:]]).nonzero()[0]
         if not len(split) or done == _MOST_PASSES:

@@ -36,7 +36,9 @@ def unfolded(plane: Plane, tangency: Tangency, meter: Meter) -> Unfolding | None
     connection = tangency.connection
     problem = BoundaryProblem(plane, connection, Condition.NONE, 1.0, meter)
     splitting, apex = problem.splitting, problem.apex
-    size = min(connection.distances(plane)[0].max(), _STRIDES_IN_A_LOBE * connection.stride(plane).max())
+    size = min(
+        connection.distances(plane)[0].max(), _STRIDES_IN_A_LOBE * connection.stride(plane).max()
+    )
     point, direction = plane.points(connection.orbit[apex]), splitting.tangents[apex]
     if tangency.condition == Condition.PHASE:
         return Unfolding(point, direction, size, 0.0, 2)

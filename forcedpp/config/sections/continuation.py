@@ -18,6 +18,8 @@ CurveKind = Literal[
     "border-collision",
     "grazing",
     "hopf",
+    "circle",
+    "tangency",
 ]
 Period = Annotated[Count, Field(ge=1, le=LONGEST_PERIOD)]
 
@@ -37,7 +39,7 @@ class ContinuationSection(Section):
     """Branches along one varied parameter, or bifurcation curves in the window of two."""
 
     curves: list[CurveKind] = []
-    """The kinds of bifurcation to report; all if empty."""
+    """The kinds of bifurcation to report; all if empty. circle and tangency are added to them."""
     periods: list[Annotated[Count, Field(ge=0, le=LONGEST_PERIOD)]] = []
     """The periods to report; all up to max_period if empty."""
     max_period: Period | None = None
@@ -66,5 +68,7 @@ class ContinuationSection(Section):
     """The most points in each direction along a branch or curve."""
     max_curves: int = Field(200, ge=1, le=10**5)
     """The most branches or curves."""
+    budget: Number = Field(1, gt=0, le=1000)
+    """The work allowed for circles and for tangencies, as a multiple of the usual."""
     sensitivity: bool = False
     """Whether to give each bifurcation point its derivatives by all the other parameters."""

@@ -44,6 +44,11 @@ POINTS: dict[str, tuple[str, Shape]] = {
     "generalized-hopf": ("GH", "diamond"),
     "fold-hopf": ("ZH", "plus"),
     "double-hopf": ("HH", "plus"),
+    "tangency": ("HT", "star"),
+    "circle-doubling": ("CD", "up"),
+    "circle-fold": ("CF", "down"),
+    "circle-branch-point": ("CB", "left"),
+    "circle-neimark-sacker": ("CNS", "right"),
 }
 FILLS: dict[str, Literal["solid", "white", "half"]] = {"subcritical": "white", "degenerate": "half"}
 ABOUT_A_POINT = ("kind", "period", "criticality", "coefficient", "second_coefficient", "attracting")

@@ -11,6 +11,7 @@ from forcedpp.plots import palette
 from forcedpp.plots.content import Pen, strokes
 from forcedpp.plots.diagram import choose_variable
 from forcedpp.plots.diagrams.bifurcations import Bifurcations, cycles_of
+from forcedpp.plots.diagrams.circles import extents_of
 from forcedpp.plots.diagrams.limit_sets import kind_of
 from forcedpp.plots.selection import points_of
 
@@ -46,6 +47,9 @@ class Branches(Bifurcations):
 
     sample: Literal["strobe", "maximum", "range"] = "strobe"
     """Each point of a cycle; the state's greatest value in time; or its least and its greatest."""
+
+    circles: bool = True
+    """Show how far the invariant circles reach, if they were followed."""
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
@@ -93,6 +97,10 @@ class Branches(Bifurcations):
             return
         linked = (np.diff(branches) == 0) & (np.diff(phases) == 0) & wanted[1:]
         solid = stable[1:] | stable[:-1]
+        # A circle lies in the section, and does not show how far a flow goes between strobes.
+        is_whole = self.sample == "strobe" or analysis.settings["model"]["kind"] == "map"
+        if has_circles := self.circles and is_whole and "circles" in analysis.tables:
+            self._extents(canvas, analysis)
         earlier = canvas.reach(1)
         for period in np.unique(periods[1:][linked]):
             colour = self.colour or canvas.colours.of(kind_of(period))
@@ -108,21 +116,75 @@ class Branches(Bifurcations):
         if self.points:
             points = analysis.table("points")
             spans = np.array([axis.high - axis.low, height])
-            places = _on_strands(analysis, strands)
-            self.mark(canvas, points, places, self.wanted(points, True), spans)
+            places = _on_strands(analysis, strands, choose_variable(self.state, analysis))
+            shown = self.wanted(points, True) & ((points["branch"] > 0) | has_circles)
+            self.mark(canvas, points, places, shown, spans)
+
+    def _extents(self, canvas: Canvas, analysis: Analysis) -> None:
+        table, state = analysis.table("circles"), choose_variable(self.state, analysis)
+        values, stable, ends = (
+            table.named(analysis.axes[0].name),
+            table["stable"],
+            extents_of(analysis, state),
+        )
+        known = np.isfinite(ends[0]) & self.wanted(table, False)
+        values, stable, ends, numbers = (
+            values[known],
+            stable[known],
+            ends[:, known],
+            table["circle"][known],
+        )
+        linked, solid = np.diff(numbers) == 0, stable[1:] | stable[:-1]
+        colour = self.colour or canvas.colours.of("quasi-periodic")
+        for heights in ends[self.sample == "maximum" :]:
+            where, words = np.column_stack([values, heights]), "invariant circle"
+            canvas.line(
+                strokes(where, linked & solid), Pen(colour, 1.4), self.entry(words), level=2.5
+            )
+            if not self.attracting:
+                canvas.line(
+                    strokes(where, linked & ~solid),
+                    Pen(colour, 0.9, "dashed"),
+                    self.entry(f"{words}, unstable"),
+                )
 
 
-def _on_strands(analysis: Analysis, strands: Strands) -> list[np.ndarray]:
+def _on_strands(analysis: Analysis, strands: Strands, state: str) -> list[np.ndarray]:
     """Return where each bifurcation lies on each strand of its branch, the highest place first."""
     points, table, names = analysis.table("points"), analysis.table("branches"), analysis.states
     rows, found = (points_of(each, (analysis.axes[0].name, *names)) for each in (table, points))
     sizes, places = np.abs(rows).max(axis=0, initial=0) + np.finfo(float).tiny, []
-    for point, branch in zip(found, points["branch"], strict=True):
+    for i, (point, branch) in enumerate(zip(found, points["branch"], strict=True)):
+        if not branch:
+            places.append(_on_circle(analysis, state, points["circle"][i], point[0]))
+            continue
         own = rows[table["branch"] == branch]
+        if points["kind"][i] == "tangency":  # it lies between the rows of its saddle's branch
+            places.append(
+                _between_rows(strands.where[strands.branches == branch], own / sizes, point / sizes)
+            )
+            continue
         row = np.abs((own - point) / sizes).max(axis=1).argmin()
         where = strands.where[strands.branches == branch][row :: len(own)]
         places.append(where[(-where[:, 1]).argsort()])
     return places
+
+
+def _between_rows(where: np.ndarray, rows: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """Return the highest place of a branch's strands, at a point between two of its rows."""
+    gaps = rows[:, 0] - point[0]
+    misses = np.abs(rows[1:] + rows[:-1] - 2 * point).max(axis=1)
+    row = int(np.where(gaps[1:] * gaps[:-1] <= 0, misses, np.inf).argmin())
+    before, after = where[row :: len(rows)], where[row + 1 :: len(rows)]
+    between = before + (after - before) * gaps[row] / ((gaps[row] - gaps[row + 1]) or 1)
+    return between[[between[:, 1].argmax()]]
+
+
+def _on_circle(analysis: Analysis, state: str, number: int, value: float) -> np.ndarray:
+    table = analysis.table("circles")
+    gaps = np.abs(table.named(analysis.axes[0].name) - value)
+    row = np.where(table["circle"] == number, gaps, np.inf).argmin()
+    return np.column_stack([[value, value], extents_of(analysis, state)[::-1, row]])
 
 
 def _limit_height(

@@ -17,6 +17,15 @@ def unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / norm(vectors)[..., None]
 
 
+def distances_to(line: np.ndarray, chosen: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return how far each point is from the chords of a line that have a `chosen` end."""
+    chosen = chosen[:-1] | chosen[1:]
+    starts, chords = line[:-1][chosen], np.diff(line, axis=0)[chosen]
+    offsets = points[:, None] - starts
+    shares = np.vecdot(offsets, chords) / np.maximum(np.vecdot(chords, chords), 1e-300)
+    return norm(offsets - np.clip(shares, 0, 1)[..., None] * chords).min(axis=1, initial=np.inf)
+
+
 @dataclass(frozen=True)
 class Path:
     """Points with their tangents, both in the user's coordinates."""

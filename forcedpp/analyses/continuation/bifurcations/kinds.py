@@ -43,6 +43,8 @@ class Kind(StrEnum):
 
 
 BRANCH_POINTS = (Kind.TRANSCRITICAL, Kind.PITCHFORK)
+# These are followed only on request, and beside the others.
+GLOBAL_KINDS = (Kind.TANGENCY, Kind.CIRCLE)
 _FAMILIES = {Kind.PITCHFORK: Kind.TRANSCRITICAL, Kind.TONGUE_ROOT: Kind.FOLD}
 
 # The multipliers at 1, those at -1, and all that are on the edge of stability.
@@ -93,6 +95,7 @@ class End(StrEnum):
     UNDOUBLES = "it merges with the circle that it doubles"
     JOINS = "it runs into another branch"
     TONGUE = "the circle enters a wide tongue"
+    TORN = "the circle enters a tongue that tears it"
     WRINKLES = "the circle loses its smoothness"
     NOT_SADDLE = "a saddle of the connection ceases to be one"
     BUDGET = "the budget is spent"

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forcedpp.analyses.continuation.arclength.paths import Path, norm
+from forcedpp.analyses.continuation.arclength.paths import Path, distances_to
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 
 
@@ -147,9 +147,4 @@ class Curve:
 
     def distances(self, places: np.ndarray, attracting: bool = False) -> np.ndarray:
         """Return how far each place is from the drawn curve, or from its attracting parts."""
-        own, stable = self.profile.places, self.profile.attracting
-        chosen = stable[:-1] | stable[1:] | (not attracting)
-        starts, chords = own[:-1][chosen], np.diff(own, axis=0)[chosen]
-        offsets = places[:, None] - starts
-        shares = np.vecdot(offsets, chords) / np.maximum(np.vecdot(chords, chords), 1e-300)
-        return norm(offsets - np.clip(shares, 0, 1)[..., None] * chords).min(axis=1, initial=np.inf)
+        return distances_to(self.profile.places, self.profile.attracting | (not attracting), places)

@@ -73,4 +73,4 @@ class Checker:
             self.crosser.runner.map(fates_of, [(swept, self.study, seen, tracks)], "verdicts")
         )
         remaining = open_losses(seen, curves[self.probed :], self.remaining)
-        return tally(seen, tracks, fates, remaining, self.crossed)
+        return tally(seen, tracks, fates, curves, remaining, self.crossed)

@@ -1,14 +1,14 @@
 """Holding the curves against a sweep: wherever an attracting cycle is lost, a curve should pass."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 
 from forcedpp.analyses.classification.verdicts import Regime
-from forcedpp.analyses.continuation.arclength.paths import norm
+from forcedpp.analyses.continuation.arclength.paths import distances_to, norm
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.records import Curve
 from forcedpp.analyses.continuation.bifurcations.study import Study
@@ -37,11 +37,25 @@ class Check:
     homoclinic: int  # a limit cycle ends at a homoclinic orbit, or as a canard
     beyond: int  # between longer periods, tori, chaos or escape, which no curve here can mark
     undecided: int  # the cells in which the classifier was asked in vain
+    # Pairs of places between which chaos or a torus gives way to a short cycle or to escape, and no
+    # curve of a cycle passes.
+    edges: np.ndarray
+
+    def open_edges(self, lines: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        """Return the middles of the edges that the chosen parts of these lines do not explain."""
+        return _unmet(self.edges, lines).mean(axis=1)
 
     @property
     def total(self) -> int:
         """The changes that involve a cycle of a period that is followed."""
         return self.explained + len(self.coexisting) + len(self.unexplained) + self.homoclinic
+
+
+def _unmet(pairs: np.ndarray, lines: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    for line, chosen in lines:
+        reach = _NEAR * norm(pairs[:, 1] - pairs[:, 0])
+        pairs = pairs[distances_to(line, chosen, pairs.mean(axis=1)) > reach]
+    return pairs
 
 
 def _middles(seen: Survey, losses: Sequence[Loss]) -> np.ndarray:
@@ -75,6 +89,7 @@ def tally(
     seen: Survey,
     tracks: Tracks,
     fates: Fates,
+    curves: Sequence[Curve],
     remaining: list[Loss],
     crossed: Mapping[int, Crossings],
 ) -> Check:
@@ -112,6 +127,14 @@ def tally(
     ]
     sampled = cells[STRIDE // 2 :: STRIDE, STRIDE // 2 :: STRIDE]
     beyond = sum(max(tracks.periods[[a, b]]) < 0 for a, b in differing(sampled))
+    is_aperiodic = np.isin(fates.regimes, (Regime.CHAOTIC, Regime.QUASI_PERIODIC))
+    is_plain = (tracks.periods >= 0) | (fates.regimes == Regime.DIVERGED)
+    edges = [
+        [a, b]
+        for a, b in differing(sampled)
+        if is_aperiodic[[a, b]].any() and is_plain[[a, b]].any()
+    ]
+    local = ((curve.profile.places, curve.profile.attracting) for curve in curves)
     return Check(
         len(losses) - len(left) - len(homoclinic),
         coexisting,
@@ -119,4 +142,5 @@ def tally(
         len(homoclinic),
         int(beyond),
         int(undecided.sum()),
+        _unmet(seen.places[np.array(edges, int).reshape(-1, 2)], local),
     )
