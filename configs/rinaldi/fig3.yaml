@@ -1,8 +1,9 @@
 # The paper sketches this diagram. We compute it for mechanism (iii), over a census of attractors,
-# and add the tongue of period 3. Its h, f and t are the Neimark-Sacker, flip and fold curves. Its
-# text does not describe the regions 2 and 5: those two are our reading. Each region is found by its
-# attractors, except 5. The torus born on h2 lasts for about 0.005 in e, far less than a cell, so
-# that label points at a computed point of h2.
+# and add the tongue of period 3. Its h, f and t are the Neimark-Sacker, flip and fold curves, and
+# the torus is destroyed on the curve of tangencies, which it could not compute. Its text does not
+# describe the regions 2 and 5: those two are our reading. Each region is found by its attractors,
+# except 5. The torus born on h2 lasts for about 0.005 in e, far less than a cell, so that label
+# points at a computed point of h2.
 panel_size: [5.6, 6.4]
 widths: [6, 5]
 legend_at: below
@@ -21,6 +22,7 @@ panels:
     window_of: 2
     layers:
       - {diagram: coexistence, by: kind, periods: "1, 2, 3, 4", set: {solver.tolerance: 1e-7}}
+      - {diagram: curves, config: near-a.yaml, kinds: tangency, attracting: true, points: false}
       - {diagram: curves, attracting: true, points: false}
     labels:
       - {text: H, table: roots, where: {label: H}, marker: dot, offset: [9, 8]}

@@ -20,4 +20,4 @@ attractors:
   transient: 500
   extend: 8000
   cloud_points: 1024
-continue: {max_period: 2}
+continue: {max_period: 2, curves: [tangency]}

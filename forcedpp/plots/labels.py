@@ -26,6 +26,7 @@ SHAPES: dict[str, Shape] = {
     "cross": "cross",
     "triangle": "up",
 }
+SAME_ROW = 1e-7  # two layers may both have a point, each to its own accuracy
 BESIDE = (8.0, 8.0)  # points: clear of a marker
 LEADER = 18.0  # points: text further than this from its point is joined to it by a line
 MOST_SETS = 8  # of attractors, in the message on a label that has no region
@@ -97,7 +98,7 @@ class Label(Options):
         rows = np.concatenate([self._rows(table, plane) for table in tables])
         if not len(rows):
             raise NoPlace(f"no row of the table '{name}' matches this label")
-        if len(np.unique(rows, axis=0)) > 1 and not self.at:
+        if not np.allclose(rows, rows[0], rtol=SAME_ROW, atol=0) and not self.at:
             raise InputError(f"{len(rows)} rows of '{name}' match this label: add 'at' to choose")
         return tuple(rows[np.argmin(np.linalg.norm(rows - (self.at or 0), axis=1))].tolist())
 

@@ -232,7 +232,7 @@ class Circles:
         } or {branch.rows[-1].stable}
         word = "stable in part" if len(stable) > 1 else "stable" if True in stable else "unstable"
         numbers = [row.rotation.folded for row in branch.rows]
-        source = SOURCES[branch.source] if branch.source else "the sweep"
+        source = SOURCES[branch.source] if branch.source else "an attractor"
         yield (
             f"  Circle branch {number}, of period {branch.form.period}, from {source}: {word}, with"
             f" rotation numbers from {min(numbers):.5f} to {max(numbers):.5f}."

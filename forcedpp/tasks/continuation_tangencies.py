@@ -27,7 +27,7 @@ from forcedpp.tasks.continuation_tables import Selection, rows_at
 MOST_TANGENCIES = 16
 CROSSING = {1: "above", -1: "below", 0: ""}
 CHANGES = {1: "begin", -1: "cease", 0: "pass each other"}
-WITH_ATTRACTOR = (*CRISES, Effect.TOUCH)
+WITH_ATTRACTOR = (*CRISES, Effect.TOUCH, Effect.UNDECIDED)  # orbits linger at the tangent point
 EFFECTS = {
     Effect.BOUNDARY: "a boundary crisis",
     Effect.INTERIOR: "an interior crisis",

@@ -115,7 +115,7 @@ class Drift:
         tangent = embedding.tangent(circle.series)
         slopes, bends = fourier.sampled(np.array([tangent, fourier.derivative(tangent)]), count)
         mean_square = (slopes**2).sum() / count
-        diffusion = _DIFFUSION_WITH_KINK if circle.has_kink else _DIFFUSION
+        diffusion = _DIFFUSION_WITH_KINK if circle.has_kink else circle.diffusion * _DIFFUSION
         return cls(slopes, bends, mean_square, diffusion / tangent.shape[1] ** 2 / mean_square)
 
     @cached_property

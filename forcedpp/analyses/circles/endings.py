@@ -8,19 +8,22 @@ import numpy as np
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.overlap import holds
-from forcedpp.analyses.circles.records import Circle, CircleBranch, Rotation, Row
+from forcedpp.analyses.circles.records import Circle, CircleBranch, Form, Rotation, Row
 from forcedpp.analyses.circles.resolution import Ladder, size_of
 from forcedpp.analyses.circles.rotation import WIDE_TONGUE
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import Halt
 from forcedpp.analyses.continuation.bifurcations.kinds import End
+from forcedpp.analyses.continuation.bifurcations.study import Study
 
 # The phase is held against that of a leg's first circle, so a leg has no more points than this.
 # It has the second number at least before it takes fewer harmonics.
 _LONGEST_LEG, _SHORTEST_LEG = 24, 4
 # A branch has come to a singular end once what vanishes there is this share of the most it was.
 _COLLAPSED = 0.05
+# A population whose peak is this share of its size is about that near its invasion threshold.
+_DYING = 1e-7
 # Two circles are one if their outlines differ by this share of what they do in a step beside them.
 _SAME = 0.25
 
@@ -33,6 +36,7 @@ class Stop:
     harmonics: int = 0
     has_kink: bool = False
     tongue: Rotation | None = None
+    is_strained: bool = False  # the error has grown too large
 
 
 @dataclass
@@ -44,6 +48,11 @@ class Course:
     place: float = np.nan  # of that circle
     hold: float = np.inf  # that of its last circle outside a tongue
     peaks: np.ndarray | float = 0.0  # the lengths of the vanishing vectors
+
+
+def dying(study: Study, form: Form, row: Row) -> np.ndarray:
+    """Tell which populations are all but gone from a circle."""
+    return form.logarithmic & (row.ranges[1] < _DYING * study.scales)
 
 
 def outline(points: np.ndarray) -> np.ndarray:
@@ -74,6 +83,8 @@ class CircleDomain:
             ).row()
             if (rotation := row.rotation).width > WIDE_TONGUE:
                 return steps[1 : i + 1], Stop(End.TONGUE, tongue=rotation)
+            if dying(problem.study, circle.form, row).any():
+                return steps[1 : i + 1], Stop(End.DIES_OUT)
             if rotation.tears(self.course.hold):
                 return steps[1:i], Stop(End.TORN, tongue=rotation)
             self.course.hold = self.course.hold if rotation.steps else row.hold
@@ -95,8 +106,8 @@ class CircleDomain:
     def _finer(self, circle: Circle) -> Stop:
         finer = self.ladder.refitted(circle, circle.harmonics + 1)
         if (finer.harmonics, finer.has_kink) == (circle.harmonics, circle.has_kink):
-            return Stop(End.WRINKLES)
-        return Stop(None, finer.harmonics, finer.has_kink)
+            return Stop(End.WRINKLES, is_strained=True)
+        return Stop(None, finer.harmonics, finer.has_kink, is_strained=True)
 
     def outlines(self, circle: Circle) -> list[np.ndarray]:
         """Return those of the circle, and of its image after half of an even period."""

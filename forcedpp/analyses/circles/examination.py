@@ -105,7 +105,11 @@ class Examination:
         circle, (exponents, errors), states = self.circle, self.exponents, self._lap.states[:-1]
         if is_marked and circle.has_kink and (exponents * len(self._orbit) < -_SETTLING).all():
             exponents, errors = self._attracted()
-        unsure = self.rotation.error + self.error**2 + self.embedding.system.accuracy
+        unsure = (
+            self.rotation.error
+            + self.error ** (1 if self.rotation.steps else 2)
+            + self.embedding.system.accuracy
+        )
         drawn = min(max(_DRAWN * circle.harmonics, _LEAST_DRAWN), _MOST_DRAWN)
         rows = np.round(np.linspace(0, self.count, drawn + 1)).astype(int) % self.count
         points = states[:, rows]

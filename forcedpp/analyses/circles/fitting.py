@@ -60,7 +60,9 @@ def quasi_periodic(job: tuple[Study, System, Survey]) -> Sighted:
     system = return_map(swept, study.section)
     verdicts = classify(system, seen.states[rows], parameters, _SCHEDULES[kind])
     found = verdicts.regime == Regime.QUASI_PERIODIC
-    return Sighted(seen.places[rows[found], 0], verdicts.state[found])
+    return Sighted(
+        seen.places[rows[found], 0], np.where(verdicts.extinct, 0.0, verdicts.state)[found]
+    )
 
 
 def circle_through(study: Study, state: np.ndarray, place: float) -> Circle | None:

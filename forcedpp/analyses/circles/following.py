@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.circles import fourier
 from forcedpp.analyses.circles.embedding import Embedding
-from forcedpp.analyses.circles.endings import CircleDomain, Course
+from forcedpp.analyses.circles.endings import CircleDomain, Course, dying
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.legs import Leg, Marks, examined
@@ -26,6 +26,8 @@ from forcedpp.analyses.continuation.diagram.transects import Meter
 _OFFSETS = 1e-2 / 4.0 ** np.arange(6)
 # Beside a doubling, the corners that a kink leaves hardly fade. So that first circle lies further.
 _FURTHER_WITH_KINK = 6
+# The diffusion changes by this factor, if that shrinks the error by as much.
+_EVENING = 4.0
 # A branch that stalls tries to leap ahead by these lengths in turn, over a resonance.
 _LEAPS = (4e-3, 4e-3, 8e-3, 8e-3, 1.6e-2, 1.6e-2)
 
@@ -129,6 +131,11 @@ def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
         legs.append(Leg(start.problem, path, domain.rows))
         if stop.reason == End.TONGUE and stop.tongue:
             return _up_to_tongue(legs, stop.tongue), Ending(End.TONGUE, stop.tongue)
+        if stop.is_strained and (found := _evened(legs[-1])):
+            start, step = _heading(found, path.tangents[-1]), tracer.control.step
+            continue
+        if stop.reason == End.DIES_OUT:
+            return legs, Ending(End.DIES_OUT, onward=_without_dying(legs[-1]))
         if not stop.reason:
             last = replace(start.problem.circle(path.values[-1]), has_kink=stop.has_kink)
             guess = Ladder(start.problem.embedding).refitted(last, stop.harmonics)
@@ -143,6 +150,39 @@ def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
         if not (leap := _leap(legs, course, stop.tongue) if meter.left > 0 else None):
             return legs, Ending(reason, stop.tongue)
         start, step = leap, None
+
+
+def _evened(leg: Leg) -> Leg | None:
+    """Return a leg's last circle with another diffusion, if that does as well as more harmonics.
+
+    Near a tongue the phases crowd, and more diffusion evens them out. Too much of it makes the
+    phase map uneven, which takes harmonics of its own.
+    """
+    problem, values, tangent = leg.problem, leg.path.values[-1], leg.path.tangents[-1]
+    circle = problem.circle(values)
+    if circle.has_kink or problem.embedding.has_kink(circle):
+        return None
+    error, is_last = (
+        leg.examination(values).error,
+        circle.harmonics == Ladder(problem.embedding).rungs[-1],
+    )
+    least = 1 / _EVENING if is_last else 1  # with less, each narrow tongue takes many steps
+    for factor in 1 / _EVENING, _EVENING:
+        if error > problem.embedding.system.noise and factor * circle.diffusion >= least:
+            other = Invariance(
+                problem.study, replace(circle, diffusion=factor * circle.diffusion), problem.meter
+            )
+            found = _in_plane(other, values, tangent)
+            if found.converged[0] and found.monitors[0, 0] < error / _EVENING:
+                return Leg(other, found.path)
+    return None
+
+
+def _without_dying(leg: Leg) -> Start:
+    circle = leg.problem.circle(leg.path.values[-1])
+    form, gone = circle.form, dying(leg.problem.study, circle.form, leg.row(-1))
+    fewer = replace(form, logarithmic=form.logarithmic & ~gone, present=form.present & ~gone)
+    return Start(replace(circle, form=fewer, series=circle.series[~gone[form.present]]))
 
 
 def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:

@@ -11,6 +11,8 @@ from forcedpp.analyses.compiled import strided
 
 # A direction is continuous if it turns by less than this cosine between neighbouring phases.
 _CONTINUOUS = 0.3
+# A circle's own errors mix two exponents that are about this near, or nearer.
+_MIXING = 0.1
 
 
 def carried(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -28,13 +30,14 @@ def normal_exponents(stretches: np.ndarray, along: np.ndarray) -> tuple[np.ndarr
     `stretches` has the whole spectrum for each step of an orbit, and `along` the stretch of the
     circle itself. Where a normal exponent is near that one, QR tells the two apart slowly, but
     their sum is right at once. So the nearest exponent is taken out, and its excess goes to the
-    next nearest.
+    next nearest if that is close.
     """
     weights = weightings(len(along))
     spectra, tangential = weights @ stretches, weights @ along
     own, *others = np.abs(spectra[0] - tangential[0]).argsort()
     if others:
-        spectra[:, others[0]] += spectra[:, own] - tangential
+        share = 1 / (1 + ((spectra[0, others[0]] - tangential[0]) / _MIXING) ** 4)
+        spectra[:, others[0]] += share * (spectra[:, own] - tangential)
     spectra = np.delete(spectra, own, axis=1)
     order = (-spectra[0]).argsort()
     return spectra[0, order], np.abs(spectra[1:] - spectra[0]).max(axis=0)[order]

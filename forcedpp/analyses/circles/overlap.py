@@ -28,6 +28,8 @@ def holds(
 
     It is that of a circle with this rotation number or, with none, that of an attractor.
     """
+    if ((state == 0) & branch.form.logarithmic).any() or state[~branch.form.present].any():
+        return False
     for before, after in pairwise(branch.rows):
         if (before.place - place) * (after.place - place) > 0:
             continue

@@ -30,6 +30,7 @@ class Circle:
     shift: float  # the mean step of the phase
     place: float  # as a share of the line
     has_kink: bool = False  # it crosses a switch of the map
+    diffusion: float = 1.0  # of its phase, as a multiple of the usual
 
     @property
     def harmonics(self) -> int:
@@ -112,6 +113,7 @@ class CirclePoint:
 class Ending:
     reason: End
     tongue: Rotation | None = None  # the one that the circle enters
+    onward: Start | None = None  # the circle without a population that dies out
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,14 @@ class CircleLine:
     sighted: Sighted | None = None
     branches: list[CircleBranch] = field(default_factory=list)
     unstarted: list[Start] = field(default_factory=list)  # points with no circle beside them
-    unfitted: list[float] = field(default_factory=list)  # places of orbits that gave no circle
+    tried: list[tuple[float, np.ndarray]] = field(default_factory=list)  # orbits that gave none
+
+    @property
+    def unfitted(self) -> list[float]:
+        """The places of quasi-periodic orbits that lie on no branch."""
+        return [
+            o[0] for o in self.tried if not any(holds(self.study, b, *o) for b in self.branches)
+        ]
 
     @property
     def is_cut_short(self) -> bool:
@@ -96,8 +103,10 @@ def _next(line: CircleLine, most: float) -> Job | _Sighting | None:
     if line.work <= 0 or len(line.branches) >= line.study.limits.max_curves:
         return None
     work = min(line.work, most)
-    if line.waiting:
-        return Job(line.study, line.waiting.pop(0), line.marks, work)
+    while line.waiting:
+        start = line.waiting.pop(0)
+        if start.origin or not any(_is_like(start, branch) for branch in line.branches):
+            return Job(line.study, start, line.marks, work, line.branches)
     if not (line.sighted and len(places := line.sighted.places)):
         return None
     middle, states = len(places) // 2, line.sighted.states
@@ -107,18 +116,26 @@ def _next(line: CircleLine, most: float) -> Job | _Sighting | None:
     )
 
 
+def _is_like(start: Start, branch: CircleBranch) -> bool:
+    """Tell whether a branch with the same populations and period passes a start's place."""
+    form, places = start.circle.form, [row.place for row in branch.rows]
+    is_alike = form.period == branch.form.period and (form.present == branch.form.present).all()
+    return bool(is_alike and min(places) <= start.circle.place <= max(places))
+
+
 def _take(line: CircleLine, job: Job | _Sighting, outcome: Outcome) -> None:
     line.work -= outcome.work
     if not (branch := outcome.branch):
         if isinstance(job, Job):
             line.unstarted.append(job.start)
         else:
-            line.unfitted.append(job.place)
+            line.tried.append((job.place, job.state))
             assert line.sighted
             line.sighted = line.sighted[np.abs(line.sighted.places - job.place) > _JOINED]
         return
     longest = line.study.limits.max_period
     starts = [point.doubled for point in branch.points if point.doubled]
+    starts += [ending.onward for ending in branch.ends if ending.onward]
     line.waiting += [start for start in starts if start.circle.form.period <= longest]
     line.branches = [_joined(line, _joined(line, each, 0), -1) for each in (*line.branches, branch)]
     if line.sighted:

@@ -17,6 +17,7 @@ from scripts.claims.verdicts import Finding, number, truth
 
 CLAIMS = Claims()
 
+CIRCLES = "food-chain/circles"
 POINT_LIKE = 0.02  # of the region: the extent of a component that holds only a fixed point
 UNDOUBLED, DOUBLED = 3.36, 3.4001  # M0; the second is that of Fig. 6
 
@@ -52,6 +53,36 @@ def lineage(runs: Runs) -> Finding:
 CLAIMS.add("The curve loses its stability to a doubled one.", "M0 ≈ 3.366")(
     partial(doubling, "3.366", "up")
 )
+
+
+def _doubling(runs: Runs) -> Rows:
+    return runs(CIRCLES, "continue", "points").some(kind="circle-doubling", attracting=True)
+
+
+@CLAIMS.add("The same, by following the curve itself as an invariant circle.", "M0 ≈ 3.366")
+def continued_doubling(runs: Runs) -> Finding:
+    m0 = _doubling(runs)["M0"][0]
+    return Finding(f"a normal exponent is 0 at {m0:.4f}", number("3.366", m0, PLOTTED))
+
+
+@CLAIMS.add("The band is there at the doubling: the critical normal direction has a half twist.")
+def twist(runs: Runs) -> Finding:
+    bundle = _doubling(runs)["normal_bundle"][0]
+    return Finding(f"its bundle is {bundle}", truth(bundle == "one-sided"))
+
+
+@CLAIMS.add(
+    f"The undoubled curve is still there at M0 = {DOUBLED}, as a saddle.",
+    "its exponents could not be computed",
+)
+def saddle_circle(runs: Runs) -> Finding:
+    own = _doubling(runs)["circle"][0]
+    row = runs(CIRCLES, "continue", "circles").some(circle=own, M0=DOUBLED).nearest(M0=DOUBLED)
+    ours = (
+        f"normal exponents {row['lyapunov_1']:.4f} and {row['lyapunov_2']:.3f}; rotation number "
+        f"{row['rotation_number']:.6f}"
+    )
+    return Finding(ours, truth(row["lyapunov_1"] > 0 > row["lyapunov_2"]))
 
 
 CLAIMS.add(

@@ -1,11 +1,17 @@
-"""A torus that breaks up, in mechanism (iv)."""
+"""A torus that breaks up, in mechanism (iv), and the curve on which it is lost, in (iii)."""
+
+import numpy as np
 
 from scripts.claims.paper import Claims
+from scripts.claims.rinaldi.mechanisms import point_b
 from scripts.claims.runs import Rows, Runs, span
-from scripts.claims.verdicts import Finding, each, truth
-from scripts.claims.wording import named
+from scripts.claims.verdicts import Finding, Missing, each, truth
+from scripts.claims.wording import listed, named
 
 CLAIMS = Claims()
+
+NEAR_A = "rinaldi/near-a"
+AT_POINT = 1e-3  # a curve of tangencies stops about this far short of a saddle's own bifurcation
 
 
 def _torus(runs: Runs) -> tuple[Rows, Rows]:
@@ -61,6 +67,54 @@ def homoclinic_structure(runs: Runs) -> Finding:
         for (words, d), cross in zip(places.items(), crosses, strict=True)
     }
     return Finding(named(ours), truth(crosses == [False, True, False]))
+
+
+def _boundary(curves: Rows) -> Rows:
+    """Return the curve of tangencies that has the most points with a boundary crisis."""
+    if "effect" not in curves.columns:
+        raise Missing("no tangency was followed")
+    crises = curves.some(kind="tangency", effect="boundary crisis")
+    return curves.some(curve=np.bincount(crises["curve"]).argmax())
+
+
+@CLAIMS.add(
+    "The torus born on h1 is lost on a curve from A to the fold t2. We follow the homoclinic "
+    "tangency of the saddle 2-cycle in (iii), and simulate on both sides of it."
+)
+def boundary(runs: Runs) -> Finding:
+    curve = _boundary(runs(NEAR_A, "continue", "curves"))
+    ends = curve.points("eps", "e")[[0, -1]]
+    far, near = ends[ends[:, 0].argsort()]
+    a = runs(NEAR_A, "continue", "points").some(kind="resonance-1:2", period=1).points("eps", "e")
+    fold = runs(NEAR_A, "continue", "curves").some(kind="fold", period=2).points("eps", "e")
+    fold = fold[fold[:, 1].argsort()]
+    gaps = [np.abs(near - a[0]).max(), abs(far[0] - np.interp(far[1], fold[:, 1], fold[:, 0]))]
+    ours = (
+        f"a {curve['connection'][0]} tangency with a boundary crisis runs from "
+        f"({listed(near, '.3f')}), at A, to ({listed(far, '.2f')}), on t2"
+    )
+    return Finding(ours, truth([*np.less(gaps, AT_POINT), curve["connection"][0] == "homoclinic"]))
+
+
+@CLAIMS.add("That curve meets t2 close to T2, which we take as nearer than to B.")
+def meeting(runs: Runs) -> Finding:
+    near_a = {
+        "vary.eps": span(0.05, 0.35),
+        "vary.b": span(0.28, 0.35),
+        "continue.curves": ["tangency"],
+    }
+    curves = {
+        "iii": runs(NEAR_A, "continue", "curves"),
+        "v": runs("rinaldi/mechanism-v", "continue", "curves", near_a),
+    }
+    shares = {
+        m: _boundary(rows)["eps"].min() / point_b(runs, m).some()["eps"][0]
+        for m, rows in curves.items()
+    }
+    ours = named({f"({mechanism})": f"{share:.0%}" for mechanism, share in shares.items()})
+    return Finding(
+        f"of the way in ε from T2 to B: {ours}", each([s < 0.5 for s in shares.values()])
+    )
 
 
 @CLAIMS.add("A cycle of period 2 coexists with that torus, and with that chaos.")
