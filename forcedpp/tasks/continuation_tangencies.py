@@ -27,10 +27,11 @@ from forcedpp.tasks.continuation_tables import Selection, rows_at
 MOST_TANGENCIES = 16
 CROSSING = {1: "above", -1: "below", 0: ""}
 CHANGES = {1: "begin", -1: "cease", 0: "pass each other"}
-WITH_ATTRACTOR = (*CRISES, Effect.TOUCH, Effect.UNDECIDED)  # orbits linger at the tangent point
+WITH_ATTRACTOR = [effect for effect in Effect if effect != Effect.NONE]
 EFFECTS = {
     Effect.BOUNDARY: "a boundary crisis",
     Effect.INTERIOR: "an interior crisis",
+    Effect.EARLIER: "just after a crisis at another tangency",
     Effect.TOUCH: "an attractor touches, and keeps its size",
     Effect.NONE: "no attractor involved",
     Effect.UNDECIDED: "its effect on attractors is undecided",
@@ -72,7 +73,10 @@ class Tangencies:
 
     def crises(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Return the places of each curve, and at which of them an attractor changes."""
-        return [(curve.places, np.isin(curve.effects, CRISES)) for curve in self.curves]
+        return [
+            (curve.places, np.isin(curve.effects, (*CRISES, Effect.EARLIER)))
+            for curve in self.curves
+        ]
 
     def _on_lines(self, states: Sequence[np.ndarray], own: dict[str, np.ndarray]) -> Rows:
         """Return a table with these states of each tangency."""

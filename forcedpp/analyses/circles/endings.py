@@ -20,6 +20,8 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 # The phase is held against that of a leg's first circle, so a leg has no more points than this.
 # It has the second number at least before it takes fewer harmonics.
 _LONGEST_LEG, _SHORTEST_LEG = 24, 4
+# With the most harmonics, a branch is lost in wrinkles if so many points span this share of a step.
+_CRAWLING, _CRAWLED = 6, 0.02
 # A branch has come to a singular end once what vanishes there is this share of the most it was.
 _COLLAPSED = 0.05
 # A population whose peak is this share of its size is about that near its invasion threshold.
@@ -67,7 +69,7 @@ def outline(points: np.ndarray) -> np.ndarray:
 class CircleDomain:
     def __init__(self, problem: Invariance, course: Course) -> None:
         self.problem, self.course, self.ladder = problem, course, Ladder(problem.embedding)
-        self.count, self.rows = 0, dict[bytes, Row]()
+        self.count, self.rows, self.places = 0, dict[bytes, Row](), list[float]()
 
     def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
         problem, ladder, harmonics = self.problem, self.ladder, self.problem.harmonics
@@ -99,6 +101,13 @@ class CircleDomain:
             return steps[1:], None
         if problem.meter.left < 0:
             return steps[1:], Stop(End.BUDGET)
+        self.places += steps.values[1:, -1].tolist()
+        is_crawling = (
+            len(self.places) > _CRAWLING
+            and np.ptp(self.places[-_CRAWLING:]) < _CRAWLED * problem.resolution.longest_step
+        )
+        if is_crawling and harmonics == ladder.rungs[-1]:
+            return steps[1:], Stop(End.WRINKLES)
         if self.count >= _SHORTEST_LEG and (fewer := ladder.fewer(circle)):
             return steps[1:], Stop(harmonics=fewer)
         return steps[1:], Stop(harmonics=harmonics) if self.count >= _LONGEST_LEG else None

@@ -192,9 +192,7 @@ def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:
 
 
 def _heading(leg: Leg, direction: np.ndarray) -> Leg:
-    """Give a first point this direction, if its own tangent is not to be trusted."""
-    if not leg.problem.resolution.is_ragged:
-        return leg
+    """Give a first point this direction, since its own tangent follows every resonance."""
     return Leg(leg.problem, Path(leg.path.values, _resized(direction, leg.problem.reference)[None]))
 
 

@@ -42,10 +42,10 @@ class Invariance:
         self.harmonics, self.size = reference.harmonics, reference.series.size
         points = _POINTS_WITH_KINK if reference.has_kink else _POINTS
         self.count = next_fast_len(points * self.harmonics + 1, real=True)
-        is_ragged = bool(self.embedding.system.switch_count)  # a kink may come at any step
+        # Each narrow tongue puts a tiny loop into a branch, and each kink a corner.
         self.place = slice(self.size + 1, self.size + 2)
         self.resolution = Resolution(
-            study.limits.step, study.system.accuracy, is_costly=True, is_ragged=is_ragged
+            study.limits.step, study.system.accuracy, is_costly=True, is_ragged=True
         )
         along = self.embedding.tangent(reference.series).ravel()
         self.along = along / np.linalg.norm(along)

@@ -14,8 +14,9 @@ from forcedpp.analyses.compiled import compiled, strided
 _PHASES = 2048
 # A tongue is wide if it takes up this range of rotation numbers.
 WIDE_TONGUE = 1e-3
-# A circle is about to enter a tongue once it is this share of the tongue's width from it.
-_AHEAD = 0.2
+# A circle is about to enter a tongue once it is this share of the tongue's width from it, and
+# its rotation number the second share of the way to the next ratio of like period.
+_AHEAD, _NEAR_RATIO = 0.2, 0.08
 # A tongue that takes up a narrower range of rotation numbers than this is rounding.
 _THINNEST = 1e-13
 
@@ -50,7 +51,8 @@ class PhaseMap:
             Fraction(number).limit_denominator(k) for k in range(1, longest)
         ):
             low, high = self.gains(ratio.numerator, ratio.denominator)
-            if high - low > WIDE_TONGUE and max(low, -high) < _AHEAD * (high - low):
+            is_near = abs(number - ratio) * ratio.denominator**2 < _NEAR_RATIO
+            if is_near and high - low > WIDE_TONGUE and max(low, -high) < _AHEAD * (high - low):
                 return Rotation(float(ratio), 0.0, ratio.numerator, ratio.denominator, high - low)
         return None
 

@@ -16,12 +16,14 @@ from forcedpp.analyses.continuation.arclength.paths import unit
 from forcedpp.analyses.continuation.arclength.zero_problem import Newton, NewtonStep, Resolution
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.phase_space.metric import nearest_turn
-from forcedpp.analyses.tangencies.connections import Connection, monodromy
+from forcedpp.analyses.tangencies.connections import NEAR, Connection, monodromy
 from forcedpp.analyses.tangencies.plane import Plane, leading_vector, turned
 from forcedpp.analyses.tangencies.splitting import Splitting
 
 # An angle's knee is so many turns, which leaves it linear.
 _ANGLE_KNEE = 1e4
+# What the ends of the orbit leave of the angle, which is noise to a map as much as to a flow.
+_TRUNCATION = NEAR**2 / 10
 # Measured: the work of a Newton step, and that of each node in it, beside the map's.
 _STEP_WORK, _NODE_WORK = 6000, 30
 
@@ -82,7 +84,7 @@ class BoundaryProblem:
                 except (RuntimeError, FloatingPointError):  # the matrix is singular, or not finite
                     continue
             # The third solution is the answer to a change of 1 in the condition.
-            noise = self.resolution.accuracy * np.linalg.norm(solved[2], axis=1)
+            noise = max(self.resolution.accuracy, _TRUNCATION) * np.linalg.norm(solved[2], axis=1)
             noise *= self.condition == Condition.TANGENT
             return NewtonStep(
                 solved[0], solved[1], misfits, noise[:, None], 10 * noise, misfits < 0

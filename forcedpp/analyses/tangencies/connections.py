@@ -42,9 +42,10 @@ class Connection:
         )
 
     def stride(self, plane: Plane) -> np.ndarray:
-        """Return how far each point is from the one a lap of the source later."""
+        """Return how far each point is from the one a lap later, or two if the sides alternate."""
         points, period = plane.points(self.orbit), len(self.source)
-        return norm(plane.offsets(points[period:], points[:-period]))
+        lags = [lag for lag in (period, 2 * period) if lag < len(points)] or [1]
+        return min((norm(plane.offsets(points[k:], points[:-k])) for k in lags), key=np.sum)
 
     def multipliers(self, plane: Plane) -> np.ndarray:
         """Return the unstable and the stable one of the source, and then those of the target."""

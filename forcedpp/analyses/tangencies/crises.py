@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from forcedpp.analyses.attractors.limit_set import search_tree
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.connections import NEAR, Connection
 from forcedpp.analyses.tangencies.plane import Plane
-from forcedpp.analyses.tangencies.pursuit import Tangency
+from forcedpp.analyses.tangencies.pursuit import Tangency, place_noise
 from forcedpp.analyses.tangencies.saddles import saddles_near
 from forcedpp.analyses.tangencies.unfolding import Unfolding
 
@@ -27,6 +28,9 @@ _RUN_TO_ORBIT, _LEAST_RUN = 8, {"map": 2000, "flow": 500}
 _OPENINGS, _TOUCHING, _LEFT = (0.01, 0.02, 0.035), 0.05, 0.1
 # An attractor has grown if orbits stray from it this many times as much as they did before.
 _CLEARLY = 10
+# A crisis is this tangency's if it has not yet come at this share of the way short of it, or at
+# the second number of the tangency's errors, within which the simulation's noise could cause it.
+_NEARER, _CLEAR_OF_NOISE = 0.01, 300
 # Manifolds that can't be parted are passed by this share of the window.
 _PAST_THIN = 1e-6
 
@@ -36,6 +40,7 @@ class Effect(StrEnum):
     TOUCH = "touch"  # one does, but stays as it is
     INTERIOR = "interior crisis"  # it jumps in size
     BOUNDARY = "boundary crisis"  # it vanishes
+    EARLIER = "after a crisis"  # the crisis is that of another tangency, just short of this
     UNDECIDED = "undecided"
 
 
@@ -60,8 +65,8 @@ def verdict_on(
     )
     effect = Effect.NONE
     for move in moves:
-        found = _effect(plane, tangency, unfolding, move, meter)
-        if found in CRISES:
+        found = _Trial(plane, tangency, unfolding, move, meter).effect()
+        if found in (*CRISES, Effect.EARLIER):
             return Verdict(found, abs(move))
         effect = effect if found == Effect.NONE or effect == Effect.TOUCH else found
     return Verdict(effect)
@@ -78,50 +83,72 @@ def _on_manifold(plane: Plane, connection: Connection, place: float) -> np.ndarr
     )
 
 
-def _effect(
-    plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
-) -> Effect:
-    system, size, place = plane.study.sketching.system, unfolding.size, tangency.connection.place[0]
-    length = max(_RUN_TO_ORBIT * len(tangency.connection.orbit), _LEAST_RUN[system.model.kind])
+class _Trial:
+    """The simulations about one tangency, from a `move` short of it to as far beyond."""
 
-    def run(starts: np.ndarray, at: float) -> np.ndarray:
-        meter.left -= len(starts) * 2 * length * (2 + meter.period / 8)
+    def __init__(
+        self, plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
+    ) -> None:
+        self.plane, self.unfolding, self.move, self.meter = plane, unfolding, move, meter
+        self.connection, self.error = (
+            tangency.connection,
+            np.fmax(tangency.error, place_noise(plane, tangency.connection)),
+        )
+        self.place, self.system = self.connection.place[0], plane.study.sketching.system
+        least = _LEAST_RUN[self.system.model.kind]
+        self.length = max(_RUN_TO_ORBIT * len(self.connection.orbit), least)
+
+    def effect(self) -> Effect:
+        length, before = self.length, self.place - self.move
+        orbits = self._run(_on_manifold(self.plane, self.connection, before), before)[:, length:]
+        early, late = np.split(orbits, [length // 2], axis=1)
+        touched = self._touches(early).any(axis=1)
+        stays = touched & self._touches(late).any(axis=1) & np.isfinite(late).all(axis=(1, 2))
+        if not stays.any():
+            return Effect.NONE
+        # The first half of each orbit stands for the attractor. The second shows how well it does.
+        attractor = search_tree(early[stays].reshape(-1, 2), self.plane.turns)
+        strays = self._away(attractor, late[touched], _LEFT / 2)
+        if strays[:, -length // 4 :].all(axis=1).any():  # it is only a long transient
+            return Effect.UNDECIDED
+        points = late[stays].reshape(-1, 2)
+        starts = points[np.linspace(0, len(points) - 1, _ORBITS).astype(int)]
+        effect = self._change(attractor, starts, self.move, strays.mean())
+        nearer = max(_NEARER * abs(self.move), _CLEAR_OF_NOISE * self.error)
+        if effect in CRISES and nearer < abs(self.move) / 2:
+            short = self._change(attractor, starts, -np.copysign(nearer, self.move), strays.mean())
+            return Effect.EARLIER if short in CRISES else effect
+        return effect
+
+    def _change(self, attractor: cKDTree, starts: np.ndarray, move: float, strays: float) -> Effect:
+        """Return what becomes of orbits from an attractor, so far beyond the tangency."""
+        length, orbits = self.length, self._run(starts, self.place + move)
+        is_away, touches = self._away(attractor, orbits, _LEFT), self._touches(orbits)
+        touched = np.logical_or.accumulate(touches, axis=1)[np.arange(_ORBITS), is_away.argmax(1)]
+        left = is_away[:, :length].any(axis=1) & touched
+        # A few starts may lie outside the basin at the new place, and leave at once.
+        if left.mean() < 0.5 and not (is_away[left].argmax(axis=1) > length // _RUN_TO_ORBIT).any():
+            return Effect.TOUCH
+        if is_away[left, -length // 2 :].all(axis=1).mean() > 0.5:
+            return Effect.BOUNDARY
+        comes_back = touches[left, -length // 2 :].any(axis=1).mean() > 0.5
+        is_clear = is_away[:, :length].mean() > _CLEARLY * strays
+        return Effect.INTERIOR if comes_back and is_clear else Effect.UNDECIDED
+
+    def _run(self, starts: np.ndarray, place: float) -> np.ndarray:
+        plane, periods = self.plane, 2 * self.length
+        self.meter.left -= len(starts) * periods * (2 + self.meter.period / 8)
         return plane.points(
-            system.trace(plane.states(starts), plane.parameters(at), 2 * length).states
+            self.system.trace(plane.states(starts), plane.parameters(place), periods).states
         )
 
-    def touches(orbits: np.ndarray) -> np.ndarray:
-        return norm(plane.offsets(orbits, unfolding.point)) < _TOUCHING * size
+    def _touches(self, orbits: np.ndarray) -> np.ndarray:
+        offsets = self.plane.offsets(orbits, self.unfolding.point)
+        return norm(offsets) < _TOUCHING * self.unfolding.size
 
-    def away(orbits: np.ndarray, bound: float) -> np.ndarray:
-        meter.left -= 5 * orbits.size
+    def _away(self, attractor: cKDTree, orbits: np.ndarray, share: float) -> np.ndarray:
+        self.meter.left -= 5 * orbits.size
         alive, found = np.isfinite(orbits).all(axis=2), np.ones(orbits.shape[:2], bool)
-        found[alive] = np.isinf(tree.query(orbits[alive], distance_upper_bound=bound * size)[0])
+        bound = share * self.unfolding.size
+        found[alive] = np.isinf(attractor.query(orbits[alive], distance_upper_bound=bound)[0])
         return found
-
-    before = run(_on_manifold(plane, tangency.connection, place - move), place - move)[:, length:]
-    early, late = np.split(before, [length // 2], axis=1)
-    touched = touches(early).any(axis=1)
-    stays = touched & touches(late).any(axis=1) & np.isfinite(late).all(axis=(1, 2))
-    if not stays.any():
-        return Effect.NONE
-    # The first half of each orbit stands for the attractor, and the second shows how well it does.
-    tree = search_tree(early[stays].reshape(-1, 2), plane.turns)
-    strays = away(late[touched], _LEFT / 2)
-    if strays[:, -length // 4 :].all(axis=1).any():  # what seemed an attractor is a long transient
-        return Effect.UNDECIDED
-    starts = late[stays].reshape(-1, 2)
-    after = run(starts[np.linspace(0, len(starts) - 1, _ORBITS).astype(int)], place + move)
-    is_away = away(after, _LEFT)
-    touched = np.logical_or.accumulate(touches(after), axis=1)[
-        np.arange(_ORBITS), is_away.argmax(axis=1)
-    ]
-    left = is_away[:, :length].any(axis=1) & touched
-    is_gone = is_away[left, -length // 2 :].all(axis=1)
-    if not left.any():
-        return Effect.TOUCH
-    if is_gone.mean() > 0.5:
-        return Effect.BOUNDARY
-    comes_back = touches(after[left, -length // 2 :]).any(axis=1).mean() > 0.5
-    is_clear = is_away[:, :length].mean() > _CLEARLY * strays.mean()
-    return Effect.INTERIOR if comes_back and is_clear else Effect.UNDECIDED

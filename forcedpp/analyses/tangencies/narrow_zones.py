@@ -76,7 +76,7 @@ def _hunt(job: Job, meter: Meter) -> Outcome:
         nearest = (each for each in changes if any(look is near[0][0] for look in each))
         ends = np.array([look.place for look in (turns[0] if turns else next(nearest))])
     # A side can also change where another stretch of the manifold comes into sight.
-    is_missed = guesses and turns
+    is_missed = turns and abs(near[0][1].miss) < _CLOSE**2
     return Outcome(gaps=[Gap(job.pair, float(ends.mean()), End.STALLED)] if is_missed else [])
 
 

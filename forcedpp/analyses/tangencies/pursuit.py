@@ -134,9 +134,8 @@ def pursued(plane: Plane, connection: Connection, heading: int, meter: Meter) ->
             before, after = np.abs(path.charted(problem.chart(path.values))[1][-2:, -1])
             chart = problem.chart(path.values)
             middle = np.array([[after, before]]) @ chart.inward(path.values[-2:]) / (before + after)
-            return (
-                polished(plane, problem.connection(chart.outward(middle)[0]), meter) or End.STALLED
-            )
+            guess = problem.connection(chart.outward(middle)[0])
+            return polished(plane, guess, meter) or stall_of(plane, guess)
         if stop.reason == End.STALLED and plane.study.system.switch_count:
             return _polished(plane, connection, Condition.CORNER, meter) or End.STALLED
         if stop.reason:
@@ -179,7 +178,12 @@ def _polished(
             return None
         connection = problem.connection(found[0].values[0])
         places.append(connection.place[0])
-    study = plane.study
-    parameters = np.abs(study.window.parameters(connection.place)[list(study.window.free)])
-    noise = study.system.noise * max(1, (parameters / study.window.slopes(connection.place))[0])
-    return Tangency(connection, condition, float(np.ptp(places) + noise))
+    return Tangency(connection, condition, float(np.ptp(places)) + place_noise(plane, connection))
+
+
+def place_noise(plane: Plane, connection: Connection) -> float:
+    """Return the map's noise as a share of a line, which is large if the line is short."""
+    window, place = plane.study.window, connection.place
+    return plane.study.system.noise * max(
+        1, float(abs(window.varied(place) / window.slopes(place))[0])
+    )

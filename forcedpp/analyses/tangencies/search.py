@@ -12,6 +12,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.transects import Meter, Transect
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.tangencies import narrow_zones, onsets
+from forcedpp.analyses.tangencies.crises import CRISES, Effect
 from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, closure
 from forcedpp.analyses.tangencies.narrow_zones import side_of
 from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, Outcome
@@ -32,6 +33,9 @@ _MOST_LENGTHENINGS = 6
 # Manifolds part by exp(-c / rate), so a zone is narrow only if both multipliers of its target are
 # within this factor of 1.
 _WEAK = 1000.0
+# A crisis that comes short of a tangency is sought with so many more saddles, from this share of
+# the way back on.
+_FURTHER_SADDLES, _SHORT_OF = 12, 0.01
 # Tangencies at places this near, beside their errors, are one, or mirror images.
 _SAME_PLACE = 1e-9
 
@@ -104,12 +108,38 @@ def find_tangencies(
         for (line, _), outcome in zip(due, outcomes, strict=True):
             line.work, line.gaps = line.work - outcome.work, line.gaps + outcome.gaps
             line.onsets += outcome.onsets
+    _find_earlier(lines, _FOR_A_CHANGE * work, runner)
     for line, jobs in zip(lines, waiting, strict=True):
         line.onsets = sorted(_distinct(line), key=lambda onset: onset.place)
         line.is_cut_short = bool(jobs)
         left = (job for job in jobs if isinstance(job, onsets.Job))
         line.gaps += [Gap(job.pairs[0], job.inner.place, End.BUDGET) for job in left]
     return lines
+
+
+def _find_earlier(lines: list[TangencyLine], work: float, runner: Runner) -> None:
+    """Where a crisis comes just short of a tangency, look between them with further saddles."""
+    due = []
+    for line in (line for line in lines if line.work > 0):
+        for onset in (o for o in line.onsets if o.verdict.effect == Effect.EARLIER and o.side):
+            more = [s for s in line.untried if s.holds(np.array(onset.place))][:_FURTHER_SADDLES]
+            line.untried = [s for s in line.untried if not any(s is other for other in more)]
+            line.saddles = line.saddles + more
+            ends = onset.place - onset.side * onset.verdict.bracket * np.array([_SHORT_OF, 1])
+            due.append((line, (line.plane, line.saddles, ends, work)))
+    outcomes = runner.map(_between, [job for _, job in due], "crises") if due else []
+    for (line, _), outcome in zip(due, outcomes, strict=True):
+        line.onsets += [onset for onset in outcome.onsets if onset.verdict.effect in CRISES]
+        line.work -= outcome.work
+
+
+def _between(job: tuple[Plane, list[SaddleBranch], np.ndarray, float]) -> Outcome:
+    plane, saddles, ends, work = job
+    (inner, outer), spent = _look(_Looking(plane, saddles, ends, LONGER))
+    pairs = sorted(inner.crossings.keys() - closure(outer.crossings))
+    outcome = onsets.resolve(onsets.Job(plane, saddles, inner, outer, pairs, work))
+    outcome.work += spent
+    return outcome
 
 
 def _places(saddles: list[SaddleBranch]) -> np.ndarray:
