@@ -14,7 +14,7 @@ from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.tangencies.boundary_problem import Condition
 from forcedpp.analyses.tangencies.crises import CRISES, Effect
 from forcedpp.analyses.tangencies.curves import TangencyCurve, find_curves, lies_on, lifted
-from forcedpp.analyses.tangencies.onsets import Onset
+from forcedpp.analyses.tangencies.onsets import Onset, Role
 from forcedpp.analyses.tangencies.saddles import LEAST_RATE, SaddleBranch
 from forcedpp.analyses.tangencies.search import TangencyLine, find_tangencies
 from forcedpp.config.problem import Problem
@@ -26,7 +26,13 @@ from forcedpp.tasks.continuation_tables import Selection, rows_at
 # The tangencies or curves that the summary lists.
 MOST_TANGENCIES = 16
 CROSSING = {1: "above", -1: "below", 0: ""}
-CHANGES = {1: "begin", -1: "cease", 0: "pass each other"}
+CHANGES = {
+    (1, Role.FIRST): "the first, where they begin to cross",
+    (-1, Role.LAST): "the last, where they cease to cross",
+    (1, Role.LAST): "the last, beyond which they only cross",
+    (-1, Role.FIRST): "the first, below which they only cross",
+    **{(side, Role.INNER): "more pile up beside it" for side in (1, -1)},
+}
 WITH_ATTRACTOR = [effect for effect in Effect if effect != Effect.NONE]
 EFFECTS = {
     Effect.BOUNDARY: "a boundary crisis",
@@ -100,7 +106,7 @@ class Tangencies:
             "period": np.array([source.period for source, _ in saddles], int),
             "target_period": np.array([target.period for _, target in saddles], int),
             "crossing": np.array([CROSSING[onset.side] for onset in onsets], str),
-            "first": np.array([onset.is_first for onset in onsets], bool),
+            "role": np.array([str(onset.role) for onset in onsets], str),
             "corner": np.array([o.tangency.condition == Condition.CORNER for o in onsets], bool),
             "effect": np.array([str(onset.verdict.effect) for onset in onsets], str),
             "bracket": slopes * [onset.verdict.bracket for onset in onsets],
@@ -212,15 +218,17 @@ class Tangencies:
     def _points(self) -> Iterator[str]:
         found, name = self.onsets, self.chosen.names[0]
         noun = "tangency" if len(found) == 1 else "tangencies"
-        yield f"{len(found)} {noun}, where manifolds begin or cease to cross as {name} rises:"
+        yield f"{len(found)} {noun} of stable and unstable manifolds, as {name} rises:"
         ranks = [(sum(line.periods(o.pair)), o.verdict.effect not in CRISES) for line, o in found]
         for i in sorted(sorted(range(len(found)), key=ranks.__getitem__)[:MOST_TANGENCIES]):
             line, onset = found[i]
             window, pair = line.plane.study.window, onset.pair
             where = self.chosen.where_on(window, onset.place, 11)
             notes = [f"{where}: {_between(line.periods(pair), pair.is_homoclinic)}"]
-            notes += [f"they {CHANGES[onset.side]}", EFFECTS[onset.verdict.effect]]
-            notes += ["more tangencies pile up beyond it"] * (not onset.is_first)
+            notes += [
+                CHANGES.get((onset.side, onset.role), "they pass each other"),
+                EFFECTS[onset.verdict.effect],
+            ]
             notes += filter(None, [self.chosen.doubt(window, onset.place, onset.tangency.error)])
             yield "  " + "; ".join(notes)
         if len(found) > MOST_TANGENCIES:

@@ -96,8 +96,13 @@ def _in_numbers(settings: Settings) -> Settings:
 
 
 def _without_unvisited(settings: Settings) -> Settings:
-    """Leave out the value given to a varied parameter, unless a seed takes it as its place."""
-    seeds = settings.get("continue", {}).get("seeds", ())
+    """Leave out the value given to a varied parameter, unless a seed takes it as its place.
+
+    Circles get a row at that value, and a line across two parameters runs through it.
+    """
+    seeds, kinds = (settings.get("continue", {}).get(key, ()) for key in ("seeds", "curves"))
+    if "circle" in kinds or ("tangency" in kinds and len(settings["vary"]) > 1):
+        return settings
     unvisited = {name for name in settings["vary"] if all(name in seed["at"] for seed in seeds)}
     values = settings["parameters"].items()
     return {**settings, "parameters": {name: v for name, v in values if name not in unvisited}}

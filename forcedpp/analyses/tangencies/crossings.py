@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
-from forcedpp.analyses.tangencies.gates import gates_of
+from forcedpp.analyses.tangencies.gates import Gates, gates_of
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.analyses.tangencies.saddles import SaddleBranch, saddles_at
 from forcedpp.analyses.tangencies.strands import SPACING, Arcs, Seeds, grown
@@ -129,6 +129,19 @@ class Manifolds:
                 watch.see(arcs)
         return looks
 
+    def passages(self, pair: Pair, length: float, meter: Meter) -> list[Passage]:
+        """Return the crossings at the first place in order, one for each connecting orbit."""
+        found, spans, first = [], [(np.nan, np.nan)], np.zeros(1, int)
+        for arcs in grown(self.plane, self._seeds([(0, pair.source, pair.side)]), length, meter):
+            seen = _Sight.of(self.plane, self.gates[pair.target], arcs, first, first == 0)
+            for i in seen.crosses.nonzero()[0].tolist():
+                passage, (lows, highs) = seen.crossing(i), np.transpose(spans)
+                # An orbit crosses the gate again after each lap, from the same stretch of shares.
+                if not ((lows <= passage.share) & (passage.share <= highs)).any():
+                    found.append(passage)
+                    spans.append((seen.arcs.shares[i], seen.arcs.shares[i + 1]))
+        return found
+
     def witness(self, pair: Pair, passage: Passage) -> Witness:
         """Return the orbit of a passage at the first place, led on along the gate."""
         plane, gates, first = self.plane, self.gates[pair.target], np.zeros(1, int)
@@ -137,9 +150,8 @@ class Manifolds:
         start = plane.states(start)
         parts = [start, system.trace(start, saddles.parameters[0], passage.step).states[0]]
         for _ in range(_MOST_LAPS):
-            along = gates.split(first, plane.offsets(plane.points(parts[-1][-1:]), saddles.points))[
-                1
-            ]
+            offset = plane.offsets(plane.points(parts[-1][-1:]), saddles.points)
+            _, along = gates.split(first, offset)
             parts[-1][-1:] = plane.states(gates.on_gate(first, along))
             if not abs(along[0]) > _START * gates.radii[0]:
                 break
@@ -148,6 +160,36 @@ class Manifolds:
             )
         source = self.gates[pair.source].saddles.cycles[0]
         return Witness(float(self.places[0]), source, saddles.cycles[0], np.concatenate(parts))
+
+
+@dataclass(frozen=True)
+class _Sight:
+    """The points of some arcs that are near a gate."""
+
+    arcs: Arcs
+    beside: np.ndarray  # in radii of the gate
+    abreast: np.ndarray
+    crosses: np.ndarray  # the segment to the next point does
+
+    @classmethod
+    def of(
+        cls, plane: Plane, gates: Gates, arcs: Arcs, places: np.ndarray, wanted: np.ndarray
+    ) -> "_Sight":
+        """Each strand has the number of its place, and is `wanted` or not."""
+        reach = np.where(wanted, (2 + _WIDE) * gates.radii[places] + SPACING, -1)[arcs.rows]
+        offsets = plane.offsets(arcs.points, gates.saddles.points[places].take(arcs.rows, axis=0))
+        near = (np.maximum(*np.abs(offsets.T)) < reach).nonzero()[0]
+        own = places[arcs.rows[near]]
+        beside, along = gates.split(own, offsets[near]) / gates.radii[own]
+        abreast = np.abs(along) < 1
+        is_joined = (np.diff(near) == 1) & arcs.is_joined[near[:-1]] & abreast[:-1] & abreast[1:]
+        return cls(arcs[near], beside, abreast, is_joined & (beside[:-1] * beside[1:] < 0))
+
+    def crossing(self, i: int) -> Passage:
+        (low, high), (before, after) = self.arcs.shares[i : i + 2], self.beside[i : i + 2]
+        return Passage(
+            float(low + (high - low) * before / (before - after)), int(self.arcs.steps[i])
+        )
 
 
 class _Watch:
@@ -169,34 +211,27 @@ class _Watch:
         self.is_open = self.gates.radii[strands[:, 0]] > 0
 
     def see(self, arcs: Arcs) -> None:
-        gates, saddles, places = self.gates, self.gates.saddles, self.strands[:, 0]
-        reach = np.where(self.is_open, (2 + _WIDE) * gates.radii[places] + SPACING, -1)[arcs.rows]
-        offsets = self.plane.offsets(arcs.points, saddles.points[places].take(arcs.rows, axis=0))
-        near = (np.maximum(*np.abs(offsets.T)) < reach).nonzero()[0]
-        strands, steps, shares = arcs.rows[near], arcs.steps[near], arcs.shares[near]
-        beside, along = gates.split(places[strands], offsets[near]) / gates.radii[places[strands]]
-        abreast = np.abs(along) < 1
+        places, saddles = self.strands[:, 0], self.gates.saddles
+        seen = _Sight.of(self.plane, self.gates, arcs, places, self.is_open)
+        strands, steps, shares = seen.arcs.rows, seen.arcs.steps, seen.arcs.shares
 
         def firsts(chosen: np.ndarray) -> np.ndarray:
             rows = chosen.nonzero()[0]
             return rows[np.unique(strands[rows], return_index=True)[1]]
 
-        is_joined = (np.diff(near) == 1) & arcs.is_joined[near[:-1]] & abreast[:-1] & abreast[1:]
-        for i in firsts(is_joined & (beside[:-1] * beside[1:] < 0)):
-            share = shares[i] + (shares[i + 1] - shares[i]) * beside[i] / (
-                beside[i] - beside[i + 1]
-            )
+        for i in firsts(seen.crosses):
             look, pair = self._pair(strands[i])
-            look.crossings[pair] = Passage(float(share), int(steps[i]))
-            self.is_open[strands[i]] = False
-        for i in firsts(abreast & (np.abs(beside) < _WIDE) & (steps > self.left[strands])):
-            sense = np.sign(saddles.multipliers[places[strands[i]], 0]) ** (
-                steps[i] // saddles.period
+            look.crossings[pair], self.is_open[strands[i]] = seen.crossing(i), False
+        for i in firsts(
+            seen.abreast & (np.abs(seen.beside) < _WIDE) & (steps > self.left[strands])
+        ):
+            laps, multiplier = (
+                steps[i] // saddles.period,
+                saddles.multipliers[places[strands[i]], 0],
             )
+            miss = np.sign(multiplier) ** laps * seen.beside[i] / _WIDE
             look, pair = self._pair(strands[i])
-            look.misses[pair] = Passage(
-                float(shares[i]), int(steps[i]), float(sense * beside[i] / _WIDE)
-            )
+            look.misses[pair] = Passage(float(shares[i]), int(steps[i]), float(miss))
             self.left[strands[i]] = np.inf
 
     def _pair(self, strand: int) -> tuple[Look, Pair]:

@@ -6,6 +6,7 @@ pairs, whose own tangencies pile up on it; those are not listed.
 """
 
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, Passag
 from forcedpp.analyses.tangencies.plane import Plane
 from forcedpp.analyses.tangencies.pursuit import Tangency, connected, pursued
 from forcedpp.analyses.tangencies.saddles import SaddleBranch
-from forcedpp.analyses.tangencies.unfolding import unfolded
+from forcedpp.analyses.tangencies.unfolding import Unfolding, unfolded
 
 # The lengths to which manifolds are grown: all along a line, and where they seem not to cross.
 LENGTH, LONGER = 12.0, 48.0
@@ -30,15 +31,44 @@ _BEYOND = 0.003
 _MOST_TRIES = 6
 
 
+class Role(StrEnum):
+    """A tangency's place among those of its pair of manifolds, as the parameter rises."""
+
+    FIRST = "first"
+    LAST = "last"
+    INNER = "inner"  # there were ever more beyond it, as where they pile up
+
+    @classmethod
+    def outermost(cls, heading: int) -> "Role":
+        return cls.LAST if heading > 0 else cls.FIRST
+
+
 @dataclass(frozen=True)
 class Onset:
     pair: Pair
     tangency: Tangency
-    side: int  # the manifolds cross above its place, or below; 0 if they can't be parted
+    side: int  # its crossings lie above its place, or below; 0 if the manifolds can't be parted
     point: np.ndarray  # the state at which they touch
     reach: float  # the distance on the line within which another tangency is not told from it
     verdict: Verdict
-    is_first: bool  # else there were ever more beyond it, as where they pile up
+    role: Role
+
+    @classmethod
+    def of(
+        cls,
+        plane: Plane,
+        pair: Pair,
+        tangency: Tangency,
+        unfolding: Unfolding | None,
+        side: int,
+        role: Role,
+        meter: Meter,
+    ) -> "Onset":
+        orbit, reach = tangency.connection.orbit, abs(unfolding.opening) if unfolding else 0.0
+        point = plane.states(unfolding.point) if unfolding else orbit[len(orbit) // 2]
+        return cls(
+            pair, tangency, side, point, reach, verdict_on(plane, tangency, unfolding, meter), role
+        )
 
     @property
     def place(self) -> float:
@@ -156,23 +186,10 @@ class _Resolver:
             is_first = not again
             self.beyond |= crossings.keys() - self.leads.keys()
         if pair not in closure(self.beyond):
-            orbit, verdict = (
-                lead.tangency.connection.orbit,
-                verdict_on(self.plane, lead.tangency, unfolding, self.meter),
-            )
-            point = self.plane.states(unfolding.point) if unfolding else orbit[len(orbit) // 2]
-            reach = abs(unfolding.opening) if unfolding else 0.0
-            self.outcome.onsets.append(
-                Onset(
-                    pair,
-                    lead.tangency,
-                    0 if is_thin else -self.heading,
-                    point,
-                    reach,
-                    verdict,
-                    is_first,
-                )
-            )
+            side, role = 0 if is_thin else -self.heading, Role.outermost(self.heading)
+            role = role if is_first else Role.INNER
+            onset = Onset.of(self.plane, pair, lead.tangency, unfolding, side, role, self.meter)
+            self.outcome.onsets.append(onset)
         self._pass(pair)
 
     def _pass(self, pair: Pair) -> None:

@@ -50,12 +50,16 @@ class Stop:
 
 
 class OrbitDomain:
-    """With a `heading`, a leg ends where the place no longer moves that way."""
+    """With a `heading`, a leg ends where the place no longer moves that way, or at `until`."""
 
     def __init__(
-        self, problem: BoundaryProblem, heading: float = 0.0, most: float = np.inf
+        self,
+        problem: BoundaryProblem,
+        heading: float = 0.0,
+        most: float = np.inf,
+        until: float = np.nan,
     ) -> None:
-        self.problem, self.heading, self.room = problem, heading, most
+        self.problem, self.heading, self.room, self.until = problem, heading, most, until
 
     def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
         problem, plane = self.problem, self.problem.plane
@@ -65,6 +69,8 @@ class OrbitDomain:
             self.room -= 1
             if self.heading * steps.tangents[i, -1] < 0:
                 return steps[1 : i + 1], Stop(has_turned=True)
+            if self.heading * (connection.place[0] - self.until) > 0:
+                return steps[1 : i + 1], Stop(End.EDGE)
             if leaving.max() < _COLLAPSED or not are_saddles(connection.multipliers(plane)):
                 return steps[1:i], Stop(End.NOT_SADDLE)
             if monitors[i - 1, 0] > THIN * problem.gain:
@@ -121,13 +127,15 @@ def connected(plane: Plane, witness: Witness, meter: Meter) -> Connection | None
     return found and found[0].connection(found[1].values[0])
 
 
-def pursued(plane: Plane, connection: Connection, heading: int, meter: Meter) -> Tangency | End:
+def pursued(
+    plane: Plane, connection: Connection, heading: int, meter: Meter, until: float = np.nan
+) -> Tangency | End:
     """Return the first tangency up or down the line, or why there is none."""
     room = _MOST_POINTS
     while found := _free(plane, connection, meter):
         problem, start = found
         start = start if heading * start.tangents[0, -1] > 0 else start.reversed()
-        path, stop = Tracer(problem, OrbitDomain(problem, heading), start, room).run()
+        path, stop = Tracer(problem, OrbitDomain(problem, heading, until=until), start, room).run()
         room -= len(path)
         connection = problem.connection(path.values[-1])
         if stop.has_turned:

@@ -11,7 +11,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.transects import Meter, Transect
 from forcedpp.analyses.jobs import Runner
-from forcedpp.analyses.tangencies import narrow_zones, onsets
+from forcedpp.analyses.tangencies import horseshoes, narrow_zones, onsets
 from forcedpp.analyses.tangencies.crises import CRISES, Effect
 from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, closure
 from forcedpp.analyses.tangencies.narrow_zones import side_of
@@ -109,6 +109,7 @@ def find_tangencies(
             line.work, line.gaps = line.work - outcome.work, line.gaps + outcome.gaps
             line.onsets += outcome.onsets
     _find_earlier(lines, _FOR_A_CHANGE * work, runner)
+    _find_horseshoes(lines, _FOR_A_CHANGE * work, runner)
     for line, jobs in zip(lines, waiting, strict=True):
         line.onsets = sorted(_distinct(line), key=lambda onset: onset.place)
         line.is_cut_short = bool(jobs)
@@ -131,6 +132,22 @@ def _find_earlier(lines: list[TangencyLine], work: float, runner: Runner) -> Non
     for (line, _), outcome in zip(due, outcomes, strict=True):
         line.onsets += [onset for onset in outcome.onsets if onset.verdict.effect in CRISES]
         line.work -= outcome.work
+
+
+def _find_horseshoes(lines: list[TangencyLine], work: float, runner: Runner) -> None:
+    """Seek the last tangencies of the shortest saddles, whose horseshoe holds the others."""
+    due = []
+    for line in (line for line in lines if line.work > 0 and line.looks):
+        for heading, look in (-1, line.looks[0]), (1, line.looks[-1]):
+            shortest = (line.saddles[0].period,) * 2
+            if pairs := sorted(pair for pair in look.crossings if line.periods(pair) == shortest):
+                saddles = [saddle for saddle in line.saddles if saddle.period == shortest[0]]
+                due.append(
+                    (line, horseshoes.Job(line.plane, saddles, look.place, heading, pairs, work))
+                )
+    outcomes = runner.map(horseshoes.complete, [job for _, job in due], "horseshoes") if due else []
+    for (line, _), outcome in zip(due, outcomes, strict=True):
+        line.onsets, line.work = line.onsets + outcome.onsets, line.work - outcome.work
 
 
 def _between(job: tuple[Plane, list[SaddleBranch], np.ndarray, float]) -> Outcome:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import fsolve
 
 from forcedpp.errors import InputError
 from tests.analyses.continuation.diagrams import Diagram, bundled, config
@@ -31,7 +32,7 @@ def test_henon_has_a_homoclinic_tangency_and_a_boundary_crisis(henon):
     first, crisis = at(henon, HENON_HOMOCLINIC), at(henon, HENON_CRISIS)
     assert (first["connection"], first["effect"]) == ("homoclinic", "touch")
     assert (crisis["connection"], crisis["effect"]) == ("heteroclinic", "boundary crisis")
-    assert crisis["crossing"] == "above" and crisis["first"] and crisis["error"] < 1e-10
+    assert crisis["crossing"] == "above" and crisis["role"] == "first" and crisis["error"] < 1e-10
     assert crisis["branch"] != crisis["target_branch"] and 0 < crisis["bracket"] < 0.01
 
 
@@ -51,10 +52,34 @@ def test_units_change_nothing():
 
 
 def test_the_window_of_period_7_ends_in_an_interior_crisis():
-    # Grebogi, Ott, Romeiras and Yorke (1987) place it near 1.272.
     settings = {"curves": ["tangency"], "periods": [7]}
     found = Diagram(config(HENON, ORIGIN, {"a": (1.22, 1.28)}, settings, fixed={"b": 0.3}))
-    assert at(found, 1.272, 5e-4)["effect"] == "interior crisis"
+    row = at(found, 1.272, 5e-4)
+    assert row["effect"] == "interior crisis"
+    a, (x, y), seen = row["a"] + np.array([-2e-5, 2e-5]), (row["x"], row["y"]), []
+    for _ in range(70_000):
+        x, y = 1 - a * x**2 + y, 0.3 * x
+        seen.append(x)
+    before, after = np.ptp(seen[35_000::7], axis=0)
+    assert before < 0.3 and after > 2
+
+
+def test_the_last_tangency_completes_the_horseshoe():
+    found = Diagram(config({"x": "y - a + x^2", "y": "-x"}, ORIGIN, {"a": (5, 6.5)}, TANGENCIES))
+    row = at(found, 5.7, 1e-3)
+    assert (row["role"], row["crossing"], row["effect"]) == ("last", "above", "none")
+
+    def fold(unknowns):
+        """The orbit solves x[t+1] + x[t-1] = x[t]² - a, and that has a null vector v."""
+        (x, v), a = unknowns[:-1].reshape(2, -1), unknowns[-1]
+        ends = np.pad(x, 1, constant_values=1 + np.sqrt(1 + a)), np.pad(v, 1)
+        sums = [each[2:] + each[:-2] for each in ends]
+        return np.r_[sums[0] - x**2 + a, sums[1] - 2 * x * v, v @ v - 1]
+
+    x = found.rows("connecting_orbits")["x"]
+    values, vectors = np.linalg.eigh(np.diag(-2 * x) + np.eye(len(x), k=-1))
+    guess = np.r_[x, vectors[:, np.abs(values).argmin()], 5.7]
+    assert row["a"] == pytest.approx(fsolve(fold, guess, xtol=1e-12)[-1], abs=1e-9)
 
 
 def test_a_map_with_no_inverse():
