@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from forcedpp.analyses.circles.legs import Marks
-from forcedpp.analyses.circles.records import CircleBranch, Ending, Rotation, Row
+from forcedpp.analyses.circles.records import CircleBranch, CircleRow, Ending, Rotation
 from forcedpp.analyses.circles.search import CircleLine, find_circles
 from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
 from forcedpp.analyses.continuation.bifurcations.window import Window
@@ -44,7 +44,7 @@ def _marks(problem: Problem, line: Window) -> Marks:
 
 
 @dataclass(frozen=True)
-class Circles:
+class FoundCircles:
     problem: Problem
     chosen: Selection
     lines: list[CircleLine]
@@ -57,7 +57,7 @@ class Circles:
         swept: System | None,
         transects: list[Transect],
         runner: Runner,
-    ) -> "Circles":
+    ) -> "FoundCircles":
         marks = [_marks(problem, transect.window) for transect in transects]
         budget = problem.config.continuation.budget
         return cls(
@@ -69,7 +69,7 @@ class Circles:
         every = [(line, branch) for line in self.lines for branch in line.branches]
         return [(number, *each) for number, each in enumerate(every, 1)]
 
-    def _parameters(self, line: CircleLine, row: Row) -> np.ndarray:
+    def _parameters(self, line: CircleLine, row: CircleRow) -> np.ndarray:
         """A marked row has its round value to the last bit."""
         window = line.study.window
         parameters = window.parameters(np.array([row.place]))
@@ -78,7 +78,7 @@ class Circles:
             parameters[window.free[0]] = values[np.abs(line.marks.places - row.place).argmin()]
         return parameters
 
-    def _at(self, rows: Sequence[tuple[CircleLine, Row]], own: dict[str, np.ndarray]) -> Rows:
+    def _at(self, rows: Sequence[tuple[CircleLine, CircleRow]], own: dict[str, np.ndarray]) -> Rows:
         """Return a table with the first point of each circle."""
         study = self.chosen.study
         states = np.reshape([row.points[0, 0] for _, row in rows], (-1, study.system.dimension))
@@ -125,7 +125,7 @@ class Circles:
             own[f"{name}_min"], own[f"{name}_max"] = low, high
         return self._at([(line, row) for _, line, *_, row in every], own)
 
-    def _range(self, line: CircleLine, row: Row) -> np.ndarray:
+    def _range(self, line: CircleLine, row: CircleRow) -> np.ndarray:
         if not line.study.sums:
             return row.ranges
         states = with_sums(
@@ -190,7 +190,7 @@ class Circles:
             "ends": self._at([(line, branch.rows[end]) for _, line, branch, end in ends], of_ends),
         }
 
-    def _is_feasible(self, row: Row) -> bool:
+    def _is_feasible(self, row: CircleRow) -> bool:
         return not (row.ranges[0, self.chosen.study.system.amounts] < 0).any()
 
     def summary(self) -> dict[str, Any]:

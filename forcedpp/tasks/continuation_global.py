@@ -14,9 +14,9 @@ from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Part, Rows, filled_and_stacked
 from forcedpp.tasks.active_states import completed_points
-from forcedpp.tasks.continuation_circles import Circles
+from forcedpp.tasks.continuation_circles import FoundCircles
 from forcedpp.tasks.continuation_tables import Selection
-from forcedpp.tasks.continuation_tangencies import Tangencies
+from forcedpp.tasks.continuation_tangencies import FoundTangencies
 
 # The points of the sweep along each line across a window of two parameters.
 LINE_GRID = {"flow": 64, "map": 512}
@@ -24,8 +24,8 @@ LINE_GRID = {"flow": 64, "map": 512}
 
 @dataclass(frozen=True)
 class GlobalFindings:
-    circles: Circles | None
-    tangencies: Tangencies | None
+    circles: FoundCircles | None
+    tangencies: FoundTangencies | None
 
     @classmethod
     def of(
@@ -39,9 +39,9 @@ class GlobalFindings:
                 replace(t, branches=[b for b in t.branches if b.period in periods]) for t in lines
             ]
         if Kind.CIRCLE in settings.curves:
-            circles = Circles.find(problem, chosen, findings.swept, lines, runner)
+            circles = FoundCircles.find(problem, chosen, findings.swept, lines, runner)
         if Kind.TANGENCY in settings.curves:
-            tangencies = Tangencies.find(problem, chosen, lines, runner)
+            tangencies = FoundTangencies.find(problem, chosen, lines, runner)
         return cls(circles, tangencies)
 
     def added_to(self, diagram: Part, reduction: Reduction) -> Part:

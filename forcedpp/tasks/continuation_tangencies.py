@@ -31,7 +31,7 @@ CHANGES = {
     (-1, Role.LAST): "the last, where they cease to cross",
     (1, Role.LAST): "the last, beyond which they only cross",
     (-1, Role.FIRST): "the first, below which they only cross",
-    **{(side, Role.INNER): "more pile up beside it" for side in (1, -1)},
+    **{(side, Role.INNER): "more may lie beside it" for side in (1, -1)},
 }
 WITH_ATTRACTOR = [effect for effect in Effect if effect != Effect.NONE]
 EFFECTS = {
@@ -55,7 +55,7 @@ def _between(periods: tuple[int, int], is_homoclinic: bool) -> str:
 
 
 @dataclass(frozen=True)
-class Tangencies:
+class FoundTangencies:
     problem: Problem
     chosen: Selection
     lines: list[TangencyLine]
@@ -65,7 +65,7 @@ class Tangencies:
     @classmethod
     def find(
         cls, problem: Problem, chosen: Selection, transects: list[Transect], runner: Runner
-    ) -> "Tangencies":
+    ) -> "FoundTangencies":
         study, budget = chosen.study, problem.config.continuation.budget
         lines = find_tangencies(study, transects, budget, runner)
         curves, left = (

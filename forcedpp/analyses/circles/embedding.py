@@ -99,7 +99,7 @@ class Embedding:
 
 
 @dataclass(frozen=True)
-class Drift:
+class PhaseDrift:
     """How the step of the phase differs from its mean: δ = ν K′·K″ / ⟨|K′|²⟩, at even phases.
 
     That is a weak diffusion, which evens out the spacing of the phases along the curve K.
@@ -111,7 +111,7 @@ class Drift:
     weight: float  # ν over that
 
     @classmethod
-    def of(cls, embedding: Embedding, circle: Circle, count: int) -> "Drift":
+    def of(cls, embedding: Embedding, circle: Circle, count: int) -> "PhaseDrift":
         tangent = embedding.tangent(circle.series)
         slopes, bends = fourier.sampled(np.array([tangent, fourier.derivative(tangent)]), count)
         mean_square = (slopes**2).sum() / count

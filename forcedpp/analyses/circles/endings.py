@@ -8,7 +8,7 @@ import numpy as np
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.overlap import holds
-from forcedpp.analyses.circles.records import Circle, CircleBranch, Form, Rotation, Row
+from forcedpp.analyses.circles.records import Circle, CircleBranch, CircleRow, Form, Rotation
 from forcedpp.analyses.circles.resolution import Ladder, size_of
 from forcedpp.analyses.circles.rotation import WIDE_TONGUE
 from forcedpp.analyses.continuation.arclength.chart import Chart
@@ -31,7 +31,7 @@ _SAME = 0.25
 
 
 @dataclass(frozen=True)
-class Stop:
+class CircleStop:
     """With no `reason`, the branch goes on with so many `harmonics`."""
 
     reason: End | None = None
@@ -42,7 +42,7 @@ class Stop:
 
 
 @dataclass
-class Course:
+class BranchHistory:
     """What a branch has been so far, across its legs."""
 
     known: Sequence[CircleBranch] = ()  # those that it may run into
@@ -52,7 +52,7 @@ class Course:
     peaks: np.ndarray | float = 0.0  # the lengths of the vanishing vectors
 
 
-def dying(study: Study, form: Form, row: Row) -> np.ndarray:
+def dying(study: Study, form: Form, row: CircleRow) -> np.ndarray:
     """Tell which populations are all but gone from a circle."""
     return form.logarithmic & (row.ranges[1] < _DYING * study.scales)
 
@@ -67,11 +67,11 @@ def outline(points: np.ndarray) -> np.ndarray:
 
 
 class CircleDomain:
-    def __init__(self, problem: Invariance, course: Course) -> None:
+    def __init__(self, problem: Invariance, course: BranchHistory) -> None:
         self.problem, self.course, self.ladder = problem, course, Ladder(problem.embedding)
-        self.count, self.rows, self.places = 0, dict[bytes, Row](), list[float]()
+        self.count, self.rows, self.places = 0, dict[bytes, CircleRow](), list[float]()
 
-    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
+    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, CircleStop | None]:
         problem, ladder, harmonics = self.problem, self.ladder, self.problem.harmonics
         for i, error in enumerate(monitors[:, 0], 1):
             circle = problem.circle(steps.values[i])
@@ -84,39 +84,39 @@ class CircleDomain:
                 problem.embedding, circle
             ).row()
             if (rotation := row.rotation).width > WIDE_TONGUE:
-                return steps[1 : i + 1], Stop(End.TONGUE, tongue=rotation)
+                return steps[1 : i + 1], CircleStop(End.TONGUE, tongue=rotation)
             if dying(problem.study, circle.form, row).any():
-                return steps[1 : i + 1], Stop(End.DIES_OUT)
+                return steps[1 : i + 1], CircleStop(End.DIES_OUT)
             if rotation.tears(self.course.hold):
-                return steps[1:i], Stop(End.TORN, tongue=rotation)
+                return steps[1:i], CircleStop(End.TORN, tongue=rotation)
             self.course.hold = self.course.hold if rotation.steps else row.hold
             if self._closes(problem.circle(steps.values[i - 1]), circle):
-                return steps[1 : i + 1], Stop(End.CLOSED)
+                return steps[1 : i + 1], CircleStop(End.CLOSED)
             state = row.points[0, 0]
             if any(
                 holds(problem.study, b, circle.place, state, rotation) for b in self.course.known
             ):
-                return steps[1 : i + 1], Stop(End.JOINS)
+                return steps[1 : i + 1], CircleStop(End.JOINS)
         if not 0 < circle.place < 1:
             return steps[1:], None
         if problem.meter.left < 0:
-            return steps[1:], Stop(End.BUDGET)
+            return steps[1:], CircleStop(End.BUDGET)
         self.places += steps.values[1:, -1].tolist()
         is_crawling = (
             len(self.places) > _CRAWLING
             and np.ptp(self.places[-_CRAWLING:]) < _CRAWLED * problem.resolution.longest_step
         )
         if is_crawling and harmonics == ladder.rungs[-1]:
-            return steps[1:], Stop(End.WRINKLES)
+            return steps[1:], CircleStop(End.WRINKLES)
         if self.count >= _SHORTEST_LEG and (fewer := ladder.fewer(circle)):
-            return steps[1:], Stop(harmonics=fewer)
-        return steps[1:], Stop(harmonics=harmonics) if self.count >= _LONGEST_LEG else None
+            return steps[1:], CircleStop(harmonics=fewer)
+        return steps[1:], CircleStop(harmonics=harmonics) if self.count >= _LONGEST_LEG else None
 
-    def _finer(self, circle: Circle) -> Stop:
+    def _finer(self, circle: Circle) -> CircleStop:
         finer = self.ladder.refitted(circle, circle.harmonics + 1)
         if (finer.harmonics, finer.has_kink) == (circle.harmonics, circle.has_kink):
-            return Stop(End.WRINKLES, is_strained=True)
-        return Stop(None, finer.harmonics, finer.has_kink, is_strained=True)
+            return CircleStop(End.WRINKLES, is_strained=True)
+        return CircleStop(None, finer.harmonics, finer.has_kink, is_strained=True)
 
     def outlines(self, circle: Circle) -> list[np.ndarray]:
         """Return those of the circle, and of its image after half of an even period."""
@@ -148,17 +148,17 @@ class CircleDomain:
         circles = map(self.problem.circle, values)
         return map(np.array, zip(*map(self._vanishing, circles), strict=True))
 
-    def collapse(self, point: Path, below: float) -> Stop | None:
+    def collapse(self, point: Path, below: float) -> CircleStop | None:
         circle = self.problem.circle(point.values[0])
         sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
         if not (sizes < _COLLAPSED * self.course.peaks).any():
             return None
         is_small = size_of(self.problem.embedding, circle) < 8 * sizes[0]
         is_shrinking = is_small and sizes[0] < _COLLAPSED * np.ravel(self.course.peaks)[0]
-        return Stop(End.CIRCLE_SHRINKS if is_shrinking else End.UNDOUBLES)
+        return CircleStop(End.CIRCLE_SHRINKS if is_shrinking else End.UNDOUBLES)
 
-    def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
+    def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> CircleStop:
         if halt == Halt.STALLED:
-            return Stop(End.STALLED)
+            return CircleStop(End.STALLED)
         reasons = {Halt.EDGE: End.EDGE, Halt.SINGULAR_EDGE: End.SINGULAR_EDGE}
-        return Stop(reasons.get(halt, End.MOST_POINTS))
+        return CircleStop(reasons.get(halt, End.MOST_POINTS))

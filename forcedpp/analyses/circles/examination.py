@@ -1,19 +1,20 @@
 """All that is reported of one circle, from the map between the phases that it was solved at."""
 
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import count, dropwhile
 
 import numpy as np
 
 from forcedpp.analyses.circles import fourier
-from forcedpp.analyses.circles.embedding import Drift, Embedding, Lap
+from forcedpp.analyses.circles.embedding import Embedding, Lap, PhaseDrift
 from forcedpp.analyses.circles.normal import Direction, carried, normal_direction, normal_exponents
-from forcedpp.analyses.circles.records import Bundle, Circle, Rotation, Row
+from forcedpp.analyses.circles.records import Bundle, Circle, CircleRow, Rotation
 from forcedpp.analyses.circles.rotation import PhaseMap, interpolated
 from forcedpp.analyses.classification.averages import weightings
 from forcedpp.analyses.continuation.arclength.paths import norm, unit
 from forcedpp.analyses.cycles.cycle import prime_factors
+from forcedpp.analyses.cycles.periodic_qr import composed
 
 # The phases of the table: so many for a harmonic, and at least the second number. At a kink the
 # Jacobian jumps, and an exponent is off by about the jump over their number.
@@ -32,7 +33,7 @@ class Examination:
         least = _PHASES_WITH_KINK // circle.form.period if circle.has_kink else _LEAST_PHASES
         least = max(least, _PHASES * circle.harmonics)
         self.count = next(dropwhile(lambda k: prime_factors(k) != [k], count(least)))
-        self.drift = Drift.of(embedding, circle, self.count)
+        self.drift = PhaseDrift.of(embedding, circle, self.count)
         self.phase_map = PhaseMap(circle.shift + self.drift.values, norm(self.drift.slopes.T))
 
     @cached_property
@@ -98,10 +99,10 @@ class Examination:
     def direction(self, rank: int) -> Direction:
         tangents = np.zeros((self.count, len(self.circle.form.present)))
         tangents[:, self.circle.form.present] = unit(self.drift.slopes.T)
-        whole = reduce(lambda first, then: then @ first, self._lap.jacobians[..., :-1])
+        whole = composed(self._lap.jacobians[..., :-1].swapaxes(0, 1))
         return normal_direction(whole, tangents, self.circle.shift, rank)
 
-    def row(self, is_marked: bool = False) -> Row:
+    def row(self, is_marked: bool = False) -> CircleRow:
         circle, (exponents, errors), states = self.circle, self.exponents, self._lap.states[:-1]
         if is_marked and circle.has_kink and (exponents * len(self._orbit) < -_SETTLING).all():
             exponents, errors = self._attracted()
@@ -114,7 +115,7 @@ class Examination:
         rows = np.round(np.linspace(0, self.count, drawn + 1)).astype(int) % self.count
         points = states[:, rows]
         points[:, -1] += circle.form.winding
-        return Row(
+        return CircleRow(
             circle.place,
             circle.harmonics,
             self.error,

@@ -7,11 +7,10 @@ import numpy as np
 
 from forcedpp.analyses.circles import fourier
 from forcedpp.analyses.circles.embedding import Embedding
-from forcedpp.analyses.circles.endings import CircleDomain, Course, dying
-from forcedpp.analyses.circles.examination import Examination
+from forcedpp.analyses.circles.endings import BranchHistory, CircleDomain, dying
 from forcedpp.analyses.circles.invariance import Invariance
-from forcedpp.analyses.circles.legs import Leg, Marks, examined
-from forcedpp.analyses.circles.records import Circle, CircleBranch, Ending, Rotation, Start
+from forcedpp.analyses.circles.legs import CircleLeg, Marks, examined
+from forcedpp.analyses.circles.records import Circle, CircleBranch, CircleStart, Ending, Rotation
 from forcedpp.analyses.circles.resolution import Ladder
 from forcedpp.analyses.circles.rotation import WIDE_TONGUE
 from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
@@ -33,41 +32,41 @@ _LEAPS = (4e-3, 4e-3, 8e-3, 8e-3, 1.6e-2, 1.6e-2)
 
 
 @dataclass(frozen=True)
-class Job:
+class BranchJob:
     study: Study
-    start: Start
+    start: CircleStart
     marks: Marks
     work: float
     known: Sequence[CircleBranch] = ()  # those that it may run into
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Followed:
     branch: CircleBranch | None  # None if no circle was found at the start
     work: float
 
 
-def follow(job: Job) -> Outcome:
+def follow(job: BranchJob) -> Followed:
     meter, start = Meter.of(job.study.system, job.work), job.start
     with np.errstate(all="ignore"):
         branch = None
         if first := _first(job.study, start, meter):
             branch = _branch(job, first)
-    return Outcome(branch, job.work - meter.left)
+    return Followed(branch, job.work - meter.left)
 
 
-def _branch(job: Job, first: Leg) -> CircleBranch:
+def _branch(job: BranchJob, first: CircleLeg) -> CircleBranch:
     start, circle = job.start, first.problem.circle(first.path.values[0])
     own = first.row(0)
-    course = Course(hold=own.hold)
+    course = BranchHistory(hold=own.hold)
     if not start.origin:
         outline = CircleDomain(first.problem, course).outlines(circle)[0]
-        course = Course(job.known, outline, circle.place, own.hold)
+        course = BranchHistory(job.known, outline, circle.place, own.hold)
     legs, last_end = _walk(first, course)
     first_end = Ending(End.BIFURCATION if start.origin else End.CLOSED)
     if not start.origin and last_end.reason != End.CLOSED:
         before, first_end = _walk(
-            first.reversed(), Course(job.known, hold=own.hold, peaks=course.peaks)
+            first.reversed(), BranchHistory(job.known, hold=own.hold, peaks=course.peaks)
         )
         legs = [leg.reversed() for leg in before[::-1]] + legs
     rows, points, unnamed = examined(
@@ -79,22 +78,26 @@ def _branch(job: Job, first: Leg) -> CircleBranch:
     return CircleBranch(circle.form, start.source, tuple(rows), tuple(points), ends, tuple(unnamed))
 
 
-def _first(study: Study, start: Start, meter: Meter) -> Leg | None:
+def _first(study: Study, start: CircleStart, meter: Meter) -> CircleLeg | None:
     """Return the first circle, with a tangent that leads away from its point or up the axis."""
     circle = start.circle
     if start.direction is None:
         found = _resolved(study, circle, np.append(0 * circle.series, [0.0, 1.0]), meter)
-        if found:
-            embedding, own = found.problem.embedding, found.problem.circle(found.path.values[0])
-            return found if Examination(embedding, own).rotation.width < WIDE_TONGUE else None
-        return None
+        return found if found and _is_sound(found) else None
     for offset in _OFFSETS * (_FURTHER_WITH_KINK if circle.has_kink else 1):
         guess = replace(circle, series=circle.series + offset * start.direction)
         if found := _resolved(study, guess, np.append(start.direction, [0.0, 0.0]), meter):
             place = found.path.values[0, -1]
-            if abs(place - circle.place) < study.limits.step / 2 and 0 <= place <= 1:
+            is_near = abs(place - circle.place) < study.limits.step / 2 and 0 <= place <= 1
+            if is_near and _is_sound(found):
                 return found
     return None
+
+
+def _is_sound(first: CircleLeg) -> bool:
+    """With a kink any tongue may tear a circle, and a first one has no neighbour to tell."""
+    width = first.examination(first.path.values[0]).rotation.width
+    return width == 0 if first.problem.reference.has_kink else width < WIDE_TONGUE
 
 
 def _in_plane(problem: Invariance, guess: np.ndarray, normal: np.ndarray) -> Corrected:
@@ -102,7 +105,7 @@ def _in_plane(problem: Invariance, guess: np.ndarray, normal: np.ndarray) -> Cor
     return correct(problem, chart, guess[None], unit(normal)[None, None], patient=True)
 
 
-def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> Leg | None:
+def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> CircleLeg | None:
     """Return the circle in the plane through a guess, with as many harmonics as it needs."""
     ladder = Ladder(Embedding(study, guess.form))
     circle = ladder.refitted(guess, guess.harmonics)
@@ -113,22 +116,22 @@ def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> 
             return None
         circle = problem.circle(found.values[0])
         if found.monitors[0, 0] <= ladder.allowed(circle, circle.harmonics):
-            return Leg(problem, found.path)
+            return CircleLeg(problem, found.path)
         if circle.harmonics == ladder.rungs[-1]:
             return None
         circle = ladder.refitted(circle, circle.harmonics + 1)
 
 
-def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
+def _walk(first: CircleLeg, course: BranchHistory) -> tuple[list[CircleLeg], Ending]:
     """Follow one direction."""
-    legs, start, step = list[Leg](), first, None
+    legs, start, step = list[CircleLeg](), first, None
     study, meter = first.problem.study, first.problem.meter
     while True:
         room = study.limits.max_points - sum(len(leg.path) - 1 for leg in legs)
         domain = CircleDomain(start.problem, course)
         tracer = Tracer(start.problem, domain, start.path, room, step)
         path, stop = tracer.run()
-        legs.append(Leg(start.problem, path, domain.rows))
+        legs.append(CircleLeg(start.problem, path, domain.rows))
         if stop.reason == End.TONGUE and stop.tongue:
             return _up_to_tongue(legs, stop.tongue), Ending(End.TONGUE, stop.tongue)
         if stop.is_strained and (found := _evened(legs[-1])):
@@ -152,7 +155,7 @@ def _walk(first: Leg, course: Course) -> tuple[list[Leg], Ending]:
         start, step = leap, None
 
 
-def _evened(leg: Leg) -> Leg | None:
+def _evened(leg: CircleLeg) -> CircleLeg | None:
     """Return a leg's last circle with another diffusion, if that does as well as more harmonics.
 
     Near a tongue the phases crowd, and more diffusion evens them out. Too much of it makes the
@@ -174,15 +177,15 @@ def _evened(leg: Leg) -> Leg | None:
             )
             found = _in_plane(other, values, tangent)
             if found.converged[0] and found.monitors[0, 0] < error / _EVENING:
-                return Leg(other, found.path)
+                return CircleLeg(other, found.path)
     return None
 
 
-def _without_dying(leg: Leg) -> Start:
+def _without_dying(leg: CircleLeg) -> CircleStart:
     circle = leg.problem.circle(leg.path.values[-1])
     form, gone = circle.form, dying(leg.problem.study, circle.form, leg.row(-1))
     fewer = replace(form, logarithmic=form.logarithmic & ~gone, present=form.present & ~gone)
-    return Start(replace(circle, form=fewer, series=circle.series[~gone[form.present]]))
+    return CircleStart(replace(circle, form=fewer, series=circle.series[~gone[form.present]]))
 
 
 def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:
@@ -191,12 +194,16 @@ def _resized(vector: np.ndarray, circle: Circle) -> np.ndarray:
     return np.append(series, vector[-2:])
 
 
-def _heading(leg: Leg, direction: np.ndarray) -> Leg:
+def _heading(leg: CircleLeg, direction: np.ndarray) -> CircleLeg:
     """Give a first point this direction, since its own tangent follows every resonance."""
-    return Leg(leg.problem, Path(leg.path.values, _resized(direction, leg.problem.reference)[None]))
+    return CircleLeg(
+        leg.problem, Path(leg.path.values, _resized(direction, leg.problem.reference)[None])
+    )
 
 
-def _leap(legs: list[Leg], course: Course, tongue: Rotation | None) -> Leg | None:
+def _leap(
+    legs: list[CircleLeg], course: BranchHistory, tongue: Rotation | None
+) -> CircleLeg | None:
     """Go on in the direction of the last stretch, and add the point reached to the last leg.
 
     The way is felt with harmonics below the period of any tongue, since those don't resonate.
@@ -222,11 +229,11 @@ def _leap(legs: list[Leg], course: Course, tongue: Rotation | None) -> Leg | Non
             continue
         if not legs[-1].examination(found.values[0]).rotation.tears(course.hold):
             legs[-1] = replace(legs[-1], path=path + Path(found.values, direction[None]))
-            return _heading(Leg(problem, found.path), direction)
+            return _heading(CircleLeg(problem, found.path), direction)
     return None
 
 
-def _up_to_tongue(legs: list[Leg], tongue: Rotation) -> list[Leg]:
+def _up_to_tongue(legs: list[CircleLeg], tongue: Rotation) -> list[CircleLeg]:
     """Return the legs with their last point on the edge of the tongue that they have entered."""
     for count in range(len(legs), 0, -1):
         if cut := legs[count - 1].up_to_tongue(tongue):

@@ -2,7 +2,7 @@
 
 A circle K(θ) of the map F solves F(K(θ)) = K(θ + ρ + δ(θ)). With δ = 0 this is the equation of the
 parameterisation method (Castellà and Jorba), which has no solution in a tongue and a small divisor
-near each. The `Drift` δ makes it regular there, and changes only how the circle is parameterised.
+near each. The `PhaseDrift` δ makes it regular there, and changes only the parameterisation.
 
 K is a Fourier series, and the residual is projected on its harmonics (Galerkin's method). Unlike
 collocation, that does not feel where a kink of the map falls between two nodes.
@@ -15,7 +15,7 @@ from scipy.fft import next_fast_len
 from scipy.linalg import lapack
 
 from forcedpp.analyses.circles import fourier
-from forcedpp.analyses.circles.embedding import Drift, Embedding
+from forcedpp.analyses.circles.embedding import Embedding, PhaseDrift
 from forcedpp.analyses.circles.records import Circle
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.zero_problem import Newton, NewtonStep, Resolution
@@ -88,7 +88,7 @@ class Invariance:
     def _linearised(self, circle: Circle) -> tuple[np.ndarray, np.ndarray, float]:
         """Return Newton's matrix but for its last row, the residual, and what no step removes."""
         embedding, series, harmonics = self.embedding, circle.series, self.harmonics
-        lap, drift = embedding.lap(circle, self.count), Drift.of(embedding, circle, self.count)
+        lap, drift = embedding.lap(circle, self.count), PhaseDrift.of(embedding, circle, self.count)
         phases = drift.images(circle.shift)
         at = fourier.waves(phases, harmonics)
         targets = fourier.evaluated(series, at) + embedding.lap_gain * phases

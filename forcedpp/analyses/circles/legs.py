@@ -8,7 +8,7 @@ import numpy as np
 
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
-from forcedpp.analyses.circles.records import Bundle, CirclePoint, Rotation, Row
+from forcedpp.analyses.circles.records import Bundle, CirclePoint, CircleRow, Rotation
 from forcedpp.analyses.circles.resolution import Ladder
 from forcedpp.analyses.circles.starts import doubled
 from forcedpp.analyses.continuation.arclength.corrector import correct
@@ -35,22 +35,22 @@ class Marks:
 
 
 @dataclass(frozen=True)
-class Leg:
+class CircleLeg:
     problem: Invariance
     path: Path
-    rows: Mapping[bytes, Row] = field(default_factory=dict)  # those known, by their values
+    rows: Mapping[bytes, CircleRow] = field(default_factory=dict)  # those known, by their values
 
-    def reversed(self) -> "Leg":
+    def reversed(self) -> "CircleLeg":
         return replace(self, path=self.path.reversed())
 
-    def row(self, i: int) -> Row:
+    def row(self, i: int) -> CircleRow:
         values = self.path.values[i]
         return self.rows.get(values.tobytes()) or self.examination(values).row()
 
     def examination(self, values: np.ndarray) -> Examination:
         return Examination(self.problem.embedding, self.problem.circle(values))
 
-    def up_to_tongue(self, tongue: Rotation) -> "Leg | None":
+    def up_to_tongue(self, tongue: Rotation) -> "CircleLeg | None":
         """Return the leg as far as it last enters a tongue, or None if it lies within that."""
 
         def clearances(path: Path, _: object = None) -> np.ndarray:
@@ -69,7 +69,9 @@ class Leg:
         return replace(self, path=path[: i + 1] + edge.path)
 
 
-def examined(legs: list[Leg], marks: Marks) -> tuple[list[Row], list[CirclePoint], list[float]]:
+def examined(
+    legs: list[CircleLeg], marks: Marks
+) -> tuple[list[CircleRow], list[CirclePoint], list[float]]:
     """Return the rows, the bifurcations, and the places where stability changes in another way.
 
     Each leg begins with the last circle of the one before it.
@@ -98,7 +100,7 @@ def examined(legs: list[Leg], marks: Marks) -> tuple[list[Row], list[CirclePoint
     return [placed[position] for position in sorted(placed)], points, unnamed
 
 
-def _guess_at(leg: Leg, i: int, place: float) -> tuple[float, np.ndarray]:
+def _guess_at(leg: CircleLeg, i: int, place: float) -> tuple[float, np.ndarray]:
     """Return the share of an arc at which it passes a place, and the point there."""
     arcs = Arcs(leg.problem.chart(leg.path.values[:1]), leg.path[[i]], leg.path[[i + 1]])
     gaps = arcs.at(_SHARES)[:, -1] - place
@@ -107,7 +109,7 @@ def _guess_at(leg: Leg, i: int, place: float) -> tuple[float, np.ndarray]:
     return share, np.append(arcs.at(np.array([share]))[0, :-1], place)
 
 
-def _marked(leg: Leg, guess: np.ndarray, is_given: bool) -> Row | None:
+def _marked(leg: CircleLeg, guess: np.ndarray, is_given: bool) -> CircleRow | None:
     """Return the row at a guess's own place. A circle with a kink gets more harmonics there."""
     problem, ladder, error = leg.problem, Ladder(leg.problem.embedding), np.inf
     circle = problem.circle(guess)
@@ -137,7 +139,7 @@ class _Crossing:
     is_double: bool = False  # the next exponent is the same
 
 
-def _crossings(rows: list[Row]) -> list[_Crossing]:
+def _crossings(rows: list[CircleRow]) -> list[_Crossing]:
     exponents = np.array([row.exponents for row in rows])
     errors, found = np.array([row.exponent_errors for row in rows]), list[_Crossing]()
     for rank, own in enumerate(exponents.T):
@@ -154,7 +156,7 @@ def _crossings(rows: list[Row]) -> list[_Crossing]:
     return sorted(found, key=lambda crossing: crossing.arc)
 
 
-def _zero(leg: Leg, i: int, crossing: _Crossing, rows: list[Row]) -> Zeros:
+def _zero(leg: CircleLeg, i: int, crossing: _Crossing, rows: list[CircleRow]) -> Zeros:
     ends, rank = rows[crossing.arc : crossing.arc + 2], crossing.rank
     noise = _NOISE_WITH_KINK * leg.problem.reference.has_kink * ends[0].exponent_errors[rank]
 
@@ -163,10 +165,17 @@ def _zero(leg: Leg, i: int, crossing: _Crossing, rows: list[Row]) -> Zeros:
         return np.where(np.abs(found) < noise, 0.0, found)
 
     before, after = (row.exponents[[rank]] for row in ends)
-    return locate(leg.problem, leg.path[[i]], leg.path[[i + 1]], before, after, exponents)
+    zero = locate(leg.problem, leg.path[[i]], leg.path[[i + 1]], before, after, exponents)
+    if not leg.examination(zero.path.values[0]).rotation.tears(max(row.hold for row in ends)):
+        return zero
+    # No circle exists there, so the nearer one beside the tongue stands for it.
+    nearer = int(abs(after[0]) < abs(before[0]))
+    return replace(zero, path=leg.path[[i + nearer]], shares=np.array([float(nearer)]))
 
 
-def _named(leg: Leg, crossing: _Crossing, zero: Zeros, rows: list[Row]) -> CirclePoint | None:
+def _named(
+    leg: CircleLeg, crossing: _Crossing, zero: Zeros, rows: list[CircleRow]
+) -> CirclePoint | None:
     seen, rank = leg.examination(zero.path.values[0]), crossing.rank
     direction, before, after = seen.direction(rank), rows[crossing.first], rows[crossing.last]
     nearby = rows[max(crossing.first - _NEARBY, 0) : crossing.last + 1 + _NEARBY]
@@ -186,6 +195,7 @@ def _named(leg: Leg, crossing: _Crossing, zero: Zeros, rows: list[Row]) -> Circl
         return None
     row = replace(seen.row(), stable=False)
     pace = max(abs((each.place - row.place) / each.exponents[rank]) for each in (before, after))
+    pace = max(pace, abs((after.place - before.place) / (after.exponents - before.exponents)[rank]))
     error = pace * (row.exponent_errors[rank] + abs(row.exponents[rank]))
     start = doubled(seen, direction, row) if kind == Kind.CIRCLE_DOUBLING else None
     return CirclePoint(kind, row, direction.bundle, before.stable or after.stable, error, start)

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from forcedpp.analyses.circles.records import CircleBranch, Rotation, Row
+from forcedpp.analyses.circles.records import CircleBranch, CircleRow, Rotation
 from forcedpp.analyses.continuation.bifurcations.study import Study
 
 # Only every so many points of one circle are held against the next.
 _STRIDE = 8
 
 
-def gaps(study: Study, states: np.ndarray, row: Row) -> np.ndarray:
+def gaps(study: Study, states: np.ndarray, row: CircleRow) -> np.ndarray:
     """Return how far each state is from the nearest point of a row."""
     points = row.points.reshape(-1, states.shape[1])
     return study.metric.distance(states[:, None], points).min(axis=1)

@@ -70,7 +70,7 @@ class Rotation:
 
 
 @dataclass(frozen=True)
-class Row:
+class CircleRow:
     """What is reported of one circle."""
 
     place: float
@@ -88,13 +88,13 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Start:
+class CircleStart:
     """A guess at a circle. One that issues from a point has the `direction` in which it does."""
 
     circle: Circle
     source: Kind | None = None
     direction: np.ndarray | None = None  # a series, like the circle's
-    origin: Row | None = None
+    origin: CircleRow | None = None
 
 
 @dataclass(frozen=True)
@@ -102,25 +102,25 @@ class CirclePoint:
     """A bifurcation of a circle."""
 
     kind: Kind
-    row: Row
+    row: CircleRow
     bundle: Bundle  # of the critical direction
     attracting: bool
     error: float  # of the place
-    doubled: Start | None = None
+    doubled: CircleStart | None = None
 
 
 @dataclass(frozen=True)
 class Ending:
     reason: End
     tongue: Rotation | None = None  # the one that the circle enters
-    onward: Start | None = None  # the circle without a population that dies out
+    onward: CircleStart | None = None  # the circle without a population that dies out
 
 
 @dataclass(frozen=True)
 class CircleBranch:
     form: Form
     source: Kind | None  # of the point from which it issues; None if the sweep found it
-    rows: tuple[Row, ...]
+    rows: tuple[CircleRow, ...]
     points: tuple[CirclePoint, ...]
     ends: tuple[Ending, Ending]
     unnamed: tuple[float, ...] = ()  # the places where an exponent crosses 0 in no known way

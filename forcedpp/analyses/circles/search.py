@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from forcedpp.analyses.circles.fitting import Sighted, circle_through, quasi_periodic
-from forcedpp.analyses.circles.following import Job, Outcome, follow
+from forcedpp.analyses.circles.following import BranchJob, Followed, follow
 from forcedpp.analyses.circles.legs import Marks
 from forcedpp.analyses.circles.overlap import gaps, holds
-from forcedpp.analyses.circles.records import CircleBranch, Start
+from forcedpp.analyses.circles.records import CircleBranch, CircleStart
 from forcedpp.analyses.circles.starts import from_neimark_sacker
 from forcedpp.analyses.continuation.bifurcations.kinds import End, Kind
 from forcedpp.analyses.continuation.bifurcations.points import distinct
@@ -32,10 +32,10 @@ class CircleLine:
     study: Study
     marks: Marks
     work: float  # what is left
-    waiting: list[Start]
+    waiting: list[CircleStart]
     sighted: Sighted | None = None
     branches: list[CircleBranch] = field(default_factory=list)
-    unstarted: list[Start] = field(default_factory=list)  # points with no circle beside them
+    unstarted: list[CircleStart] = field(default_factory=list)  # points with no circle beside them
     tried: list[tuple[float, np.ndarray]] = field(default_factory=list)  # orbits that gave none
 
     @property
@@ -62,16 +62,17 @@ class _Sighting:
     known: list[CircleBranch]
 
 
-def _run(job: Job | _Sighting) -> Outcome:
-    if isinstance(job, Job):
+def _run(job: BranchJob | _Sighting) -> Followed:
+    if isinstance(job, BranchJob):
         return follow(job)
     with np.errstate(all="ignore"):
         circle = circle_through(job.study, job.state, job.place)
     if not circle:
-        return Outcome(None, 0)
-    return follow(Job(job.study, Start(circle), job.marks, job.work, job.known))
+        return Followed(None, 0)
+    return follow(BranchJob(job.study, CircleStart(circle), job.marks, job.work, job.known))
 
 
+@np.errstate(all="ignore")
 def find_circles(
     whole: Study,
     swept: System | None,
@@ -99,14 +100,14 @@ def find_circles(
     return lines
 
 
-def _next(line: CircleLine, most: float) -> Job | _Sighting | None:
+def _next(line: CircleLine, most: float) -> BranchJob | _Sighting | None:
     if line.work <= 0 or len(line.branches) >= line.study.limits.max_curves:
         return None
     work = min(line.work, most)
     while line.waiting:
         start = line.waiting.pop(0)
         if start.origin or not any(_is_like(start, branch) for branch in line.branches):
-            return Job(line.study, start, line.marks, work, line.branches)
+            return BranchJob(line.study, start, line.marks, work, line.branches)
     if not (line.sighted and len(places := line.sighted.places)):
         return None
     middle, states = len(places) // 2, line.sighted.states
@@ -116,17 +117,17 @@ def _next(line: CircleLine, most: float) -> Job | _Sighting | None:
     )
 
 
-def _is_like(start: Start, branch: CircleBranch) -> bool:
+def _is_like(start: CircleStart, branch: CircleBranch) -> bool:
     """Tell whether a branch with the same populations and period passes a start's place."""
     form, places = start.circle.form, [row.place for row in branch.rows]
     is_alike = form.period == branch.form.period and (form.present == branch.form.present).all()
     return bool(is_alike and min(places) <= start.circle.place <= max(places))
 
 
-def _take(line: CircleLine, job: Job | _Sighting, outcome: Outcome) -> None:
+def _take(line: CircleLine, job: BranchJob | _Sighting, outcome: Followed) -> None:
     line.work -= outcome.work
     if not (branch := outcome.branch):
-        if isinstance(job, Job):
+        if isinstance(job, BranchJob):
             line.unstarted.append(job.start)
         else:
             line.tried.append((job.place, job.state))

@@ -1,7 +1,6 @@
 """Where a branch of circles starts: at a Neimark–Sacker point, or at a doubling of a circle."""
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
@@ -9,12 +8,13 @@ from forcedpp.analyses.circles import fourier
 from forcedpp.analyses.circles.embedding import Embedding
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.normal import Direction
-from forcedpp.analyses.circles.records import Bundle, Circle, Form, Rotation, Row, Start
+from forcedpp.analyses.circles.records import Bundle, Circle, CircleRow, CircleStart, Form, Rotation
 from forcedpp.analyses.circles.resolution import LEAST_HARMONICS, Ladder
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.points import strobes_of
 from forcedpp.analyses.continuation.bifurcations.records import Point
 from forcedpp.analyses.continuation.bifurcations.study import Study
+from forcedpp.analyses.cycles.periodic_qr import composed
 
 
 def form_through(study: Study, states: np.ndarray, period: int, section: int) -> Form:
@@ -24,14 +24,14 @@ def form_through(study: Study, states: np.ndarray, period: int, section: int) ->
     return Form(period, logarithmic, ~absent, np.zeros(len(populations)), section)
 
 
-def from_neimark_sacker(study: Study, point: Point) -> Start:
+def from_neimark_sacker(study: Study, point: Point) -> CircleStart:
     """The first circle is an ellipse in the plane of the critical eigenvector."""
     strobes = strobes_of(study, point)
     form = form_through(study, strobes, point.period, point.mesh.section)
     embedding, place = Embedding(study, form), float(point.place[0])
     circle = Circle(form, embedding.coordinates(strobes[:1]), point.angle / (2 * np.pi), place)
     lap = embedding.lap(circle, 1)
-    monodromy = reduce(lambda first, then: then @ first, lap.jacobians[:, 0, :, :-1])
+    monodromy = composed(lap.jacobians[:, 0, :, :-1])
     multipliers, vectors = np.linalg.eig(monodromy)
     critical = np.abs(multipliers - np.exp(1j * point.angle)).argmin()
     terms = np.zeros((len(circle.series), LEAST_HARMONICS + 1), complex)
@@ -40,7 +40,7 @@ def from_neimark_sacker(study: Study, point: Point) -> Start:
         exponents = -np.sort(-np.log(np.abs(np.delete(multipliers, critical)))) / lap.times[0]
     exponents = exponents[: -1 if study.euler else None]
     noise = embedding.system.noise
-    origin = Row(
+    origin = CircleRow(
         place,
         0,
         0.0,
@@ -53,10 +53,10 @@ def from_neimark_sacker(study: Study, point: Point) -> Start:
         np.array([strobes.min(axis=0), strobes.max(axis=0)]),
     )
     circle = replace(circle, series=fourier.resized(circle.series, LEAST_HARMONICS))
-    return Start(circle, Kind.NEIMARK_SACKER, fourier.as_real(terms), origin)
+    return CircleStart(circle, Kind.NEIMARK_SACKER, fourier.as_real(terms), origin)
 
 
-def doubled(seen: Examination, direction: Direction, row: Row) -> Start:
+def doubled(seen: Examination, direction: Direction, row: CircleRow) -> CircleStart:
     """Return the start of what a doubling gives.
 
     With a one-sided direction that is one circle of two laps, the edge of a Möbius band. With a
@@ -81,4 +81,4 @@ def doubled(seen: Examination, direction: Direction, row: Row) -> Start:
         row = replace(row, points=np.concatenate([row.points, row.points]))
     series = fourier.fitted(vectors[form.present], circle.harmonics)
     origin = replace(row, rotation=rotation, bundle=Bundle.TWO_SIDED)
-    return Start(circle, Kind.CIRCLE_DOUBLING, series, origin)
+    return CircleStart(circle, Kind.CIRCLE_DOUBLING, series, origin)

@@ -31,7 +31,7 @@ def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
     """
     if least and jacobians.size:
         with np.errstate(all="ignore"):
-            product = _product(jacobians)
+            product = composed(jacobians)
         if np.abs(product).max() * _RESOLVED < least:
             values = np.linalg.eigvals(product).astype(complex).reshape(-1, product.shape[-1])
             order = np.lexsort((-values.imag, -np.abs(values)))
@@ -40,8 +40,8 @@ def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
     return directions * bounded_exp(logarithms)
 
 
-def _product(factors: np.ndarray) -> np.ndarray:
-    """Multiply neighbours along the third axis from the end, until one factor is left."""
+def composed(factors: np.ndarray) -> np.ndarray:
+    """Return the product of factors along the third axis from the end, the first acting first."""
     while (count := factors.shape[-3]) > 1:
         pairs = factors[..., 1::2, :, :] @ factors[..., :-1:2, :, :]
         factors = np.concatenate([pairs, factors[..., -1:, :, :]], axis=-3) if count % 2 else pairs

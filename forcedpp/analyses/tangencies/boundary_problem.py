@@ -15,9 +15,10 @@ from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import unit
 from forcedpp.analyses.continuation.arclength.zero_problem import Newton, NewtonStep, Resolution
 from forcedpp.analyses.continuation.diagram.transects import Meter
+from forcedpp.analyses.cycles.periodic_qr import composed
 from forcedpp.analyses.phase_space.metric import nearest_turn
-from forcedpp.analyses.tangencies.connections import NEAR, Connection, monodromy
-from forcedpp.analyses.tangencies.plane import Plane, leading_vector, turned
+from forcedpp.analyses.tangencies.connections import NEAR, Connection
+from forcedpp.analyses.tangencies.plane import PlanarMap, leading_vector, turned
 from forcedpp.analyses.tangencies.splitting import Splitting
 
 # An angle's knee is so many turns, which leaves it linear.
@@ -39,7 +40,12 @@ class BoundaryProblem:
     """Orbits have the length of the `reference`, and are measured in the sizes at its points."""
 
     def __init__(
-        self, plane: Plane, reference: Connection, condition: Condition, gain: float, meter: Meter
+        self,
+        plane: PlanarMap,
+        reference: Connection,
+        condition: Condition,
+        gain: float,
+        meter: Meter,
     ) -> None:
         self.plane, self.reference, self.condition = plane, reference, condition
         self.study, self.gain, self.meter = plane.study, gain, meter
@@ -107,7 +113,7 @@ class BoundaryProblem:
     def _ends(self, jacobians: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the source's unstable direction, and the normal of the target's stable one."""
         source, target = np.split(jacobians[: self.first, :, :2], [len(self.reference.source)])
-        tangent, normal = leading_vector(np.array([monodromy(source), monodromy(target).T]))[0]
+        tangent, normal = leading_vector(np.array([composed(source), composed(target).T]))[0]
         return tangent, normal
 
     def _splitting(self, jacobians: np.ndarray) -> Splitting:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
 from forcedpp.analyses.continuation.arclength.paths import norm
-from forcedpp.analyses.tangencies.plane import Plane, leading_vector
+from forcedpp.analyses.cycles.periodic_qr import composed
+from forcedpp.analyses.tangencies.plane import PlanarMap, leading_vector
 from forcedpp.analyses.tangencies.saddles import LEAST_RATE
 
 # An orbit begins and ends this near its saddles. Its place is then off by less than the square.
@@ -33,7 +33,7 @@ class Connection:
         source, target, orbit = np.split(nodes, np.cumsum([len(self.source), len(self.target)]))
         return Connection(source, target, orbit, place)
 
-    def distances(self, plane: Plane) -> tuple[np.ndarray, np.ndarray]:
+    def distances(self, plane: PlanarMap) -> tuple[np.ndarray, np.ndarray]:
         """Return each lap's distance from the source, and counted from the end, from the target."""
         points = plane.points(self.orbit)
         return (
@@ -41,23 +41,19 @@ class Connection:
             norm(plane.offsets(points[:: -len(self.target)], plane.points(self.target[0]))),
         )
 
-    def stride(self, plane: Plane) -> np.ndarray:
+    def stride(self, plane: PlanarMap) -> np.ndarray:
         """Return how far each point is from the one a lap later, or two if the sides alternate."""
         points, period = plane.points(self.orbit), len(self.source)
         lags = [lag for lag in (period, 2 * period) if lag < len(points)] or [1]
         return min((norm(plane.offsets(points[k:], points[:-k])) for k in lags), key=np.sum)
 
-    def multipliers(self, plane: Plane) -> np.ndarray:
+    def multipliers(self, plane: PlanarMap) -> np.ndarray:
         """Return the unstable and the stable one of the source, and then those of the target."""
         parameters, system = plane.study.window.parameters(self.place), plane.study.system
         steps = (
             system.linearise(cycle, parameters).jacobian for cycle in (self.source, self.target)
         )
-        return leading_vector(np.array([monodromy(each) for each in steps]))[1]
-
-
-def monodromy(jacobians: np.ndarray) -> np.ndarray:
-    return reduce(lambda first, then: then @ first, jacobians)
+        return leading_vector(np.array([composed(each) for each in steps]))[1]
 
 
 def are_saddles(multipliers: np.ndarray, margin: float = 0.5) -> bool:
@@ -65,7 +61,7 @@ def are_saddles(multipliers: np.ndarray, margin: float = 0.5) -> bool:
     return bool((np.log(np.abs(multipliers)) * [1, -1] > margin * LEAST_RATE).all())
 
 
-def refitted(plane: Plane, connection: Connection, near: float = NEAR) -> Connection | None:
+def refitted(plane: PlanarMap, connection: Connection, near: float = NEAR) -> Connection | None:
     """Return the orbit with whole laps cut off or added, or None if a saddle is no longer one."""
     if not are_saddles(multipliers := connection.multipliers(plane)):
         return None

@@ -15,7 +15,7 @@ from forcedpp.analyses.attractors.limit_set import search_tree
 from forcedpp.analyses.continuation.arclength.paths import norm
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.connections import NEAR, Connection
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import Tangency, place_noise
 from forcedpp.analyses.tangencies.saddles import saddles_near
 from forcedpp.analyses.tangencies.unfolding import Unfolding
@@ -54,7 +54,7 @@ class Verdict:
 
 
 def verdict_on(
-    plane: Plane, tangency: Tangency, unfolding: Unfolding | None, meter: Meter
+    plane: PlanarMap, tangency: Tangency, unfolding: Unfolding | None, meter: Meter
 ) -> Verdict:
     if not unfolding:
         return Verdict(Effect.UNDECIDED)
@@ -72,7 +72,7 @@ def verdict_on(
     return Verdict(effect)
 
 
-def _on_manifold(plane: Plane, connection: Connection, place: float) -> np.ndarray:
+def _on_manifold(plane: PlanarMap, connection: Connection, place: float) -> np.ndarray:
     """Return points over a fundamental domain of the source's manifold, on the orbit's side."""
     saddle = saddles_near(plane, connection.source[None], np.array([place]))
     leaving = plane.offsets(plane.points(connection.orbit[0]), plane.points(connection.source[0]))
@@ -87,7 +87,7 @@ class _Trial:
     """The simulations about one tangency, from a `move` short of it to as far beyond."""
 
     def __init__(
-        self, plane: Plane, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
+        self, plane: PlanarMap, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
     ) -> None:
         self.plane, self.unfolding, self.move, self.meter = plane, unfolding, move, meter
         self.connection, self.error = (

@@ -8,9 +8,9 @@ import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.gates import Gates, gates_of
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.saddles import SaddleBranch, saddles_at
-from forcedpp.analyses.tangencies.strands import SPACING, Arcs, Seeds, grown
+from forcedpp.analyses.tangencies.strands import SPACING, GrownArcs, Seeds, grown
 
 # An unstable manifold starts at this share of its own saddle's gate, where it is still straight.
 _START = 0.01
@@ -75,10 +75,12 @@ def closure(pairs: Iterable[Pair]) -> set[Pair]:
     return closed
 
 
-class Manifolds:
+class Tangle:
     """The saddles at some places, with their gates and the seeds of their unstable manifolds."""
 
-    def __init__(self, plane: Plane, branches: Sequence[SaddleBranch], places: np.ndarray) -> None:
+    def __init__(
+        self, plane: PlanarMap, branches: Sequence[SaddleBranch], places: np.ndarray
+    ) -> None:
         self.plane, self.places = plane, places
         self.gates = [gates_of(plane, saddles_at(plane, branch, places)) for branch in branches]
         self.sides = [(1,) if branch.flips else (1, -1) for branch in branches]
@@ -166,14 +168,14 @@ class Manifolds:
 class _Sight:
     """The points of some arcs that are near a gate."""
 
-    arcs: Arcs
+    arcs: GrownArcs
     beside: np.ndarray  # in radii of the gate
     abreast: np.ndarray
     crosses: np.ndarray  # the segment to the next point does
 
     @classmethod
     def of(
-        cls, plane: Plane, gates: Gates, arcs: Arcs, places: np.ndarray, wanted: np.ndarray
+        cls, plane: PlanarMap, gates: Gates, arcs: GrownArcs, places: np.ndarray, wanted: np.ndarray
     ) -> "_Sight":
         """Each strand has the number of its place, and is `wanted` or not."""
         reach = np.where(wanted, (2 + _WIDE) * gates.radii[places] + SPACING, -1)[arcs.rows]
@@ -200,7 +202,7 @@ class _Watch:
 
     def __init__(
         self,
-        whole: Manifolds,
+        whole: Tangle,
         target: int,
         strands: np.ndarray,
         left: np.ndarray,
@@ -210,7 +212,7 @@ class _Watch:
         self.gates, self.left = whole.gates[target], left
         self.is_open = self.gates.radii[strands[:, 0]] > 0
 
-    def see(self, arcs: Arcs) -> None:
+    def see(self, arcs: GrownArcs) -> None:
         places, saddles = self.strands[:, 0], self.gates.saddles
         seen = _Sight.of(self.plane, self.gates, arcs, places, self.is_open)
         strands, steps, shares = seen.arcs.rows, seen.arcs.steps, seen.arcs.shares

@@ -15,7 +15,7 @@ from forcedpp.analyses.tangencies.boundary_problem import BoundaryProblem, Condi
 from forcedpp.analyses.tangencies.connections import Connection, refitted
 from forcedpp.analyses.tangencies.crises import CRISES, Effect, verdict_on
 from forcedpp.analyses.tangencies.onsets import Onset
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import OrbitDomain, Tangency, is_thin, solved, stall_of
 from forcedpp.analyses.tangencies.search import WORK, TangencyLine
 from forcedpp.analyses.tangencies.unfolding import unfolded
@@ -50,7 +50,7 @@ class TangencyCurve:
 
 @dataclass(frozen=True)
 class _Job:
-    plane: Plane
+    plane: PlanarMap
     start: Tangency
     is_homoclinic: bool
     lines: list[tuple[int, float]]  # the axis that each holds, and where
@@ -166,7 +166,9 @@ def _walk(job: _Job, sense: int, meter: Meter) -> tuple[list[Tangency], End]:
     return rows, End.MOST_POINTS
 
 
-def _leg_start(plane: Plane, last: Tangency, meter: Meter) -> tuple[BoundaryProblem, Path] | None:
+def _leg_start(
+    plane: PlanarMap, last: Tangency, meter: Meter
+) -> tuple[BoundaryProblem, Path] | None:
     """Manifolds that could not be parted are tried again by their angle."""
     if not (connection := refitted(plane, last.connection)):
         return None
@@ -199,7 +201,7 @@ def _on_lines(job: _Job, problem: BoundaryProblem, arc: Path) -> list[Tangency]:
     return [tangency for _, tangency in sorted(found, key=lambda each: each[0])]
 
 
-def _effects(plane: Plane, rows: list[Tangency], meter: Meter) -> list[Effect]:
+def _effects(plane: PlanarMap, rows: list[Tangency], meter: Meter) -> list[Effect]:
     """Simulate across the curve at some stations."""
     places = np.array([row.connection.place for row in rows])
     arcs = np.append(0, norm(np.diff(places, axis=0)).cumsum())

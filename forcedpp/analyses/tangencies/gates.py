@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.saddles import Saddles
 
 _RADII = 0.3 / 2.0 ** np.arange(11, -1, -1)
@@ -49,7 +49,7 @@ class Gates:
         )
 
 
-def gates_of(plane: Plane, saddles: Saddles) -> Gates:
+def gates_of(plane: PlanarMap, saddles: Saddles) -> Gates:
     count = len(saddles.points)
     (a, c), (b, d) = saddles.unstable.T, saddles.stable.T
     inverses = (np.array([[d, -b], [-c, a]]) / (a * d - b * c)).transpose(2, 0, 1)
@@ -64,7 +64,7 @@ def gates_of(plane: Plane, saddles: Saddles) -> Gates:
     return gates
 
 
-def _fitted(plane: Plane, gates: Gates, rows: np.ndarray) -> np.ndarray:
+def _fitted(plane: PlanarMap, gates: Gates, rows: np.ndarray) -> np.ndarray:
     """Improve some gates by Gauss and Newton's method, and tell which of them hold."""
     saddles, each, radius = gates.saddles, rows.repeat(len(_NODES)), gates.radii[0]
     shares, shape = np.tile(_NODES, len(rows)), (len(rows), len(_NODES))

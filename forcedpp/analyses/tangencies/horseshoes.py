@@ -11,9 +11,9 @@ import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.diagram.transects import Meter
-from forcedpp.analyses.tangencies.crossings import Manifolds, Pair, Passage
-from forcedpp.analyses.tangencies.onsets import Onset, Outcome, Role
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.crossings import Pair, Passage, Tangle
+from forcedpp.analyses.tangencies.onsets import Onset, Resolved, Role
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import Tangency, connected, pursued
 from forcedpp.analyses.tangencies.saddles import SaddleBranch
 from forcedpp.analyses.tangencies.unfolding import unfolded
@@ -27,10 +27,10 @@ _BIRTHS = 7
 
 
 @dataclass(frozen=True)
-class Job:
+class HorseshoeJob:
     """The `pairs` cross at a `place` that is the last in the direction `heading`."""
 
-    plane: Plane
+    plane: PlanarMap
     saddles: list[SaddleBranch]
     place: float
     heading: int
@@ -38,15 +38,15 @@ class Job:
     work: float
 
 
-def complete(job: Job) -> Outcome:
+def complete(job: HorseshoeJob) -> Resolved:
     meter = Meter.of(job.plane.study.system, job.work)
     with np.errstate(all="ignore"):
         onset = _last(job, meter)
-    return Outcome([onset] if onset else [], work=job.work - meter.left)
+    return Resolved([onset] if onset else [], work=job.work - meter.left)
 
 
-def _last(job: Job, meter: Meter) -> Onset | None:
-    plane, manifolds = job.plane, Manifolds(job.plane, job.saddles, np.array([job.place]))
+def _last(job: HorseshoeJob, meter: Meter) -> Onset | None:
+    plane, manifolds = job.plane, Tangle(job.plane, job.saddles, np.array([job.place]))
     passages = {pair: manifolds.passages(pair, _LENGTH, meter) for pair in job.pairs}
 
     def later(pair: Pair, passage: Passage, place: float) -> Tangency | End:

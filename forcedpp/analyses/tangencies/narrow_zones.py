@@ -13,9 +13,9 @@ from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies import onsets
 from forcedpp.analyses.tangencies.connections import Connection
-from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, Passage
-from forcedpp.analyses.tangencies.onsets import LENGTH, Gap, Outcome, resolve
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.crossings import Look, Pair, Passage, Tangle
+from forcedpp.analyses.tangencies.onsets import LENGTH, Gap, Resolved, resolve
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import connected
 from forcedpp.analyses.tangencies.saddles import SaddleBranch
 
@@ -27,8 +27,8 @@ _CLOSE, _DISTANT = 0.03, 0.5
 
 
 @dataclass(frozen=True)
-class Job:
-    plane: Plane
+class ZoneJob:
+    plane: PlanarMap
     saddles: list[SaddleBranch]
     low: Look
     high: Look
@@ -40,7 +40,7 @@ def side_of(look: Look, pair: Pair) -> float:
     return np.sign(look.misses[pair].miss) if pair in look.misses else 0.0
 
 
-def hunt(job: Job) -> Outcome:
+def hunt(job: ZoneJob) -> Resolved:
     meter = Meter.of(job.plane.study.system, job.work)
     with np.errstate(all="ignore"):
         outcome = _hunt(job, meter)
@@ -48,7 +48,7 @@ def hunt(job: Job) -> Outcome:
     return outcome
 
 
-def _hunt(job: Job, meter: Meter) -> Outcome:
+def _hunt(job: ZoneJob, meter: Meter) -> Resolved:
     numbers = sorted({job.pair.source, job.pair.target})
     saddles, low, high = [job.saddles[k] for k in numbers], job.low, job.high
     own = job.pair._replace(
@@ -57,7 +57,7 @@ def _hunt(job: Job, meter: Meter) -> Outcome:
     ends = np.array([low.place, high.place])
     for _ in range(_ROUNDS):
         places = np.linspace(ends[0], ends[1], _BETWEEN + 2)
-        looks = Manifolds(job.plane, saddles, places).look(LENGTH, meter, [own.source])
+        looks = Tangle(job.plane, saddles, places).look(LENGTH, meter, [own.source])
         changes = [
             each for each in pairwise(looks) if side_of(each[0], own) != side_of(each[1], own)
         ]
@@ -66,27 +66,27 @@ def _hunt(job: Job, meter: Meter) -> Outcome:
         near.sort(key=lambda each: abs(each[1].miss))
         guesses += [each for each in near if abs(each[1].miss) < _CLOSE]
         for look, passage in guesses[:1]:
-            manifolds = Manifolds(job.plane, saddles, np.array([look.place]))
+            manifolds = Tangle(job.plane, saddles, np.array([look.place]))
             connection = connected(job.plane, manifolds.witness(own, passage), meter)
             if connection and low.place < connection.place[0] < high.place:
                 return _both_edges(job, connection, meter)
         turns = [each for each in changes if side_of(each[0], own) * side_of(each[1], own)]
         if not (turns or near and abs(near[0][1].miss) < _DISTANT):
-            return Outcome()
+            return Resolved()
         nearest = (each for each in changes if any(look is near[0][0] for look in each))
         ends = np.array([look.place for look in (turns[0] if turns else next(nearest))])
     # A side can also change where another stretch of the manifold comes into sight.
     is_missed = turns and abs(near[0][1].miss) < _CLOSE**2
-    return Outcome(gaps=[Gap(job.pair, float(ends.mean()), End.STALLED)] if is_missed else [])
+    return Resolved(gaps=[Gap(job.pair, float(ends.mean()), End.STALLED)] if is_missed else [])
 
 
-def _both_edges(job: Job, connection: Connection, meter: Meter) -> Outcome:
+def _both_edges(job: ZoneJob, connection: Connection, meter: Meter) -> Resolved:
     inner = Look(float(connection.place[0]), [], {job.pair: Passage(0.0, 0)})
-    whole = Outcome()
+    whole = Resolved()
     for outer in job.low, job.high:
         known = {job.pair: connection}
         part = resolve(
-            onsets.Job(job.plane, job.saddles, inner, outer, [job.pair], meter.left, known)
+            onsets.OnsetJob(job.plane, job.saddles, inner, outer, [job.pair], meter.left, known)
         )
         whole.onsets, whole.gaps = whole.onsets + part.onsets, whole.gaps + part.gaps
         meter.left -= part.work

@@ -15,8 +15,8 @@ from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.boundary_problem import Condition
 from forcedpp.analyses.tangencies.connections import Connection
 from forcedpp.analyses.tangencies.crises import Verdict, verdict_on
-from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, Passage, closure
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.crossings import Look, Pair, Passage, Tangle, closure
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import Tangency, connected, pursued
 from forcedpp.analyses.tangencies.saddles import SaddleBranch
 from forcedpp.analyses.tangencies.unfolding import Unfolding, unfolded
@@ -36,7 +36,7 @@ class Role(StrEnum):
 
     FIRST = "first"
     LAST = "last"
-    INNER = "inner"  # there were ever more beyond it, as where they pile up
+    INNER = "inner"  # there were ever more beyond it, or the budget left that open
 
     @classmethod
     def outermost(cls, heading: int) -> "Role":
@@ -56,7 +56,7 @@ class Onset:
     @classmethod
     def of(
         cls,
-        plane: Plane,
+        plane: PlanarMap,
         pair: Pair,
         tangency: Tangency,
         unfolding: Unfolding | None,
@@ -85,10 +85,10 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Job:
+class OnsetJob:
     """The `pairs` cross at the `inner` place, and not at the `outer` one."""
 
-    plane: Plane
+    plane: PlanarMap
     saddles: list[SaddleBranch]
     inner: Look
     outer: Look
@@ -98,13 +98,13 @@ class Job:
 
 
 @dataclass
-class Outcome:
+class Resolved:
     onsets: list[Onset] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     work: float = 0.0
 
 
-def resolve(job: Job) -> Outcome:
+def resolve(job: OnsetJob) -> Resolved:
     with np.errstate(all="ignore"):
         return _Resolver(job).run()
 
@@ -125,17 +125,17 @@ class _Lead:
 class _Resolver:
     """Takes the tangencies from the outer place inwards, since each sets off some later ones."""
 
-    def __init__(self, job: Job) -> None:
-        self.job, self.plane, self.outcome = job, job.plane, Outcome()
+    def __init__(self, job: OnsetJob) -> None:
+        self.job, self.plane, self.outcome = job, job.plane, Resolved()
         self.meter = Meter.of(job.plane.study.system, job.work)
         self.heading = 1 if job.outer.place > job.inner.place else -1
         self.leads: dict[Pair, _Lead] = {}
         self.failures: dict[Pair, Gap] = {}
         self.beyond = set(job.outer.crossings)  # what crosses beyond all the leads
 
-    def run(self) -> Outcome:
+    def run(self) -> Resolved:
         job = self.job
-        inner = Manifolds(job.plane, job.saddles, np.array([job.inner.place]))
+        inner = Tangle(job.plane, job.saddles, np.array([job.inner.place]))
         for pair in job.pairs:
             self._pursue(pair, inner, job.inner.crossings[pair])
         while self.leads:
@@ -145,7 +145,7 @@ class _Resolver:
         self.outcome.work = job.work - self.meter.left
         return self.outcome
 
-    def _pursue(self, pair: Pair, manifolds: Manifolds, passage: Passage) -> None:
+    def _pursue(self, pair: Pair, manifolds: Tangle, passage: Passage) -> None:
         found: Tangency | End = End.BUDGET
         if self.meter.left > 0:
             start = self.job.known.get(pair) if pair not in self.leads else None
@@ -171,7 +171,7 @@ class _Resolver:
         if not (lead.is_first or is_thin):
             move = abs(unfolding.move(_BEYOND)) if unfolding else 0.0
             place = lead.place + self.heading * max(move, 10 * lead.tangency.error)
-            manifolds = Manifolds(self.plane, self.job.saddles, np.array([place]))
+            manifolds = Tangle(self.plane, self.job.saddles, np.array([place]))
             sources = {each.source for each in self.leads}
             crossings = manifolds.look(LONGER, self.meter, sources)[0].crossings
             unsure = {each for each, other in self.leads.items() if not other.is_first}
@@ -183,7 +183,7 @@ class _Resolver:
                 for other in again:
                     self._pursue(other, manifolds, crossings[other])
                 return
-            is_first = not again
+            is_first = not again and self.meter.left > 0
             self.beyond |= crossings.keys() - self.leads.keys()
         if pair not in closure(self.beyond):
             side, role = 0 if is_thin else -self.heading, Role.outermost(self.heading)

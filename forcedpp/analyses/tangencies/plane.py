@@ -37,14 +37,14 @@ def leading_vector(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @dataclass(frozen=True)
-class Plane:
+class PlanarMap:
     """Each state is measured as asinh(x / knee), as in continuation. An angle is in turns."""
 
     study: Study
     knees: np.ndarray
 
     @classmethod
-    def of(cls, study: Study, saddles: list[np.ndarray]) -> "Plane":
+    def of(cls, study: Study, saddles: list[np.ndarray]) -> "PlanarMap":
         """Each saddle is given as (place, period, state)."""
         populations = study.metric.populations
         knees = study.scales * np.where(populations, _POPULATION_KNEE, 1.0)

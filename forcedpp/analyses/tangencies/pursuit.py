@@ -18,7 +18,7 @@ from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.boundary_problem import BoundaryProblem, Condition
 from forcedpp.analyses.tangencies.connections import NEAR, SLACK, Connection, are_saddles, refitted
 from forcedpp.analyses.tangencies.crossings import Witness
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 
 # Sliding an orbit by a lap counts as this length. Where manifolds hardly part, that is the period
 # of its folds, so each gets several steps.
@@ -41,7 +41,7 @@ class Tangency:
 
 
 @dataclass(frozen=True)
-class Stop:
+class OrbitStop:
     """With no `reason`, the orbit has turned back or needs another length."""
 
     reason: End | None = None
@@ -61,33 +61,33 @@ class OrbitDomain:
     ) -> None:
         self.problem, self.heading, self.room, self.until = problem, heading, most, until
 
-    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, Stop | None]:
+    def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, OrbitStop | None]:
         problem, plane = self.problem, self.problem.plane
         for i in range(1, len(steps)):
             connection = problem.connection(steps.values[i])
             leaving, arriving = connection.distances(plane)
             self.room -= 1
             if self.heading * steps.tangents[i, -1] < 0:
-                return steps[1 : i + 1], Stop(has_turned=True)
+                return steps[1 : i + 1], OrbitStop(has_turned=True)
             if self.heading * (connection.place[0] - self.until) > 0:
-                return steps[1 : i + 1], Stop(End.EDGE)
+                return steps[1 : i + 1], OrbitStop(End.EDGE)
             if leaving.max() < _COLLAPSED or not are_saddles(connection.multipliers(plane)):
-                return steps[1:i], Stop(End.NOT_SADDLE)
+                return steps[1:i], OrbitStop(End.NOT_SADDLE)
             if monitors[i - 1, 0] > THIN * problem.gain:
-                return steps[1 : i + 1], Stop(is_thin=True)
+                return steps[1 : i + 1], OrbitStop(is_thin=True)
             if max(leaving[0], arriving[0]) > SLACK * NEAR or self.room <= 0:
                 is_on_edge = np.abs(connection.place - 0.5).max() >= 0.5
-                return steps[1 : i + 1], Stop(End.EDGE if is_on_edge else None)
-        return steps[1:], Stop(End.BUDGET) if problem.meter.left < 0 else None
+                return steps[1 : i + 1], OrbitStop(End.EDGE if is_on_edge else None)
+        return steps[1:], OrbitStop(End.BUDGET) if problem.meter.left < 0 else None
 
     def vanishing(self, chart: Chart, values: np.ndarray) -> Iterable[np.ndarray]:
         return ()
 
-    def collapse(self, point: Path, below: float) -> Stop | None:
+    def collapse(self, point: Path, below: float) -> OrbitStop | None:
         return None
 
-    def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> Stop:
-        return Stop(End[halt.name])
+    def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> OrbitStop:
+        return OrbitStop(End[halt.name])
 
 
 def solved(problem: BoundaryProblem, held: int | None = None) -> tuple[Path, float] | None:
@@ -111,7 +111,7 @@ def solved(problem: BoundaryProblem, held: int | None = None) -> tuple[Path, flo
 
 
 def _free(
-    plane: Plane, connection: Connection | None, meter: Meter
+    plane: PlanarMap, connection: Connection | None, meter: Meter
 ) -> tuple[BoundaryProblem, Path] | None:
     """Return the connecting orbit that is nearest to a guess, at any place."""
     if not (connection and (connection := refitted(plane, connection))):
@@ -121,14 +121,14 @@ def _free(
     return (problem, found[0]) if (found := solved(problem)) else None
 
 
-def connected(plane: Plane, witness: Witness, meter: Meter) -> Connection | None:
+def connected(plane: PlanarMap, witness: Witness, meter: Meter) -> Connection | None:
     guess = Connection(witness.source, witness.target, witness.orbit, np.array([witness.place]))
     found = _free(plane, guess, meter)
     return found and found[0].connection(found[1].values[0])
 
 
 def pursued(
-    plane: Plane, connection: Connection, heading: int, meter: Meter, until: float = np.nan
+    plane: PlanarMap, connection: Connection, heading: int, meter: Meter, until: float = np.nan
 ) -> Tangency | End:
     """Return the first tangency up or down the line, or why there is none."""
     room = _MOST_POINTS
@@ -151,19 +151,19 @@ def pursued(
     return stall_of(plane, connection)
 
 
-def stall_of(plane: Plane, connection: Connection) -> End:
+def stall_of(plane: PlanarMap, connection: Connection) -> End:
     """Name a failure. Beside a saddle's own bifurcation, an orbit is too long to solve for."""
     return End.STALLED if are_saddles(connection.multipliers(plane), 2) else End.NOT_SADDLE
 
 
-def polished(plane: Plane, guess: Connection, meter: Meter) -> Tangency | None:
+def polished(plane: PlanarMap, guess: Connection, meter: Meter) -> Tangency | None:
     """Return the tangency beside a guess. Manifolds that can't be parted touch all along."""
     if found := _polished(plane, guess, Condition.TANGENT, meter):
         return found
     return _polished(plane, guess, Condition.PHASE, meter) if is_thin(plane, guess, meter) else None
 
 
-def is_thin(plane: Plane, connection: Connection, meter: Meter) -> bool:
+def is_thin(plane: PlanarMap, connection: Connection, meter: Meter) -> bool:
     """Tell whether noise would slide the orbit if it were held by the angle alone."""
     problem = BoundaryProblem(plane, connection, Condition.TANGENT, 1.0, meter)
     values = problem.values(connection)[None]
@@ -175,7 +175,7 @@ def is_thin(plane: Plane, connection: Connection, meter: Meter) -> bool:
 
 
 def _polished(
-    plane: Plane, guess: Connection, condition: Condition, meter: Meter
+    plane: PlanarMap, guess: Connection, condition: Condition, meter: Meter
 ) -> Tangency | None:
     places, connection = [], guess
     for near in NEAR, NEAR / _NEARER:
@@ -189,7 +189,7 @@ def _polished(
     return Tangency(connection, condition, float(np.ptp(places)) + place_noise(plane, connection))
 
 
-def place_noise(plane: Plane, connection: Connection) -> float:
+def place_noise(plane: PlanarMap, connection: Connection) -> float:
     """Return the map's noise as a share of a line, which is large if the line is short."""
     window, place = plane.study.window, connection.place
     return plane.study.system.noise * max(

@@ -10,7 +10,7 @@ from forcedpp.analyses.continuation.bifurcations.records import Curve
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.cycles.shooting import close_orbits
 from forcedpp.analyses.phase_space.metric import nearest_turn
-from forcedpp.analyses.tangencies.plane import Plane, leading_vector, turned
+from forcedpp.analyses.tangencies.plane import PlanarMap, leading_vector, turned
 
 # Manifolds are grown where both multipliers are this far from 1, in their logarithm. Nearer, an
 # orbit takes thousands of laps to leave or to arrive.
@@ -88,21 +88,21 @@ class Saddles:
         return np.isfinite(self.points[:, 0])
 
 
-def _linearised(plane: Plane, cycles: np.ndarray, places: np.ndarray) -> Saddles:
+def _linearised(plane: PlanarMap, cycles: np.ndarray, places: np.ndarray) -> Saddles:
     points, parameters = plane.points(cycles[:, 0]), plane.parameters(places)
     monodromies = plane.linearised(np.nan_to_num(points), parameters, cycles.shape[1])[1]
     (unstable, multipliers), (normals, _) = map(leading_vector, (monodromies, monodromies.mT))
     return Saddles(cycles, points, unstable, turned(normals), multipliers, parameters)
 
 
-def saddles_near(plane: Plane, guesses: np.ndarray, places: np.ndarray) -> Saddles:
+def saddles_near(plane: PlanarMap, guesses: np.ndarray, places: np.ndarray) -> Saddles:
     """Return the cycles that some guesses lead to. Their vectors have no particular sense."""
     closed = close_orbits(plane.study.system, plane.parameters(places), guesses, plane.study.scales)
     cycles = nearest_turn(closed.orbits, guesses, plane.study.metric.turns)
     return _linearised(plane, np.where(closed.converged[:, None, None], cycles, np.nan), places)
 
 
-def saddles_at(plane: Plane, branch: SaddleBranch, places: np.ndarray) -> Saddles:
+def saddles_at(plane: PlanarMap, branch: SaddleBranch, places: np.ndarray) -> Saddles:
     rows = np.interp(places, branch.places, np.arange(len(branch.places)))
     before = np.minimum(rows.astype(int), len(branch.places) - 2)
     shares = (rows - before)[:, None, None]

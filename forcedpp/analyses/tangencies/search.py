@@ -13,10 +13,10 @@ from forcedpp.analyses.continuation.diagram.transects import Meter, Transect
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.tangencies import horseshoes, narrow_zones, onsets
 from forcedpp.analyses.tangencies.crises import CRISES, Effect
-from forcedpp.analyses.tangencies.crossings import Look, Manifolds, Pair, closure
+from forcedpp.analyses.tangencies.crossings import Look, Pair, Tangle, closure
 from forcedpp.analyses.tangencies.narrow_zones import side_of
-from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, Outcome
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, Resolved
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.saddles import LEAST_RATE, SaddleBranch, saddle_branches
 
 # At a budget of 1: the saddles of a line, by the number of varied parameters, and the work of a
@@ -42,7 +42,7 @@ _SAME_PLACE = 1e-9
 
 @dataclass
 class TangencyLine:
-    plane: Plane
+    plane: PlanarMap
     saddles: list[SaddleBranch]  # those that were tried
     untried: list[SaddleBranch]
     weak: int  # the saddles whose multipliers stay too near 1
@@ -66,24 +66,26 @@ class TangencyLine:
 
 @dataclass(frozen=True)
 class _Looking:
-    plane: Plane
+    plane: PlanarMap
     saddles: list[SaddleBranch]
     places: np.ndarray
     length: float
+    work: float
     sources: list[int] | None = None
 
 
 def _look(job: _Looking) -> tuple[list[Look], float]:
-    meter = Meter.of(job.plane.study.system, 0.0)
+    meter = Meter.of(job.plane.study.system, job.work)
     with np.errstate(all="ignore"):
-        looks = Manifolds(job.plane, job.saddles, job.places).look(job.length, meter, job.sources)
-    return looks, -meter.left
+        looks = Tangle(job.plane, job.saddles, job.places).look(job.length, meter, job.sources)
+    return looks, job.work - meter.left
 
 
-def _resolve(job: onsets.Job | narrow_zones.Job) -> Outcome:
-    return onsets.resolve(job) if isinstance(job, onsets.Job) else narrow_zones.hunt(job)
+def _resolve(job: onsets.OnsetJob | narrow_zones.ZoneJob) -> Resolved:
+    return onsets.resolve(job) if isinstance(job, onsets.OnsetJob) else narrow_zones.hunt(job)
 
 
+@np.errstate(all="ignore")
 def find_tangencies(
     whole: Study, transects: list[Transect], budget: float, runner: Runner
 ) -> list[TangencyLine]:
@@ -93,7 +95,7 @@ def find_tangencies(
         study = transect.study(whole)
         saddles = saddle_branches(study, transect.branches)
         strong = [saddle for saddle in saddles if saddle.rates.max() > LEAST_RATE]
-        plane = Plane.of(study, [saddle.cycles for saddle in strong[:most]])
+        plane = PlanarMap.of(study, [saddle.cycles for saddle in strong[:most]])
         lines.append(
             TangencyLine(plane, strong[:most], strong[most:], len(saddles) - len(strong), work)
         )
@@ -112,8 +114,8 @@ def find_tangencies(
     _find_horseshoes(lines, _FOR_A_CHANGE * work, runner)
     for line, jobs in zip(lines, waiting, strict=True):
         line.onsets = sorted(_distinct(line), key=lambda onset: onset.place)
-        line.is_cut_short = bool(jobs)
-        left = (job for job in jobs if isinstance(job, onsets.Job))
+        line.is_cut_short = bool(jobs) or line.work <= 0
+        left = (job for job in jobs if isinstance(job, onsets.OnsetJob))
         line.gaps += [Gap(job.pairs[0], job.inner.place, End.BUDGET) for job in left]
     return lines
 
@@ -143,18 +145,23 @@ def _find_horseshoes(lines: list[TangencyLine], work: float, runner: Runner) -> 
             if pairs := sorted(pair for pair in look.crossings if line.periods(pair) == shortest):
                 saddles = [saddle for saddle in line.saddles if saddle.period == shortest[0]]
                 due.append(
-                    (line, horseshoes.Job(line.plane, saddles, look.place, heading, pairs, work))
+                    (
+                        line,
+                        horseshoes.HorseshoeJob(
+                            line.plane, saddles, look.place, heading, pairs, work
+                        ),
+                    )
                 )
     outcomes = runner.map(horseshoes.complete, [job for _, job in due], "horseshoes") if due else []
     for (line, _), outcome in zip(due, outcomes, strict=True):
         line.onsets, line.work = line.onsets + outcome.onsets, line.work - outcome.work
 
 
-def _between(job: tuple[Plane, list[SaddleBranch], np.ndarray, float]) -> Outcome:
+def _between(job: tuple[PlanarMap, list[SaddleBranch], np.ndarray, float]) -> Resolved:
     plane, saddles, ends, work = job
-    (inner, outer), spent = _look(_Looking(plane, saddles, ends, LONGER))
+    (inner, outer), spent = _look(_Looking(plane, saddles, ends, LONGER, work))
     pairs = sorted(inner.crossings.keys() - closure(outer.crossings))
-    outcome = onsets.resolve(onsets.Job(plane, saddles, inner, outer, pairs, work))
+    outcome = onsets.resolve(onsets.OnsetJob(plane, saddles, inner, outer, pairs, work))
     outcome.work += spent
     return outcome
 
@@ -177,7 +184,7 @@ def _places(saddles: list[SaddleBranch]) -> np.ndarray:
 
 def _grow(lines: list[TangencyLine], runner: Runner) -> None:
     due = [
-        (line, _Looking(line.plane, line.saddles, some, LENGTH))
+        (line, _Looking(line.plane, line.saddles, some, LENGTH, line.work))
         for line in lines
         if line.saddles and len(places := _places(line.saddles))
         for some in np.array_split(places, math.ceil(len(places) / _PLACES_IN_A_JOB))
@@ -199,7 +206,12 @@ def _lengthen(lines: list[TangencyLine], runner: Runner) -> None:
                 ):
                     done |= {(id(outer), source) for source in sources}
                     job = _Looking(
-                        line.plane, line.saddles, np.array([outer.place]), LONGER, sources
+                        line.plane,
+                        line.saddles,
+                        np.array([outer.place]),
+                        LONGER,
+                        line.work,
+                        sources,
                     )
                     due.append((line, outer, job))
         results = runner.map(_look, [job for *_, job in due], "longer manifolds") if due else []
@@ -207,12 +219,12 @@ def _lengthen(lines: list[TangencyLine], runner: Runner) -> None:
             outer.crossings, line.work = look.crossings | outer.crossings, line.work - work
 
 
-def _jobs(line: TangencyLine, work: float) -> list[onsets.Job | narrow_zones.Job]:
+def _jobs(line: TangencyLine, work: float) -> list[onsets.OnsetJob | narrow_zones.ZoneJob]:
     """Return the jobs of a line: those of the shortest periods first, and then the surest."""
-    ranked: list[tuple[tuple[int, float], onsets.Job | narrow_zones.Job]] = []
+    ranked: list[tuple[tuple[int, float], onsets.OnsetJob | narrow_zones.ZoneJob]] = []
     for inner, outer, pairs in line.changes():
         rank = min(sum(line.periods(pair)) for pair in pairs), 0.0
-        ranked.append((rank, onsets.Job(line.plane, line.saddles, inner, outer, pairs, work)))
+        ranked.append((rank, onsets.OnsetJob(line.plane, line.saddles, inner, outer, pairs, work)))
     for low, high in pairwise(line.looks):
         crossing = closure(low.crossings) | closure(high.crossings)
         for pair in sorted((low.misses.keys() | high.misses.keys()) - crossing):
@@ -224,14 +236,14 @@ def _jobs(line: TangencyLine, work: float) -> list[onsets.Job | narrow_zones.Job
                 miss = min(
                     abs(look.misses[pair].miss) for look in (low, high) if pair in look.misses
                 )
-                job = narrow_zones.Job(line.plane, line.saddles, low, high, pair, work)
+                job = narrow_zones.ZoneJob(line.plane, line.saddles, low, high, pair, work)
                 ranked.append(((sum(line.periods(pair)), 1 + miss), job))
     return [job for _, job in sorted(ranked, key=lambda each: each[0])]
 
 
 def _take(
-    line: TangencyLine, jobs: list[onsets.Job | narrow_zones.Job]
-) -> list[onsets.Job | narrow_zones.Job]:
+    line: TangencyLine, jobs: list[onsets.OnsetJob | narrow_zones.ZoneJob]
+) -> list[onsets.OnsetJob | narrow_zones.ZoneJob]:
     return [jobs.pop(0) for _ in range(min(len(jobs), _AT_A_TIME * (line.work > 0)))]
 
 

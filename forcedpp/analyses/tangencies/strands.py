@@ -11,7 +11,7 @@ import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.manifolds.polylines import lengths, sharper_end
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.kernels.columns import Columns, joined
 
 # The longest segment, and the length down to which one is split where it bends by the third.
@@ -54,7 +54,7 @@ class Domains:
     shares: np.ndarray
     points: np.ndarray
 
-    def loads(self, plane: Plane) -> np.ndarray:
+    def loads(self, plane: PlanarMap) -> np.ndarray:
         """Return the segments' lengths in spacings. They are NaN at seams and at a loss."""
         far = np.abs(self.points * (1 - plane.turns)).T - 1
         allowed = SPACING * (1 + _COARSENING * np.maximum(np.maximum(*far), 0))
@@ -63,7 +63,7 @@ class Domains:
 
 
 @dataclass(frozen=True)
-class Arcs(Columns):
+class GrownArcs(Columns):
     """The points of some steps' domains. One that `is_joined` lies within a spacing of the next."""
 
     steps: np.ndarray
@@ -73,8 +73,8 @@ class Arcs(Columns):
     is_joined: np.ndarray
 
 
-def grown(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[Arcs]:
-    """Yield the manifolds in order, until each is so long or has come to an end."""
+def grown(plane: PlanarMap, seeds: Seeds, length: float, meter: Meter) -> Iterator[GrownArcs]:
+    """Yield the manifolds in order, until each is so long or has ended, or the work is spent."""
     waiting, count = [], 0
     for arcs in _steps(plane, seeds, length, meter):
         waiting.append(arcs)
@@ -85,12 +85,12 @@ def grown(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[A
         yield joined(waiting)
 
 
-def _steps(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[Arcs]:
+def _steps(plane: PlanarMap, seeds: Seeds, length: float, meter: Meter) -> Iterator[GrownArcs]:
     count = len(seeds.points)
     rows, shares = np.arange(count).repeat(_FIRST_POINTS), np.linspace(0, 1, _FIRST_POINTS)
     domains = Domains(0, rows, np.tile(shares, count), seeds.at(rows, np.tile(shares, count)))
     left, longest = np.full(count, length / SPACING), np.zeros(count)
-    while len(rows := domains.rows):
+    while len(rows := domains.rows) and meter.left > 0:
         points = plane.images(domains.points, seeds.parameters[rows], 1, meter)
         domains = Domains(domains.step + 1, rows, domains.shares, points)
         domains, loads, is_full = _refined(
@@ -98,7 +98,7 @@ def _steps(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[
         )
         rows = domains.rows
         steps, is_joined = np.full(len(rows), domains.step), np.append(loads <= 1, False)
-        yield Arcs(steps, rows, domains.shares, domains.points, is_joined)
+        yield GrownArcs(steps, rows, domains.shares, domains.points, is_joined)
         own = np.bincount(rows[1:], np.fmax(np.minimum(loads, 1), 0), count)
         left, longest = left - own, np.maximum(longest, own)
         has_converged = (own * SPACING < _CONVERGED) & (own <= longest / 100)
@@ -111,7 +111,7 @@ def _steps(plane: Plane, seeds: Seeds, length: float, meter: Meter) -> Iterator[
 
 
 def _refined(
-    plane: Plane, seeds: Seeds, domains: Domains, most: float, meter: Meter
+    plane: PlanarMap, seeds: Seeds, domains: Domains, most: float, meter: Meter
 ) -> tuple[Domains, np.ndarray, np.ndarray]:
     """Split the segments that are long or bent. Give their loads, and who has the `most` points."""
     for done in range(_MOST_PASSES + 1):

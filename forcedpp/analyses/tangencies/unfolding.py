@@ -8,7 +8,7 @@ from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import unit
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.boundary_problem import BoundaryProblem, Condition
-from forcedpp.analyses.tangencies.plane import Plane
+from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import Tangency
 
 # The share of a lobe by which a crossing is parted from the tangent point, to measure the opening.
@@ -31,7 +31,7 @@ class Unfolding:
         return self.opening * (share / OPENING) ** self.power
 
 
-def unfolded(plane: Plane, tangency: Tangency, meter: Meter) -> Unfolding | None:
+def unfolded(plane: PlanarMap, tangency: Tangency, meter: Meter) -> Unfolding | None:
     """Return None if the crossings can't be found. Where they never part, the opening is 0."""
     connection = tangency.connection
     problem = BoundaryProblem(plane, connection, Condition.NONE, 1.0, meter)

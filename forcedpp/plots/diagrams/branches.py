@@ -92,15 +92,14 @@ class Branches(Bifurcations):
         canvas.window(0, axis.low, axis.high)
         where, branches, periods, stable, wanted, phases = strands
         shown = wanted & np.isfinite(where[:, 1])
-        if not shown.any():
+        # A circle lies in the section, and does not show how far a flow goes between strobes.
+        is_whole = self.sample == "strobe" or analysis.settings["model"]["kind"] == "map"
+        has_circles = self.circles and is_whole and "circles" in analysis.tables
+        if not (has_circles and self._extents(canvas, analysis) or shown.any()):
             canvas.remark(f"{canvas.plane[1]} has no value" if wanted.any() else "no branches")
             return
         linked = (np.diff(branches) == 0) & (np.diff(phases) == 0) & wanted[1:]
         solid = stable[1:] | stable[:-1]
-        # A circle lies in the section, and does not show how far a flow goes between strobes.
-        is_whole = self.sample == "strobe" or analysis.settings["model"]["kind"] == "map"
-        if has_circles := self.circles and is_whole and "circles" in analysis.tables:
-            self._extents(canvas, analysis)
         earlier = canvas.reach(1)
         for period in np.unique(periods[1:][linked]):
             colour = self.colour or canvas.colours.of(kind_of(period))
@@ -112,7 +111,8 @@ class Branches(Bifurcations):
                 canvas.line(strokes(where, own & ~solid), pen, meaning=words)
         if (linked & ~solid).any() and not self.attracting:
             canvas.key("unstable", Pen(palette.GREY, 0.7, "dashed"))
-        height = _limit_height(canvas, where[shown, 1], where[shown & stable, 1], earlier)
+        every = where[shown, 1] if shown.any() else earlier
+        height = _limit_height(canvas, every, where[shown & stable, 1], earlier)
         if self.points:
             points = analysis.table("points")
             spans = np.array([axis.high - axis.low, height])
@@ -120,33 +120,21 @@ class Branches(Bifurcations):
             shown = self.wanted(points, True) & ((points["branch"] > 0) | has_circles)
             self.mark(canvas, points, places, shown, spans)
 
-    def _extents(self, canvas: Canvas, analysis: Analysis) -> None:
-        table, state = analysis.table("circles"), choose_variable(self.state, analysis)
-        values, stable, ends = (
-            table.named(analysis.axes[0].name),
-            table["stable"],
-            extents_of(analysis, state),
-        )
+    def _extents(self, canvas: Canvas, analysis: Analysis) -> bool:
+        """Draw how far the circles reach, and tell whether there are any."""
+        table = analysis.table("circles")
+        ends = extents_of(analysis, choose_variable(self.state, analysis))
         known = np.isfinite(ends[0]) & self.wanted(table, False)
-        values, stable, ends, numbers = (
-            values[known],
-            stable[known],
-            ends[:, known],
-            table["circle"][known],
-        )
-        linked, solid = np.diff(numbers) == 0, stable[1:] | stable[:-1]
-        colour = self.colour or canvas.colours.of("quasi-periodic")
-        for heights in ends[self.sample == "maximum" :]:
-            where, words = np.column_stack([values, heights]), "invariant circle"
-            canvas.line(
-                strokes(where, linked & solid), Pen(colour, 1.4), self.entry(words), level=2.5
-            )
+        values, stable = table.named(analysis.axes[0].name)[known], table["stable"][known]
+        linked, solid = np.diff(table["circle"][known]) == 0, stable[1:] | stable[:-1]
+        colour, words = self.colour or canvas.colours.of("quasi-periodic"), "invariant circle"
+        for heights in ends[1:] if self.sample == "maximum" else ends:
+            where = np.column_stack([values, heights[known]])
+            canvas.line(strokes(where, linked & solid), Pen(colour, 1.4), self.entry(words))
             if not self.attracting:
-                canvas.line(
-                    strokes(where, linked & ~solid),
-                    Pen(colour, 0.9, "dashed"),
-                    self.entry(f"{words}, unstable"),
-                )
+                pen, label = Pen(colour, 0.9, "dashed"), self.entry(f"{words}, unstable")
+                canvas.line(strokes(where, linked & ~solid), pen, label)
+        return bool(known.any())
 
 
 def _on_strands(analysis: Analysis, strands: Strands, state: str) -> list[np.ndarray]:

@@ -25,8 +25,9 @@ _MOST_ROUND = 40
 _FROM_RESONANCE, _RESONANCES = 0.08, 3
 # Lines that are nearer than this to one another are one.
 _SAME_LINE = 0.02
-# Work is counted in steps of a map with its Jacobian. Measured: a period of a flow takes so many.
-_FLOW_WORK = 40
+# Work is counted in steps of a map with its Jacobian. Measured: a period of a flow takes this
+# share of the integrator's bound on steps, which follows its attractors, within these limits.
+_FOR_A_STEP, _LEAST_FLOW_WORK, _MOST_FLOW_WORK = 0.04, 40, 400
 
 
 @dataclass
@@ -38,7 +39,8 @@ class Meter:
 
     @classmethod
     def of(cls, system: System, work: float) -> "Meter":
-        return cls(work, _FLOW_WORK if system.model.kind == "flow" else 1)
+        period = np.clip(_FOR_A_STEP * (system.most_steps or 0), _LEAST_FLOW_WORK, _MOST_FLOW_WORK)
+        return cls(work, float(period) if system.model.kind == "flow" else 1)
 
 
 @dataclass(frozen=True)
