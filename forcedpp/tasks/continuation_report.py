@@ -92,10 +92,11 @@ def _why_nothing(plan: Plan, findings: Findings, chosen: Selection) -> str:
             f"No {noun} was found: a multiplier is always 1, so a quantity seems to be conserved "
             "and no cycle is isolated. Use that quantity to remove one equation."
         )
-    if noun == "curve" and seen.settled.any():
+    if noun == "curve":
+        other = "a wider window" if seen.settled.any() else "another window, start or region"
         return (
             f"No bifurcation of a cycle of period up to {plan.limits.max_period} was found in the "
-            f"window (orbits tried: {fates}). Try a wider window, or a larger continue.max_period."
+            f"window (orbits tried: {fates}). Try {other}, or a larger continue.max_period."
         )
     return (
         f"No cycle of period up to {plan.limits.max_period} was found in the window: Newton's "

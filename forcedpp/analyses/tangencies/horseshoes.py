@@ -34,6 +34,7 @@ class HorseshoeJob:
     saddles: list[SaddleBranch]
     place: float
     heading: int
+    spacing: float  # of the places: a shorter stretch with no tangency is no sign that they end
     pairs: list[Pair]
     work: float
 
@@ -69,9 +70,11 @@ def _last(job: HorseshoeJob, meter: Meter) -> Onset | None:
         for passage in own[:_SHORT]:
             if isinstance(found := later(pair, passage, place), Tangency):
                 last, place = (pair, found), found.connection.place[0]
-    if not last or not 0 <= place <= 1 or len(longer := passages[last[0]][_SHORT:]) < _LONGER:
+    if not last or not 0 <= place <= 1 or abs(job.place - place) < job.spacing:
         return None
     pair, tangency = last
+    if len(longer := passages[pair][_SHORT:]) < _LONGER:
+        return None
     mirrored, births = 2 * place - job.place, 0
     for passage in longer[:: len(longer) // _LONGER][::-1]:
         found = later(pair, passage, mirrored)

@@ -144,14 +144,10 @@ def _find_horseshoes(lines: list[TangencyLine], work: float, runner: Runner) -> 
             shortest = (line.saddles[0].period,) * 2
             if pairs := sorted(pair for pair in look.crossings if line.periods(pair) == shortest):
                 saddles = [saddle for saddle in line.saddles if saddle.period == shortest[0]]
-                due.append(
-                    (
-                        line,
-                        horseshoes.HorseshoeJob(
-                            line.plane, saddles, look.place, heading, pairs, work
-                        ),
-                    )
+                job = horseshoes.HorseshoeJob(
+                    line.plane, saddles, look.place, heading, 1 / (_PLACES - 1), pairs, work
                 )
+                due.append((line, job))
     outcomes = runner.map(horseshoes.complete, [job for _, job in due], "horseshoes") if due else []
     for (line, _), outcome in zip(due, outcomes, strict=True):
         line.onsets, line.work = line.onsets + outcome.onsets, line.work - outcome.work

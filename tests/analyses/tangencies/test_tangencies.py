@@ -125,7 +125,13 @@ def test_a_curve_of_crises_explains_the_edge_of_chaos_and_leaves_the_others():
     assert found.summary["check"]["unexplained_edges"] < edges / 4
     rows = found.rows("curves", kind="tangency")
     on_line = np.abs(rows["b"] - 0.3) < 1e-12
-    assert np.sort(rows["a"][on_line]) == pytest.approx([HENON_HOMOCLINIC, HENON_CRISIS], abs=1e-8)
+    *first, last = np.sort(rows["a"][on_line])
+    assert first == pytest.approx([HENON_HOMOCLINIC, HENON_CRISIS], abs=1e-8)
+    # By homotopy from the full horseshoe, the real orbits of periods 14 and 15 grow in number after
+    # a = 1.61, and no more from 1.6125 on. At a = 1.35 they grow up to the window's edge.
+    assert 1.61 < last < 1.6125
+    assert found.rows("tangencies", role="last")["along"].tolist() == ["a"]
+    assert "No bifurcation of a cycle" in found.text  # its saddles are cycles
     for table in "curves", "points", "ends":
         for name, column in plain.rows(table).items():
             np.testing.assert_array_equal(found.rows(table)[name][: len(column)], column)
