@@ -14,6 +14,8 @@ from forcedpp.plots.content import Dots, Element, Line, Pen, Surface, strokes
 from forcedpp.plots.static.box import Box
 
 SLABS = 60
+# Dashes begin anew in each piece of a line, so that of a dashed one spans so many slabs.
+DASHED_SPAN = 8
 MOST_PIECES = 3000  # of all elements together: each costs about a millisecond
 FARTHEST_STRENGTH = 0.4  # of a colour, at the back of a picture with depth cues
 FARTHEST_SIZE, NEAREST_SIZE = 0.6, 1.25
@@ -41,7 +43,7 @@ def by_depth(elements: Sequence[Element], box: Box, cues: bool) -> list[Element]
         # A line that lies in an opaque surface must not sink into it.
         is_sheer = isinstance(body, Surface) and body.paint.opacity < 1
         lift = (1.2 if is_sheer else 0 if isinstance(body, Surface) else 1.5) / slabs
-        for slab, piece in _cut(body, (depth - far) / span * (slabs - 1)):
+        for slab, piece in _cut(body, (depth - far) / span * (slabs - 1), slabs - 1):
             nearness = slab / max(slabs - 1, 1)
             level = body.level if _is_marked(body) else BACK
             level += (FRONT - BACK) * (nearness + lift) / (1 + 1.5 / slabs)
@@ -54,13 +56,14 @@ def _is_marked(body: Body) -> bool:
     return isinstance(body, Dots) and not body.cloud
 
 
-def _cut(body: Body, depths: np.ndarray) -> Iterator[tuple[int, Body]]:
+def _cut(body: Body, depths: np.ndarray, last: int) -> Iterator[tuple[int, Body]]:
     """Yield each slab's number with the part of a body that is in it."""
     if isinstance(body, Line):
         depths = (depths[1:] + depths[:-1]) / 2
     elif isinstance(body, Surface):
         depths = depths[body.triangles].mean(axis=1)
-    slabs = np.round(depths)
+    span = DASHED_SPAN if isinstance(body, Line) and body.pen.dashes != "solid" else 1
+    slabs = np.minimum(np.round(depths / span) * span, last)
     for slab in np.unique(slabs[np.isfinite(slabs)]):
         own = slabs == slab
         if isinstance(body, Line):
