@@ -49,10 +49,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some_of(words: Sequence[str], most: int) -> str:
+def some_of(words: Sequence[str], most: int, separator: str = ", ") -> str:
     """Return the first of the words, and how many more there are."""
     more = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more
+    return separator.join(words[:most]) + more
 
 
 def spelt_values(values: Mapping[str, float]) -> str:

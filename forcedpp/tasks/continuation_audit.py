@@ -9,7 +9,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kin
 from forcedpp.analyses.continuation.diagram.demands import Obstacle
 from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
 from forcedpp.analyses.continuation.diagram.self_check import Check
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, some_of
 from forcedpp.kernels.system import System
 from forcedpp.tasks.continuation_tables import Selection
 
@@ -184,8 +184,7 @@ class Audit:
 
 
 def first_few(places: Sequence[str]) -> str:
-    more = f" and {len(places) - MOST_LISTED} more" * (len(places) > MOST_LISTED)
-    return "; ".join(places[:MOST_LISTED]) + more
+    return some_of(places, MOST_LISTED, "; ")
 
 
 def is_planar(system: System) -> bool:

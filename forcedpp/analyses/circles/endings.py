@@ -14,6 +14,7 @@ from forcedpp.analyses.circles.rotation import WIDE_TONGUE
 from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import Halt
+from forcedpp.analyses.continuation.bifurcations.endings import BY_HALT
 from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.bifurcations.study import Study
 
@@ -158,7 +159,4 @@ class CircleDomain:
         return CircleStop(End.CIRCLE_SHRINKS if is_shrinking else End.UNDOUBLES)
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> CircleStop:
-        if halt == Halt.STALLED:
-            return CircleStop(End.STALLED)
-        reasons = {Halt.EDGE: End.EDGE, Halt.SINGULAR_EDGE: End.SINGULAR_EDGE}
-        return CircleStop(reasons.get(halt, End.MOST_POINTS))
+        return CircleStop(BY_HALT[halt])

@@ -13,7 +13,6 @@ from forcedpp.analyses.circles.legs import CircleLeg, Marks, examined
 from forcedpp.analyses.circles.records import Circle, CircleBranch, CircleStart, Ending, Rotation
 from forcedpp.analyses.circles.resolution import Ladder
 from forcedpp.analyses.circles.rotation import WIDE_TONGUE
-from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm, unit
 from forcedpp.analyses.continuation.arclength.tracing import Tracer
 from forcedpp.analyses.continuation.bifurcations.kinds import End
@@ -100,18 +99,13 @@ def _is_sound(first: CircleLeg) -> bool:
     return width == 0 if first.problem.reference.has_kink else width < WIDE_TONGUE
 
 
-def _in_plane(problem: Invariance, guess: np.ndarray, normal: np.ndarray) -> Corrected:
-    chart = problem.chart(guess[None])
-    return correct(problem, chart, guess[None], unit(normal)[None, None], patient=True)
-
-
 def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> CircleLeg | None:
     """Return the circle in the plane through a guess, with as many harmonics as it needs."""
     ladder = Ladder(Embedding(study, guess.form))
     circle = ladder.refitted(guess, guess.harmonics)
     while True:
         problem = Invariance(study, circle, meter)
-        found = _in_plane(problem, problem.values(circle), _resized(normal, circle))
+        found = problem.in_plane(problem.values(circle), _resized(normal, circle))
         if not found.converged[0]:
             return None
         circle = problem.circle(found.values[0])
@@ -175,7 +169,7 @@ def _evened(leg: CircleLeg) -> CircleLeg | None:
             other = Invariance(
                 problem.study, replace(circle, diffusion=factor * circle.diffusion), problem.meter
             )
-            found = _in_plane(other, values, tangent)
+            found = other.in_plane(values, tangent)
             if found.converged[0] and found.monitors[0, 0] < error / _EVENING:
                 return CircleLeg(other, found.path)
     return None
@@ -217,12 +211,12 @@ def _leap(
     heading = behind[-1] - behind[far[-1]] if len(far) else _resized(path.tangents[0], rough)
     scout, values = Invariance(problem.study, rough, problem.meter), behind[-1]
     for length in _LEAPS:
-        found = _in_plane(scout, values + length * unit(heading), heading)
+        found = scout.in_plane(values + length * unit(heading), heading)
         if not (found.converged[0] and found.moved[0] < length and 0 < found.values[0, -1] < 1):
             return None
         heading, values = found.values[0] - values, found.values[0]
         direction = unit(_resized(heading, last))
-        found = _in_plane(problem, _resized(values, last), direction)
+        found = problem.in_plane(_resized(values, last), direction)
         if not (
             found.converged[0] and found.monitors[0, 0] <= ladder.allowed(last, last.harmonics)
         ):

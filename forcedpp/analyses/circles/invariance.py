@@ -18,6 +18,8 @@ from forcedpp.analyses.circles import fourier
 from forcedpp.analyses.circles.embedding import Embedding, PhaseDrift
 from forcedpp.analyses.circles.records import Circle
 from forcedpp.analyses.continuation.arclength.chart import Chart
+from forcedpp.analyses.continuation.arclength.corrector import Corrected, correct
+from forcedpp.analyses.continuation.arclength.paths import unit
 from forcedpp.analyses.continuation.arclength.zero_problem import Newton, NewtonStep, Resolution
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.transects import Meter
@@ -63,6 +65,11 @@ class Invariance:
 
     def chart(self, values: np.ndarray) -> Chart:
         return Chart(np.empty((len(values), 0)), GAIN)
+
+    def in_plane(self, guess: np.ndarray, normal: np.ndarray) -> Corrected:
+        """Correct a guess within the plane through it that has this normal."""
+        guesses = guess[None]
+        return correct(self, self.chart(guesses), guesses, unit(normal)[None, None], patient=True)
 
     def newton(self, is_far: bool) -> Newton:
         def steps(

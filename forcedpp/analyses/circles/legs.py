@@ -11,7 +11,6 @@ from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.records import Bundle, CirclePoint, CircleRow, Rotation
 from forcedpp.analyses.circles.resolution import Ladder
 from forcedpp.analyses.circles.starts import doubled
-from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.locating import Zeros, locate
 from forcedpp.analyses.continuation.arclength.paths import Arcs, Path, norm
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
@@ -120,8 +119,7 @@ def _marked(leg: CircleLeg, guess: np.ndarray, is_given: bool) -> CircleRow | No
                 break
             problem = Invariance(problem.study, ladder.refitted(circle, harmonics), problem.meter)
             guess = problem.values(problem.reference)
-        normal = np.eye(1, len(guess), len(guess) - 1)
-        found = correct(problem, problem.chart(normal), guess[None], normal[None], patient=True)
+        found = problem.in_plane(guess, np.eye(1, len(guess), len(guess) - 1)[0])
         if not (found.converged[0] and found.monitors[0, 0] < error):
             break
         error, circle = found.monitors[0, 0], problem.circle(found.values[0])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
+from forcedpp.analyses.tangencies.connections import Connection
 from forcedpp.analyses.tangencies.gates import Gates, gates_of
 from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.saddles import SaddleBranch, saddles_at
@@ -34,16 +35,6 @@ class Pair(NamedTuple):
     @property
     def is_homoclinic(self) -> bool:
         return self.source == self.target
-
-
-@dataclass(frozen=True)
-class Witness:
-    """An orbit from beside one saddle to beside another, with small gaps in it."""
-
-    place: float
-    source: np.ndarray
-    target: np.ndarray
-    orbit: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -144,8 +135,8 @@ class Tangle:
                     spans.append((seen.arcs.shares[i], seen.arcs.shares[i + 1]))
         return found
 
-    def witness(self, pair: Pair, passage: Passage) -> Witness:
-        """Return the orbit of a passage at the first place, led on along the gate."""
+    def witness(self, pair: Pair, passage: Passage) -> Connection:
+        """Return the orbit of a passage at the first place, led on along the gate in small gaps."""
         plane, gates, first = self.plane, self.gates[pair.target], np.zeros(1, int)
         system, saddles = plane.study.sketching.system, gates.saddles
         start = self._seeds([(0, pair.source, pair.side)]).at(first, np.array([passage.share]))
@@ -161,7 +152,7 @@ class Tangle:
                 system.trace(parts[-1][-1:], saddles.parameters[0], saddles.period).states[0]
             )
         source = self.gates[pair.source].saddles.cycles[0]
-        return Witness(float(self.places[0]), source, saddles.cycles[0], np.concatenate(parts))
+        return Connection(source, saddles.cycles[0], np.concatenate(parts), self.places[[0]])
 
 
 @dataclass(frozen=True)

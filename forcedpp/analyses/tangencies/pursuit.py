@@ -13,11 +13,11 @@ from forcedpp.analyses.continuation.arclength.chart import Chart
 from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.arclength.tracing import Halt, Tracer
+from forcedpp.analyses.continuation.bifurcations.endings import BY_HALT
 from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.diagram.transects import Meter
 from forcedpp.analyses.tangencies.boundary_problem import BoundaryProblem, Condition
 from forcedpp.analyses.tangencies.connections import NEAR, SLACK, Connection, are_saddles, refitted
-from forcedpp.analyses.tangencies.crossings import Witness
 from forcedpp.analyses.tangencies.plane import PlanarMap
 
 # Sliding an orbit by a lap counts as this length. Where manifolds hardly part, that is the period
@@ -87,7 +87,7 @@ class OrbitDomain:
         return None
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> OrbitStop:
-        return OrbitStop(End[halt.name])
+        return OrbitStop(BY_HALT[halt])
 
 
 def solved(problem: BoundaryProblem, held: int | None = None) -> tuple[Path, float] | None:
@@ -110,19 +110,16 @@ def solved(problem: BoundaryProblem, held: int | None = None) -> tuple[Path, flo
     return None if has_collapsed else (found.path, float(found.monitors[0, 0]))
 
 
-def _free(
-    plane: PlanarMap, connection: Connection | None, meter: Meter
-) -> tuple[BoundaryProblem, Path] | None:
+def _free(plane: PlanarMap, guess: Connection, meter: Meter) -> tuple[BoundaryProblem, Path] | None:
     """Return the connecting orbit that is nearest to a guess, at any place."""
-    if not (connection and (connection := refitted(plane, connection))):
+    if not (connection := refitted(plane, guess)):
         return None
     gain = _LAP_LENGTH / float(norm(connection.stride(plane)))
     problem = BoundaryProblem(plane, connection, Condition.NONE, gain, meter)
     return (problem, found[0]) if (found := solved(problem)) else None
 
 
-def connected(plane: PlanarMap, witness: Witness, meter: Meter) -> Connection | None:
-    guess = Connection(witness.source, witness.target, witness.orbit, np.array([witness.place]))
+def connected(plane: PlanarMap, guess: Connection, meter: Meter) -> Connection | None:
     found = _free(plane, guess, meter)
     return found and found[0].connection(found[1].values[0])
 
@@ -139,8 +136,8 @@ def pursued(
         room -= len(path)
         connection = problem.connection(path.values[-1])
         if stop.has_turned:
-            before, after = np.abs(path.charted(problem.chart(path.values))[1][-2:, -1])
             chart = problem.chart(path.values)
+            before, after = np.abs(path.charted(chart)[1][-2:, -1])
             middle = np.array([[after, before]]) @ chart.inward(path.values[-2:]) / (before + after)
             guess = problem.connection(chart.outward(middle)[0])
             return polished(plane, guess, meter) or stall_of(plane, guess)

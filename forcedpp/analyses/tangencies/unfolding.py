@@ -22,7 +22,6 @@ class Unfolding:
     """How a tangency opens into crossings as the place moves."""
 
     point: np.ndarray  # of the orbit, in the plane, at which the manifolds are least bent
-    direction: np.ndarray  # that they have there
     size: float  # of the lobes that they make
     opening: float  # the move that parts a crossing from the point by `OPENING` of that size
     power: int  # of the parting, to which the move is proportional
@@ -41,7 +40,7 @@ def unfolded(plane: PlanarMap, tangency: Tangency, meter: Meter) -> Unfolding | 
     )
     point, direction = plane.points(connection.orbit[apex]), splitting.tangents[apex]
     if tangency.condition == Condition.PHASE:
-        return Unfolding(point, direction, size, 0.0, 2)
+        return Unfolding(point, size, 0.0, 2)
     at, power = 2 * (problem.first + apex), 1 if tangency.condition == Condition.CORNER else 2
     for sense in 1, -1:  # from a corner, both crossings may move the point the same way
         orbit = connection.orbit.copy()
@@ -53,5 +52,5 @@ def unfolded(plane: PlanarMap, tangency: Tangency, meter: Meter) -> Unfolding | 
         found = correct(problem, chart, chart.inward(values), normal, 14, patient=True)
         if found.converged[0]:
             opening = found.values[0, -1] - connection.place[0]
-            return Unfolding(point, direction, float(size), float(opening), power)
+            return Unfolding(point, float(size), float(opening), power)
     return None

@@ -68,11 +68,7 @@ _CREEPING, _SPEED_SAMPLES = 1e-4, 256
 # A failure is put down to a merger if a spread is below this, and to an edge that is this near.
 _NEARLY_MERGED, _BESIDE_EDGE = 5e-2, 1e-2
 
-_BY_HALT = {
-    Halt.EDGE: End.EDGE,
-    Halt.SINGULAR_EDGE: End.SINGULAR_EDGE,
-    Halt.MOST_POINTS: End.MOST_POINTS,
-}
+BY_HALT = {halt: End[halt.name] for halt in Halt}
 _BY_STATUS = {
     Status.UNDEFINED: End.UNDEFINED,
     Status.DIVERGED: End.UNBOUNDED,
@@ -165,7 +161,7 @@ class CycleDomain:
         if halt == Halt.SINGULAR_EDGE and from_edge < LEAST_STEP:
             return Stop(End.EDGE)
         if halt != Halt.STALLED:
-            return Stop(_BY_HALT[halt])
+            return Stop(BY_HALT[halt])
         if self._has_passages:
             seen = Passages.of(self.shooting, path.values[-1:])
             if len(path) == 1 and (mesh := clear_mesh(self.shooting, seen, 0)):

@@ -125,15 +125,11 @@ def tally(
         and tracks.occupied[[a, b]].all()
         and max(tracks.periods[[a, b]]) >= 0
     ]
-    sampled = cells[STRIDE // 2 :: STRIDE, STRIDE // 2 :: STRIDE]
-    beyond = sum(max(tracks.periods[[a, b]]) < 0 for a, b in differing(sampled))
+    sampled = list(differing(cells[STRIDE // 2 :: STRIDE, STRIDE // 2 :: STRIDE]))
+    beyond = sum(max(tracks.periods[[a, b]]) < 0 for a, b in sampled)
     is_aperiodic = np.isin(fates.regimes, (Regime.CHAOTIC, Regime.QUASI_PERIODIC))
     is_plain = (tracks.periods >= 0) | (fates.regimes == Regime.DIVERGED)
-    edges = [
-        [a, b]
-        for a, b in differing(sampled)
-        if is_aperiodic[[a, b]].any() and is_plain[[a, b]].any()
-    ]
+    edges = [[a, b] for a, b in sampled if is_aperiodic[[a, b]].any() and is_plain[[a, b]].any()]
     local = ((curve.profile.places, curve.profile.attracting) for curve in curves)
     return Check(
         len(losses) - len(left) - len(homoclinic),
