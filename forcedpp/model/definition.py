@@ -12,6 +12,11 @@ from forcedpp.model.graph import ONE, Node
 if TYPE_CHECKING:
     from forcedpp.model.disturbances import Disturbances
 
+# A whole spectrum costs as many orbits as there are states, and beyond this many is hard to read.
+_WHOLE_SPECTRUM = 32
+# Enough for a flow's own exponent 0, two complex pairs, and the next one.
+_LEADING = 6
+
 
 @dataclass(frozen=True)
 class Angle:
@@ -96,6 +101,11 @@ class Model:
     @property
     def is_unforced_flow(self) -> bool:
         return self.kind == "flow" and self.period is None
+
+    @property
+    def leading(self) -> int:
+        """How many exponents or multipliers are given, unless the whole spectrum is asked for."""
+        return len(self.states) if len(self.states) <= _WHOLE_SPECTRUM else _LEADING
 
     def start_at(self, parameters: np.ndarray) -> np.ndarray:
         """Return the start for each row of parameters."""

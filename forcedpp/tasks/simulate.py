@@ -13,7 +13,6 @@ from forcedpp.analyses.classification.verdicts import (
     Regime,
     Schedule,
     Verdicts,
-    kaplan_yorke,
 )
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.orbit_power import LONGEST_SEGMENT, MOST_NUMBERS, SEGMENT_SHARE
@@ -28,7 +27,6 @@ from forcedpp.errors import SettingError
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
-from forcedpp.model.definition import Model
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks import plain_run
 from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
@@ -38,7 +36,14 @@ from forcedpp.tasks.places import by_state, variables
 from forcedpp.tasks.power_report import dominant, dominant_lines, power_rows
 from forcedpp.tasks.remarks import per, remarks
 from forcedpp.tasks.transient_columns import transient_words
-from forcedpp.tasks.verdict_columns import FAILURES, absence, last_values, verdict_columns
+from forcedpp.tasks.verdict_columns import (
+    FAILURES,
+    absence,
+    dimensions,
+    exponent_count,
+    last_values,
+    verdict_columns,
+)
 
 # More periods than this make a time series an unreadable band.
 _SERIES = {"flow": 100, "map": 100_000}
@@ -60,7 +65,7 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
     system, reduction = lengths.system, Reduction.of(lengths.system)
     parameters = np.array(model.values, float)
     starts = starts_of(problem, parameters)
-    schedule = replace(lengths.schedule, exponents=len(model.states))
+    schedule = replace(lengths.schedule, exponents=exponent_count(model, settings.lyapunov))
     is_flow = model.kind == "flow"
     series = lengths.counts.get("series") or min(schedule.keep, _SERIES[model.kind])
     points = series * (settings.resolution if is_flow else float(system.durations(parameters)))
@@ -80,7 +85,7 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
         lines += [prefix + line for line in _sunk(system, found.verdicts, found.strobe)]
         own = {
             "orbit": np.array([number]),
-            **verdict_columns(reduction, found.verdicts, len(model.states)),
+            **verdict_columns(reduction, found.verdicts, schedule.exponents),
         }
         tables = {
             "simulate": Rows(last_values(model, found.verdicts), own),
@@ -135,15 +140,20 @@ def _summary(reduction: Reduction, verdicts: Verdicts) -> dict[str, Any]:
 
 def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iterator[str]:
     system, regime = reduction.whole, Regime(verdicts.regime[0])
-    model, count = system.model, len(reduction.kept)
+    model, count = system.model, min(len(reduction.kept), schedule.exponents)
     if verdicts.status[0] != Status.RUNNING:
         cause = FAILURES.get(Status(verdicts.status[0]), "it left every bound")
         yield f"{regime.label} within {_span(system, verdicts.periods_run[0])}: {cause}"
         return
     repels = regime in REPEATING and verdicts.exponents[0, 0] > verdicts.errors[0, 0]
-    yield regime.label + _details(model, verdicts, count) + ", unstable" * bool(repels)
+    yield regime.label + _details(reduction, verdicts) + ", unstable" * bool(repels)
     pairs = zip(verdicts.exponents[0, :count], verdicts.errors[0, :count], strict=True)
     yield "Lyapunov exponents: " + ", ".join(f"{value:.6g} ± {error:.1g}" for value, error in pairs)
+    if count < len(reduction.kept):
+        yield (
+            f"{f'These are the {count}' if count > 1 else 'This is the'} largest of"
+            f" {len(reduction.kept)} exponents; simulate.lyapunov: spectrum gives them all"
+        )
     if verdicts.transient_kind[0]:
         yield f"Transients {transient_words(verdicts.transients, 0)}"
     for i, name in enumerate(model.states):
@@ -175,7 +185,8 @@ def _span(system: System, count: float) -> str:
     return f"{count:,.0f} periods"
 
 
-def _details(model: Model, verdicts: Verdicts, exponents: int) -> str:
+def _details(reduction: Reduction, verdicts: Verdicts) -> str:
+    model = reduction.whole.model
     if verdicts.regime[0] == Regime.PERIODIC:
         details = f", period {verdicts.period[0]}"
         details += f" ({verdicts.duration[0]:.9g} time units)" if model.kind == "flow" else ""
@@ -184,5 +195,8 @@ def _details(model: Model, verdicts: Verdicts, exponents: int) -> str:
     if np.isfinite(verdicts.rotation[0]):
         return f", rotation number {verdicts.rotation[0]:.6g}"
     if verdicts.regime[0] == Regime.CHAOTIC:
-        return f", Kaplan-Yorke dimension {kaplan_yorke(verdicts, exponents)[0]:.3f}"
+        (dimension,) = dimensions(reduction, verdicts)
+        if np.isnan(dimension):
+            return f", Kaplan-Yorke dimension of {verdicts.exponents.shape[1]} or more"
+        return f", Kaplan-Yorke dimension {dimension:.3f}"
     return ""

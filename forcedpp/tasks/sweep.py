@@ -28,6 +28,7 @@ from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.sweep_columns import Points, Samples, merged
 from forcedpp.tasks.sweep_report import Tally, scales_of
 from forcedpp.tasks.sweep_salvage import Salvage, salvage_of
+from forcedpp.tasks.verdict_columns import exponent_count
 
 # Measured: the records of the largest tile with the writer's caches, and the copies of one point's
 # samples and of the axes that are in memory at once.
@@ -148,7 +149,7 @@ def _afresh(
 
 
 def _exponents(problem: Problem) -> int:
-    return len(problem.model.states) if problem.config.sweep.lyapunov == "spectrum" else 1
+    return exponent_count(problem.model, problem.config.sweep.lyapunov)
 
 
 def _stores_samples(problem: Problem) -> bool:

@@ -24,6 +24,20 @@ FAILURES = {
 STOPS = tuple("" if status is Status.RUNNING else status.name.lower() for status in Status)
 
 
+def exponent_count(model: Model, wanted: str | int) -> int:
+    """Return how many exponents the setting `lyapunov` asks for. A verdict needs at least one."""
+    if isinstance(wanted, int):
+        return min(wanted, len(model.states))
+    return {"spectrum": len(model.states), "leading": model.leading}.get(wanted, 1)
+
+
+def dimensions(reduction: Reduction, verdicts: Verdicts) -> np.ndarray:
+    """Return Kaplan and Yorke's. A part of a spectrum gives it only if its sum is negative."""
+    count = min(verdicts.exponents.shape[1], len(reduction.kept))
+    found = kaplan_yorke(verdicts, count)
+    return found if count == len(reduction.kept) else np.where(found < count, found, np.nan)
+
+
 def verdict_columns(
     reduction: Reduction, verdicts: Verdicts, exponents: int, transients: bool = True
 ) -> dict[str, Column]:
@@ -38,8 +52,8 @@ def verdict_columns(
         columns[f"lyapunov_{k + 1}"] = verdicts.exponents[:, k]
     for k in range(exponents):
         columns[f"lyapunov_{k + 1}_error"] = verdicts.errors[:, k]
-    if exponents == len(model.states):
-        columns["kaplan_yorke"] = kaplan_yorke(verdicts, len(reduction.kept))
+    if exponents > 1 or exponents == len(model.states):
+        columns["kaplan_yorke"] = dimensions(reduction, verdicts)
     columns["rotation_number"] = verdicts.rotation
     for i, name in enumerate(model.states):
         columns[f"{name}_min"] = verdicts.minimum[:, i]

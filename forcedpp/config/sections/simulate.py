@@ -1,14 +1,14 @@
 """Settings of `fpp simulate`."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from forcedpp.config.fields import Length, Point, Section
-from forcedpp.config.sections.sweep import MOST_PERIODS, MOST_SAMPLES
+from forcedpp.config.sections.sweep import MOST_PERIODS, MOST_SAMPLES, ExponentCount
 
 # What only a verdict needs, and a plain run therefore passes over.
-FOR_A_VERDICT = ("transient", "keep", "series", "extend", "section")
+FOR_A_VERDICT = ("transient", "keep", "series", "extend", "section", "lyapunov")
 
 
 class SimulateSection(Section):
@@ -33,6 +33,8 @@ class SimulateSection(Section):
     """The most solver steps for one orbit of a flow after `keep`, beyond which it is undecided."""
     section: str | None = None
     """For an unforced flow: the section is where this expression rises through 0."""
+    lyapunov: Literal["leading", "largest", "spectrum"] | ExponentCount = "leading"
+    """All exponents of up to 32 states and else the 6 largest; or the largest, all, or so many."""
 
     @model_validator(mode="before")
     @classmethod
@@ -44,7 +46,7 @@ class SimulateSection(Section):
     @model_serializer(mode="wrap")
     def _without_unused(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A plain run's resolution defaults to one that suits its length, which no number says."""
-        unused = {"time"}
+        unused = {"time", "lyapunov"} if self.lyapunov == "leading" else {"time"}
         if self.time is not None:
             unused = {*FOR_A_VERDICT, *{"resolution"} - self.model_fields_set}
         return {key: value for key, value in handler(self).items() if key not in unused}

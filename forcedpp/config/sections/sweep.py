@@ -1,6 +1,6 @@
 """Settings of `fpp sweep`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -9,6 +9,8 @@ from forcedpp.config.fields import Length, Section
 MOST_PERIODS = 10**9
 MOST_SAMPLES = 10**7
 LENGTHS = ("transient", "first_transient", "keep", "extend", "series")  # here and in `simulate`
+
+ExponentCount = Annotated[int, Field(ge=1, strict=True)]
 
 
 class SweepSection(Section):
@@ -29,8 +31,8 @@ class SweepSection(Section):
     """Whether the samples go into the file. By default they do where one parameter is varied."""
     carry: Literal["none", "up", "down", "both"] = "none"
     """Start each point where its neighbour along the first varied parameter ended."""
-    lyapunov: Literal["largest", "spectrum", "none"] = "largest"
-    """The largest exponent, the whole Lyapunov spectrum, or none."""
+    lyapunov: Literal["largest", "leading", "spectrum", "none"] | ExponentCount = "largest"
+    """The largest exponent, those that `simulate` gives, all, none, or so many of the largest."""
     damping: bool = True
     """Whether stable cycles get their damping time and transient period."""
     budget: int | None = Field(None, ge=1)
