@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from forcedpp.cli import main
-from forcedpp.engine import crew
+from forcedpp.engine import dispatch
 from forcedpp.engine.pools import ProcessPool
 from forcedpp.tasks.registry import TASKS
-from tests.engine.paced import hands_when_ready
+from tests.engine.paced import slots_when_ready
 
 COMPUTING = {task.command for task in TASKS} | {"run"}
 
@@ -68,9 +68,9 @@ def eager_pool(monkeypatch):
         submitted.append(job)
         return submit(pool, work, job)
 
-    monkeypatch.setattr(crew, "PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(crew, "POOL_START_SECONDS", -1)
-    monkeypatch.setattr(ProcessPool, "hands", hands_when_ready)
+    monkeypatch.setattr(dispatch, "SAMPLE_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "POOL_START_SECONDS", -1)
+    monkeypatch.setattr(ProcessPool, "slots", slots_when_ready)
     monkeypatch.setattr(ProcessPool, "submit", submit)
     yield
     assert submitted, "no job reached a worker"

@@ -21,7 +21,7 @@ from forcedpp.engine.worker import perform
 from forcedpp.errors import InputError, RunError
 
 CONNECT_SECONDS = 10
-HEADCOUNT_SECONDS = 2.0  # a cluster's workers come and go as its batch jobs do
+RECOUNT_SECONDS = 2.0  # a cluster's workers come and go as its batch jobs do
 # These print tracebacks of a lost scheduler; the last does if a result was on its way.
 CLIENT_LOGS = ("distributed.client", "distributed.batched", "tornado.application")
 # Dask's messages change from one release to the next, and so do our jobs and results.
@@ -46,14 +46,14 @@ class ClusterPool:
             with self._connected():
                 theirs = self._client.run_on_scheduler(resolve_name, ALIKE["Dask"])
             _require_alike("Dask", {f"the Dask scheduler at {address}": theirs})
-            self._count_heads()
+            self._count_workers()
         except BaseException:
             self.close()  # since no caller has the pool yet
             raise
 
-    def hands(self) -> int:
-        if time.monotonic() - self._counted >= HEADCOUNT_SECONDS:
-            self._count_heads()
+    def slots(self) -> int:
+        if time.monotonic() - self._counted >= RECOUNT_SECONDS:
+            self._count_workers()
         return self._threads
 
     def submit(self, pickled_work: bytes, job: object) -> Future[bytes]:
@@ -74,7 +74,7 @@ class ClusterPool:
         except KilledWorker:
             result = None
         except Exception as error:
-            self._count_heads()  # the cause may be a worker that has only just joined
+            self._count_workers()  # the cause may be a worker that has only just joined
             if isinstance(error, ImportError):
                 where = self._lacking(error.name)
                 raise RunError(f"{where} lacks a package that jobs need: {error}.") from None
@@ -89,7 +89,7 @@ class ClusterPool:
         for name in CLIENT_LOGS:
             logging.getLogger(name).disabled = False
 
-    def _count_heads(self) -> None:
+    def _count_workers(self) -> None:
         with self._connected():
             threads = self._client.nthreads()
             self._check(threads.keys() - self._checked)

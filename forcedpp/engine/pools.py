@@ -37,7 +37,7 @@ class NoPoolError(Exception):
 
 
 class Pool(Protocol):
-    def hands(self) -> int:
+    def slots(self) -> int:
         """Return how many jobs can run at once: none while there is no worker that is ready."""
         ...
 
@@ -63,7 +63,7 @@ class ProcessPool:
             self.close()  # since no caller has the pool yet
             raise
 
-    def hands(self) -> int:
+    def slots(self) -> int:
         self._free_if_stuck()
         return self._workers if self._greeting.done() else 0
 

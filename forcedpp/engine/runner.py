@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from forcedpp.analyses.jobs import Job, Result
-from forcedpp.engine.crew import Crew
+from forcedpp.engine.dispatch import Dispatcher
 from forcedpp.engine.encoding import decode
 from forcedpp.engine.journal import Journal
 from forcedpp.engine.pools import WorkerLostError
@@ -19,7 +19,7 @@ from forcedpp.errors import RunError
 from forcedpp.results.layout import Progress
 
 TICK_SECONDS = 0.05  # how often a waiting runner looks up, to report progress or start a pool
-JOBS_PER_HAND = 2  # one that runs and one that waits, so that no worker idles while this one writes
+JOBS_PER_SLOT = 2  # one that runs and one that waits, so that no worker idles while this one writes
 ATTEMPTS = 3  # a job that has lost this many workers is likely what kills them
 
 
@@ -27,7 +27,7 @@ class WaitingForWorkers(Progress):
     """The progress of a run whose cluster has no workers just now."""
 
 
-class Overseer(Protocol):
+class Observer(Protocol):
     def begin(self) -> None:
         """Called before any job: the task has accepted its settings."""
         ...
@@ -38,10 +38,10 @@ class Overseer(Protocol):
 
 
 class JournalledRunner:
-    def __init__(self, journal: Journal, crew: Crew, overseer: Overseer) -> None:
+    def __init__(self, journal: Journal, dispatcher: Dispatcher, observer: Observer) -> None:
         self._journal = journal
-        self._crew = crew
-        self._overseer = overseer
+        self._dispatcher = dispatcher
+        self._observer = observer
         self._calls = self._history = 0
 
     def map(
@@ -51,21 +51,21 @@ class JournalledRunner:
         label: str,
         count: int | None = None,
     ) -> Iterator[Result]:
-        self._overseer.begin()
+        self._observer.begin()
         count = len(jobs) if isinstance(jobs, Sized) else count
         # A resumed run that takes another course, as it may on another processor, finds nothing
         # in the journal from there on, and so is not handed the results of other jobs.
         self._history = zlib.crc32(f"{label}/{count}".encode(), self._history)
         call = self._calls << 32 | self._history
         self._calls += 1
-        stage = _Stage(call, work, iter(jobs), count, self._journal, self._crew)
+        stage = _Stage(call, work, iter(jobs), count, self._journal, self._dispatcher)
         return self._results(stage, label)
 
     def _results(self, stage: "_Stage", label: str) -> Iterator[Any]:
         def report(waiting: bool) -> None:
             done = self._journal.count(stage.call)
-            kind = WaitingForWorkers if waiting and self._crew.lacks_workers else Progress
-            self._overseer.advance(kind(label, done, stage.count), waiting)
+            kind = WaitingForWorkers if waiting and self._dispatcher.lacks_workers else Progress
+            self._observer.advance(kind(label, done, stage.count), waiting)
 
         index = 0
         while stage.has(index):
@@ -102,15 +102,15 @@ class _Stage:
         jobs: Iterator[object],
         count: int | None,
         journal: Journal,
-        crew: Crew,
+        dispatcher: Dispatcher,
     ) -> None:
         self.call = call
         self.count = count
         self._work = work
-        self._pickled_work = pickle.dumps(work) if crew.may_share else b""
+        self._pickled_work = pickle.dumps(work) if dispatcher.may_share else b""
         self._jobs = jobs
         self._journal = journal
-        self._crew = crew
+        self._dispatcher = dispatcher
         self._drawn = 0
         self._waiting: deque[_Ticket] = deque()
         self._flying: dict[Future[bytes], _Ticket] = {}
@@ -129,28 +129,28 @@ class _Stage:
         if left > 1:
             running = time.monotonic() - self._handed_out if self._flying else 0.0
             pace = max(running, self._last_seconds)
-            self._crew.consider_pool((left - 1) * pace, self._pickled_work)
-        is_free = not self.is_busy_here and self._crew.works_here(lone_job=left == 1)
+            self._dispatcher.consider_pool((left - 1) * pace, self._pickled_work)
+        is_free = not self.is_busy_here and self._dispatcher.works_here(lone_job=left == 1)
         # A job that has lost a worker may have killed it, so it stays out of this process.
         if is_free and self._has_waiting() and not self._waiting[0].losses:
             ticket = self._waiting.popleft()
             self._handed_out = time.monotonic()
-            self._flying[self._crew.do_here(self._work, ticket.job)] = ticket
+            self._flying[self._dispatcher.do_here(self._work, ticket.job)] = ticket
         self.top_up()
 
     def top_up(self) -> None:
-        pool = self._crew.pool
+        pool = self._dispatcher.pool
         if pool is None:
             return
         self._collect([one for one, ticket in self._flying.items() if ticket.pooled and one.done()])
-        while self._has_room(pool.hands()) and self._has_waiting():
+        while self._has_room(pool.slots()) and self._has_waiting():
             ticket = self._waiting.popleft()
             ticket.pooled = True
             self._flying[pool.submit(self._pickled_work, ticket.job)] = ticket
 
     def collect(self, seconds: float) -> None:
         """Journal what has arrived, waiting so long for the first."""
-        if not self._flying and self._crew.lacks_workers:
+        if not self._flying and self._dispatcher.lacks_workers:
             time.sleep(seconds)
         self._collect(wait(self._flying, seconds, FIRST_COMPLETED).done)
 
@@ -164,8 +164,8 @@ class _Stage:
                 self._requeue(ticket, remedy=str(loss))
 
     def _result(self, future: Future[bytes], ticket: _Ticket) -> bytes:
-        if ticket.pooled and self._crew.pool is not None:
-            return self._crew.pool.result(future)
+        if ticket.pooled and self._dispatcher.pool is not None:
+            return self._dispatcher.pool.result(future)
         self._last_seconds = time.monotonic() - self._handed_out
         return future.result()
 
@@ -177,11 +177,11 @@ class _Stage:
             )
         self._waiting.appendleft(ticket)
 
-    def _has_room(self, hands: int) -> bool:
+    def _has_room(self, slots: int) -> bool:
         """The last jobs do not queue behind a worker, since another may be free sooner."""
-        is_ending = self._jobs_left() - len(self._flying) <= JOBS_PER_HAND * hands
+        is_ending = self._jobs_left() - len(self._flying) <= JOBS_PER_SLOT * slots
         pooled = len(self._flying) - self.is_busy_here
-        return pooled < (1 if is_ending else JOBS_PER_HAND) * hands
+        return pooled < (1 if is_ending else JOBS_PER_SLOT) * slots
 
     def _has_waiting(self) -> bool:
         while not self._waiting:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from forcedpp.config.schema import Config
-from forcedpp.explorer.questions import Run, Settings
+from forcedpp.explorer.questions import AnalysisRun, Settings
 from forcedpp.plots.picture import Picture
 from forcedpp.results.reading import Results
 from forcedpp.tasks.registry import task_named
@@ -20,7 +20,7 @@ OPTIONAL = ("force", "period", "angles")  # of a model: another in the file may 
 _BARE = re.compile(r"(?!(?i:true|false|null)$)[^\W\d]\w*")
 
 
-class Commands:
+class CommandLines:
     """`quote` makes a word into one argument for the user's shell."""
 
     def __init__(self, results: Results, quote: Callable[[str], str]) -> None:
@@ -29,7 +29,7 @@ class Commands:
             name: problem_from(results, (), task_named(name)).settings(name) for name in TASKS
         }
 
-    def of_runs(self, runs: Sequence[Run], purpose: str) -> list[str]:
+    def of_runs(self, runs: Sequence[AnalysisRun], purpose: str) -> list[str]:
         """Return a command for each run, all into one new file, and one that draws that."""
         output = self._quote(f"{self._stem}-{purpose}.h5")
         lines = []

@@ -47,7 +47,7 @@ class Click:
 
 
 @dataclass(frozen=True)
-class Window:
+class WindowSweep:
     """What does this sweep show? It is asked again and again, until all of it is done."""
 
     settings: Settings
@@ -57,7 +57,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Run:
+class AnalysisRun:
     """An analysis that went into an answer."""
 
     task: str
@@ -67,7 +67,7 @@ class Run:
 @dataclass(frozen=True)
 class Answer:
     shown: Json
-    runs: tuple[Run, ...] = ()
+    runs: tuple[AnalysisRun, ...] = ()
 
 
 class Refusal(Exception):

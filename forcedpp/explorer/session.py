@@ -13,10 +13,10 @@ import numpy as np
 from forcedpp.config.loading import load
 from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.errors import InputError, Place
-from forcedpp.explorer.commands import Commands
+from forcedpp.explorer.commands import CommandLines
 from forcedpp.explorer.fields import Fields, Interval, bad
 from forcedpp.explorer.leads import leads_at
-from forcedpp.explorer.questions import Click, Refusal, Settings, Window
+from forcedpp.explorer.questions import Click, Refusal, Settings, WindowSweep
 from forcedpp.explorer.sites import Site, with_members
 from forcedpp.explorer.worker import Worker
 from forcedpp.plots.canvas import MOST_CELLS
@@ -54,7 +54,7 @@ class Session:
         with noting() as self.notes:
             contents = contents_of(pictures, self._colours)
         self.sites = list(map(Site.of, pictures, contents))
-        self._commands = Commands(results, quote)
+        self._commands = CommandLines(results, quote)
         self._clicks, self._sweeps = Worker(folder / "clicks"), Worker(folder / "sweeps")
         sites = [
             site
@@ -105,7 +105,7 @@ class Session:
         section = site.analysis.settings.get("sweep", {}).get("section")
         return Click(settings, leads, swept, section, states, self._colours, is_census)
 
-    def window(self, site: Site, windows: Sequence[Interval], points: Sequence[int]) -> Window:
+    def window(self, site: Site, windows: Sequence[Interval], points: Sequence[int]) -> WindowSweep:
         if not all(low < high for low, high in windows):
             raise bad("low must be less than high")
         if np.prod(points) > MOST_POINTS:
@@ -118,11 +118,11 @@ class Session:
         if diagram.name == "chart":  # the periods that have a colour of their own must keep it
             named = [key.split()[1] for key in site.content.keys if key.startswith("period ")]
             diagram = diagram.model_copy(update={"periods": tuple(map(int, named))})
-        return Window(site.sweep_over(windows, points), diagram, frame, self._colours)
+        return WindowSweep(site.sweep_over(windows, points), diagram, frame, self._colours)
 
     def warm(self) -> None:
         """Have the workers load the kernels that clicks and sweeps will need, in the background."""
-        exercises: list[tuple[Worker, Click | Window]] = []
+        exercises: list[tuple[Worker, Click | WindowSweep]] = []
         for site in filter(None, self.sites):
             states = tuple(range(min(len(site.analysis.states), 2)))
             for place, is_census in product(_samples_of(site), (False, True)):

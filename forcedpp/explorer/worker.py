@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO
 
 from forcedpp.engine.cores import ONE_THREAD
-from forcedpp.explorer.questions import Answer, Click, Refusal, Window
+from forcedpp.explorer.questions import Answer, Click, Refusal, WindowSweep
 
 LONGEST = 30.0  # seconds for one question: enough to compile the kernels of a large model
 PATIENCE = 5.0  # seconds after which a question gives way to a newer one; a restart costs two
@@ -34,14 +34,14 @@ class Worker:
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
         self._is_closed = False
 
-    def ask(self, question: Click | Window) -> Answer:
+    def ask(self, question: Click | WindowSweep) -> Answer:
         ticket = self._newest = next(self._tickets)
         with self._turn:
             if ticket != self._newest:
                 raise _overtaken()
             return self._answer(question, ticket)
 
-    def warm(self, question: Click | Window) -> None:
+    def warm(self, question: Click | WindowSweep) -> None:
         """Have a question's kernels loaded, unless the user has begun to ask."""
         with self._turn, suppress(Refusal):
             if not self._newest:
@@ -51,7 +51,7 @@ class Worker:
         self._is_closed = True
         self._end()
 
-    def _answer(self, question: Click | Window, ticket: int | None) -> Answer:
+    def _answer(self, question: Click | WindowSweep, ticket: int | None) -> Answer:
         began, pipe = time.monotonic(), self._started()
         with suppress(OSError, ValueError):  # a process that has gone says so among the replies
             pickle.dump(question, pipe)

@@ -8,8 +8,9 @@ import numpy as np
 
 from forcedpp.analyses.ensemble.endings import Endings
 from forcedpp.analyses.ensemble.findings import Campaign
-from forcedpp.analyses.ensemble.following import Wishes, follow
+from forcedpp.analyses.ensemble.following import follow
 from forcedpp.analyses.ensemble.halving import changes
+from forcedpp.analyses.ensemble.schedule import Retention
 from forcedpp.analyses.ensemble.step import Step, choose_step, measure_step
 from forcedpp.analyses.jobs import Runner
 from forcedpp.config.problem import Problem
@@ -26,9 +27,9 @@ from forcedpp.tasks.ensemble_census import (
     on_attractor,
     require_census,
 )
-from forcedpp.tasks.ensemble_report import Report
-from forcedpp.tasks.ensemble_settings import RUNS, Plan, plan
-from forcedpp.tasks.ensemble_tables import Tables, overview
+from forcedpp.tasks.ensemble_report import EnsembleReport
+from forcedpp.tasks.ensemble_settings import RUNS, EnsemblePlan, plan
+from forcedpp.tasks.ensemble_tables import EnsembleTables, overview
 from forcedpp.tasks.estimates import (
     LEAST_FILE_SIZE,
     LEAST_SECONDS,
@@ -67,11 +68,11 @@ def run(problem: Problem, runner: Runner, census: StoredCensus | None = None) ->
         planned.experiment,
         planned.points,
         step.pieces,
-        planned.wishes,
+        planned.retention,
         basins,
         lifetime=step.lifetime,
     )
-    tables, report = Tables(planned, basins), Report(planned, step, basins)
+    tables, report = EnsembleTables(planned, basins), EnsembleReport(planned, step, basins)
     count, kept = _checked_runs(planned), list[Endings]()
     for group in campaign.run(runner, "runs", settings.quantiles):
         for findings in group:
@@ -83,7 +84,7 @@ def run(problem: Problem, runner: Runner, census: StoredCensus | None = None) ->
         yield _halved(planned, step, kept, report, runner)
 
 
-def _check_start(planned: Plan) -> None:
+def _check_start(planned: EnsemblePlan) -> None:
     """Refuse a condition with which no run at all would begin. Fewer are counted."""
     points, disturbances = planned.points, planned.experiment.system.model.disturbances
     assert disturbances
@@ -99,29 +100,31 @@ def _check_start(planned: Plan) -> None:
             raise InputError(cause, formula.place(0, len(formula.text)))
 
 
-def _step(planned: Plan, runner: Runner) -> Step:
+def _step(planned: EnsemblePlan, runner: Runner) -> Step:
     if not planned.experiment.is_noisy_flow:
         return Step(planned.pieces)
     work = measure_step if planned.problem.config.ensemble.step else choose_step
-    (step,) = runner.map(work, [planned.trial()], "step")
+    (step,) = runner.map(work, [planned.step_job()], "step")
     return step
 
 
-def _checked_runs(planned: Plan) -> int:
+def _checked_runs(planned: EnsemblePlan) -> int:
     """Return how many are made again at each of the scouted points."""
-    runs = planned.wishes.runs
+    runs = planned.retention.runs
     share = _CHECKED * len(planned.coordinates) / len(planned.scouted)
     return min(max(math.ceil(share * runs), _FEWEST_CHECKED), runs)
 
 
-def _halved(planned: Plan, step: Step, kept: list[Endings], report: Report, runner: Runner) -> Part:
-    wishes, points = Wishes(_checked_runs(planned)), planned.points[planned.scouted]
+def _halved(
+    planned: EnsemblePlan, step: Step, kept: list[Endings], report: EnsembleReport, runner: Runner
+) -> Part:
+    retention, points = Retention(_checked_runs(planned)), planned.points[planned.scouted]
     campaign = Campaign(
-        planned.experiment, points, step.pieces, wishes, (), True, 2 * step.lifetime
+        planned.experiment, points, step.pieces, retention, (), True, 2 * step.lifetime
     )
     refined = [each.endings for group in campaign.run(runner, "halving") for each in group]
     count = len(planned.problem.model.states) + len(planned.problem.model.outputs)
-    report.checked = wishes.runs * len(refined)
+    report.checked = retention.runs * len(refined)
     report.changes = [
         (int(point), change)
         for point, coarse, fine in zip(planned.scouted, kept, refined, strict=True)
@@ -141,16 +144,20 @@ def estimate(problem: Problem) -> Estimate:
     planned, room = plan(problem), footprint(problem)
     is_noisy = planned.experiment.is_noisy_flow
     is_chosen = is_noisy and not problem.config.ensemble.step
-    pieces = choose_step(planned.trial()).pieces if is_chosen else planned.pieces
-    wishes = Wishes(min(planned.wishes.runs, 4 * _FEWEST_CHECKED))
-    job = next(Campaign(planned.experiment, planned.points[planned.scouted], pieces, wishes).jobs())
+    pieces = choose_step(planned.step_job()).pieces if is_chosen else planned.pieces
+    retention = Retention(min(planned.retention.runs, 4 * _FEWEST_CHECKED))
+    job = next(
+        Campaign(planned.experiment, planned.points[planned.scouted], pieces, retention).jobs()
+    )
     short = replace(job.schedule, steps=min(job.schedule.steps, _TRIED_STEPS))
     began = working_time()
     shares = follow(replace(job, schedule=short))
     spent = (working_time() - began) / sum(len(each.endings.time) for each in shares)
     lasting = np.mean([(each.endings.outcome == planned.stops).mean() for each in shares])
     spent *= 1 + lasting * (job.schedule.steps / short.steps - 1)
-    seconds = spent * planned.wishes.runs * len(planned.coordinates) * (1 + 2 * _CHECKED * is_noisy)
+    seconds = (
+        spent * planned.retention.runs * len(planned.coordinates) * (1 + 2 * _CHECKED * is_noisy)
+    )
     return Estimate(LEAST_SECONDS + float(seconds), room.memory, LEAST_FILE_SIZE + room.file_size)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from forcedpp.analyses.ensemble.basins import (
     MOST_ATTRACTORS,
-    Basins,
-    Sighting,
+    BasinClassifier,
+    StoredAttractors,
     at_phase,
     find_cores,
 )
@@ -21,7 +21,7 @@ from forcedpp.errors import SettingError
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks.active_states import without_passive
 from forcedpp.tasks.census_settings import survey_of
-from forcedpp.tasks.ensemble_settings import Plan
+from forcedpp.tasks.ensemble_settings import EnsemblePlan
 
 # Runs that start on a torus or on chaos are spread over so many of its points.
 _STARTS = 256
@@ -79,7 +79,7 @@ def follows_basins(problem: Problem, census: StoredCensus | None) -> bool:
     return is_natural if settings.basins is None else settings.basins
 
 
-def basins_of(plan: Plan, census: StoredCensus, runner: Runner) -> list[Basins]:
+def basins_of(plan: EnsemblePlan, census: StoredCensus, runner: Runner) -> list[BasinClassifier]:
     """Return those at each point. Points that differ only in their disturbances share theirs."""
     problem, count = plan.problem, len(plan.problem.model.parameters)
     axes = tuple(axis for axis in plan.axes if axis.target == "parameter")
@@ -89,21 +89,21 @@ def basins_of(plan: Plan, census: StoredCensus, runner: Runner) -> list[Basins]:
     rows = plan.points.parameters[:, :count]
     read = rows * parameters_read(reduction.active)
     _, firsts, which = np.unique(read, axis=0, return_index=True, return_inverse=True)
-    sightings = []
+    jobs = []
     for row in rows[firsts]:
         values = problem.parameter_values | dict(zip(problem.model.parameters, row, strict=True))
         stored = census.nearest(values)[:MOST_ATTRACTORS]
         states = census.states[stored][:, reduction.kept]
-        sightings.append(Sighting(survey, row, census.numbers[stored], states))
-    cores = runner.map(find_cores, sightings, "attractors")
+        jobs.append(StoredAttractors(survey, row, census.numbers[stored], states))
+    cores = runner.map(find_cores, jobs, "attractors")
     found = [
-        Basins(survey, row, tuple(reduction.kept), each)
+        BasinClassifier(survey, row, tuple(reduction.kept), each)
         for row, each in zip(rows[firsts], cores, strict=True)
     ]
     return [found[k] for k in which.ravel()]
 
 
-def on_attractor(plan: Plan, basins: list[Basins]) -> Plan:
+def on_attractor(plan: EnsemblePlan, basins: list[BasinClassifier]) -> EnsemblePlan:
     """Return the plan with its runs on the chosen attractor, at their phase of the period."""
     number, starts = plan.problem.config.ensemble.attractor, []
     n = len(plan.problem.model.states)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.basins import Basins
-from forcedpp.analyses.ensemble.findings import Findings
-from forcedpp.analyses.ensemble.halving import Change
+from forcedpp.analyses.ensemble.basins import BasinClassifier
+from forcedpp.analyses.ensemble.findings import PointFindings
+from forcedpp.analyses.ensemble.halving import HalvingChange
 from forcedpp.analyses.ensemble.step import MOST_PIECES, Step
 from forcedpp.config.spelling import counted, quoted
 from forcedpp.kernels.status import Status
 from forcedpp.results.layout import FEWEST_PASSAGES
-from forcedpp.tasks.ensemble_settings import Plan
+from forcedpp.tasks.ensemble_settings import EnsemblePlan
 from forcedpp.tasks.ensemble_tables import statistics
 from forcedpp.tasks.places import spelt_point, variables
 from forcedpp.tasks.verdict_columns import FAILURES
@@ -28,8 +28,8 @@ _LOSSES = {
 }
 
 
-class Report:
-    def __init__(self, plan: Plan, step: Step, basins: Sequence[Basins]) -> None:
+class EnsembleReport:
+    def __init__(self, plan: EnsemblePlan, step: Step, basins: Sequence[BasinClassifier]) -> None:
         self.plan, self.step, self.basins = plan, step, basins
         self.settings = plan.problem.config.ensemble
         self.rows: list[dict[str, float]] = []
@@ -39,9 +39,9 @@ class Report:
         self.details: list[str] = []  # of a single point, or a line for each of a few
         self.undecided = self.looks = 0.0
         self.unmixed = 0  # points at which the runs have made few passages
-        self.checked, self.changes = 0, list[tuple[int, Change]]()
+        self.checked, self.changes = 0, list[tuple[int, HalvingChange]]()
 
-    def add(self, findings: Findings) -> None:
+    def add(self, findings: PointFindings) -> None:
         plan, endings = self.plan, findings.endings
         self.rows.append(statistics(plan, endings))
         self.counts += np.bincount(endings.outcome, minlength=len(self.counts))
@@ -59,7 +59,7 @@ class Report:
         if findings.switching:
             self.undecided += findings.switching.shares.above[-1]
             self.looks += findings.switching.shares.below[-1]
-            passages = findings.switching.lasting.above.sum() / plan.wishes.runs
+            passages = findings.switching.lasting.above.sum() / plan.retention.runs
             self.unmixed += (
                 len(self.basins[findings.point].cores.sets) > 1 and passages < FEWEST_PASSAGES
             )
@@ -71,7 +71,7 @@ class Report:
     def summary(self) -> dict[str, Any]:
         plan, period = self.plan, float(self.plan.points.periods.max())
         summary: dict[str, Any] = {
-            "runs": plan.wishes.runs,
+            "runs": plan.retention.runs,
             "points": len(plan.coordinates),
             "time": plan.experiment.time,
             "period": period,
@@ -100,24 +100,24 @@ class Report:
                 when = f"at intervals of {plan.points.periods[0]:g}"
             causes.append(f"{', '.join(settings.redraw)} redrawn {when}")
         causes += [f"{', '.join(settings.drift)} drifting"] * bool(settings.drift)
-        line = f"{counted(plan.wishes.runs, 'run')} over a time of {plan.experiment.time:.10g}"
+        line = f"{counted(plan.retention.runs, 'run')} over a time of {plan.experiment.time:.10g}"
         line += f" at each of {len(plan.coordinates):,} points" * bool(plan.axes)
         line += f" from attractor {settings.attractor}" * bool(settings.attractor)
         return f"{line}, with {'; '.join(causes) or 'no noise, redraw or drift'}"
 
     def _outcome_lines(self) -> Iterator[str]:
         plan, is_one = self.plan, len(self.rows) == 1
+        if not is_one and self.details:
+            return
         for k, name in enumerate(plan.outcomes):
             if not (
                 k < plan.stops or (self.counts[k] and self.counts[plan.stops] < self.counts.sum())
             ):
                 continue
             shares, row = [each[f"{name}_share"] for each in self.rows], self.rows[0]
-            if not is_one and self.details:
-                return
             if not is_one:
                 yield f"{name}: from {min(shares):.4g} to {max(shares):.4g} of the runs"
-            elif plan.wishes.runs > 1:
+            elif plan.retention.runs > 1:
                 interval = f"95%: {row[f'{name}_low']:.4g} to {row[f'{name}_high']:.4g}"
                 runs = counted(int(self.counts[k]), "run")
                 yield f"{name}: {runs}, a share of {shares[0]:.4g} ({interval})"
@@ -125,12 +125,12 @@ class Report:
                 yield f"{name}, after a time of {row['mean_time']:.8g}"
             elif self.counts[k]:
                 yield f"outcome: {name}"
-        if is_one and plan.wishes.runs > 1 and self.counts[: plan.stops].any():
+        if is_one and plan.retention.runs > 1 and self.counts[: plan.stops].any():
             yield self._time_line(self.rows[0])
 
-    def _brief(self, findings: Findings) -> str:
+    def _brief(self, findings: PointFindings) -> str:
         plan, row, found = self.plan, self.rows[-1], findings.switching
-        shown = [name for k, name in enumerate(plan.outcomes) if k < plan.stops]
+        shown = [*plan.outcomes[: plan.stops]]
         shown += [name for name in plan.outcomes[plan.stops + 1 :] if row[f"{name}_share"]]
         parts = [", ".join(f"{name} {row[f'{name}_share']:.4g}" for name in shown)] * bool(shown)
         if math.isfinite(median := row.get("median_time", math.nan)):
@@ -156,7 +156,7 @@ class Report:
             )
         return f"time to a stop: median {median}, mean {mean}"
 
-    def _last_states(self, findings: Findings) -> Iterator[str]:
+    def _last_states(self, findings: PointFindings) -> Iterator[str]:
         plan, endings = self.plan, findings.endings
         lasting = endings.values[endings.outcome == plan.stops]
         totals = {each.name for each in plan.problem.model.outputs if each.is_total}
@@ -175,7 +175,7 @@ class Report:
             who = " of those that last" * (len(lasting) < len(endings.time))
             yield f"means at the end{who}: {', '.join(said)}"
 
-    def _basin_lines(self, findings: Findings) -> Iterator[str]:
+    def _basin_lines(self, findings: PointFindings) -> Iterator[str]:
         if not (found := findings.switching):
             return
         cores, period = self.basins[0].cores, self.plan.points.periods[0]
@@ -221,14 +221,14 @@ class Report:
         elif error > accuracy and not self.settings.step:
             yield f"Warning: shorter steps did not bring that error down to {accuracy:g}"
 
-    def subject(self, change: Change) -> str:
+    def subject(self, change: HalvingChange) -> str:
         if change.statistic == "time":
             return "the mean time"
         if change.statistic == "share":
             return f"the share of {self.plan.outcomes[change.index]}"
         return f"the last {change.statistic} of {self.plan.disturbed.names[change.index]}"
 
-    def _doubt(self) -> tuple[int, Change] | None:
+    def _doubt(self) -> tuple[int, HalvingChange] | None:
         beyond = [pair for pair in self.changes if pair[1].exceeds(self.settings.accuracy)]
         return max(beyond, key=lambda pair: abs(pair[1].change), default=None)
 

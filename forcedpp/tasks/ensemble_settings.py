@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.experiment import Experiment, Points
-from forcedpp.analyses.ensemble.following import Wishes
-from forcedpp.analyses.ensemble.step import Trial
+from forcedpp.analyses.ensemble.experiment import Experiment, RunPoints
+from forcedpp.analyses.ensemble.schedule import Retention
+from forcedpp.analyses.ensemble.step import StepJob
 from forcedpp.analyses.phase_space.scales import at_own_pace, time_unit
 from forcedpp.config.disturbances import Disturbed, disturbed_system
 from forcedpp.config.ensemble_formulas import DIVERGED, FAILED, NONE, SECTION
@@ -42,15 +42,15 @@ _STEPS_A_PERIOD = 100  # in the longest run that is allowed
 
 
 @dataclass(frozen=True)
-class Plan:
+class EnsemblePlan:
     problem: Problem
     disturbed: Disturbed
     experiment: Experiment
     axes: tuple[Axis, ...]
     coordinates: np.ndarray  # (point, axis), with the last axis running fastest
-    points: Points
+    points: RunPoints
     scouted: np.ndarray  # the numbers of some of the points
-    wishes: Wishes
+    retention: Retention
     pieces: int  # to a flow's period: as given, or the fewest
 
     @property
@@ -61,10 +61,12 @@ class Plan:
     def stops(self) -> int:
         return len(self.problem.config.ensemble.until)
 
-    def trial(self) -> Trial:
+    def step_job(self) -> StepJob:
         settings = self.problem.config.ensemble
         points = self.points[self.scouted]
-        return Trial(self.experiment, points, settings.accuracy, self.pieces, bool(settings.drift))
+        return StepJob(
+            self.experiment, points, settings.accuracy, self.pieces, bool(settings.drift)
+        )
 
     def place(self, point: int) -> str:
         """Return " at r = 2", or nothing if nothing is varied."""
@@ -72,7 +74,7 @@ class Plan:
         return f" at {spelt_point(names, self.coordinates[point])}" if names else ""
 
 
-def plan(problem: Problem, has_basins: bool = False) -> Plan:
+def plan(problem: Problem, has_basins: bool = False) -> EnsemblePlan:
     model, settings = problem.model, problem.config.ensemble
     axes = problem.axes_of(SECTION)
     shape = [len(axis.values) for axis in axes]
@@ -87,12 +89,12 @@ def plan(problem: Problem, has_basins: bool = False) -> Plan:
     disturbed = disturbed_system(problem, (starts[scouted], parameters[scouted]), time, interval)
     rows = disturbed.changes.padded(parameters)
     periods = evaluate([disturbed.system.model.period or ONE], rows)[:, 0]
-    points = Points(starts[:, None], rows, _phases(problem, parameters, periods), periods)
+    points = RunPoints(starts[:, None], rows, _phases(problem, parameters, periods), periods)
     disturbances, many = disturbed.system.model.disturbances, min(len(axes), 2)
     assert disturbances
     is_random = bool(disturbances.sources or disturbances.draws)
     runs = settings.runs or (RUNS if is_random else 1)
-    wishes = Wishes(
+    retention = Retention(
         runs,
         _samples(many, runs) if settings.samples is None else settings.samples,
         NODES[many],
@@ -106,7 +108,9 @@ def plan(problem: Problem, has_basins: bool = False) -> Plan:
     experiment = Experiment(replace(disturbed.system, batch=batch), time, settings.seed)
     _check_lengths(problem, time, periods)
     pieces = _pieces(problem, experiment, periods)
-    return Plan(problem, disturbed, experiment, axes, coordinates, points, scouted, wishes, pieces)
+    return EnsemblePlan(
+        problem, disturbed, experiment, axes, coordinates, points, scouted, retention, pieces
+    )
 
 
 def _samples(many: int, runs: int) -> int:

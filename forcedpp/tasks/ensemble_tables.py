@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.basins import UNSEEN, Basins
+from forcedpp.analyses.ensemble.basins import UNSEEN, BasinClassifier
 from forcedpp.analyses.ensemble.endings import Endings
 from forcedpp.analyses.ensemble.experiment import ROUNDING
-from forcedpp.analyses.ensemble.findings import Findings
+from forcedpp.analyses.ensemble.findings import PointFindings
 from forcedpp.analyses.ensemble.sampling import series_steps
-from forcedpp.analyses.ensemble.survival import Survival, wilson
-from forcedpp.analyses.ensemble.switching import Switching
+from forcedpp.analyses.ensemble.survival import SurvivalCurve, wilson
+from forcedpp.analyses.ensemble.switching import SwitchCounts
 from forcedpp.kernels.status import Status
 from forcedpp.results.layout import distinct, start_column
 from forcedpp.results.parts import Labels, Rows, Tile, array_of, stacked
-from forcedpp.tasks.ensemble_settings import Plan
+from forcedpp.tasks.ensemble_settings import EnsemblePlan
 from forcedpp.tasks.places import variables
 from forcedpp.tasks.verdict_columns import STOPS
 
@@ -26,13 +26,13 @@ _SURVIVAL_TIMES = 201
 Columns = dict[str, Any]
 
 
-def _curve(plan: Plan, endings: Endings) -> Survival:
+def _curve(plan: EnsemblePlan, endings: Endings) -> SurvivalCurve:
     """A run that has left every bound will meet no stop. One that has failed might have."""
     times = np.where(endings.status == Status.DIVERGED, plan.experiment.time, endings.time)
-    return Survival.of(times, endings.outcome < plan.stops)
+    return SurvivalCurve.of(times, endings.outcome < plan.stops)
 
 
-def statistics(plan: Plan, endings: Endings) -> dict[str, float]:
+def statistics(plan: EnsemblePlan, endings: Endings) -> dict[str, float]:
     """Return a point's row of the table `ensemble`."""
     runs = len(endings.time)
     shares = np.bincount(endings.outcome, minlength=len(plan.outcomes)) / runs
@@ -49,8 +49,8 @@ def statistics(plan: Plan, endings: Endings) -> dict[str, float]:
     return {name: float(value) for name, value in row.items()}
 
 
-def overview(plan: Plan, rows: Sequence[Mapping[str, float]]) -> Rows | Tile:
-    own = {"point": np.arange(len(rows)), "runs": np.full(len(rows), plan.wishes.runs)}
+def overview(plan: EnsemblePlan, rows: Sequence[Mapping[str, float]]) -> Rows | Tile:
+    own = {"point": np.arange(len(rows)), "runs": np.full(len(rows), plan.retention.runs)}
     own |= {"period": plan.points.periods, "phase": plan.points.phases}
     own |= {name: np.array([row[name] for row in rows]) for name in rows[0]}
     if not plan.axes:
@@ -59,10 +59,10 @@ def overview(plan: Plan, rows: Sequence[Mapping[str, float]]) -> Rows | Tile:
     return Tile(axes, (0,) * len(shape), {}, {name: own[name].reshape(shape) for name in own})
 
 
-class Tables:
+class EnsembleTables:
     """Turns the findings at some points into rows, each with its `point` and what is varied."""
 
-    def __init__(self, plan: Plan, basins: Sequence[Basins]) -> None:
+    def __init__(self, plan: EnsemblePlan, basins: Sequence[BasinClassifier]) -> None:
         self.plan, self.basins = plan, basins
         model, names = plan.problem.model, plan.disturbed.names
         self.variables = {name: names.index(name) for name in variables(model)}
@@ -77,7 +77,7 @@ class Tables:
             for name in plan.disturbed.changes.values
         }
 
-    def of(self, group: Sequence[Findings]) -> dict[str, Rows | Tile]:
+    def of(self, group: Sequence[PointFindings]) -> dict[str, Rows | Tile]:
         found: dict[str, list[Rows]] = {}
         for findings in group:
             for name, named, own in self._at_point(findings):
@@ -91,7 +91,7 @@ class Tables:
             for name, parts in found.items()
         }
 
-    def _at_point(self, findings: Findings) -> Iterator[tuple[str, Columns, Columns]]:
+    def _at_point(self, findings: PointFindings) -> Iterator[tuple[str, Columns, Columns]]:
         endings, switching = findings.endings, findings.switching
         own: Columns = {
             "run": 1 + np.arange(len(endings.time)),
@@ -103,7 +103,7 @@ class Tables:
             own |= self._basin(findings, switching.last) | {"switches": switching.switches}
         yield "runs", self._named(endings.values.T), own
         yield "outcomes", {}, self._outcomes(endings)
-        if self.plan.stops and self.plan.wishes.samples:
+        if self.plan.stops and self.plan.retention.samples:
             yield "survival", {}, self._survival(endings)
         if findings.distribution:
             yield from self._along_time(findings)
@@ -153,12 +153,12 @@ class Tables:
                 own[f"{name}_share"] = passed / len(endings.time)
         return {"time": times} | own
 
-    def _times(self, findings: Findings, steps: np.ndarray) -> np.ndarray:
+    def _times(self, findings: PointFindings, steps: np.ndarray) -> np.ndarray:
         points, schedule = self.plan.points, findings.schedule
         period, phase = points.periods[findings.point], points.phases[findings.point]
         return steps * period / schedule.pieces - phase * period
 
-    def _series_times(self, findings: Findings, stride: int) -> tuple[np.ndarray, np.ndarray]:
+    def _series_times(self, findings: PointFindings, stride: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the times of a series, and which of them lie within the runs."""
         end = self.plan.experiment.time
         times = self._times(findings, series_steps(stride, findings.schedule.steps))
@@ -166,7 +166,7 @@ class Tables:
         times[[0, -1]], is_within[[0, -1]] = (0, end), True
         return times, is_within
 
-    def _along_time(self, findings: Findings) -> Iterator[tuple[str, Columns, Columns]]:
+    def _along_time(self, findings: PointFindings) -> Iterator[tuple[str, Columns, Columns]]:
         found, levels = findings.distribution, self.plan.problem.config.ensemble.quantiles
         assert found
         times, kept = self._series_times(findings, findings.schedule.sample_stride)
@@ -182,7 +182,7 @@ class Tables:
             own[f"{name}_mean_error"] = found.errors[i, kept]
         yield "moments", {}, own
 
-    def _paths(self, findings: Findings) -> tuple[Columns, Columns]:
+    def _paths(self, findings: PointFindings) -> tuple[Columns, Columns]:
         """A path's last row is where its run ended."""
         paths, ends = findings.paths, findings.endings.time[: len(findings.paths), None]
         times, is_within = self._series_times(findings, findings.schedule.path_stride)
@@ -196,7 +196,7 @@ class Tables:
             own |= self._basin(findings, labels[kept])
         return self._named(paths.swapaxes(0, 1)[:, kept]), own
 
-    def _spectrum(self, findings: Findings) -> tuple[Columns, Columns]:
+    def _spectrum(self, findings: PointFindings) -> tuple[Columns, Columns]:
         power, schedule = findings.power, findings.schedule
         assert power
         spacing = (
@@ -209,7 +209,7 @@ class Tables:
             own = {"frequency": frequencies, "period": 1 / frequencies}
         return {name: densities[i] for name, i in self.variables.items()}, own
 
-    def _basin(self, findings: Findings, labels: np.ndarray, prefix: str = "") -> Columns:
+    def _basin(self, findings: PointFindings, labels: np.ndarray, prefix: str = "") -> Columns:
         """An attractor has the census's number, and any other fate has 0."""
         numbers = self.basins[findings.point].cores.numbers
         fates = np.where(labels == UNSEEN, len(FATES) - 1, np.maximum(labels + 1 - len(numbers), 0))
@@ -219,7 +219,7 @@ class Tables:
         }
 
     def _switching(
-        self, findings: Findings, found: Switching
+        self, findings: PointFindings, found: SwitchCounts
     ) -> Iterator[tuple[str, Columns, Columns]]:
         basins, period = self.basins[findings.point], self.plan.points.periods[findings.point]
         labels = np.arange(basins.undecided + 1)
@@ -240,7 +240,7 @@ class Tables:
             own[f"{prefix}rate_error"] = errors
         yield "switching", {}, own
         running = found.occupancy.sum(axis=0)
-        if self.plan.wishes.samples and len(looks := np.flatnonzero(running)):
+        if self.plan.retention.samples and len(looks := np.flatnonzero(running)):
             times = self._times(findings, looks * findings.schedule.occupancy_stride)
             own = {"time": times.repeat(len(labels)), "running": running[looks].repeat(len(labels))}
             own |= self._basin(findings, np.tile(labels, len(looks)))

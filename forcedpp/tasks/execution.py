@@ -11,7 +11,7 @@ from typing import Literal, Protocol
 
 from forcedpp import __version__
 from forcedpp.config.problem import Problem
-from forcedpp.engine.crew import Crew
+from forcedpp.engine.dispatch import Dispatcher
 from forcedpp.engine.recording import Recording
 from forcedpp.engine.runner import JournalledRunner
 from forcedpp.engine.workspace import Workspace, folder_of
@@ -127,7 +127,7 @@ class _Run:
         run_id = unfinished.run_id if unfinished else os.urandom(8).hex()
         jobs = processes_that_fit(task, self.problem, options.jobs)
         with ExitStack() as stack:
-            crew = stack.enter_context(closing(Crew(jobs, options.scheduler)))
+            dispatcher = stack.enter_context(closing(Dispatcher(jobs, options.scheduler)))
             arguments = self._recalled(decision)
             arguments += self._salvaged(run_id, unfinished is not None, arguments)
             journal = stack.enter_context(self.workspace.journal(task.name, _run_name(run_id)))
@@ -141,7 +141,7 @@ class _Run:
                 watcher=(reporter or IdleNotice(task.command)).advance,
             )
             stack.callback(recording.abandon)
-            runner = JournalledRunner(journal, crew, recording)
+            runner = JournalledRunner(journal, dispatcher, recording)
             try:
                 for part in task.module().run(self.problem, runner, *arguments):
                     recording.write(part)

@@ -19,9 +19,14 @@ from forcedpp.tasks.estimates import (
     Estimate,
     Footprint,
 )
-from forcedpp.tasks.invasion_report import Report
-from forcedpp.tasks.invasion_settings import Plan, plan
-from forcedpp.tasks.invasion_tables import Findings, grid_tile, invasion_rows, threshold_rows
+from forcedpp.tasks.invasion_report import InvasionReport
+from forcedpp.tasks.invasion_settings import InvasionPlan, plan
+from forcedpp.tasks.invasion_tables import (
+    InvasionFindings,
+    grid_tile,
+    invasion_rows,
+    threshold_rows,
+)
 from forcedpp.tasks.stopwatch import TRIAL_SECONDS, timed
 
 # Measured for one resident at each point: the numbers that a point takes in the file beside its
@@ -35,16 +40,16 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     yield from _parts(plan(problem), runner)
 
 
-def _parts(planned: Plan, runner: Runner) -> Iterator[Part]:
+def _parts(planned: InvasionPlan, runner: Runner) -> Iterator[Part]:
     invasion = planned.invasion
     residents, lost = find_residents(invasion, runner)
     attractors, shares = numbered(invasion, residents), []
     for rows, rates, numbers in measure_growth(invasion, residents, runner):
-        shares.append(Findings(residents[rows], attractors[rows], rates, numbers))
+        shares.append(InvasionFindings(residents[rows], attractors[rows], rates, numbers))
         yield Part({"invasion": invasion_rows(planned, shares[-1])})
     rates, numbers = joined([s.rates for s in shares]), joined([s.numbers for s in shares])
-    findings = Findings(residents, attractors, rates, numbers)
-    report = Report(planned, findings, lost)
+    findings = InvasionFindings(residents, attractors, rates, numbers)
+    report = InvasionReport(planned, findings, lost)
     if not invasion.axes:
         yield Part({}, report.summary(), report.lines())
         return

@@ -13,8 +13,15 @@ from forcedpp.analyses.invasion.thresholds import Thresholds
 from forcedpp.config.spelling import counted
 from forcedpp.kernels.status import Status
 from forcedpp.tasks.census_report import MOST_LINES
-from forcedpp.tasks.invasion_settings import Plan
-from forcedpp.tasks.invasion_tables import GROWS, KINDS, OUTCOMES, Findings, kinds_of, whole_states
+from forcedpp.tasks.invasion_settings import InvasionPlan
+from forcedpp.tasks.invasion_tables import (
+    GROWS,
+    KINDS,
+    OUTCOMES,
+    InvasionFindings,
+    kinds_of,
+    whole_states,
+)
 from forcedpp.tasks.places import spelt_point
 from forcedpp.tasks.verdict_columns import FAILURES
 
@@ -32,9 +39,9 @@ _UNSETTLED = {
 
 
 @dataclass(frozen=True)
-class Report:
-    plan: Plan
-    findings: Findings
+class InvasionReport:
+    plan: InvasionPlan
+    findings: InvasionFindings
     lost: np.ndarray  # the starts in each regime that have no row
 
     def summary(self, thresholds: Thresholds | None = None) -> dict[str, Any]:

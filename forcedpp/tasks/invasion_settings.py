@@ -6,7 +6,7 @@ import numpy as np
 
 from forcedpp.analyses.classification.verdicts import Schedule
 from forcedpp.analyses.invasion.growth import Growth
-from forcedpp.analyses.invasion.residents import Search
+from forcedpp.analyses.invasion.residents import ResidentSearch
 from forcedpp.analyses.invasion.survey import Invasion
 from forcedpp.analyses.phase_space.conservation import Elimination
 from forcedpp.analyses.phase_space.region import SCOUTS, region_or_guess, scatter_widely
@@ -26,14 +26,14 @@ AVERAGED = {"flow": (2**13, 2**11, 2**9), "map": (2**17, 2**15, 2**13)}
 
 
 @dataclass(frozen=True)
-class Plan:
+class InvasionPlan:
     problem: Problem
     invasion: Invasion
     invader: Invader
     group: Group
 
 
-def plan(problem: Problem) -> Plan:
+def plan(problem: Problem) -> InvasionPlan:
     """Return the invasion that the config asks for, or say what is wrong with it."""
     settings, own = problem.config.invasion, _with_starts_as_parameters(problem)
     whole = system_of(own, own.axes)
@@ -57,12 +57,12 @@ def plan(problem: Problem) -> Plan:
     schedule = Schedule(
         settings.transient, extend=settings.extend, exponents=exponents, ranges=False
     )
-    search = Search(invader.resident, system, schedule, scattered, elimination)
+    search = ResidentSearch(invader.resident, system, schedule, scattered, elimination)
     average = settings.average or AVERAGED[whole.model.kind][min(len(own.axes), 2)]
     like = whole.with_interval(system.interval) if system else whole
     growth = Growth.of(invader, like, whole.units[list(group.indices)], average)
     invasion = Invasion(search, growth, own.axes, acting, bool(settings.new_cases))
-    return Plan(problem, invasion, invader, group)
+    return InvasionPlan(problem, invasion, invader, group)
 
 
 def _with_starts_as_parameters(problem: Problem) -> Problem:

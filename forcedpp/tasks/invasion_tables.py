@@ -5,15 +5,15 @@ from math import prod
 
 import numpy as np
 
-from forcedpp.analyses.invasion.growth import Rates
-from forcedpp.analyses.invasion.reproduction import Flaw, Numbers
+from forcedpp.analyses.invasion.growth import GrowthRates
+from forcedpp.analyses.invasion.reproduction import Flaw, ReproductionNumbers
 from forcedpp.analyses.invasion.residents import Residents
 from forcedpp.analyses.invasion.thresholds import Thresholds
 from forcedpp.kernels.columns import Columns
 from forcedpp.model.evaluation import evaluate
 from forcedpp.results.layout import start_column
 from forcedpp.results.parts import Column, Labels, Rows, Tile
-from forcedpp.tasks.invasion_settings import Plan
+from forcedpp.tasks.invasion_settings import InvasionPlan
 from forcedpp.tasks.verdict_columns import REGIMES, STOPS
 
 OUTCOMES = ("grows", "declines", "neutral", "unknown")
@@ -23,13 +23,13 @@ _FLAWS = tuple(flaw.name.lower() * bool(flaw) for flaw in Flaw)
 
 
 @dataclass(frozen=True)
-class Findings(Columns):
+class InvasionFindings(Columns):
     """A row for each resident."""
 
     residents: Residents
     attractor: np.ndarray
-    rates: Rates
-    numbers: Numbers
+    rates: GrowthRates
+    numbers: ReproductionNumbers
 
     @property
     def outcomes(self) -> np.ndarray:
@@ -38,7 +38,9 @@ class Findings(Columns):
         return np.select(cases, [GROWS, DECLINES, NEUTRAL], UNKNOWN).astype(np.int8)
 
 
-def whole_states(plan: Plan, residents: Residents, parameters: np.ndarray) -> dict[str, np.ndarray]:
+def whole_states(
+    plan: InvasionPlan, residents: Residents, parameters: np.ndarray
+) -> dict[str, np.ndarray]:
     """Return all of the model's states at residents. A passive one has no value."""
     formulas = plan.invader.formulas
     values = evaluate([*formulas.values()], parameters, residents.state)
@@ -47,7 +49,9 @@ def whole_states(plan: Plan, residents: Residents, parameters: np.ndarray) -> di
     return {name: known.get(name, blank) for name in plan.problem.model.states}
 
 
-def _rows(plan: Plan, residents: Residents, parameters: np.ndarray, own: dict[str, Column]) -> Rows:
+def _rows(
+    plan: InvasionPlan, residents: Residents, parameters: np.ndarray, own: dict[str, Column]
+) -> Rows:
     varied = {axis.name: parameters[:, axis.index] for axis in plan.invasion.axes}
     own = own | {"regime": Labels(residents.regime, REGIMES), "period": residents.period}
     if plan.problem.model.is_unforced_flow:
@@ -56,7 +60,7 @@ def _rows(plan: Plan, residents: Residents, parameters: np.ndarray, own: dict[st
     return Rows(varied | whole_states(plan, residents, parameters), own)
 
 
-def invasion_rows(plan: Plan, findings: Findings) -> Rows:
+def invasion_rows(plan: InvasionPlan, findings: InvasionFindings) -> Rows:
     residents, rates, numbers = findings.residents, findings.rates, findings.numbers
     own: dict[str, Column] = {
         "attractor": findings.attractor,
@@ -77,7 +81,7 @@ def invasion_rows(plan: Plan, findings: Findings) -> Rows:
     return Rows(rows.named, {**rows.own, **last})
 
 
-def grid_tile(plan: Plan, findings: Findings) -> Tile:
+def grid_tile(plan: InvasionPlan, findings: InvasionFindings) -> Tile:
     """Return for each point the counts of its residents, and the range of their numbers."""
     shape, points, outcomes = plan.invasion.shape, findings.residents.point, findings.outcomes
     counted = {
@@ -103,7 +107,7 @@ def kinds_of(thresholds: Thresholds) -> np.ndarray:
 
 
 def threshold_rows(
-    plan: Plan, thresholds: Thresholds, residents: Residents, attractors: np.ndarray
+    plan: InvasionPlan, thresholds: Thresholds, residents: Residents, attractors: np.ndarray
 ) -> Rows:
     names = tuple(axis.name for axis in plan.invasion.axes)
     own: dict[str, Column] = {

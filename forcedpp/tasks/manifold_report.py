@@ -11,10 +11,10 @@ from forcedpp.analyses.attractors.limit_set import LimitSet
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.cycles.floquet import eigenvalues
-from forcedpp.analyses.manifolds.crossings import Crossings
+from forcedpp.analyses.manifolds.crossings import CurveCrossings
 from forcedpp.analyses.manifolds.images import CurveMap, Iterates
 from forcedpp.analyses.manifolds.polylines import joined
-from forcedpp.analyses.manifolds.saddles import Branch
+from forcedpp.analyses.manifolds.saddles import ManifoldBranch
 from forcedpp.analyses.manifolds.stable_sets import (
     StableSet,
     StableSetJob,
@@ -38,7 +38,7 @@ NO_SET: dict[int, str] = {Fate.DIVERGED: "diverges", Fate.FAILED: "could not be 
 LISTED = 12  # saddles in the summary
 
 
-class Report:
+class ManifoldReport:
     """Each method returns the part for one result, with the summary of everything so far."""
 
     def __init__(self, mapping: CurveMap, unsure_periods: Sequence[int]) -> None:
@@ -96,7 +96,7 @@ class Report:
         rows = self._rows(np.concatenate([cycle.points for cycle in cycles]), own)
         return self._part({"saddles": rows}, saddles=len(cycles))
 
-    def branches(self, saddle: str, kind: str, branches: list[Branch]) -> Part:
+    def branches(self, saddle: str, kind: str, branches: list[ManifoldBranch]) -> Part:
         stops = [branch.stop for branch in branches]
         self._stops.setdefault(saddle, {}).setdefault(kind, Counter()).update(stops)
         own = {"side": [b.side for b in branches], "point": [b.phase for b in branches]}
@@ -152,7 +152,7 @@ class Report:
         points = np.concatenate([np.empty((0, len(self.states))), *(s.points for s in limits)])
         return self._rows(points, {name: np.repeat(v, sizes) for name, v in own.items()})
 
-    def crossings(self, unstable: str, stable: str, found: Crossings) -> Part:
+    def crossings(self, unstable: str, stable: str, found: CurveCrossings) -> Part:
         kind = "homoclinic" if unstable == stable else "heteroclinic"
         if count := int(found.transversal.sum()):
             whose = (

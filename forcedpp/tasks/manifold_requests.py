@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forcedpp.analyses.cycles.cycle import Cycle
-from forcedpp.analyses.manifolds.images import Curve, CurveMap, Iteration
+from forcedpp.analyses.manifolds.images import CurveMap, Iteration, MappedCurve
 from forcedpp.analyses.manifolds.stable_sets import StableSetJob, periods_to_close_in
 from forcedpp.analyses.manifolds.strips import has_strip
 from forcedpp.analyses.phase_space.boxes import Grid, deepest
@@ -82,7 +82,7 @@ def iterations_of(problem: Problem, mapping: CurveMap) -> dict[str, Iteration]:
         if entry.first > entry.last:
             cause = f"'first' is {entry.first}, which is after 'last', {entry.last}"
             raise SettingError(cause, *key, "first")
-        seed = Curve.through(_samples(problem, entry, *key), SPARE)
+        seed = MappedCurve.through(_samples(problem, entry, *key), SPARE)
         jobs[name] = Iteration(mapping, seed, range(entry.first, entry.last + 1, entry.every))
     return jobs
 

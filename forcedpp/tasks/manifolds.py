@@ -11,7 +11,7 @@ from forcedpp.analyses.manifolds import equilibria
 from forcedpp.analyses.manifolds.crossings import CrossingJob, crossings
 from forcedpp.analyses.manifolds.fates import FateJob, fates_of
 from forcedpp.analyses.manifolds.images import CurveMap, iterate_curve
-from forcedpp.analyses.manifolds.polylines import Resolution, joined
+from forcedpp.analyses.manifolds.polylines import CurveResolution, joined
 from forcedpp.analyses.manifolds.stable import StableJob, stable_branches
 from forcedpp.analyses.manifolds.stable_sets import cover_stable_set
 from forcedpp.analyses.manifolds.strips import StripJob, strips_of
@@ -22,7 +22,7 @@ from forcedpp.config.systems import system_of
 from forcedpp.results.parts import Part
 from forcedpp.tasks import manifold_requests as requests
 from forcedpp.tasks.estimates import LEAST_FILE_SIZE, LEAST_MEMORY, LEAST_SECONDS, Estimate
-from forcedpp.tasks.manifold_report import Report
+from forcedpp.tasks.manifold_report import ManifoldReport
 from forcedpp.tasks.manifold_saddles import saddles_of
 from forcedpp.tasks.places import search_region
 from forcedpp.tasks.stopwatch import timed
@@ -49,7 +49,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
         name: StripJob(mapping, cycle, _length(section, cycle.period))
         for name, cycle in requests.strip_saddles(section.strips or (), saddles).items()
     }
-    report = Report(mapping, unsure)
+    report = ManifoldReport(mapping, unsure)
     if saddles:
         yield report.saddles(saddles)
         yield from _Manifolds(problem, mapping, saddles, runner, report).parts()
@@ -95,7 +95,7 @@ def _mapping(problem: Problem) -> CurveMap:
     requests.check_section(problem)
     system, parameters = system_of(problem), np.array(problem.model.values, float)
     region = search_region(system, parameters, section.region, "manifolds")
-    resolution = Resolution(region, section.spacing, section.angle, section.max_points)
+    resolution = CurveResolution(region, section.spacing, section.angle, section.max_points)
     return CurveMap(system, parameters, resolution)
 
 
@@ -124,7 +124,7 @@ class _Manifolds:
         mapping: CurveMap,
         saddles: dict[str, Cycle],
         runner: Runner,
-        report: Report,
+        report: ManifoldReport,
     ) -> None:
         self.section, self.mapping, self.saddles = problem.config.manifolds, mapping, saddles
         self.runner, self.report = runner, report

@@ -7,7 +7,7 @@ import numpy as np
 from forcedpp.analyses.cycles.shooting import polish
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.reduction.graphs import iterates
-from forcedpp.analyses.reduction.series import Expansion, NoSeries, expand, reduced_map
+from forcedpp.analyses.reduction.series import CurveSeries, NoSeries, expand, reduced_map
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import suggestion
 from forcedpp.config.systems import system_of
@@ -48,7 +48,7 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     yield Part({"expansion": series, "reduced": graph}, summary, lines)
 
 
-def _expansion(problem: Problem, system: System, parameters: np.ndarray) -> Expansion:
+def _expansion(problem: Problem, system: System, parameters: np.ndarray) -> CurveSeries:
     settings, model = problem.config.reduction, problem.model
     if settings.state is not None and settings.state not in model.states:
         advice = suggestion(settings.state, model.states, "states")
@@ -70,7 +70,7 @@ def _expansion(problem: Problem, system: System, parameters: np.ndarray) -> Expa
 
 
 def _describe(
-    expansion: Expansion, states: tuple[str, ...], radius: float, defect: float
+    expansion: CurveSeries, states: tuple[str, ...], radius: float, defect: float
 ) -> tuple[str, ...]:
     offset = "u"
     while offset in states:

@@ -8,7 +8,7 @@ import time
 
 from forcedpp.analyses.sweeping import grid
 from forcedpp.cli import main
-from forcedpp.engine import crew
+from forcedpp.engine import dispatch
 from forcedpp.engine.journal import Journal
 from forcedpp.engine.pools import ProcessPool
 
@@ -21,14 +21,14 @@ def add_slowly(*arguments, add=Journal.add):
     time.sleep(SECONDS_A_JOB)
 
 
-def hands_when_ready(pool, hands=ProcessPool.hands):
-    while not hands(pool):
+def slots_when_ready(pool, slots=ProcessPool.slots):
+    while not slots(pool):
         time.sleep(0.01)
-    return hands(pool)
+    return slots(pool)
 
 
 if __name__ == "__main__":
-    crew.PATIENCE_SECONDS, crew.POOL_START_SECONDS = 0, -1
-    Journal.add, ProcessPool.hands = add_slowly, hands_when_ready
+    dispatch.SAMPLE_SECONDS, dispatch.POOL_START_SECONDS = 0, -1
+    Journal.add, ProcessPool.slots = add_slowly, slots_when_ready
     grid.tile_size = lambda *arguments: POINTS_A_JOB
     sys.exit(main())

@@ -14,7 +14,7 @@ from joblib.externals.loky.backend import resource_tracker
 from joblib.externals.loky.backend.queues import Queue
 
 from forcedpp.cli import main
-from forcedpp.engine import crew
+from forcedpp.engine import dispatch
 from forcedpp.engine.pools import ProcessPool
 
 LAG_SECONDS = 0.3
@@ -25,8 +25,8 @@ def stop():
     os.kill(os.getpid(), signal.SIGTERM)
 
 
-def stop_once_ready(pool, hands=ProcessPool.hands):
-    while not hands(pool):
+def stop_once_ready(pool, slots=ProcessPool.slots):
+    while not slots(pool):
         time.sleep(0.01)
     stop()
 
@@ -38,23 +38,26 @@ def feeder_ends_late():
         feed(*arguments)
         time.sleep(LAG_SECONDS)
 
-    Queue._feed, ProcessPool.hands = staticmethod(feed), stop_once_ready
+    Queue._feed, ProcessPool.slots = staticmethod(feed), stop_once_ready
 
 
 def feeder_is_blocked():
     """It is sending a job that is too large for the pipe, to a worker that is still starting."""
 
-    def hands(pool):
+    def slots(pool):
         pool.submit(bytes(2**22), None)
         time.sleep(LAG_SECONDS / 3)
         stop()
 
-    ProcessPool.hands = hands
+    ProcessPool.slots = slots
 
 
 def stop_is_overdue():
     """The main thread is held up, as it is in a kernel, and a worker is at work."""
-    ProcessPool.hands, crew.Crew.close = stop_once_ready, lambda crew: time.sleep(FOR_EVER)
+    ProcessPool.slots, dispatch.Dispatcher.close = (
+        stop_once_ready,
+        lambda dispatcher: time.sleep(FOR_EVER),
+    )
 
 
 def pool_is_starting():
@@ -102,6 +105,6 @@ MOMENTS = {
 }
 
 if __name__ == "__main__":
-    crew.PATIENCE_SECONDS, crew.POOL_START_SECONDS = 0, -1
+    dispatch.SAMPLE_SECONDS, dispatch.POOL_START_SECONDS = 0, -1
     MOMENTS[sys.argv.pop(1)]()
     sys.exit(main())

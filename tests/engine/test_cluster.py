@@ -10,7 +10,7 @@ import pytest
 
 from forcedpp import __version__
 from forcedpp.engine import cluster
-from forcedpp.engine.crew import Crew
+from forcedpp.engine.dispatch import Dispatcher
 from forcedpp.engine.journal import Journal
 from forcedpp.engine.runner import JournalledRunner
 from forcedpp.errors import InputError, RunError
@@ -125,13 +125,16 @@ def test_a_run_says_that_it_has_no_workers_and_names_an_unfit_one(
 
 
 def test_a_job_that_kills_its_worker_takes_three(started, join, monkeypatch):
-    monkeypatch.setattr(cluster, "HEADCOUNT_SECONDS", 0.1)
+    monkeypatch.setattr(cluster, "RECOUNT_SECONDS", 0.1)
     tally = Path("tally").resolve()
     for name in "abc":
         join(name)
-    with closing(Crew(None, started[1])) as crew, closing(Journal(Path("journal"))) as journal:
-        until(lambda: crew.pool.hands() == 3)
-        runner = JournalledRunner(journal, crew, Mock())
+    with (
+        closing(Dispatcher(None, started[1])) as dispatcher,
+        closing(Journal(Path("journal"))) as journal,
+    ):
+        until(lambda: dispatcher.pool.slots() == 3)
+        runner = JournalledRunner(journal, dispatcher, Mock())
         with pytest.raises(InputError, match="a job's own complaint"):
             list(runner.map(chores.refuse, ["a job's own complaint"], "a"))
         # The first two deaths are reported by another worker, and the last by none.

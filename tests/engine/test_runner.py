@@ -8,8 +8,8 @@ from unittest.mock import Mock
 import pytest
 from joblib.externals import loky
 
-from forcedpp.engine import crew as crews
-from forcedpp.engine.crew import Crew
+from forcedpp.engine import dispatch
+from forcedpp.engine.dispatch import Dispatcher
 from forcedpp.engine.journal import Journal
 from forcedpp.engine.pools import INTERNALS, ProcessPool
 from forcedpp.engine.runner import JournalledRunner
@@ -24,12 +24,12 @@ def runner(tmp_path):
 
         def make(workers=1, pooled=False):
             """With `pooled`, one worker is ready; of many `workers`, this process is none."""
-            crew = stack.enter_context(closing(Crew(workers)))
+            dispatcher = stack.enter_context(closing(Dispatcher(workers)))
             if pooled:
-                crew.pool = ProcessPool(1, pickle.dumps(abs))
-                until(crew.pool.hands)
+                dispatcher.pool = ProcessPool(1, pickle.dumps(abs))
+                until(dispatcher.pool.slots)
             journal = stack.enter_context(closing(Journal(tmp_path / "journal")))
-            return JournalledRunner(journal, crew, Mock())
+            return JournalledRunner(journal, dispatcher, Mock())
 
         yield make
 
@@ -55,14 +55,14 @@ def test_a_second_run_that_takes_another_course_gets_no_results_of_the_first(run
 
 @pytest.mark.parametrize(("naps", "pools"), [([0] * 20, 0), ([0.5], 0), ([0.5] + [0] * 9, 1)])
 def test_a_pool_starts_only_where_it_pays(runner, monkeypatch, naps, pools):
-    monkeypatch.setattr(crews, "ProcessPool", start := Mock(return_value=Mock(hands=lambda: 0)))
+    monkeypatch.setattr(dispatch, "ProcessPool", start := Mock(return_value=Mock(slots=lambda: 0)))
     assert {pid for _, pid, _ in runner(2).map(chores.nap, naps, "naps")} == {os.getpid()}
     assert start.call_count == pools
 
 
 def test_a_process_that_may_have_no_children_works_alone(runner, monkeypatch):
     monkeypatch.setattr("multiprocessing.current_process", lambda: Mock(daemon=True))
-    monkeypatch.setattr(crews, "ProcessPool", pytest.fail)
+    monkeypatch.setattr(dispatch, "ProcessPool", pytest.fail)
     assert len(list(runner(2).map(chores.nap, [0.5] + [0] * 9, "naps"))) == 10
 
 
@@ -108,7 +108,7 @@ def test_a_joblib_that_lacks_a_part_costs_only_the_workers(runner, monkeypatch, 
     monkeypatch.setattr(loky, "ProcessPoolExecutor", executor)
     if lacking == "the module":
         monkeypatch.setitem(sys.modules, loky.__name__, None)
-    monkeypatch.setattr(crews, "PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(crews, "POOL_START_SECONDS", -1)
+    monkeypatch.setattr(dispatch, "SAMPLE_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "POOL_START_SECONDS", -1)
     results = list(runner(64).map(chores.nap, [0] * 5, "naps"))
     assert [pid for _, pid, _ in results] == [os.getpid()] * 5

@@ -68,8 +68,8 @@ def outline(points: np.ndarray) -> np.ndarray:
 
 
 class CircleDomain:
-    def __init__(self, problem: Invariance, course: BranchHistory) -> None:
-        self.problem, self.course, self.ladder = problem, course, Ladder(problem.embedding)
+    def __init__(self, problem: Invariance, history: BranchHistory) -> None:
+        self.problem, self.history, self.ladder = problem, history, Ladder(problem.embedding)
         self.count, self.rows, self.places = 0, dict[bytes, CircleRow](), list[float]()
 
     def admit(self, steps: Path, monitors: np.ndarray) -> tuple[Path, CircleStop | None]:
@@ -80,7 +80,7 @@ class CircleDomain:
                 return steps[1:i], self._finer(circle)
             self.count += 1
             sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
-            self.course.peaks = np.maximum(self.course.peaks, sizes)
+            self.history.peaks = np.maximum(self.history.peaks, sizes)
             row = self.rows[steps.values[i].tobytes()] = Examination(
                 problem.embedding, circle
             ).row()
@@ -88,14 +88,14 @@ class CircleDomain:
                 return steps[1 : i + 1], CircleStop(End.TONGUE, tongue=rotation)
             if dying(problem.study, circle.form, row).any():
                 return steps[1 : i + 1], CircleStop(End.DIES_OUT)
-            if rotation.tears(self.course.hold):
+            if rotation.tears(self.history.hold):
                 return steps[1:i], CircleStop(End.TORN, tongue=rotation)
-            self.course.hold = self.course.hold if rotation.steps else row.hold
+            self.history.hold = self.history.hold if rotation.steps else row.hold
             if self._closes(problem.circle(steps.values[i - 1]), circle):
                 return steps[1 : i + 1], CircleStop(End.CLOSED)
             state = row.points[0, 0]
             if any(
-                holds(problem.study, b, circle.place, state, rotation) for b in self.course.known
+                holds(problem.study, b, circle.place, state, rotation) for b in self.history.known
             ):
                 return steps[1 : i + 1], CircleStop(End.JOINS)
         if not 0 < circle.place < 1:
@@ -129,12 +129,12 @@ class CircleDomain:
         return [outline(np.hstack([each, each[:, :1] + embedding.lap_gain])) for each in curves]
 
     def _closes(self, before: Circle, after: Circle) -> bool:
-        course = self.course
-        if course.first is None or not (before.place < course.place <= after.place):
+        history = self.history
+        if history.first is None or not (before.place < history.place <= after.place):
             return False
         (one, *_), (other, *_) = self.outlines(before), self.outlines(after)
-        share = (course.place - before.place) / (after.place - before.place)
-        return bool(norm(one + share * (other - one) - course.first) < _SAME * norm(other - one))
+        share = (history.place - before.place) / (after.place - before.place)
+        return bool(norm(one + share * (other - one) - history.first) < _SAME * norm(other - one))
 
     def _vanishing(self, circle: Circle) -> list[np.ndarray]:
         """The first harmonic goes as a circle shrinks, and as its two laps fall together."""
@@ -152,10 +152,10 @@ class CircleDomain:
     def collapse(self, point: Path, below: float) -> CircleStop | None:
         circle = self.problem.circle(point.values[0])
         sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
-        if not (sizes < _COLLAPSED * self.course.peaks).any():
+        if not (sizes < _COLLAPSED * self.history.peaks).any():
             return None
         is_small = size_of(self.problem.embedding, circle) < 8 * sizes[0]
-        is_shrinking = is_small and sizes[0] < _COLLAPSED * np.ravel(self.course.peaks)[0]
+        is_shrinking = is_small and sizes[0] < _COLLAPSED * np.ravel(self.history.peaks)[0]
         return CircleStop(End.CIRCLE_SHRINKS if is_shrinking else End.UNDOUBLES)
 
     def named(self, halt: Halt, path: Path, monitors: np.ndarray | None) -> CircleStop:

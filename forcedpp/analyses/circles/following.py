@@ -57,15 +57,15 @@ def follow(job: BranchJob) -> Followed:
 def _branch(job: BranchJob, first: CircleLeg) -> CircleBranch:
     start, circle = job.start, first.problem.circle(first.path.values[0])
     own = first.row(0)
-    course = BranchHistory(hold=own.hold)
+    history = BranchHistory(hold=own.hold)
     if not start.origin:
-        outline = CircleDomain(first.problem, course).outlines(circle)[0]
-        course = BranchHistory(job.known, outline, circle.place, own.hold)
-    legs, last_end = _walk(first, course)
+        outline = CircleDomain(first.problem, history).outlines(circle)[0]
+        history = BranchHistory(job.known, outline, circle.place, own.hold)
+    legs, last_end = _walk(first, history)
     first_end = Ending(End.BIFURCATION if start.origin else End.CLOSED)
     if not start.origin and last_end.reason != End.CLOSED:
         before, first_end = _walk(
-            first.reversed(), BranchHistory(job.known, hold=own.hold, peaks=course.peaks)
+            first.reversed(), BranchHistory(job.known, hold=own.hold, peaks=history.peaks)
         )
         legs = [leg.reversed() for leg in before[::-1]] + legs
     rows, points, unnamed = examined(
@@ -116,13 +116,13 @@ def _resolved(study: Study, guess: Circle, normal: np.ndarray, meter: Meter) -> 
         circle = ladder.refitted(circle, circle.harmonics + 1)
 
 
-def _walk(first: CircleLeg, course: BranchHistory) -> tuple[list[CircleLeg], Ending]:
+def _walk(first: CircleLeg, history: BranchHistory) -> tuple[list[CircleLeg], Ending]:
     """Follow one direction."""
     legs, start, step = list[CircleLeg](), first, None
     study, meter = first.problem.study, first.problem.meter
     while True:
         room = study.limits.max_points - sum(len(leg.path) - 1 for leg in legs)
-        domain = CircleDomain(start.problem, course)
+        domain = CircleDomain(start.problem, history)
         tracer = Tracer(start.problem, domain, start.path, room, step)
         path, stop = tracer.run()
         legs.append(CircleLeg(start.problem, path, domain.rows))
@@ -144,7 +144,7 @@ def _walk(first: CircleLeg, course: BranchHistory) -> tuple[list[CircleLeg], End
             return legs, Ending(reason)
         if tongue := legs[-1].examination(path.values[-1]).tongue_ahead():
             return legs, Ending(End.TONGUE, tongue)
-        if not (leap := _leap(legs, course, stop.tongue) if meter.left > 0 else None):
+        if not (leap := _leap(legs, history, stop.tongue) if meter.left > 0 else None):
             return legs, Ending(reason, stop.tongue)
         start, step = leap, None
 
@@ -196,7 +196,7 @@ def _heading(leg: CircleLeg, direction: np.ndarray) -> CircleLeg:
 
 
 def _leap(
-    legs: list[CircleLeg], course: BranchHistory, tongue: Rotation | None
+    legs: list[CircleLeg], history: BranchHistory, tongue: Rotation | None
 ) -> CircleLeg | None:
     """Go on in the direction of the last stretch, and add the point reached to the last leg.
 
@@ -221,7 +221,7 @@ def _leap(
             found.converged[0] and found.monitors[0, 0] <= ladder.allowed(last, last.harmonics)
         ):
             continue
-        if not legs[-1].examination(found.values[0]).rotation.tears(course.hold):
+        if not legs[-1].examination(found.values[0]).rotation.tears(history.hold):
             legs[-1] = replace(legs[-1], path=path + Path(found.values, direction[None]))
             return _heading(CircleLeg(problem, found.path), direction)
     return None

@@ -42,7 +42,7 @@ class Cores:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class StoredAttractors:
     """What a census has stored of the attractors at or near a parameter point."""
 
     survey: Survey
@@ -51,21 +51,21 @@ class Sighting:
     states: np.ndarray
 
 
-def find_cores(sighting: Sighting) -> Cores:
+def find_cores(stored: StoredAttractors) -> Cores:
     """Where several stored attractors lead to one, it has the number of the nearest."""
-    survey, parameters = sighting.survey, sighting.parameters
-    census = survey.follow(parameters, sighting.states)
+    survey, parameters = stored.survey, stored.parameters
+    census = survey.follow(parameters, stored.states)
     found: dict[int, tuple[int, int]] = {}  # by their numbers, the sets and their seeds
     for fate, each in enumerate(census.sets):
         if each.attracting and len(seeds := np.flatnonzero(census.fates == fate)):
-            seed = seeds[_around(each, survey).distances(sighting.states[seeds]).argmin()]
-            found[int(sighting.numbers[seed])] = fate, seed
+            seed = seeds[_around(each, survey).distances(stored.states[seeds]).argmin()]
+            found[int(stored.numbers[seed])] = fate, seed
     numbers, anchors = sorted(found), np.empty((len(found), survey.system.dimension))
     for k, (fate, seed) in enumerate(map(found.__getitem__, numbers)):
         points = census.sets[fate].points
-        anchors[k] = points[survey.metric.distance(points, sighting.states[seed]).argmin()]
+        anchors[k] = points[survey.metric.distance(points, stored.states[seed]).argmin()]
     fates = [found[number][0] for number in numbers]
-    radii = tuple(_radius(sighting, census.sets, fate) for fate in fates)
+    radii = tuple(_radius(stored, census.sets, fate) for fate in fates)
     return Cores(tuple(numbers), tuple(census.sets[fate] for fate in fates), radii, anchors)
 
 
@@ -73,8 +73,8 @@ def _around(found: LimitSet, survey: Survey) -> Neighbourhood:
     return Neighbourhood(found.points, survey.metric, cloud=False)
 
 
-def _radius(sighting: Sighting, sets: tuple[LimitSet, ...], fate: int) -> float:
-    survey, random = sighting.survey, np.random.default_rng(0)
+def _radius(stored: StoredAttractors, sets: tuple[LimitSet, ...], fate: int) -> float:
+    survey, random = stored.survey, np.random.default_rng(0)
     around = _around(sets[fate], survey)
     directions = random.normal(size=(_PROBES, survey.system.dimension))
     directions[:, around.chart.absent] = np.abs(directions[:, around.chart.absent])
@@ -83,12 +83,12 @@ def _radius(sighting: Sighting, sets: tuple[LimitSet, ...], fate: int) -> float:
     probes = around.chart.states(
         centres + directions * np.geomspace(_NEAREST, _FARTHEST, _PROBES)[:, None]
     )
-    strays = survey.follow(sighting.parameters, probes, sets).fates != fate
+    strays = survey.follow(stored.parameters, probes, sets).fates != fate
     return _CORE * float(around.distances(probes[strays]).min(initial=_FARTHEST))
 
 
 @dataclass(frozen=True)
-class Basins:
+class BasinClassifier:
     """Labels count the attractors from 0. After them come what diverges, and what is undecided."""
 
     survey: Survey
@@ -142,7 +142,7 @@ class Basins:
         return found
 
 
-def at_phase(basins: Basins, states: np.ndarray, phase: float) -> np.ndarray:
+def at_phase(basins: BasinClassifier, states: np.ndarray, phase: float) -> np.ndarray:
     """Return where states at the beginning of a period are after this share of it."""
     system = basins.survey.system
     share = Fraction(phase).limit_denominator(_MOST_PIECES)

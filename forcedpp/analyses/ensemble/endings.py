@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.experiment import Experiment, Points
+from forcedpp.analyses.ensemble.experiment import Experiment, RunPoints
 from forcedpp.kernels.columns import Columns
 from forcedpp.kernels.ensemble.runs import Runs
 from forcedpp.kernels.status import Status
@@ -22,7 +22,7 @@ class Endings(Columns):
     values: np.ndarray  # the last record, in which a total is that of the whole run
 
     @classmethod
-    def of(cls, experiment: Experiment, points: Points, runs: Runs) -> "Endings":
+    def of(cls, experiment: Experiment, points: RunPoints, runs: Runs) -> "Endings":
         """The runs are all that `Experiment.start` has made, in its order."""
         rows, disturbances = runs.rows, experiment.system.model.disturbances
         assert disturbances

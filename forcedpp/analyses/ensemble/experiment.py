@@ -14,7 +14,7 @@ ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class Points(Columns):
+class RunPoints(Columns):
     """Points of `vary`. Runs take their point's starts in turn."""
 
     starts: np.ndarray  # (point, start, state)
@@ -34,16 +34,16 @@ class Experiment:
         model = self.system.model
         return model.kind == "flow" and bool(model.disturbances and model.disturbances.sources)
 
-    def ends(self, points: Points, pieces: int) -> np.ndarray:
+    def ends(self, points: RunPoints, pieces: int) -> np.ndarray:
         """Return where the runs end, in periods. What rounding has put beside a step is on it."""
         steps = (points.phases + self.time / points.periods) * pieces
         is_on = np.abs(steps - np.rint(steps)) <= ROUNDING * steps
         return np.where(is_on, np.rint(steps), steps) / pieces
 
-    def steps(self, points: Points, pieces: int) -> int:
+    def steps(self, points: RunPoints, pieces: int) -> int:
         return math.ceil(float(self.ends(points, pieces).max()) * pieces * (1 - ROUNDING))
 
-    def start(self, points: Points, numbers: np.ndarray, pieces: int) -> Runs:
+    def start(self, points: RunPoints, numbers: np.ndarray, pieces: int) -> Runs:
         """Return the runs of these numbers at the first point, then at the next, and so on."""
         count, chosen = len(numbers), numbers % points.starts.shape[1]
         states = points.starts[:, chosen].reshape(-1, points.starts.shape[2])

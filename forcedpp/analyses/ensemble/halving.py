@@ -17,7 +17,7 @@ _FEWEST = 8
 
 
 @dataclass(frozen=True)
-class Change:
+class HalvingChange:
     """Of a share; of the mean time, as a share of it; of a mean or a spread, in spreads."""
 
     statistic: str  # "share", "time", "mean" or "spread"
@@ -29,10 +29,10 @@ class Change:
         return abs(self.change) - _SIGNIFICANT * self.error > accuracy
 
 
-def changes(coarse: Endings, fine: Endings, stops: int, quantities: int) -> Iterator[Change]:
-    def change(statistic: str, index: int, differences: np.ndarray) -> Change:
+def changes(coarse: Endings, fine: Endings, stops: int, quantities: int) -> Iterator[HalvingChange]:
+    def change(statistic: str, index: int, differences: np.ndarray) -> HalvingChange:
         error = differences.std(ddof=1) / np.sqrt(len(differences))
-        return Change(statistic, index, float(differences.mean()), float(error))
+        return HalvingChange(statistic, index, float(differences.mean()), float(error))
 
     if len(coarse.time) < _FEWEST:
         return

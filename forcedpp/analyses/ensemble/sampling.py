@@ -42,7 +42,7 @@ def gains(values: np.ndarray, totals: list[int], before: np.ndarray | float = 0.
     return values
 
 
-class Series:
+class SeriesSampler:
     """Some runs at their beginning, after every so many steps, and at their end."""
 
     def __init__(self, places: np.ndarray, first: np.ndarray, stride: int, steps: int) -> None:
@@ -77,7 +77,7 @@ class Power:
     segments: np.ndarray  # for each quantity
 
 
-class Spectra:
+class SpectrumSampler:
     """Periodograms of segments that overlap by half. One counts if its run lasts through it."""
 
     def __init__(

@@ -15,7 +15,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.experiment import Experiment, Points
+from forcedpp.analyses.ensemble.experiment import Experiment, RunPoints
 from forcedpp.kernels.ensemble.runs import Runs
 
 # The scouts in all and at each point, their windows, and how many steps they take at most.
@@ -49,9 +49,9 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Trial:
+class StepJob:
     experiment: Experiment
-    points: Points
+    points: RunPoints
     accuracy: float
     pieces: int  # the fewest
     has_drift: bool  # then the scouts go all the way
@@ -87,71 +87,71 @@ class _Scouting:
         ]
         return _Scouting(starts, factor * self.lifetimes, self.have_ended)
 
-    def step(self, trial: Trial) -> Step:
+    def step(self, job: StepJob) -> Step:
         longest = float(self.lifetimes.max()) if self.have_ended else math.inf
-        return Step(self.starts[0].pieces, _error(trial, self.starts, trial.window), longest)
+        return Step(self.starts[0].pieces, _error(job, self.starts, job.window), longest)
 
 
-def choose_step(trial: Trial) -> Step:
-    pieces = trial.pieces
-    while trial.experiment.time / trial.points.periods.max() * pieces < trial.window:
+def choose_step(job: StepJob) -> Step:
+    pieces = job.pieces
+    while job.experiment.time / job.points.periods.max() * pieces < job.window:
         pieces *= 2
-    while pieces < MOST_PIECES and _is_far_too_long(trial, pieces):
+    while pieces < MOST_PIECES and _is_far_too_long(job, pieces):
         pieces *= 2
     most, tried, scouting = MOST_PIECES, list[Step](), None
     while True:
         # Once scouts have gone their way with a fair step, shorter ones are tried along that way.
-        scouting = scouting.finer(pieces) if scouting and tried else _scouted(trial, pieces)
-        found, lifetime = scouting.step(trial), float(np.median(scouting.lifetimes))
-        most = min(most, pieces << _MOST_HALVINGS) if lifetime >= trial.window else most
-        tried += [found] * (lifetime >= trial.window and found.error < _ROUGH)
+        scouting = scouting.finer(pieces) if scouting and tried else _scouted(job, pieces)
+        found, lifetime = scouting.step(job), float(np.median(scouting.lifetimes))
+        most = min(most, pieces << _MOST_HALVINGS) if lifetime >= job.window else most
+        tried += [found] * (lifetime >= job.window and found.error < _ROUGH)
         if len(tried) >= 3 and all(a.error < _STAGNANT * b.error for a, b in pairwise(tried[-3:])):
             return tried[-3]
-        excess = math.sqrt(found.error / trial.accuracy) if found.error > 0 else 0.0
-        excess = max(excess, trial.window / lifetime)
+        excess = math.sqrt(found.error / job.accuracy) if found.error > 0 else 0.0
+        excess = max(excess, job.window / lifetime)
         if excess <= 1 or pieces >= most:
             return found
         pieces <<= min(math.ceil(math.log2(excess)), _MOST_AT_ONCE)
 
 
-def _is_far_too_long(trial: Trial, pieces: int) -> bool:
+def _is_far_too_long(job: StepJob, pieces: int) -> bool:
     """Tell so from two steps, where scouting would cost the solver much."""
-    scouts = _scouts(trial, pieces)
+    scouts = _scouts(job, pieces)
     moved = scouts.copy()
     moved.advance(1)
     is_costly = moved.rows["steps"].mean() > _COSTLY
-    return bool(is_costly and _error(trial, [scouts], 2, only_noisy=True) > _ROUGH)
+    return bool(is_costly and _error(job, [scouts], 2, only_noisy=True) > _ROUGH)
 
 
-def measure_step(trial: Trial) -> Step:
+def measure_step(job: StepJob) -> Step:
     """Return the error of the step that is given."""
-    return _scouted(trial, trial.pieces).step(trial)
+    return _scouted(job, job.pieces).step(job)
 
 
-def _scouts(trial: Trial, pieces: int) -> Runs:
+def _scouts(job: StepJob, pieces: int) -> Runs:
     """Their events come on whole steps, or the two runs would divide a step's noise unalike."""
-    count = max(_SCOUTS // len(trial.points.phases), _FEWEST_SCOUTS)
-    runs = trial.experiment.start(trial.points, np.arange(count), pieces)
+    count = max(_SCOUTS // len(job.points.phases), _FEWEST_SCOUTS)
+    runs = job.experiment.start(job.points, np.arange(count), pieces)
     return replace(runs, event_grid=pieces)
 
 
-def _scouted(trial: Trial, pieces: int) -> _Scouting:
-    scouts, steps = _scouts(trial, pieces), trial.experiment.steps(trial.points, pieces)
-    began, first = scouts.clock, math.floor(trial.points.phases.min() * pieces)
-    steps = steps if trial.has_drift else min(steps, first + _MOST_SCOUTED)
+def _scouted(job: StepJob, pieces: int) -> _Scouting:
+    scouts, steps = _scouts(job, pieces), job.experiment.steps(job.points, pieces)
+    began, first = scouts.clock, math.floor(job.points.phases.min() * pieces)
+    steps = steps if job.has_drift else min(steps, first + _MOST_SCOUTED)
     # Windows lie closer at first, since runs may end early.
     shares = (np.arange(_WINDOWS) / _WINDOWS) ** 2
     copies = []
-    for step in np.unique(first + (shares * max(steps - first - trial.window / 2, 0)).astype(int)):
+    for step in np.unique(first + (shares * max(steps - first - job.window / 2, 0)).astype(int)):
         _advance_to(scouts, int(step))
         copies.append(scouts.copy())
     _advance_to(scouts, steps)
     # What ends at once says nothing of the step, and what lasts has lived long enough.
     lives = (scouts.clock - began) * pieces
-    lives = np.where(scouts.is_sound, max(steps, trial.window), lives)
-    lives = lives.reshape(len(trial.points.phases), -1)
+    lives = np.where(scouts.is_sound, max(steps, job.window), lives)
+    lives = lives.reshape(len(job.points.phases), -1)
     counts = np.count_nonzero(lives, axis=1)
-    means = np.where(counts, lives.sum(axis=1) / np.maximum(counts, 1), trial.window)
+    means = np.where(counts, lives.sum(axis=1) / np.maximum(counts, 1), job.window)
     return _Scouting(copies, means, bool(scouts.is_sound.mean() <= _TRIMMED))
 
 
@@ -160,19 +160,19 @@ def _advance_to(scouts: Runs, step: int) -> None:
         scouts.advance(min(step - scouts.step, _MOST_SCOUTED))
 
 
-def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = False) -> float:
+def _error(job: StepJob, starts: list[Runs], window: int, only_noisy: bool = False) -> float:
     """Return the largest among the points and the states, or NaN if no scouts last.
 
     Near an edge, paths part for reasons that don't show in their statistics. So those are left out.
     Where too few are clear of one, all can only tell whether the step is far too long.
     """
-    model, errors = trial.experiment.system.model, [math.nan]
+    model, errors = job.experiment.system.model, [math.nan]
     assert model.disturbances
     states = [i for i in range(len(model.states)) if i not in model.tallies]
     judged = model.disturbances.noisy if only_noisy else states
 
     def error_of(windows: list[np.ndarray]) -> float:
-        found = [_ratios(trial, *ends) for ends in windows if ends.shape[1] >= _FEWEST_COMPARED]
+        found = [_ratios(job, *ends) for ends in windows if ends.shape[1] >= _FEWEST_COMPARED]
         if not found:
             return math.nan
         ratios = np.concatenate(found)[:, judged]
@@ -180,14 +180,14 @@ def _error(trial: Trial, starts: list[Runs], window: int, only_noisy: bool = Fal
         means = np.abs(ratios.mean(axis=0)) - _SIGNIFICANT * np.sqrt(squares / len(ratios))
         return _RICHARDSON * float(np.maximum(squares, means).max())
 
-    for windows in zip(*(_window(trial, runs, window) for runs in starts), strict=True):
+    for windows in zip(*(_window(job, runs, window) for runs in starts), strict=True):
         errors.append(error_of([each.ends[:, each.is_clear] for each in windows]))
         if math.isnan(errors[-1]) and (rough := error_of([w.ends for w in windows])) >= _ROUGH:
             errors.append(rough)
     return float(np.fmax.reduce(errors))
 
 
-def _window(trial: Trial, runs: Runs, steps: int) -> list[_Window]:
+def _window(job: StepJob, runs: Runs, steps: int) -> list[_Window]:
     """Return that of each point."""
     three = runs.copy(), runs.refined(), runs.renumbered(_OTHER_NOISE)
     for each in three:
@@ -197,20 +197,20 @@ def _window(trial: Trial, runs: Runs, steps: int) -> list[_Window]:
     is_sound = np.all([each.is_sound for each in three], axis=0)
     is_clear = three[0].rows["was_near"] + three[1].rows["was_near"] == 0
     is_clear &= (ends[0] != ends[2]).any(axis=1)  # or the noise has died out on an edge
-    places = np.arange(len(runs)).reshape(len(trial.points.phases), -1)
+    places = np.arange(len(runs)).reshape(len(job.points.phases), -1)
     return [_Window(ends[:, own], is_clear[own]) for own in (p[is_sound[p]] for p in places)]
 
 
-def _ratios(trial: Trial, coarse: np.ndarray, fine: np.ndarray, other: np.ndarray) -> np.ndarray:
+def _ratios(job: StepJob, coarse: np.ndarray, fine: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Noise reaches a state that has none of its own only in time, so that has its whole spread."""
-    system = trial.experiment.system
+    system = job.experiment.system
     assert system.model.disturbances
     with np.errstate(all="ignore"):
         spreads = coarse.var(axis=0)
         spreads[system.model.disturbances.noisy] = 0.0
         variances = np.maximum((_trimmed(coarse - other) ** 2).mean(axis=0) / 2, spreads)
         sizes = np.where(system.solver.blueprint.logarithmic, 1.0, np.abs(coarse).mean(axis=0))
-        variances += (_SOLVERS_OWN * system.tolerance * sizes) ** 2 / trial.accuracy
+        variances += (_SOLVERS_OWN * system.tolerance * sizes) ** 2 / job.accuracy
         return np.nan_to_num(_trimmed(coarse - fine) / np.sqrt(variances), posinf=0, neginf=0)
 
 

@@ -21,7 +21,7 @@ def wilson(shares: ArrayLike, count: ArrayLike) -> tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Survival:
+class SurvivalCurve:
     """The share of runs that have met no stop, just after each of `times`."""
 
     times: np.ndarray  # of the stops, in order
@@ -32,7 +32,7 @@ class Survival:
     exposure: np.ndarray  # every run's time
 
     @classmethod
-    def of(cls, times: np.ndarray, has_stopped: np.ndarray) -> "Survival":
+    def of(cls, times: np.ndarray, has_stopped: np.ndarray) -> "SurvivalCurve":
         order = np.lexsort((~has_stopped, times))
         (ranks,) = np.nonzero(has_stopped[order])
         at_risk = len(times) - ranks

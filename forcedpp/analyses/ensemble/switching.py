@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forcedpp.analyses.ensemble.basins import UNSEEN, Basins
+from forcedpp.analyses.ensemble.basins import UNSEEN, BasinClassifier
 from forcedpp.analyses.ensemble.sampling import Block, series_steps
 
 # The error of a ratio is taken from the scatter between runs if there are at least so many.
@@ -52,8 +52,8 @@ class Ratio:
 
 
 @dataclass(frozen=True)
-class Switching:
-    """The axes count the labels of `Basins`: from, and then to. Times are in periods."""
+class SwitchCounts:
+    """The axes count the labels of `BasinClassifier`: from, and then to. Times are in periods."""
 
     shares: Ratio
     rates: Ratio
@@ -64,7 +64,7 @@ class Switching:
     along_paths: np.ndarray  # (run, time): the basin at the latest look
 
     @classmethod
-    def joined(cls, parts: Sequence["Switching"]) -> "Switching":
+    def joined(cls, parts: Sequence["SwitchCounts"]) -> "SwitchCounts":
         columns = list(zip(*(vars(part).values() for part in parts), strict=True))
         sums = [sum(column[1:], column[0]) for column in columns[:4]]
         return cls(*sums, *map(np.concatenate, columns[4:]))
@@ -84,7 +84,9 @@ class Looks:
 class Watcher:
     """Follows the runs at one point, of which the first `paths` are kept whole."""
 
-    def __init__(self, basins: Basins, places: np.ndarray, looks: Looks, paths: int) -> None:
+    def __init__(
+        self, basins: BasinClassifier, places: np.ndarray, looks: Looks, paths: int
+    ) -> None:
         self.basins, self.places, self.looks = basins, places, looks
         runs, labels = len(places), basins.undecided + 1
         self.seen, self.known, self.home = np.full((3, runs), UNSEEN)
@@ -126,12 +128,12 @@ class Watcher:
         (rows,) = np.nonzero(block.runs < len(self.along_paths))
         self.along_paths[np.ix_(block.runs[rows], times)] = labels[np.ix_(rows, offsets[times])]
 
-    def finished(self) -> Switching:
+    def finished(self) -> SwitchCounts:
         changes = self.moves * ~np.eye(self.times.shape[1], dtype=bool)
         rates, lasting = map(Ratio.of, changes, self.moves.sum(axis=3, keepdims=True))
         shares = Ratio.of(self.times, self.times.sum(axis=1, keepdims=True))
         switches = changes[0].sum(axis=(1, 2))
-        return Switching(
+        return SwitchCounts(
             shares, rates, lasting, self.occupancy, self.seen, switches, self.along_paths
         )
 

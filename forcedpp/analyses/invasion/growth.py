@@ -39,7 +39,7 @@ _PUSH = -0.7
 
 
 @dataclass(frozen=True)
-class Rates(Columns):
+class GrowthRates(Columns):
     """Per unit of model time. NaN where the resident is not settled, or the integration stopped."""
 
     value: np.ndarray
@@ -68,11 +68,13 @@ class Growth:
         )
         return cls(linear, rounding, normalised, summing, invader.size, average)
 
-    def rates(self, residents: Residents, parameters: np.ndarray) -> Rates:
+    def rates(self, residents: Residents, parameters: np.ndarray) -> GrowthRates:
         """Return the rates, of which those on cycles have only the error that is sure to be."""
         return self._rates(finer(self.normalised), residents, parameters)
 
-    def checked(self, residents: Residents, parameters: np.ndarray, rates: Rates) -> Rates:
+    def checked(
+        self, residents: Residents, parameters: np.ndarray, rates: GrowthRates
+    ) -> GrowthRates:
         """Add to the errors on cycles what a coarser solver and a push on the resident change."""
         rows = np.flatnonzero(~np.isin(residents.regime, APERIODIC) & np.isfinite(rates.value))
         some, error = residents[rows], rates.error.copy()
@@ -99,9 +101,11 @@ class Growth:
             sums[rows] = (ends.states[:, -2 * m :] / ends.times[:, None]).reshape(-1, m, 2 * m)
         return sums[..., :m].swapaxes(1, 2), -sums[..., m:].swapaxes(1, 2)
 
-    def _rates(self, system: System, residents: Residents, parameters: np.ndarray) -> Rates:
+    def _rates(self, system: System, residents: Residents, parameters: np.ndarray) -> GrowthRates:
         count, regime = len(parameters), residents.regime
-        rates = Rates(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, np.int8))
+        rates = GrowthRates(
+            np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, np.int8)
+        )
         with np.errstate(all="ignore"):
             if len(rows := np.flatnonzero(regime == Regime.EQUILIBRIUM)):
                 rates.enter(rows, **vars(self._at_rest(residents[rows], parameters[rows])))
@@ -132,7 +136,7 @@ class Growth:
         rows, periods = (each.repeat(self.size, axis=0) for each in (parameters, periods))
         return system.advance(starts.reshape(len(rows), -1), rows, periods)
 
-    def _at_rest(self, residents: Residents, parameters: np.ndarray) -> Rates:
+    def _at_rest(self, residents: Residents, parameters: np.ndarray) -> GrowthRates:
         starts = self._columns(self.linear, residents.state)
         matrices, sizes = (
             right_sides(system, parameters[:, None], starts)[..., -self.size :]
@@ -141,9 +145,11 @@ class Growth:
         is_sound = np.isfinite(matrices + sizes).all(axis=(1, 2))
         matrices[~is_sound] = sizes[~is_sound] = 0.0
         value = np.where(is_sound, eigenvalues(matrices)[0].max(axis=1), np.nan)
-        return Rates(value, _ROUNDING * spectral_radius(sizes), np.zeros(len(value), np.int8))
+        return GrowthRates(value, _ROUNDING * spectral_radius(sizes), np.zeros(len(value), np.int8))
 
-    def _on_cycles(self, system: System, residents: Residents, parameters: np.ndarray) -> Rates:
+    def _on_cycles(
+        self, system: System, residents: Residents, parameters: np.ndarray
+    ) -> GrowthRates:
         m, ends = self.size, self._laps(system, residents, parameters)
         columns = ends.states[:, -m - 1 : -1].reshape(-1, m, m)
         lengths = np.abs(columns).max(axis=2)
@@ -152,9 +158,9 @@ class Growth:
         monodromy = np.nan_to_num(columns * (np.exp(logs - top[:, None]) / lengths)[..., None])
         stretch, time = top + np.log(spectral_radius(monodromy)), ends.times[::m]
         error = system.noise * (residents.period + np.abs(stretch))
-        return Rates(stretch / time, error / time, status)
+        return GrowthRates(stretch / time, error / time, status)
 
-    def _averaged(self, residents: Residents, parameters: np.ndarray) -> Rates:
+    def _averaged(self, residents: Residents, parameters: np.ndarray) -> GrowthRates:
         system, m, (count, n) = self.normalised, self.size, residents.state.shape
         records = min(_RECORDS, self.average // BATCHES * BATCHES)
         stride, aligning = self.average // records, int(_ALIGNING * records)
@@ -172,4 +178,4 @@ class Growth:
         smooth = whole, 2 * np.maximum(np.abs(first - second), np.abs(middle - whole))
         value, error = np.where(residents.regime == Regime.CHAOTIC, plain, smooth)
         error += system.noise * (stride / (times[:, 1] - times[:, 0]) + np.abs(value))
-        return Rates(np.where(np.isneginf(logs[:, -1]), -np.inf, value), error, path.status)
+        return GrowthRates(np.where(np.isneginf(logs[:, -1]), -np.inf, value), error, path.status)

@@ -11,9 +11,9 @@ import numpy as np
 
 from forcedpp.analyses.cycles.capture import finer
 from forcedpp.analyses.cycles.small_matrices import eigenvalues, spectral_radius
-from forcedpp.analyses.invasion.growth import Growth, Rates
+from forcedpp.analyses.invasion.growth import Growth, GrowthRates
 from forcedpp.analyses.invasion.residents import Residents
-from forcedpp.analyses.invasion.roots import Probes, zeros
+from forcedpp.analyses.invasion.roots import Probes, find_roots
 from forcedpp.kernels.columns import Columns
 
 # The first guess at log R0 is at least this far from 0, so that the two give a slope.
@@ -29,23 +29,23 @@ class Flaw(IntEnum):
 
 
 @dataclass(frozen=True)
-class Numbers(Columns):
+class ReproductionNumbers(Columns):
     value: np.ndarray
     error: np.ndarray
     averaged: np.ndarray
     flaw: np.ndarray
 
     @classmethod
-    def none(cls, count: int) -> "Numbers":
+    def none(cls, count: int) -> "ReproductionNumbers":
         value, error, averaged = np.full((3, count), np.nan)
         return cls(value, error, averaged, np.zeros(count, np.int8))
 
 
 def reproduction_numbers(
-    growth: Growth, residents: Residents, parameters: np.ndarray, rates: Rates
-) -> Numbers:
+    growth: Growth, residents: Residents, parameters: np.ndarray, rates: GrowthRates
+) -> ReproductionNumbers:
     """`rates` are those at the parameters as they are, with the weight 1."""
-    numbers = Numbers.none(len(parameters))
+    numbers = ReproductionNumbers.none(len(parameters))
     with np.errstate(all="ignore"):
         numbers.averaged[:] = _next_generation(*growth.means(residents, parameters))
         rest = growth.rates(residents, _weighted(parameters, 0.0))
@@ -87,13 +87,17 @@ class _Search:
     parameters: np.ndarray
     decay: np.ndarray  # the rate at which the group dies out without new cases
 
-    def run(self, rates: Rates, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def run(self, rates: GrowthRates, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         growth, every = self.growth, np.arange(len(guess))
         first = self._as_probes(every, np.zeros(len(guess)), rates)
         aim = np.nan_to_num(np.where(guess > 0, -np.log(guess), -first.value), posinf=0, neginf=0)
         aim = np.where(np.abs(aim) < _APART, np.copysign(_APART, -first.value), aim)
-        found = zeros(self._probe, first, self._probe(every, aim), finer(growth.normalised).noise)
-        at_root = Rates(np.where(found.found, 0.0, np.nan), np.zeros(len(guess)), rates.status)
+        found = find_roots(
+            self._probe, first, self._probe(every, aim), finer(growth.normalised).noise
+        )
+        at_root = GrowthRates(
+            np.where(found.found, 0.0, np.nan), np.zeros(len(guess)), rates.status
+        )
         weighted = _weighted(self.parameters, np.exp(found.place))
         doubt = self._as_probes(every, aim, growth.checked(self.residents, weighted, at_root)).error
         value = np.where(found.found, np.exp(-found.place), np.nan)
@@ -103,7 +107,7 @@ class _Search:
         parameters = _weighted(self.parameters[rows], np.exp(places))
         return self._as_probes(rows, places, self.growth.rates(self.residents[rows], parameters))
 
-    def _as_probes(self, rows: np.ndarray, places: np.ndarray, rates: Rates) -> Probes:
+    def _as_probes(self, rows: np.ndarray, places: np.ndarray, rates: GrowthRates) -> Probes:
         """Return the rates on a scale that makes a straight line of them for a single state."""
         plain, decay = Probes(places, rates.value, rates.error), self.decay[rows]
         if self.growth.linear.model.kind == "map":

@@ -56,7 +56,7 @@ class Residents(Columns):
 
 
 @dataclass(frozen=True)
-class Search:
+class ResidentSearch:
     """How residents are sought. With no system, the face is a single point."""
 
     model: Model

@@ -31,7 +31,7 @@ class Probes(Columns):
 
 
 @dataclass(frozen=True)
-class Zeros(Columns):
+class Roots(Columns):
     """Where no zero is `found`, the place is the middle of the last bracket."""
 
     place: np.ndarray
@@ -42,12 +42,12 @@ class Zeros(Columns):
     width: np.ndarray  # of the last bracket
 
 
-def zeros(
+def find_roots(
     probe: Callable[[np.ndarray, np.ndarray], Probes],
     first: Probes,
     second: Probes,
     least_step: np.ndarray | float,
-) -> Zeros:
+) -> Roots:
     """Find each zero from two probes. `probe(rows, places)` makes more, and NaN ends a search.
 
     Where the two have the same sign, the function must rise.
@@ -91,4 +91,4 @@ def zeros(
         place = last.place - np.nan_to_num(last.value / slope, posinf=0, neginf=0)
         place = np.clip(place, np.minimum(below, above), np.maximum(below, above))
         place = np.where(found, place, (below + above) / 2)
-    return Zeros(place, found, ~found & (width <= least), slope, last.error, width)
+    return Roots(place, found, ~found & (width <= least), slope, last.error, width)

@@ -13,9 +13,9 @@ from math import prod
 
 import numpy as np
 
-from forcedpp.analyses.invasion.growth import Growth, Rates
-from forcedpp.analyses.invasion.reproduction import Numbers, reproduction_numbers
-from forcedpp.analyses.invasion.residents import APERIODIC, Residents, Search
+from forcedpp.analyses.invasion.growth import Growth, GrowthRates
+from forcedpp.analyses.invasion.reproduction import ReproductionNumbers, reproduction_numbers
+from forcedpp.analyses.invasion.residents import APERIODIC, Residents, ResidentSearch
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.sweeping.grid import tile_size
 from forcedpp.kernels.columns import joined, shares_of
@@ -31,7 +31,7 @@ _FEWEST_ROWS, _MOST_ROWS = 16, 8192
 class Invasion:
     """What every job needs. The axes are all of parameters."""
 
-    search: Search
+    search: ResidentSearch
     growth: Growth
     axes: tuple[Axis, ...]
     acting: tuple[bool, ...]  # for each axis, whether the resident depends on it
@@ -86,7 +86,7 @@ def shares_by_cost(invasion: Invasion, residents: Residents) -> list[np.ndarray]
 
 def measure_growth(
     invasion: Invasion, residents: Residents, runner: Runner
-) -> Iterator[tuple[np.ndarray, Rates, Numbers]]:
+) -> Iterator[tuple[np.ndarray, GrowthRates, ReproductionNumbers]]:
     """Yield successive rows of the residents, with their rates and reproduction numbers."""
     shares = shares_by_cost(invasion, residents)
     jobs = ((residents[rows], invasion.parameters(residents.point[rows])) for rows in shares)
@@ -97,7 +97,7 @@ def measure_growth(
 
 def _measure(
     growth: Growth, has_new_cases: bool, job: tuple[Residents, np.ndarray]
-) -> tuple[Rates, Numbers]:
+) -> tuple[GrowthRates, ReproductionNumbers]:
     rates = growth.rates(*job)
     numbers = reproduction_numbers(growth, *job, rates) if has_new_cases else None
-    return growth.checked(*job, rates), numbers or Numbers.none(len(rates.value))
+    return growth.checked(*job, rates), numbers or ReproductionNumbers.none(len(rates.value))

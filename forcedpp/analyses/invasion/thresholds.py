@@ -11,9 +11,9 @@ from math import prod
 import numpy as np
 
 from forcedpp.analyses.cycles.capture import finer
-from forcedpp.analyses.invasion.growth import Rates
+from forcedpp.analyses.invasion.growth import GrowthRates
 from forcedpp.analyses.invasion.residents import Residents
-from forcedpp.analyses.invasion.roots import Probes, zeros
+from forcedpp.analyses.invasion.roots import Probes, find_roots
 from forcedpp.analyses.invasion.survey import Invasion, shares_by_cost
 from forcedpp.analyses.jobs import Runner
 from forcedpp.kernels.columns import Columns, joined
@@ -56,7 +56,7 @@ def numbered(invasion: Invasion, residents: Residents) -> np.ndarray:
 
 
 def locate(
-    invasion: Invasion, residents: Residents, rates: Rates, runner: Runner
+    invasion: Invasion, residents: Residents, rates: GrowthRates, runner: Runner
 ) -> tuple[Thresholds, Residents]:
     """Return the thresholds along every grid line, with the resident at each."""
     slots, jobs = _slots(invasion, residents), []
@@ -98,7 +98,7 @@ def _partners(
 
 
 def _crossings(
-    invasion: Invasion, k: int, slots: np.ndarray, residents: Residents, rates: Rates
+    invasion: Invasion, k: int, slots: np.ndarray, residents: Residents, rates: GrowthRates
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return pairs of rows along an axis, on the first of which alone the group grows.
 
@@ -136,7 +136,7 @@ def _polish(invasion: Invasion, job: _Brackets) -> tuple[Thresholds, Residents]:
 
     sizes = np.maximum(np.abs(job.growing.place), np.abs(job.other.place))
     least = finer(growth.normalised).accuracy * sizes
-    found = zeros(probe, job.growing, job.other, least)
+    found = find_roots(probe, job.growing, job.other, least)
     residents, parameters = moved(np.arange(len(job.rows)), found.place)
     there = growth.checked(residents, parameters, growth.rates(residents, parameters))
     with np.errstate(all="ignore"):

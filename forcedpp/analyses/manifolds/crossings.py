@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from forcedpp.analyses.manifolds.polylines import Resolution, outside, sharper_end
+from forcedpp.analyses.manifolds.polylines import CurveResolution, outside, sharper_end
 
 # Within this many of the finest segments of a saddle, a meeting is that of its own two manifolds.
 AT_SADDLE = 1.0
@@ -18,11 +18,11 @@ class CrossingJob:
     unstable: np.ndarray
     stable: np.ndarray
     saddle_points: np.ndarray
-    resolution: Resolution
+    resolution: CurveResolution
 
 
 @dataclass(frozen=True)
-class Crossings:
+class CurveCrossings:
     """A crossing is `transversal` if its angle is more than the two curves bend there."""
 
     states: np.ndarray
@@ -30,7 +30,7 @@ class Crossings:
     transversal: np.ndarray
 
 
-def crossings(job: CrossingJob) -> Crossings:
+def crossings(job: CrossingJob) -> CurveCrossings:
     """Return the crossings of two broken curves within the region, apart from the saddles."""
     resolution = job.resolution
     a, chords_a, bends_a = _segments(resolution.scaled(job.unstable))
@@ -52,7 +52,7 @@ def crossings(job: CrossingJob) -> Crossings:
     apart, _ = KDTree(resolution.scaled(job.saddle_points)).query(points)
     kept = (apart > AT_SADDLE * resolution.finest) & (angles > PARALLEL) & (outside(points) == 0)
     transversal = angles > bends_a[i] + bends_b[j]
-    return Crossings(resolution.states(points[kept]), angles[kept], transversal[kept])
+    return CurveCrossings(resolution.states(points[kept]), angles[kept], transversal[kept])
 
 
 def _segments(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

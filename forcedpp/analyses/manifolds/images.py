@@ -12,7 +12,7 @@ import numpy as np
 
 from forcedpp.analyses.manifolds.polylines import (
     FAR,
-    Resolution,
+    CurveResolution,
     interpolate,
     lengths,
     outside,
@@ -30,7 +30,7 @@ Cut = Literal["length", "points"]
 
 
 @dataclass(frozen=True)
-class Curve:
+class MappedCurve:
     """`points` are the images, after `lag` periods, of `anchor` at the row numbers `positions`."""
 
     anchor: np.ndarray
@@ -40,10 +40,10 @@ class Curve:
     cut: Cut | None = None  # why its far end was dropped
 
     @classmethod
-    def through(cls, points: np.ndarray, every: int = 1) -> "Curve":
+    def through(cls, points: np.ndarray, every: int = 1) -> "MappedCurve":
         return cls(points, 0, np.arange(len(points), dtype=float)[::every], points[::every])
 
-    def only(self, rows: np.ndarray | slice) -> "Curve":
+    def only(self, rows: np.ndarray | slice) -> "MappedCurve":
         return replace(self, positions=self.positions[rows], points=self.points[rows])
 
 
@@ -53,7 +53,7 @@ class CurveMap:
 
     system: System
     parameters: np.ndarray
-    resolution: Resolution
+    resolution: CurveResolution
 
     def advance(self, states: np.ndarray, periods: int) -> np.ndarray:
         """Return the images of states, with NaN for those that are lost."""
@@ -69,22 +69,22 @@ class CurveMap:
         absent = self.system.factors & (point == 0) & (self.resolution.region.low >= 0)
         return self.system.model.kind == "flow" and bool((absent & (direction < 0)).any())
 
-    def points_at(self, curve: Curve, positions: np.ndarray) -> np.ndarray:
+    def points_at(self, curve: MappedCurve, positions: np.ndarray) -> np.ndarray:
         sources = interpolate(curve.anchor, positions, self.resolution.region.width)
         return self.advance(sources, curve.lag)
 
-    def image(self, curve: Curve, periods: int, length: float = np.inf) -> Curve:
+    def image(self, curve: MappedCurve, periods: int, length: float = np.inf) -> MappedCurve:
         """Return the refined image, as far as `length`. It has a break where the map jumps."""
         points = self.advance(curve.points, periods)
         if curve.lag + periods <= LONGEST_LAG:
-            carried = Curve(curve.anchor, curve.lag + periods, curve.positions, points)
+            carried = MappedCurve(curve.anchor, curve.lag + periods, curve.positions, points)
             image, blocked = self._refined(carried, length)
             if not blocked.any():
                 return _tidy(image, blocked)
         positions = np.arange(len(points), dtype=float)
-        return _tidy(*self._refined(Curve(curve.points, periods, positions, points), length))
+        return _tidy(*self._refined(MappedCurve(curve.points, periods, positions, points), length))
 
-    def _refined(self, curve: Curve, length: float) -> tuple[Curve, np.ndarray]:
+    def _refined(self, curve: MappedCurve, length: float) -> tuple[MappedCurve, np.ndarray]:
         """Split segments while any need it and can; return also those that stay too long."""
         while True:
             curve = self._within_limits(curve, length)
@@ -104,7 +104,7 @@ class CurveMap:
                 points=np.insert(curve.points, before + 1, self.points_at(curve, positions), 0),
             )
 
-    def _within_limits(self, curve: Curve, length: float) -> Curve:
+    def _within_limits(self, curve: MappedCurve, length: float) -> MappedCurve:
         # Refining only lengthens a curve, so what lies beyond a limit now stays beyond it.
         most, end = self.resolution.max_points, len(curve.points) + 1
         if length < np.inf:
@@ -125,7 +125,7 @@ class CurveMap:
         parts[(lost[:-1] & near[1:]) | (near[:-1] & lost[1:])] = MOST_PARTS
         return parts, loads > 1
 
-    def _divisible(self, curve: Curve, rows: np.ndarray) -> np.ndarray:
+    def _divisible(self, curve: MappedCurve, rows: np.ndarray) -> np.ndarray:
         """Return which of these segments have ends that can be told apart on the anchor."""
         if not len(rows):
             return np.zeros(0, bool)
@@ -137,7 +137,7 @@ class CurveMap:
         return (np.abs(end - start) > noise * size).any(axis=1) & (last - first > CLOSEST_POSITIONS)
 
 
-def _tidy(curve: Curve, jumps: np.ndarray) -> Curve:
+def _tidy(curve: MappedCurve, jumps: np.ndarray) -> MappedCurve:
     """Break the curve at jumps, and keep of each lost stretch only its two ends."""
     rows = np.flatnonzero(jumps) + 1
     ends = np.repeat(rows, 2)
@@ -153,7 +153,7 @@ class Iteration:
     """The job of mapping a user's curve, and keeping the iterates in `kept`."""
 
     mapping: CurveMap
-    seed: Curve
+    seed: MappedCurve
     kept: range
 
 
@@ -181,7 +181,7 @@ def iterate_curve(job: Iteration) -> Iterates:
     return Iterates(numbers, curves, reached, stop)
 
 
-def successive_images(mapping: CurveMap, curve: Curve, last: int) -> Iterator[Curve]:
+def successive_images(mapping: CurveMap, curve: MappedCurve, last: int) -> Iterator[MappedCurve]:
     """Yield the curve itself, refined, and then its images up to the `last` one."""
     for number in range(last + 1):
         if len(curve.points):

@@ -15,7 +15,7 @@ SURPLUS = 4  # points are dropped where they are this many times denser than ask
 
 
 @dataclass(frozen=True)
-class Resolution:
+class CurveResolution:
     """Lengths and angles are measured with the region scaled to the unit cube."""
 
     region: Region

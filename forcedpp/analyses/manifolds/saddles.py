@@ -15,7 +15,7 @@ LINEAR = 1e-3  # the relative error of the linear map there; what it misses cont
 
 
 @dataclass(frozen=True)
-class Branch:
+class ManifoldBranch:
     """One side of a one-dimensional manifold, from the point `phase` of the cycle outwards.
 
     `stop` is `converged`, `escaped`, `length`, `points`, `periods` or `stalled`.

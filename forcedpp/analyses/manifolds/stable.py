@@ -14,7 +14,7 @@ from forcedpp.analyses.cycles.cycle import Cycle
 from forcedpp.analyses.manifolds.images import CurveMap
 from forcedpp.analyses.manifolds.polylines import FAR, outside
 from forcedpp.analyses.manifolds.saddles import (
-    Branch,
+    ManifoldBranch,
     expanding_space,
     linear_reach,
     monodromy,
@@ -62,7 +62,7 @@ class _Tip:
     stop: str | None = None
 
 
-def stable_branches(job: StableJob) -> list[Branch]:
+def stable_branches(job: StableJob) -> list[ManifoldBranch]:
     """Return both sides of the stable manifold at one point of the cycle."""
     curve = _StableCurve(job)
     while tips := [tip for tip in curve.tips.values() if tip.stop is None]:
@@ -98,10 +98,10 @@ class _StableCurve:
     def states(self, points: np.ndarray) -> np.ndarray:
         return self.saddle + points.view(float).reshape(-1, 2) * self.resolution.region.width
 
-    def branch(self, tip: _Tip) -> Branch:
+    def branch(self, tip: _Tip) -> ManifoldBranch:
         rows = np.arange(self.middle, tip.row + tip.side, tip.side)
         points = self.resolution.thinned(self.states(self.points[rows]))
-        return Branch(self.job.phase, tip.side, points, tip.stop or "")
+        return ManifoldBranch(self.job.phase, tip.side, points, tip.stop or "")
 
     def grow(self, tip: _Tip) -> None:
         """Add a point to one side, or else shorten its step or let it wait for the other."""

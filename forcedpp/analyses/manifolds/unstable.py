@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses.cycles.cycle import Cycle
-from forcedpp.analyses.manifolds.images import Curve, CurveMap, successive_images
+from forcedpp.analyses.manifolds.images import CurveMap, MappedCurve, successive_images
 from forcedpp.analyses.manifolds.saddles import (
-    Branch,
+    ManifoldBranch,
     expanding_space,
     linear_reach,
     monodromy,
@@ -35,7 +35,7 @@ class UnstableJob:
 class UnstableSide:
     """A branch for each point of the cycle, and `witnesses` spread over one fundamental domain."""
 
-    branches: list[Branch]
+    branches: list[ManifoldBranch]
     witnesses: np.ndarray
 
 
@@ -43,9 +43,9 @@ def unstable_side(job: UnstableJob) -> UnstableSide:
     """Grow the branch at the cycle's first point, and map it to the others."""
     mapping, cycle = job.mapping, job.cycle
     points, witnesses, stop = _grown(job)
-    images = successive_images(mapping, Curve.through(points), cycle.period - 1)
+    images = successive_images(mapping, MappedCurve.through(points), cycle.period - 1)
     branches = [
-        Branch(phase, job.side, mapping.resolution.thinned(image.points), image.cut or stop)
+        ManifoldBranch(phase, job.side, mapping.resolution.thinned(image.points), image.cut or stop)
         for phase, image in enumerate(images)
     ]
     return UnstableSide(branches, witnesses)
@@ -91,7 +91,7 @@ def _continuing(before: np.ndarray, domain: np.ndarray, mapping: CurveMap) -> np
     return np.insert(domain, 0, np.nan, axis=0)
 
 
-def _first_domain(job: UnstableJob) -> tuple[Curve, int]:
+def _first_domain(job: UnstableJob) -> tuple[MappedCurve, int]:
     """Return the chord from a point by the saddle to its image, and the periods between them."""
     mapping, cycle = job.mapping, job.cycle
     multiplier = float(cycle.multipliers[0].real)
@@ -103,4 +103,4 @@ def _first_domain(job: UnstableJob) -> tuple[Curve, int]:
     reach = linear_reach(mapping, cycle.points[0], direction, periods, stretch)
     start = cycle.points[:1] + reach / stretch * direction * mapping.resolution.region.width
     shares = (np.geomspace(1, stretch, SEED_POINTS)[:, None] - 1) / (stretch - 1)
-    return Curve.through(start + shares * (mapping.advance(start, periods) - start)), periods
+    return MappedCurve.through(start + shares * (mapping.advance(start, periods) - start)), periods

@@ -26,7 +26,7 @@ class NoSeries(Exception):
 
 
 @dataclass(frozen=True)
-class Expansion:
+class CurveSeries:
     """Row k of `curve`, and entry k of `reduced`, is the coefficient of u^k."""
 
     curve: np.ndarray
@@ -53,7 +53,7 @@ def expand(
     period: int,
     near: float | None = None,
     state: int | None = None,
-) -> Expansion:
+) -> CurveSeries:
     """Return the series at a fixed point of the iterate `period`, for the multiplier `near`."""
     span = Span(period)
 
@@ -76,7 +76,7 @@ def expand(
 
     k2, r2 = solve(2, -derivative(k1, k1) / 2)
     k3, r3 = solve(3, 2 * multiplier * r2 * k2 - derivative(k1, k2) - derivative(k1, k1, k1) / 6)
-    return Expansion(np.array([point, k1, k2, k3]), np.array([0, multiplier, r2, r3]), state)
+    return CurveSeries(np.array([point, k1, k2, k3]), np.array([0, multiplier, r2, r3]), state)
 
 
 def _direction(jacobian: np.ndarray, near: float | None) -> tuple[float, np.ndarray]:
@@ -96,7 +96,7 @@ def _direction(jacobian: np.ndarray, near: float | None) -> tuple[float, np.ndar
 
 
 def reduced_map(
-    system: System, parameters: np.ndarray, expansion: Expansion, period: int, offsets: np.ndarray
+    system: System, parameters: np.ndarray, expansion: CurveSeries, period: int, offsets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the offsets of the images of points on the curve, and how far those miss the curve.
 

@@ -13,14 +13,14 @@ from pathlib import Path
 from forcedpp.errors import InputError, RunError
 from forcedpp.explorer.computing.clicks import answer_click
 from forcedpp.explorer.computing.windows import Sweeper
-from forcedpp.explorer.questions import Answer, Click, Refusal, Window
+from forcedpp.explorer.questions import Answer, Click, Refusal, WindowSweep
 
 
 def main(folder: Path) -> None:
     warnings.simplefilter("ignore")
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
-    questions: queue.SimpleQueue[Click | Window] = queue.SimpleQueue()
+    questions: queue.SimpleQueue[Click | WindowSweep] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions,), daemon=True).start()
     sweeper = Sweeper(folder)
     while True:
@@ -28,7 +28,7 @@ def main(folder: Path) -> None:
         replies.flush()
 
 
-def _listen(questions: "queue.SimpleQueue[Click | Window]") -> None:
+def _listen(questions: "queue.SimpleQueue[Click | WindowSweep]") -> None:
     """End the process once the server has gone, even in the midst of a kernel."""
     try:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
@@ -38,7 +38,7 @@ def _listen(questions: "queue.SimpleQueue[Click | Window]") -> None:
         os._exit(0)
 
 
-def _reply(question: Click | Window, sweeper: Sweeper, folder: Path) -> Answer | Refusal:
+def _reply(question: Click | WindowSweep, sweeper: Sweeper, folder: Path) -> Answer | Refusal:
     try:
         if isinstance(question, Click):
             return answer_click(question, folder)

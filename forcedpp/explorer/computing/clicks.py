@@ -12,12 +12,12 @@ from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.analyses.sweeping.grid import Sweep, sweep_afresh
 from forcedpp.config.loading import load
-from forcedpp.explorer.computing.finding import Found, Search
+from forcedpp.explorer.computing.finding import AttractorSearch, Found
 from forcedpp.explorer.computing.lengths import shown_time, simulate_lengths
 from forcedpp.explorer.computing.portraits import portraits_of
 from forcedpp.explorer.computing.scratch import Scratch
 from forcedpp.explorer.leads import SWEEPS_ORBIT
-from forcedpp.explorer.questions import Answer, Click, Lead, Run, Settings
+from forcedpp.explorer.questions import AnalysisRun, Answer, Click, Lead, Settings
 from forcedpp.plots.colours import Kind
 from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.interactive.arrays import Json
@@ -30,11 +30,11 @@ def answer_click(click: Click, folder: Path) -> Answer:
     if click.swept:
         leads = (_swept(json.dumps(click.swept.settings), click.swept.coordinates), *leads)
     findings = search.census(leads) if click.is_census else search.first_look(leads)
-    runs = [Run("attractors", click.settings)] * click.is_census
+    runs = [AnalysisRun("attractors", click.settings)] * click.is_census
     cards: list[Json] = []
     if findings.found:
         settings = _simulating(click, search, findings.found)
-        runs.append(Run("simulate", settings))
+        runs.append(AnalysisRun("simulate", settings))
         problem = load(settings)
         scratch = Scratch(folder, "simulate", problem)
         try:
@@ -49,8 +49,8 @@ def answer_click(click: Click, folder: Path) -> Answer:
 
 
 @lru_cache(maxsize=2)
-def _search(settings: str) -> Search:
-    return Search.of(load(json.loads(settings)))
+def _search(settings: str) -> AttractorSearch:
+    return AttractorSearch.of(load(json.loads(settings)))
 
 
 @lru_cache(maxsize=2)
@@ -67,7 +67,7 @@ def _swept(settings: str, coordinates: tuple[float, ...]) -> Lead:
     return Lead(tuple(verdicts.state[0].tolist()), SWEEPS_ORBIT, verdict)
 
 
-def _simulating(click: Click, search: Search, found: tuple[Found, ...]) -> Settings:
+def _simulating(click: Click, search: AttractorSearch, found: tuple[Found, ...]) -> Settings:
     system = search.survey.system
     starts = [dict(zip(system.model.states, each.state.tolist(), strict=True)) for each in found]
     section = {"section": click.section} if click.section else {}
@@ -78,7 +78,7 @@ def _simulating(click: Click, search: Search, found: tuple[Found, ...]) -> Setti
 
 
 def _cards(
-    click: Click, search: Search, found: tuple[Found, ...], analysis: Analysis
+    click: Click, search: AttractorSearch, found: tuple[Found, ...], analysis: Analysis
 ) -> list[Json]:
     system, table = search.survey.system, analysis.table("simulate")
     period = float(system.durations(search.parameters[None])[0])

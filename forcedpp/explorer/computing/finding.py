@@ -51,13 +51,13 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Findings:
+class ClickFindings:
     found: tuple[Found, ...]
     lines: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Search:
+class AttractorSearch:
     """A problem at fixed parameters, set up as `fpp attractors` would."""
 
     survey: Survey
@@ -65,12 +65,12 @@ class Search:
     parameters: np.ndarray
 
     @classmethod
-    def of(cls, problem: Problem) -> "Search":
+    def of(cls, problem: Problem) -> "AttractorSearch":
         active, reduction = without_passive(problem, system_of(problem))
         survey = survey_of(active, reduction.active, ())
         return cls(survey, reduction, np.array(problem.model.values, float))
 
-    def first_look(self, leads: Sequence[Lead]) -> Findings:
+    def first_look(self, leads: Sequence[Lead]) -> ClickFindings:
         survey, (leads, further, lines) = self.survey, self._tried(leads)
         starts = np.vstack([survey.scatter(survey.starts), further])
         limits = survey.limits
@@ -91,9 +91,9 @@ class Search:
             for number, row in enumerate(firsts)
         ]
         found.sort(key=lambda each: -(each.starts or 0))
-        return Findings(tuple(found), (*self._account(scattered, leads, led), *lines))
+        return ClickFindings(tuple(found), (*self._account(scattered, leads, led), *lines))
 
-    def census(self, leads: Sequence[Lead]) -> Findings:
+    def census(self, leads: Sequence[Lead]) -> ClickFindings:
         """The leads come second, so that the scattered starts end just as in `fpp attractors`."""
         survey, (leads, further, lines) = self.survey, self._tried(leads)
         pool = Pool(survey, self.parameters)
@@ -124,7 +124,7 @@ class Search:
             if lead.name and fate in (Fate.UNDECIDED, Fate.SADDLE)
         ]
         advice = [_sentence(line) for line in Totals([tally]).loss_lines()[1:]]
-        return Findings(tuple(found), (*self._account(scattered, leads, led), *lines, *advice))
+        return ClickFindings(tuple(found), (*self._account(scattered, leads, led), *lines, *advice))
 
     def _tried(self, leads: Sequence[Lead]) -> tuple[list[Lead], np.ndarray, list[str]]:
         """Return the leads that can be followed, their starts, and a line on each of the others."""

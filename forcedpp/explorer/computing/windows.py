@@ -9,7 +9,7 @@ import numpy as np
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.config.loading import load
 from forcedpp.explorer.computing.scratch import Scratch
-from forcedpp.explorer.questions import Answer, Run, Window
+from forcedpp.explorer.questions import AnalysisRun, Answer, WindowSweep
 from forcedpp.plots.diagram import Diagram
 from forcedpp.plots.diagrams.chart import Chart, notable_periods
 from forcedpp.plots.interactive.pictures import encoded
@@ -29,7 +29,7 @@ class Sweeper:
         self._folder = folder
         self._sweep: _Unfinished | None = None
 
-    def answer(self, window: Window) -> Answer:
+    def answer(self, window: WindowSweep) -> Answer:
         """Return the share that is `done`, and the `picture` once that is all."""
         going, self._sweep = self._sweep, None
         if going and going.settings != window.settings:
@@ -47,13 +47,13 @@ class Sweeper:
         with going.scratch.finished() as analysis:
             picture = Picture([Layer(_suited(window.diagram, analysis), analysis)], window.frame)
             shown = encoded(contents_of([picture], window.colours)[0])
-        return Answer({"done": 1, "picture": shown}, (Run("sweep", window.settings),))
+        return Answer({"done": 1, "picture": shown}, (AnalysisRun("sweep", window.settings),))
 
 
 class _Unfinished:
     """Points are taken line by line along the first axis. A carried line can't be cut."""
 
-    def __init__(self, window: Window, folder: Path) -> None:
+    def __init__(self, window: WindowSweep, folder: Path) -> None:
         self.settings, self.problem = window.settings, load(window.settings)
         self.scratch = Scratch(folder, "sweep", self.problem)
         self.shape = [len(axis.values) for axis in self.problem.axes]

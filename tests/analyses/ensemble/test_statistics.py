@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from forcedpp.analyses.ensemble.quantiles import Distribution, Sketch
-from forcedpp.analyses.ensemble.survival import Survival, wilson
+from forcedpp.analyses.ensemble.survival import SurvivalCurve, wilson
 
 
 @pytest.mark.parametrize("hits", [0, 3, 40])
@@ -19,14 +19,16 @@ def test_the_survival_curve_is_kaplan_and_meiers():
     seen, has_stopped = np.minimum(ends, losses), ends <= losses
     expected = stats.ecdf(stats.CensoredData.right_censored(seen, ~has_stopped)).sf
     times = np.linspace(0, 3, 50)
-    assert Survival.of(seen, has_stopped).at(times)[0] == pytest.approx(expected.evaluate(times))
+    assert SurvivalCurve.of(seen, has_stopped).at(times)[0] == pytest.approx(
+        expected.evaluate(times)
+    )
 
 
 def test_unfinished_runs_count_in_the_median_and_bar_a_mean_that_hangs_on_them():
     times = np.random.default_rng(0).exponential(10, 2001)
 
     def curve(horizon):
-        return Survival.of(np.minimum(times, horizon), times < horizon)
+        return SurvivalCurve.of(np.minimum(times, horizon), times < horizon)
 
     median, low, high = curve(9).median()
     assert median == np.median(times) and low < 10 * np.log(2) < high < low + 1

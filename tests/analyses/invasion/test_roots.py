@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from forcedpp.analyses.invasion.roots import Probes, zeros
+from forcedpp.analyses.invasion.roots import Probes, find_roots
 
 
 def searched(function, first, second, error=1e-13):
@@ -14,7 +14,7 @@ def searched(function, first, second, error=1e-13):
         return Probes(places, function(rows, places), np.full(len(rows), error))
 
     rows = np.arange(len(first))
-    return zeros(probe, probe(rows, first), probe(rows, second), 1e-12), len(calls)
+    return find_roots(probe, probe(rows, first), probe(rows, second), 1e-12), len(calls)
 
 
 def test_zeros_inside_a_bracket_and_far_beyond_it():

@@ -1,4 +1,4 @@
-"""Who does a run's jobs: this process at first, and a pool too once that will pay for its start."""
+"""Where a run's jobs go: to this process at first, and to a pool too once that will pay."""
 
 import threading
 import time
@@ -11,13 +11,13 @@ from forcedpp.engine.cores import granted_cores, may_have_children, usable_cores
 from forcedpp.engine.encoding import encode
 from forcedpp.engine.pools import NoPoolError, Pool, ProcessPool
 
-PATIENCE_SECONDS = 0.2  # of work alone, from which to judge how long the rest will take
+SAMPLE_SECONDS = 0.2  # of work alone, from which to judge how long the rest will take
 POOL_START_SECONDS = 1.0  # about what workers take to import the package and load a kernel
 POOL_DUE_SECONDS = 2.0  # after this much work alone, more short stages are likely to follow
 MOST_WITH_OWN_SHARE = 4  # with more processes, feeding them and writing is this one's share
 
 
-class Crew:
+class Dispatcher:
     """`workers` is the most processes that compute, and None means the cores that there are."""
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
@@ -38,13 +38,13 @@ class Crew:
 
     @property
     def lacks_workers(self) -> bool:
-        return self._remote and self.pool is not None and not self.pool.hands()
+        return self._remote and self.pool is not None and not self.pool.slots()
 
     def works_here(self, lone_job: bool) -> bool:
         """Return whether this process should take the next job itself."""
         if self._remote:
             return False
-        has_no_help = self.pool is None or not self.pool.hands()
+        has_no_help = self.pool is None or not self.pool.slots()
         return lone_job or has_no_help or self._workers <= MOST_WITH_OWN_SHARE
 
     def do_here(self, work: Callable[[Any], object], job: object) -> Future[bytes]:
@@ -62,7 +62,7 @@ class Crew:
         """Start the pool if that is worth it. Work goes on here until it is ready."""
         since = self._busy_since
         alone = self._seconds_alone + (0 if since is None else time.monotonic() - since)
-        if self.pool is not None or not self.may_share or alone < PATIENCE_SECONDS:
+        if self.pool is not None or not self.may_share or alone < SAMPLE_SECONDS:
             return
         if seconds_left > POOL_START_SECONDS or alone > POOL_DUE_SECONDS:
             self._workers = (self._asked or usable_cores()) if may_have_children() else 1
