@@ -18,6 +18,8 @@ SAME_DURATION = 1e-6
 # A curve that passed its trial can hold a long cycle that attracts too weakly to show in that time.
 # With this share of its points on the curve, such a cycle is not a second attractor.
 LONG_CYCLE, ON_CURVE = 256, 0.8
+# Among more sets than this, the boxes round the cycles say which are worth asking.
+_FEW = 8
 
 
 class Catalogue:
@@ -25,6 +27,7 @@ class Catalogue:
         self.metric = metric
         self.sets: list[LimitSet] = []
         self._neighbourhoods: list[Neighbourhood] = []
+        self._boxes = _Boxes(metric)
         for found in sets:
             self._append(found, self.neighbourhood_of(found))
 
@@ -41,10 +44,8 @@ class Catalogue:
         return number
 
     def number_of(self, found: LimitSet, neighbourhood: Neighbourhood) -> int:
-        for number, (known, around_known) in enumerate(
-            zip(self.sets, self._neighbourhoods, strict=True)
-        ):
-            if _same(known, around_known, found, neighbourhood):
+        for number in self._boxes.holding(found.points[:1], found.reach):
+            if _same(self.sets[number], self._neighbourhoods[number], found, neighbourhood):
                 return number
         return NOWHERE
 
@@ -57,19 +58,18 @@ class Catalogue:
         """
         numbers = np.full(len(states), NOWHERE)
         depths = np.ones(len(states))
-        free = np.arange(len(states))
-        for number in sorted(range(len(self.sets)), key=lambda i: not self.sets[i].period):
+        is_free = np.ones(len(states), bool)
+        near = self._boxes.holding(states)
+        for number in sorted(near, key=lambda i: not self.sets[i].period):
             found, neighbourhood = self.sets[number], self._neighbourhoods[number]
-            asked = free
+            asked = near[number][is_free[near[number]]]
             if not found.attracting:
                 if not (found.period or last or neighbourhood.chart.absent.any()):
                     continue
-                asked = free[(states[free][:, neighbourhood.chart.absent] == 0).all(axis=1)]
+                asked = asked[(states[asked][:, neighbourhood.chart.absent] == 0).all(axis=1)]
             if found.period:
-                numbers[asked[np.isfinite(neighbourhood.distances(states[asked], found.reach))]] = (
-                    number
-                )
-                free = free[numbers[free] == NOWHERE]
+                reached = asked[np.isfinite(neighbourhood.distances(states[asked], found.reach))]
+                numbers[reached], is_free[reached] = number, False
             else:
                 depth = neighbourhood.depths(states[asked], LOOSE if last else found.reach)
                 deeper = depth < depths[asked]
@@ -94,6 +94,46 @@ class Catalogue:
     def _append(self, found: LimitSet, neighbourhood: Neighbourhood) -> None:
         self.sets.append(found)
         self._neighbourhoods.append(neighbourhood)
+        self._boxes.append(found, neighbourhood)
+
+
+class _Boxes:
+    """A box round the neighbourhood of each set. It does not bound a cloud, or an angle."""
+
+    def __init__(self, metric: Metric) -> None:
+        self.metric, n = metric, len(metric.scale)
+        self.corners, self.reaches = np.empty((2, 0, n)), np.empty((0, 1))
+        self.logarithmic = np.empty((0, n), bool)
+
+    def append(self, found: LimitSet, neighbourhood: Neighbourhood) -> None:
+        centres, is_bounded = neighbourhood.centres, (self.metric.turns == 0) & bool(found.period)
+        corners = np.where(is_bounded, [centres.min(0), centres.max(0)], [[-np.inf], [np.inf]])
+        self.corners = np.append(self.corners, corners[:, None], axis=1)
+        self.reaches = np.append(self.reaches, [[found.reach]], axis=0)
+        self.logarithmic = np.append(self.logarithmic, [neighbourhood.chart.logarithmic], axis=0)
+
+    def holding(self, states: np.ndarray, reach: float = 0.0) -> dict[int, np.ndarray]:
+        """Return by rising number the sets that states may lie near, and the rows of those.
+
+        A set reaches as far as it says, and at least as far as `reach`.
+        """
+        every = np.arange(len(states))
+        if len(self.reaches) <= _FEW:
+            return dict.fromkeys(range(len(self.reaches)), every)
+        # Twice the reach leaves room for rounding.
+        corners = self.corners + np.multiply.outer([-2, 2], np.maximum(self.reaches, reach))
+        with np.errstate(over="ignore"):
+            lows, highs = np.where(self.logarithmic, np.exp(corners), corners * self.metric.scale)
+        orders = states.T.argsort(axis=1)
+        ranked = np.take_along_axis(states.T, orders, axis=1)
+        firsts = np.array([each.searchsorted(lows[:, i]) for i, each in enumerate(ranked)])
+        ends = np.array([each.searchsorted(highs[:, i], "right") for i, each in enumerate(ranked)])
+        counts, is_cloud = ends - firsts, np.isinf(self.corners[0]).min(axis=1)
+        axes = counts.argmin(axis=0)
+        return {
+            j: every if is_cloud[j] else orders[axes[j], firsts[axes[j], j] : ends[axes[j], j]]
+            for j in np.flatnonzero(is_cloud | counts.all(axis=0)).tolist()
+        }
 
 
 def _same(

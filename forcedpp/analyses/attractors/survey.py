@@ -190,7 +190,7 @@ def _neighbours_seeds(
                 theirs = tallies[target].attractors
                 partners = pairs(theirs, own, metric, limit).items()
                 # A partner of another period may be a neighbour, and no continuation.
-                matched = [i for i, j in partners if own[i].period == theirs[j].period]
+                matched = {i for i, j in partners if own[i].period == theirs[j].period}
                 if alone := [a.points[0] for i, a in enumerate(own) if i not in matched]:
                     seeds.setdefault(target, []).extend(alone)
     return seeds
