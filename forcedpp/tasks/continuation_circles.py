@@ -1,14 +1,14 @@
-"""The invariant circles of `fpp continue --curve circle`, as tables and in words."""
+"""The invariant circles of `fpp continue --curve circle`, as tables."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from forcedpp.analyses.circles.legs import Marks
-from forcedpp.analyses.circles.records import CircleBranch, CircleRow, Ending, Rotation
+from forcedpp.analyses.circles.records import CircleBranch, CircleRow
 from forcedpp.analyses.circles.search import CircleLine, find_circles
 from forcedpp.analyses.continuation.bifurcations.kinds import FAILURES, End, Kind
 from forcedpp.analyses.continuation.bifurcations.window import Window
@@ -16,15 +16,9 @@ from forcedpp.analyses.continuation.diagram.transects import Transect, round_val
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
-from forcedpp.config.spelling import counted
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Rows
-from forcedpp.tasks.continuation_audit import RAISE_BUDGET, first_few
 from forcedpp.tasks.continuation_tables import Selection, ranked, rows_at, with_sums
-
-# The branches and the bifurcations that the summary lists.
-MOST_BRANCHES, MOST_POINTS = 8, 12
-SOURCES = {Kind.NEIMARK_SACKER: "a neimark-sacker point", Kind.CIRCLE_DOUBLING: "a circle-doubling"}
 
 
 def _marked_values(problem: Problem, line: Window) -> tuple[np.ndarray, np.ndarray]:
@@ -204,78 +198,3 @@ class FoundCircles:
             "cut_short": any(line.is_cut_short for line in self.lines)
             or any(end.reason == End.BUDGET for end in ends),
         }
-
-    def words(self) -> Iterator[str]:
-        branches, lines = self.branches, counted(len(self.lines), "line")
-        across = f" on {lines} across the window" * (len(self.chosen.names) > 1)
-        if branches:
-            noun = "branch" if len(branches) == 1 else "branches"
-            yield f"{len(branches)} {noun} of invariant circles{across}:"
-        else:
-            tried = "neimark-sacker point" + " or attractor of the sweep" * bool(
-                self.lines[0].sighted
-            )
-            yield f"No invariant circle was found{across}: no {tried} gave one."
-        for number, line, branch in branches[:MOST_BRANCHES]:
-            yield from self._branch(number, line, branch)
-        if len(branches) > MOST_BRANCHES:
-            yield f"  and {len(branches) - MOST_BRANCHES} more in the table 'circles'"
-        yield from self._points()
-        yield from self._left_open()
-
-    def _where(self, line: CircleLine, place: float, digits: int = 7) -> str:
-        return self.chosen.where_on(line.study.window, place, digits)
-
-    def _branch(self, number: int, line: CircleLine, branch: CircleBranch) -> Iterator[str]:
-        stable = {
-            row.stable for row in branch.rows if row.hold > row.exponent_errors.min(initial=np.inf)
-        } or {branch.rows[-1].stable}
-        word = "stable in part" if len(stable) > 1 else "stable" if True in stable else "unstable"
-        numbers = [row.rotation.folded for row in branch.rows]
-        source = SOURCES[branch.source] if branch.source else "an attractor"
-        yield (
-            f"  Circle branch {number}, of period {branch.form.period}, from {source}: {word}, with"
-            f" rotation numbers from {min(numbers):.5f} to {max(numbers):.5f}."
-        )
-        for end in 0, -1:
-            verb = "starts" if end == 0 and branch.source else "ends"
-            why = f": {_ending(branch.ends[end])}" * (verb == "ends")
-            yield f"    It {verb} at {self._where(line, branch.rows[end].place)}{why}."
-
-    def _points(self) -> Iterator[str]:
-        points = [(number, line, p) for number, line, b in self.branches for p in b.points]
-        if points:
-            yield f"{counted(len(points), 'bifurcation')} of circles:"
-        for number, line, point in points[:MOST_POINTS]:
-            where = self._where(line, point.row.place, 10)
-            notes = [f"{point.kind} of circle branch {number} at {where}"]
-            notes += [f"the normal bundle is {point.bundle}"] * (point.kind == Kind.CIRCLE_DOUBLING)
-            notes += ["no attractor involved"] * (not point.attracting)
-            if error := self.chosen.doubt(line.study.window, point.row.place, point.error):
-                notes.append(error)
-            yield "  " + "; ".join(notes)
-        if len(points) > MOST_POINTS:
-            yield f"  and {len(points) - MOST_POINTS} more in the table 'points'"
-
-    def _left_open(self) -> Iterator[str]:
-        lines, branches = self.lines, self.branches
-        unstarted = [(line, start.circle.place) for line in lines for start in line.unstarted]
-        unfitted = [(line, place) for line in lines for place in line.unfitted]
-        unnamed = [(line, place) for _, line, branch in branches for place in branch.unnamed]
-        for words, places in (
-            ("No smooth circle was found beside the bifurcation point", unstarted),
-            ("A quasi-periodic attractor is too wrinkled to be followed", unfitted),
-            ("A normal exponent changes sign in a way that could not be named", unnamed),
-        ):
-            if places:
-                yield f"{words} at {first_few([self._where(*each, 6) for each in places])}."
-        if self.summary()["cut_short"]:
-            yield f"The search for circles was cut short. {RAISE_BUDGET}"
-
-
-def _ending(ending: Ending) -> str:
-    return f"{ending.reason}, {_ratio(ending.tongue)}" if ending.tongue else str(ending.reason)
-
-
-def _ratio(tongue: Rotation) -> str:
-    return f"{round(tongue.folded * tongue.steps)}:{tongue.steps}"

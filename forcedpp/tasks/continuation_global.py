@@ -14,9 +14,11 @@ from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Part, Rows, filled_and_stacked
 from forcedpp.tasks.active_states import completed_points
+from forcedpp.tasks.circle_report import circle_lines
 from forcedpp.tasks.continuation_circles import FoundCircles
 from forcedpp.tasks.continuation_tables import Selection
 from forcedpp.tasks.continuation_tangencies import FoundTangencies
+from forcedpp.tasks.tangency_report import tangency_lines
 
 # The points of the sweep along each line across a window of two parameters.
 LINE_GRID = {"flow": 64, "map": 512}
@@ -56,13 +58,16 @@ class GlobalFindings:
 
         if circles := self.circles:
             add(circles.tables() | circles.additions())
-            summary["circles"], lines = circles.summary(), [*lines, *circles.words()]
+            summary["circles"], lines = circles.summary(), [*lines, *circle_lines(circles)]
         if tangencies := self.tangencies:
             add(
                 tangencies.tables(len(np.asarray(tables["points"].own["kind"])) + 1)
                 | tangencies.additions()
             )
-            summary["tangencies"], lines = tangencies.summary(), [*lines, *tangencies.words()]
+            summary["tangencies"], lines = (
+                tangencies.summary(),
+                [*lines, *tangency_lines(tangencies)],
+            )
             if tangencies.curves:
                 summary["curves"] += len(tangencies.curves)
         kinds = np.asarray(tables["points"].own["kind"])

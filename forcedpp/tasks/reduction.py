@@ -14,6 +14,7 @@ from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.results.parts import Part, Rows
+from forcedpp.tasks.places import by_state
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -32,11 +33,11 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     offsets = np.linspace(-settings.radius, settings.radius, settings.points)
     images, defect = iterates(advance, offsets, settings.iterates), step(offsets)[1]
     series = Rows(
-        dict(zip(states, expansion.curve.T, strict=True)),
+        by_state(states, expansion.curve),
         {"power": np.arange(4), "reduced_map": expansion.reduced},
     )
     graph = Rows(
-        dict(zip(states, expansion.at(offsets).T, strict=True)),
+        by_state(states, expansion.at(offsets)),
         {"offset": offsets, **{f"iterate_{k}": v for k, v in images.items()}, "defect": defect},
     )
     summary = {

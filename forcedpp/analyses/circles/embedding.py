@@ -71,6 +71,13 @@ class Embedding:
         slopes[:, :1] += self.lap_gain
         return slopes
 
+    def misses(
+        self, states: np.ndarray, series: np.ndarray, phases: np.ndarray, waves: np.ndarray
+    ) -> np.ndarray:
+        """Return how far states are from a curve's points at these phases, with their `waves`."""
+        targets = fourier.evaluated(series, waves) + self.lap_gain * phases
+        return self.offsets(self.coordinates(states), targets)
+
     def offsets(self, coordinates: np.ndarray, others: np.ndarray) -> np.ndarray:
         return nearest_turn(coordinates - others, 0.0, self.turns)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.circles.embedding import Embedding
 from forcedpp.analyses.circles.examination import Examination
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.overlap import holds
@@ -58,8 +59,17 @@ def dying(study: Study, form: Form, row: CircleRow) -> np.ndarray:
     return form.logarithmic & (row.ranges[1] < _DYING * study.scales)
 
 
-def outline(points: np.ndarray) -> np.ndarray:
-    """Return the length, centre and spread of a closed curve, however its points are spaced."""
+def outline(embedding: Embedding, circle: Circle, steps: int = 0) -> np.ndarray:
+    """Return the length, centre and spread of a circle, or of its image after some steps.
+
+    They don't depend on how its points are spaced.
+    """
+    count = 4 * circle.series.shape[1]
+    if steps:
+        points = embedding.coordinates(embedding.lap(circle, count).states[steps])
+    else:
+        points = embedding.curve(circle.series, count)
+    points = np.hstack([points, points[:, :1] + embedding.lap_gain])
     chords = np.diff(points, axis=1)
     lengths, middles = norm(chords.T), points[:, :-1] + chords / 2
     centre = middles @ lengths / lengths.sum()
@@ -79,11 +89,9 @@ class CircleDomain:
             if error > ladder.allowed(circle, harmonics):
                 return steps[1:i], self._finer(circle)
             self.count += 1
-            sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
-            self.history.peaks = np.maximum(self.history.peaks, sizes)
-            row = self.rows[steps.values[i].tobytes()] = Examination(
-                problem.embedding, circle
-            ).row()
+            self.history.peaks = np.maximum(self.history.peaks, self._sizes(circle))
+            row = Examination(problem.embedding, circle).row()
+            self.rows[steps.values[i].tobytes()] = row
             if (rotation := row.rotation).width > WIDE_TONGUE:
                 return steps[1 : i + 1], CircleStop(End.TONGUE, tongue=rotation)
             if dying(problem.study, circle.form, row).any():
@@ -119,20 +127,11 @@ class CircleDomain:
             return CircleStop(End.WRINKLES, is_strained=True)
         return CircleStop(None, finer.harmonics, finer.has_kink, is_strained=True)
 
-    def outlines(self, circle: Circle) -> list[np.ndarray]:
-        """Return those of the circle, and of its image after half of an even period."""
-        embedding, period = self.problem.embedding, circle.form.period
-        count = 4 * circle.series.shape[1]
-        curves = [embedding.curve(circle.series, count)]
-        if period % 2 == 0:
-            curves.append(embedding.coordinates(embedding.lap(circle, count).states[period // 2]))
-        return [outline(np.hstack([each, each[:, :1] + embedding.lap_gain])) for each in curves]
-
     def _closes(self, before: Circle, after: Circle) -> bool:
         history = self.history
         if history.first is None or not (before.place < history.place <= after.place):
             return False
-        (one, *_), (other, *_) = self.outlines(before), self.outlines(after)
+        one, other = (outline(self.problem.embedding, each) for each in (before, after))
         share = (history.place - before.place) / (after.place - before.place)
         return bool(norm(one + share * (other - one) - history.first) < _SAME * norm(other - one))
 
@@ -142,8 +141,12 @@ class CircleDomain:
         if circle.form.winding.any():  # an angle's own lap stands for the first harmonic
             vectors = [np.ones(1)]
         if circle.form.period % 2 == 0:
-            vectors.append(np.subtract(*self.outlines(circle)))
+            embedding, half = self.problem.embedding, circle.form.period // 2
+            vectors.append(outline(embedding, circle) - outline(embedding, circle, half))
         return vectors
+
+    def _sizes(self, circle: Circle) -> np.ndarray:
+        return np.array([norm(vector) for vector in self._vanishing(circle)])
 
     def vanishing(self, chart: Chart, values: np.ndarray) -> Iterable[np.ndarray]:
         circles = map(self.problem.circle, values)
@@ -151,7 +154,7 @@ class CircleDomain:
 
     def collapse(self, point: Path, below: float) -> CircleStop | None:
         circle = self.problem.circle(point.values[0])
-        sizes = np.array([norm(vector) for vector in self._vanishing(circle)])
+        sizes = self._sizes(circle)
         if not (sizes < _COLLAPSED * self.history.peaks).any():
             return None
         is_small = size_of(self.problem.embedding, circle) < 8 * sizes[0]

@@ -56,12 +56,11 @@ class Examination:
 
     @cached_property
     def error(self) -> float:
-        embedding, phases = self.embedding, self.drift.images(self.circle.shift)
-        some = np.s_[:: max(self.count // (_PHASES * self.circle.harmonics), 1)]
-        at = fourier.waves(phases[some], self.circle.harmonics)
-        targets = fourier.evaluated(self.circle.series, at) + embedding.lap_gain * phases[some]
-        images = embedding.coordinates(self._lap.states[-1, some])
-        return float(np.abs(embedding.offsets(images, targets)).max())
+        circle = self.circle
+        some = np.s_[:: max(self.count // (_PHASES * circle.harmonics), 1)]
+        phases, images = self.drift.images(circle.shift)[some], self._lap.states[-1, some]
+        at = fourier.waves(phases, circle.harmonics)
+        return float(np.abs(self.embedding.misses(images, circle.series, phases, at)).max())
 
     @cached_property
     def exponents(self) -> tuple[np.ndarray, np.ndarray]:

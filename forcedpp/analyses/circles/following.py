@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.circles import fourier
 from forcedpp.analyses.circles.embedding import Embedding
-from forcedpp.analyses.circles.endings import BranchHistory, CircleDomain, dying
+from forcedpp.analyses.circles.endings import BranchHistory, CircleDomain, dying, outline
 from forcedpp.analyses.circles.invariance import Invariance
 from forcedpp.analyses.circles.legs import CircleLeg, Marks, examined
 from forcedpp.analyses.circles.records import Circle, CircleBranch, CircleStart, Ending, Rotation
@@ -59,8 +59,8 @@ def _branch(job: BranchJob, first: CircleLeg) -> CircleBranch:
     own = first.row(0)
     history = BranchHistory(hold=own.hold)
     if not start.origin:
-        outline = CircleDomain(first.problem, history).outlines(circle)[0]
-        history = BranchHistory(job.known, outline, circle.place, own.hold)
+        shape = outline(first.problem.embedding, circle)
+        history = BranchHistory(job.known, shape, circle.place, own.hold)
     legs, last_end = _walk(first, history)
     first_end = Ending(End.BIFURCATION if start.origin else End.CLOSED)
     if not start.origin and last_end.reason != End.CLOSED:
@@ -159,10 +159,8 @@ def _evened(leg: CircleLeg) -> CircleLeg | None:
     circle = problem.circle(values)
     if circle.has_kink or problem.embedding.has_kink(circle):
         return None
-    error, is_last = (
-        leg.examination(values).error,
-        circle.harmonics == Ladder(problem.embedding).rungs[-1],
-    )
+    error = leg.examination(values).error
+    is_last = circle.harmonics == Ladder(problem.embedding).rungs[-1]
     least = 1 / _EVENING if is_last else 1  # with less, each narrow tongue takes many steps
     for factor in 1 / _EVENING, _EVENING:
         if error > problem.embedding.system.noise and factor * circle.diffusion >= least:

@@ -98,8 +98,7 @@ class Invariance:
         lap, drift = embedding.lap(circle, self.count), PhaseDrift.of(embedding, circle, self.count)
         phases = drift.images(circle.shift)
         at = fourier.waves(phases, harmonics)
-        targets = fourier.evaluated(series, at) + embedding.lap_gain * phases
-        misses = embedding.offsets(embedding.coordinates(lap.states[-1]), targets)
+        misses = embedding.misses(lap.states[-1], series, phases, at)
         slopes = lap.jacobians[0]
         for later in lap.jacobians[1:]:
             slopes = later[..., :-1] @ slopes

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from fractions import Fraction
 
 import numpy as np
 
@@ -55,6 +56,10 @@ class Rotation:
     laps: int = 0
     steps: int = 0
     width: float = 0.0  # of the tongue, as the range of rotation numbers that it takes up
+
+    @classmethod
+    def locked(cls, ratio: Fraction, width: float) -> "Rotation":
+        return cls(float(ratio), 0.0, ratio.numerator, ratio.denominator, width)
 
     @property
     def folded(self) -> float:

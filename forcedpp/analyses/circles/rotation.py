@@ -42,7 +42,7 @@ class PhaseMap:
         ratio = Fraction(number).limit_denominator(longest)
         low, high = self.gains(ratio.numerator, ratio.denominator)
         if low < 0 < high and high - low > _THINNEST:
-            return Rotation(float(ratio), 0.0, ratio.numerator, ratio.denominator, high - low)
+            return Rotation.locked(ratio, high - low)
         return Rotation(float(number), float(np.abs(parts - number).max()))
 
     def tongue_ahead(self, number: float, longest: int) -> Rotation | None:
@@ -53,7 +53,7 @@ class PhaseMap:
             low, high = self.gains(ratio.numerator, ratio.denominator)
             is_near = abs(number - ratio) * ratio.denominator**2 < _NEAR_RATIO
             if is_near and high - low > WIDE_TONGUE and max(low, -high) < _AHEAD * (high - low):
-                return Rotation(float(ratio), 0.0, ratio.numerator, ratio.denominator, high - low)
+                return Rotation.locked(ratio, high - low)
         return None
 
     def gains(self, laps: int, steps: int) -> tuple[float, float]:

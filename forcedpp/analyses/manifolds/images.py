@@ -17,6 +17,8 @@ from forcedpp.analyses.manifolds.polylines import (
     lengths,
     outside,
     sharper_end,
+    subdivided,
+    with_neighbours,
 )
 from forcedpp.kernels.system import System
 
@@ -93,11 +95,7 @@ class CurveMap:
             rows = rows[self._divisible(curve, rows)]
             if not len(rows):
                 return curve, too_long
-            counts = parts[rows] - 1
-            before = np.repeat(rows, counts)
-            order = np.arange(len(before)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-            gaps = np.diff(curve.positions)[before]
-            positions = curve.positions[before] + gaps * order / parts[before]
+            before, positions = subdivided(curve.positions, parts, rows)
             curve = replace(
                 curve,
                 positions=np.insert(curve.positions, before + 1, positions),
@@ -143,8 +141,7 @@ def _tidy(curve: MappedCurve, jumps: np.ndarray) -> MappedCurve:
     ends = np.repeat(rows, 2)
     positions = np.insert(curve.positions, ends, curve.positions[np.c_[rows - 1, rows].ravel()])
     points = np.insert(curve.points, ends, np.nan, axis=0)
-    alive = ~np.isnan(points[:, 0])
-    needed = alive | np.r_[alive[1:], False] | np.r_[False, alive[:-1]]
+    needed = with_neighbours(~np.isnan(points[:, 0]))
     return replace(curve, positions=positions[needed], points=points[needed])
 
 

@@ -83,6 +83,21 @@ def sharper_end(points: np.ndarray) -> np.ndarray:
     return np.maximum(angles[:-1], angles[1:])
 
 
+def subdivided(
+    positions: np.ndarray, parts: np.ndarray, segments: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut some segments into their `parts`. Return each new point's segment and position."""
+    counts = parts[segments] - 1
+    before = segments.repeat(counts)
+    order = np.arange(len(before)) - (counts.cumsum() - counts).repeat(counts) + 1
+    return before, positions[before] + np.diff(positions)[before] * order / parts[before]
+
+
+def with_neighbours(chosen: np.ndarray) -> np.ndarray:
+    """Return the mask of some points, and of those next to them."""
+    return chosen | np.r_[chosen[1:], False] | np.r_[False, chosen[:-1]]
+
+
 def interpolate(points: np.ndarray, positions: np.ndarray, width: np.ndarray) -> np.ndarray:
     """Return the points at fractional row numbers, on cubics in the chord length.
 

@@ -90,11 +90,9 @@ class _Trial:
         self, plane: PlanarMap, tangency: Tangency, unfolding: Unfolding, move: float, meter: Meter
     ) -> None:
         self.plane, self.unfolding, self.move, self.meter = plane, unfolding, move, meter
-        self.connection, self.error = (
-            tangency.connection,
-            np.fmax(tangency.error, place_noise(plane, tangency.connection)),
-        )
-        self.place, self.system = self.connection.place[0], plane.study.sketching.system
+        self.connection = tangency.connection
+        self.error = np.fmax(tangency.error, place_noise(plane, tangency.connection))
+        self.place, self.system = tangency.place, plane.study.sketching.system
         least = _LEAST_RUN[self.system.model.kind]
         self.length = max(_RUN_TO_ORBIT * len(self.connection.orbit), least)
 

@@ -55,6 +55,10 @@ class Look:
     crossings: dict[Pair, Passage] = field(default_factory=dict)
     misses: dict[Pair, Passage] = field(default_factory=dict)
 
+    def lost_at(self, other: "Look") -> list[Pair]:
+        """Return the pairs that cross here, and not at another place."""
+        return sorted(self.crossings.keys() - closure(other.crossings))
+
 
 def closure(pairs: Iterable[Pair]) -> set[Pair]:
     """Return all that must cross as well. By Palis's lambda lemma, crossings are transitive."""

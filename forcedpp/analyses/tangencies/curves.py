@@ -155,14 +155,12 @@ def _walk(job: _Job, sense: int, meter: Meter) -> tuple[list[Tangency], End]:
         may_be_thin = stop.reason == End.STALLED and problem.condition == Condition.TANGENT
         if stop.is_thin or may_be_thin and is_thin(plane, last.connection, meter):
             last = replace(last, condition=Condition.PHASE)
+        elif stop.reason == End.STALLED:
+            return rows, stall_of(plane, last.connection)
         elif stop.reason:
-            return rows, stall_of(
-                plane, last.connection
-            ) if stop.reason == End.STALLED else stop.reason
-        heading, step = (
-            path.tangents[-1, problem.place],
-            None if stop.reason else tracer.control.step,
-        )
+            return rows, stop.reason
+        heading = path.tangents[-1, problem.place]
+        step = None if stop.reason else tracer.control.step
     return rows, End.MOST_POINTS
 
 
@@ -180,9 +178,8 @@ def _leg_start(
         if found := solved(problem):
             path, noise = found
             gain = _GAIN * min(1.0, _UNFELT / max(noise, _UNFELT))
-            return BoundaryProblem(
-                plane, problem.connection(path.values[0]), condition, gain, meter
-            ), path
+            corrected = problem.connection(path.values[0])
+            return BoundaryProblem(plane, corrected, condition, gain, meter), path
     return None
 
 

@@ -52,24 +52,20 @@ def _last(job: HorseshoeJob, meter: Meter) -> Onset | None:
 
     def later(pair: Pair, passage: Passage, place: float) -> Tangency | End:
         """Return a crossing's tangency if that comes later than a place, and else why not."""
-        if meter.left < 0 or not (
-            start := connected(plane, manifolds.witness(pair, passage), meter)
-        ):
+        if meter.left < 0:
+            return End.BUDGET
+        if not (start := connected(plane, manifolds.witness(pair, passage), meter)):
             return End.BUDGET if meter.left < 0 else End.STALLED
         found = pursued(plane, start, -job.heading, meter, place)
-        if isinstance(found, End):
+        if isinstance(found, End) or found.lies_beyond(place, job.heading):
             return found
-        return (
-            End.EDGE
-            if job.heading * (found.connection.place[0] - place) <= 2 * found.error
-            else found
-        )
+        return End.EDGE
 
     last, place = None, np.nan
     for pair, own in passages.items():
         for passage in own[:_SHORT]:
             if isinstance(found := later(pair, passage, place), Tangency):
-                last, place = (pair, found), found.connection.place[0]
+                last, place = (pair, found), found.place
     if not last or not 0 <= place <= 1 or abs(job.place - place) < job.spacing:
         return None
     pair, tangency = last
@@ -79,7 +75,7 @@ def _last(job: HorseshoeJob, meter: Meter) -> Onset | None:
     for passage in longer[:: len(longer) // _LONGER][::-1]:
         found = later(pair, passage, mirrored)
         if isinstance(found, Tangency):
-            if job.heading * (found.connection.place[0] - place) > 2 * found.error:
+            if found.lies_beyond(place, job.heading):
                 return None
             births += 1
         elif found == End.BUDGET:

@@ -11,10 +11,9 @@ import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import End
 from forcedpp.analyses.continuation.diagram.transects import Meter
-from forcedpp.analyses.tangencies import onsets
 from forcedpp.analyses.tangencies.connections import Connection
 from forcedpp.analyses.tangencies.crossings import Look, Pair, Passage, Tangle
-from forcedpp.analyses.tangencies.onsets import LENGTH, Gap, Resolved, resolve
+from forcedpp.analyses.tangencies.onsets import LENGTH, Gap, OnsetJob, Resolved, resolve
 from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import connected
 from forcedpp.analyses.tangencies.saddles import SaddleBranch
@@ -86,7 +85,7 @@ def _both_edges(job: ZoneJob, connection: Connection, meter: Meter) -> Resolved:
     for outer in job.low, job.high:
         known = {job.pair: connection}
         part = resolve(
-            onsets.OnsetJob(job.plane, job.saddles, inner, outer, [job.pair], meter.left, known)
+            OnsetJob(job.plane, job.saddles, inner, outer, [job.pair], meter.left, known)
         )
         whole.onsets, whole.gaps = whole.onsets + part.onsets, whole.gaps + part.gaps
         meter.left -= part.work

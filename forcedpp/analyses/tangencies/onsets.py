@@ -70,10 +70,6 @@ class Onset:
             pair, tangency, side, point, reach, verdict_on(plane, tangency, unfolding, meter), role
         )
 
-    @property
-    def place(self) -> float:
-        return float(self.tangency.connection.place[0])
-
 
 @dataclass(frozen=True)
 class Gap:
@@ -117,10 +113,6 @@ class _Lead:
     tries: int
     is_first: bool = False
 
-    @property
-    def place(self) -> float:
-        return float(self.tangency.connection.place[0])
-
 
 class _Resolver:
     """Takes the tangencies from the outer place inwards, since each sets off some later ones."""
@@ -139,7 +131,8 @@ class _Resolver:
         for pair in job.pairs:
             self._pursue(pair, inner, job.inner.crossings[pair])
         while self.leads:
-            self._examine(max(self.leads, key=lambda pair: self.heading * self.leads[pair].place))
+            places = {pair: self.heading * lead.tangency.place for pair, lead in self.leads.items()}
+            self._examine(max(places, key=places.__getitem__))
         explained = closure(self.beyond)
         self.outcome.gaps += [gap for pair, gap in self.failures.items() if pair not in explained]
         self.outcome.work = job.work - self.meter.left
@@ -158,9 +151,9 @@ class _Resolver:
             return
         lead = _Lead(found, former.tries if former else 0)
         # A crossing that leads no further was the error of a gate or of a manifold.
-        if former and self.heading * (lead.place - former.place) <= 2 * found.error:
+        if former and not found.lies_beyond(former.tangency.place, self.heading):
             lead = replace(former, is_first=True)
-        if 0 <= lead.place <= 1:
+        if 0 <= lead.tangency.place <= 1:
             self.leads[pair] = lead
 
     def _examine(self, pair: Pair) -> None:
@@ -170,7 +163,7 @@ class _Resolver:
         is_first = True
         if not (lead.is_first or is_thin):
             move = abs(unfolding.move(_BEYOND)) if unfolding else 0.0
-            place = lead.place + self.heading * max(move, 10 * lead.tangency.error)
+            place = lead.tangency.place + self.heading * max(move, 10 * lead.tangency.error)
             manifolds = Tangle(self.plane, self.job.saddles, np.array([place]))
             sources = {each.source for each in self.leads}
             crossings = manifolds.look(LONGER, self.meter, sources)[0].crossings

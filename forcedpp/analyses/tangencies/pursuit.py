@@ -39,6 +39,15 @@ class Tangency:
     condition: Condition
     error: float = np.nan  # of its place
 
+    @property
+    def place(self) -> float:
+        """Its share of the line on which it was found."""
+        return float(self.connection.place[0])
+
+    def lies_beyond(self, place: float, heading: int) -> bool:
+        """Tell whether it is surely further up or down the line than a place, which may be NaN."""
+        return not heading * (self.place - place) <= 2 * self.error
+
 
 @dataclass(frozen=True)
 class OrbitStop:

@@ -14,8 +14,8 @@ from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.tangencies import horseshoes, narrow_zones, onsets
 from forcedpp.analyses.tangencies.crises import CRISES, Effect
 from forcedpp.analyses.tangencies.crossings import Look, Pair, Tangle, closure
-from forcedpp.analyses.tangencies.narrow_zones import side_of
-from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, Resolved
+from forcedpp.analyses.tangencies.narrow_zones import ZoneJob, side_of
+from forcedpp.analyses.tangencies.onsets import LENGTH, LONGER, Gap, Onset, OnsetJob, Resolved
 from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.saddles import LEAST_RATE, SaddleBranch, saddle_branches
 
@@ -56,8 +56,8 @@ class TangencyLine:
         """Yield neighbours, with the pairs that cross at the first and not at the second."""
         for neighbours in pairwise(self.looks):
             for inner, outer in neighbours, neighbours[::-1]:
-                pairs = sorted(inner.crossings.keys() - closure(outer.crossings))
-                if pairs := [p for p in pairs if {p.source, p.target} <= set(outer.saddles)]:
+                there = set(outer.saddles)
+                if pairs := [p for p in inner.lost_at(outer) if {p.source, p.target} <= there]:
                     yield inner, outer, pairs
 
     def periods(self, pair: Pair) -> tuple[int, int]:
@@ -81,8 +81,8 @@ def _look(job: _Looking) -> tuple[list[Look], float]:
     return looks, job.work - meter.left
 
 
-def _resolve(job: onsets.OnsetJob | narrow_zones.ZoneJob) -> Resolved:
-    return onsets.resolve(job) if isinstance(job, onsets.OnsetJob) else narrow_zones.hunt(job)
+def _resolve(job: OnsetJob | ZoneJob) -> Resolved:
+    return onsets.resolve(job) if isinstance(job, OnsetJob) else narrow_zones.hunt(job)
 
 
 @np.errstate(all="ignore")
@@ -113,9 +113,9 @@ def find_tangencies(
     _find_earlier(lines, _FOR_A_CHANGE * work, runner)
     _find_horseshoes(lines, _FOR_A_CHANGE * work, runner)
     for line, jobs in zip(lines, waiting, strict=True):
-        line.onsets = sorted(_distinct(line), key=lambda onset: onset.place)
+        line.onsets = sorted(_distinct(line), key=lambda onset: onset.tangency.place)
         line.is_cut_short = bool(jobs) or line.work <= 0
-        left = (job for job in jobs if isinstance(job, onsets.OnsetJob))
+        left = (job for job in jobs if isinstance(job, OnsetJob))
         line.gaps += [Gap(job.pairs[0], job.inner.place, End.BUDGET) for job in left]
     return lines
 
@@ -125,10 +125,14 @@ def _find_earlier(lines: list[TangencyLine], work: float, runner: Runner) -> Non
     due = []
     for line in (line for line in lines if line.work > 0):
         for onset in (o for o in line.onsets if o.verdict.effect == Effect.EARLIER and o.side):
-            more = [s for s in line.untried if s.holds(np.array(onset.place))][:_FURTHER_SADDLES]
+            more = [s for s in line.untried if s.holds(np.array(onset.tangency.place))][
+                :_FURTHER_SADDLES
+            ]
             line.untried = [s for s in line.untried if not any(s is other for other in more)]
             line.saddles = line.saddles + more
-            ends = onset.place - onset.side * onset.verdict.bracket * np.array([_SHORT_OF, 1])
+            ends = onset.tangency.place - onset.side * onset.verdict.bracket * np.array(
+                [_SHORT_OF, 1]
+            )
             due.append((line, (line.plane, line.saddles, ends, work)))
     outcomes = runner.map(_between, [job for _, job in due], "crises") if due else []
     for (line, _), outcome in zip(due, outcomes, strict=True):
@@ -156,8 +160,7 @@ def _find_horseshoes(lines: list[TangencyLine], work: float, runner: Runner) -> 
 def _between(job: tuple[PlanarMap, list[SaddleBranch], np.ndarray, float]) -> Resolved:
     plane, saddles, ends, work = job
     (inner, outer), spent = _look(_Looking(plane, saddles, ends, LONGER, work))
-    pairs = sorted(inner.crossings.keys() - closure(outer.crossings))
-    outcome = onsets.resolve(onsets.OnsetJob(plane, saddles, inner, outer, pairs, work))
+    outcome = onsets.resolve(OnsetJob(plane, saddles, inner, outer, inner.lost_at(outer), work))
     outcome.work += spent
     return outcome
 
@@ -215,12 +218,12 @@ def _lengthen(lines: list[TangencyLine], runner: Runner) -> None:
             outer.crossings, line.work = look.crossings | outer.crossings, line.work - work
 
 
-def _jobs(line: TangencyLine, work: float) -> list[onsets.OnsetJob | narrow_zones.ZoneJob]:
+def _jobs(line: TangencyLine, work: float) -> list[OnsetJob | ZoneJob]:
     """Return the jobs of a line: those of the shortest periods first, and then the surest."""
-    ranked: list[tuple[tuple[int, float], onsets.OnsetJob | narrow_zones.ZoneJob]] = []
+    ranked: list[tuple[tuple[int, float], OnsetJob | ZoneJob]] = []
     for inner, outer, pairs in line.changes():
         rank = min(sum(line.periods(pair)) for pair in pairs), 0.0
-        ranked.append((rank, onsets.OnsetJob(line.plane, line.saddles, inner, outer, pairs, work)))
+        ranked.append((rank, OnsetJob(line.plane, line.saddles, inner, outer, pairs, work)))
     for low, high in pairwise(line.looks):
         crossing = closure(low.crossings) | closure(high.crossings)
         for pair in sorted((low.misses.keys() | high.misses.keys()) - crossing):
@@ -232,14 +235,12 @@ def _jobs(line: TangencyLine, work: float) -> list[onsets.OnsetJob | narrow_zone
                 miss = min(
                     abs(look.misses[pair].miss) for look in (low, high) if pair in look.misses
                 )
-                job = narrow_zones.ZoneJob(line.plane, line.saddles, low, high, pair, work)
+                job = ZoneJob(line.plane, line.saddles, low, high, pair, work)
                 ranked.append(((sum(line.periods(pair)), 1 + miss), job))
     return [job for _, job in sorted(ranked, key=lambda each: each[0])]
 
 
-def _take(
-    line: TangencyLine, jobs: list[onsets.OnsetJob | narrow_zones.ZoneJob]
-) -> list[onsets.OnsetJob | narrow_zones.ZoneJob]:
+def _take(line: TangencyLine, jobs: list[OnsetJob | ZoneJob]) -> list[OnsetJob | ZoneJob]:
     return [jobs.pop(0) for _ in range(min(len(jobs), _AT_A_TIME * (line.work > 0)))]
 
 
@@ -248,13 +249,18 @@ def _distinct(line: TangencyLine) -> list[Onset]:
     kept: list[Onset] = []
 
     def outwardness(onset: Onset) -> tuple[float, int]:
-        return round(onset.side * onset.place / _SAME_PLACE), len(onset.tangency.connection.orbit)
+        return round(onset.side * onset.tangency.place / _SAME_PLACE), len(
+            onset.tangency.connection.orbit
+        )
 
     for onset in sorted(line.onsets, key=outwardness):
         for other in kept:
             reach = max(onset.reach, other.reach) * (onset.pair.target == other.pair.target)
             reach += _SAME_PLACE + onset.tangency.error + other.tangency.error
-            if onset.side == other.side and abs(onset.place - other.place) <= reach:
+            if (
+                onset.side == other.side
+                and abs(onset.tangency.place - other.tangency.place) <= reach
+            ):
                 break
         else:
             kept.append(onset)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forcedpp.analyses.continuation.diagram.transects import Meter
-from forcedpp.analyses.manifolds.polylines import lengths, sharper_end
+from forcedpp.analyses.manifolds.polylines import lengths, sharper_end, subdivided, with_neighbours
 from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.kernels.columns import Columns, joined
 
@@ -105,8 +105,7 @@ def _steps(plane: PlanarMap, seeds: Seeds, length: float, meter: Meter) -> Itera
         goes_on = (
             (left > 0) & ~is_full & ~has_converged & (domains.step < _MOST_LAPS * seeds.periods)
         )
-        alive = np.isfinite(domains.points[:, 0])
-        kept = goes_on[rows] & (alive | np.append(alive[1:], False) | np.append(False, alive[:-1]))
+        kept = goes_on[rows] & with_neighbours(np.isfinite(domains.points[:, 0]))
         domains = Domains(domains.step, rows[kept], domains.shares[kept], domains.points[kept])
 
 
@@ -123,21 +122,16 @@ def _refined(
         bends = sharper_end(domains.points)
         is_bent = (bends > _BEND) & (loads * SPACING > _FINEST) & ~(is_seam[1:] | is_seam[:-1])
         parts[is_bent] = np.maximum(parts[is_bent], 3)
-        lost, near = (
-            np.isnan(domains.points[:, 0]),
-            (np.abs(domains.points * (1 - plane.turns)) < 1).all(1),
-        )
-        parts[((lost[1:] & near[:-1]) | (near[1:] & lost[:-1])) & (rows[1:] == rows[:-1])] = (
-            _MOST_PARTS
-        )
+        lost = np.isnan(domains.points[:, 0])
+        near = (np.abs(domains.points * (1 - plane.turns)) < 1).all(1)
+        is_torn = (lost[1:] & near[:-1]) | (near[1:] & lost[:-1])
+        parts[is_torn & (rows[1:] == rows[:-1])] = _MOST_PARTS
         gaps = np.diff(domains.shares)
         split = ((parts > 1) & (gaps > _CLOSEST) & ~is_full[rows[1:]]).nonzero()[0]
         if not len(split) or done == _MOST_PASSES:
             break
-        counts = parts[split] - 1
-        before = split.repeat(counts)
-        order = np.arange(len(before)) - (counts.cumsum() - counts).repeat(counts) + 1
-        shares, own = domains.shares[before] + gaps[before] * order / parts[before], rows[before]
+        before, shares = subdivided(domains.shares, parts, split)
+        own = rows[before]
         points = plane.images(seeds.at(own, shares), seeds.parameters[own], domains.step, meter)
         columns = zip((rows, domains.shares, domains.points), (own, shares, points), strict=True)
         domains = Domains(domains.step, *(np.insert(a, before + 1, b, 0) for a, b in columns))
