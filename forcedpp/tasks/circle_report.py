@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from forcedpp.analyses.circles.records import CircleBranch, Ending, Rotation
 from forcedpp.analyses.circles.search import CircleLine
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
@@ -40,9 +38,7 @@ def _where(found: FoundCircles, line: CircleLine, place: float, digits: int = 7)
 def _branch(
     found: FoundCircles, number: int, line: CircleLine, branch: CircleBranch
 ) -> Iterator[str]:
-    stable = {
-        row.stable for row in branch.rows if row.hold > row.exponent_errors.min(initial=np.inf)
-    } or {branch.rows[-1].stable}
+    stable = {row.stable for row in branch.rows if row.is_hyperbolic} or {branch.rows[-1].stable}
     word = "stable in part" if len(stable) > 1 else "stable" if True in stable else "unstable"
     numbers = [row.rotation.folded for row in branch.rows]
     source = SOURCES[branch.source] if branch.source else "an attractor"

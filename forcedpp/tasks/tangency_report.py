@@ -48,16 +48,14 @@ def _points(found: FoundTangencies) -> Iterator[str]:
     ranks = [(sum(line.periods(o.pair)), o.verdict.effect not in CRISES) for line, o in onsets]
     for i in sorted(sorted(range(len(onsets)), key=ranks.__getitem__)[:MOST_TANGENCIES]):
         line, onset = onsets[i]
-        window, pair = line.plane.study.window, onset.pair
-        where = found.chosen.where_on(window, onset.tangency.place, 11)
+        window, pair, tangency = line.plane.study.window, onset.pair, onset.tangency
+        where = found.chosen.where_on(window, tangency.place, 11)
         notes = [f"{where}: {_between(line.periods(pair), pair.is_homoclinic)}"]
         notes += [
             CHANGES.get((onset.side, onset.role), "they pass each other"),
             EFFECTS[onset.verdict.effect],
         ]
-        notes += filter(
-            None, [found.chosen.doubt(window, onset.tangency.place, onset.tangency.error)]
-        )
+        notes += filter(None, [found.chosen.doubt(window, tangency.place, tangency.error)])
         yield "  " + "; ".join(notes)
     if len(onsets) > MOST_TANGENCIES:
         yield f"  and {len(onsets) - MOST_TANGENCIES} more in the table 'tangencies'"

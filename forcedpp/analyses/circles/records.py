@@ -91,6 +91,12 @@ class CircleRow:
     hold: float = 0.0  # the slowest normal rate, for `period` steps
     is_marked: bool = False  # it lies at a round or a given value of the parameter
 
+    @property
+    def is_hyperbolic(self) -> bool:
+        """Whether the weakest normal exponent exceeds the least of the exponents' errors."""
+        weakest = np.abs(self.exponents).min(initial=np.inf)
+        return bool(weakest > self.exponent_errors.min(initial=np.inf))
+
 
 @dataclass(frozen=True)
 class CircleStart:

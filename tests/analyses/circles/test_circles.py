@@ -136,6 +136,16 @@ def test_a_torus_of_a_forced_flow_has_exponents_per_unit_of_time():
     assert rows["x_max"] == pytest.approx(np.sqrt(np.abs(rows["p"])), abs=1e-4)
 
 
+def test_the_summary_tells_of_both_stabilities_in_any_unit_of_time():
+    # Tori have R = r² with p = R² - 2R. The inner ones repel, and meet the outer ones at p = -1.
+    growth = f"0.2*(p + 2*{SQUARE} - {SQUARE}^2)"
+    equations = {"x": f"1e12*({growth}*x - 0.7*y)", "y": f"1e12*({growth}*y + 0.7*x)"}
+    start, window = {"x": 1, "y": 0.3}, {"p": (-1.2, 0.2)}
+    found = Diagram(config(equations, start, window, CIRCLES, "flow", period=1e-12))
+    assert found.values("circle-fold") == pytest.approx([-1], abs=1e-6)
+    assert "stable in part" in found.text
+
+
 def test_a_circle_round_an_angle_ends_on_the_edge_of_a_tongue():
     equations = {"a": "a + w + 0.02*sin(a)", "v": "0.5*v + cos(a)"}
     source = config(equations, {"a": 1, "v": 0}, {"w": (0, 0.2)}, CIRCLES, angles={"a": "2*pi"})
