@@ -11,7 +11,7 @@ import numpy as np
 
 from forcedpp.config.document import Document
 from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
-from forcedpp.config.spelling import quoted
+from forcedpp.config.spelling import quoted, some_of
 from forcedpp.config.statement import Statement, home
 from forcedpp.errors import InputError
 from forcedpp.model.definition import Axis
@@ -37,10 +37,11 @@ class Builder:
         self.values = {name: self.reading(given) for name, given in statement.parameters.items()}
         named = {name: symbol("named", i) for i, name in enumerate(self.values)}
         probe = Scope(glossary, self._moving | named)
+        held = statement.indexed.constants if statement.indexed else {}
         self.independent = tuple(
             name
             for name, given in statement.parameters.items()
-            if name in varied or probe.term(given).node.op == "number"
+            if name in varied or (name not in held and probe.term(given).node.op == "number")
         )
         symbols = {name: parameter(j) for j, name in enumerate(self.independent)}
         glossary = replace(glossary, average=partial(self._mean, True))
@@ -52,6 +53,7 @@ class Builder:
         for name, given in statement.parameters.items():
             if self._is_complete or name in self.independent:
                 self.value(given)
+        self._check_tabled()
         self._check_timed_series()
 
     def _mean(self, is_symbolic: bool, formula: Node, period: Node) -> Node:
@@ -70,6 +72,7 @@ class Builder:
         """
         other = copy(self)
         other.independent = tuple(dict.fromkeys([*self.independent, *windows]))
+        other.values = self.values | {k: self._tabled(k) for k in windows if k not in self.values}
         other._averages = {}
         ranges = (
             Axis(name, "parameter", other.independent.index(name), *ends, np.linspace(*ends, 9))
@@ -106,6 +109,16 @@ class Builder:
             name: read_series(entry, document, home(document, "data", name), statement.kind, period)
             for name, entry in statement.data.items()
         }
+
+    def _tabled(self, name: str) -> float:
+        element = self.statement.tabled[name]
+        return element if isinstance(element, float) else self.reading(element)
+
+    def _check_tabled(self) -> None:
+        """The elements that share a formula are alike in what they read, so one stands for all."""
+        formulas = (each for each in self.statement.tabled.values() if isinstance(each, Formula))
+        for formula in {formula.text: formula for formula in formulas}.values():
+            self.reading(formula)
 
     def _check_timed_series(self) -> None:
         """Times in model time fit one period only."""
@@ -218,7 +231,7 @@ class Builder:
     def _require_all(self, section: str, given: Collection[str]) -> None:
         if missing := [name for name in self.statement.equations if name not in given]:
             place = self.document.key_place(*home(self.document, section))
-            raise InputError(f"{section} has no value for {', '.join(missing)}.", place)
+            raise InputError(f"{section} has no value for {some_of(missing, 8)}.", place)
 
     def _steady(self, scope: Scope, formula: Formula, barred: Collection[Node] = ()) -> Term:
         """Refuse a formula that reads what is `barred`: by default, time or any state."""

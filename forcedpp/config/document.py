@@ -1,9 +1,12 @@
 """Plain data that remembers where each of its keys and values was typed."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from forcedpp.errors import Place
+
+if TYPE_CHECKING:
+    from forcedpp.config.arrays.expansion import Indexed
 
 Key = tuple[str | int, ...]
 
@@ -55,6 +58,7 @@ class Document:
     marks: dict[Key, Mark] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what its reader wants the user to know
     time: float | None = None  # of the run that an XPPAUT file asks for
+    indexed: "Indexed | None" = None  # once its arrays are written out
 
     def has(self, *key: str | int) -> bool:
         data = self.data

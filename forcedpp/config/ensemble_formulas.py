@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from forcedpp.config.document import Document
+from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.sections.ensemble import EnsembleSection
@@ -54,7 +55,9 @@ def formulas_of(
     _require(section.redraw, "redraw", statement, document)
     _require(section.drift, "drift", statement, document)
     for name in section.until:
-        if name in (NONE, DIVERGED, FAILED) or not is_name(name):
+        if name in (NONE, DIVERGED, FAILED) or not is_name(
+            family_of(name) if document.indexed else name
+        ):
             cause = f"{quoted(name)} can't name a condition. A name is a letter or _, then letters,"
             cause += " digits and _, and not none, diverged or failed, which are outcomes already."
             raise InputError(cause, document.key_place(SECTION, "until", name))
@@ -117,7 +120,7 @@ def _require(
     given: Mapping[str, object], key: str, statement: Statement, document: Document
 ) -> None:
     role = "state" if key == "noise" else "parameter"
-    known = statement.equations if key == "noise" else statement.parameters
+    known = statement.equations if key == "noise" else statement.parameters | statement.tabled
     for name in given:
         if name in known:
             continue

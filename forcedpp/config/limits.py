@@ -1,11 +1,14 @@
 """How large an input may be. Each limit is far above real use, and keeps a refusal quick."""
 
-MOST_BYTES = 1_000_000  # of a config, a model file or an XPPAUT file
+MOST_BYTES = 4_000_000  # of a config, a model file or an XPPAUT file
 MOST_DATA_BYTES = 50_000_000  # of a CSV file, which may have many columns
 MOST_LEVELS = 20  # of YAML nesting; the config needs five
 MOST_VALUES = 20_000  # in a YAML file, counting what each alias repeats
 MOST_BRACKETS = 100  # of nesting in one expression; the parser recurses on these
-MOST_OPERATIONS = 50_000  # in a model, with its functions written out
+MOST_OPERATIONS = 500_000  # in a model, with its functions and sums written out
+MOST_CLASSES = 10_000  # of an index
+MOST_ELEMENTS = 250_000  # of an array
+MOST_FREE_ELEMENTS = 36  # of an array whose elements are all parameters; more are plain numbers
 MOST_STATES = 256  # the tangent equations grow with the square of this
 MOST_EVENTS = 100  # entries of `events`; each is written into the kernels
 MOST_OUTPUTS = 256  # each is a further state of the kernels that follow them

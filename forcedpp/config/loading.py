@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from forcedpp.config.arrays.expansion import written_out
 from forcedpp.config.bundled import model_paths
 from forcedpp.config.decoding import portable, read_source, with_encoding
 from forcedpp.config.document import Document
@@ -48,7 +49,9 @@ def _load(source: str | Path | Mapping[str, Any], overrides: Sequence[str]) -> P
     for change in changes:
         if change.key != ("model",):
             change.apply(document)
-    return resolve(validate(document), document, text, tuple(files))
+    document = written_out(document)
+    files += document.indexed.files if document.indexed else ()
+    return resolve(validate(document), document, text, tuple(dict.fromkeys(files)))
 
 
 def _read_file(path: Path, asked_at: Place | None = None) -> tuple[Document, str]:

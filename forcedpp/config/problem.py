@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +24,8 @@ from forcedpp.config.events import (
     resets_of,
     with_events,
 )
-from forcedpp.config.language.scope import Formula, require_finite
+from forcedpp.config.language.elements import family_of
+from forcedpp.config.language.scope import require_finite
 from forcedpp.config.outputs import formulas_by_name, outputs_of, repeating
 from forcedpp.config.overrides import OPTION
 from forcedpp.config.periodicity import NotPeriodic, check_period, without_time
@@ -32,7 +33,7 @@ from forcedpp.config.schema import ANALYSES, Config
 from forcedpp.config.sections.simulate import FOR_A_VERDICT
 from forcedpp.config.settings import settings_of
 from forcedpp.config.spelling import nearest, quoted, suggestion
-from forcedpp.config.statement import NONE, gather, home
+from forcedpp.config.statement import NONE, formula_at, gather, home
 from forcedpp.config.ties import ties_of
 from forcedpp.config.validation import validate
 from forcedpp.config.xppaut.aperiodic import make_do
@@ -173,8 +174,8 @@ class Problem:
 
     def expression_in(self, symbols: dict[str, Node], text: str | float, *key: str | int) -> Node:
         """Return an expression that has further names of its own, such as a curve's parameter."""
-        locate = partial(self._builder.document.inside, key)
-        formula = Formula(str(text), dotted(key) or "the expression", locate, tuple(symbols))
+        subject = dotted(key) or "the expression"
+        formula = formula_at(self._builder.document, key, str(text), subject, tuple(symbols))
         term = self._builder.scope.term(formula, forced=True, arguments=symbols)
         require_finite([term])
         return term.node
@@ -280,9 +281,13 @@ def _unused_parameters(config: Config, builder: Builder) -> list[str]:
     notes, document = [], builder.document
     used = [name for name in builder.values if name in builder.scope.used]
     disturbing = formulas_of(config.ensemble, builder.statement, document).names(builder.statement)
+    # An array is in use if any of its elements is.
+    held = document.indexed.constants if document.indexed else ()
+    families = {family_of(name) for name in (*builder.scope.used, *disturbing, *held)}
     for name in builder.values:
-        if name in builder.scope.used or name in disturbing:
+        if family_of(name) in families:
             continue
+        families.add(family_of(name))
         if name not in config.parameters and name not in config.model.parameters:
             raise unknown_axis(name, builder)
         place = document.key_place(*home(document, "parameters", name))
@@ -290,5 +295,5 @@ def _unused_parameters(config: Config, builder: Builder) -> list[str]:
         if is_new and (place.file == OPTION or nearest(name, config.model.parameters)):
             advice = suggestion(name, used, "parameters")
             raise InputError(f"the model has no parameter '{name}'.{advice}", place)
-        notes.append(f"The equations don't depend on the parameter {name}.")
+        notes.append(f"The equations don't depend on the parameter {family_of(name)}.")
     return notes

@@ -23,6 +23,12 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,18}")
 _REAL = re.compile(rf"[-+]?{NUMBER}")
 # YAML takes the sign in 'x: - y' for a list, unless a no-break space holds it to what follows.
 _SPACED_MINUS, _GLUE = re.compile(r"(: +-) (?=\S)"), "\xa0"
+# In {...} and [...], YAML would end a value at the signs within x[i] and f(a, b). Code points that
+# are no characters stand in for them while it reads.
+_SIGNS, _STAND_INS = "[],()", "\ufdd0\ufdd1\ufdd2\ufdd3\ufdd4"
+_HIDE, _SHOW = str.maketrans(_SIGNS, _STAND_INS), str.maketrans(_STAND_INS + _GLUE, _SIGNS + " ")
+_INSIDE = r"""[^][(){}:#'"\n]*"""
+_BRACKETED = re.compile(rf"(?<=[\w\ufdd1])\[{_INSIDE}\]|\({_INSIDE}\)")
 _TOO_DEEP = f"nesting deeper than the limit of {MOST_LEVELS} levels."
 _TOO_MANY = f"more than the limit of {MOST_VALUES:,} values, counting those that aliases repeat."
 
@@ -61,11 +67,20 @@ def _untabbed(line: str) -> str:
     return line[:indent] + line[indent:].replace("\t", " ")
 
 
+def _with_formulas_whole(text: str) -> str:
+    """Hide the brackets of subscripts and calls, from the inside out, with the commas in them."""
+    for _ in range(MOST_LEVELS):
+        text, count = _BRACKETED.subn(lambda found: found[0].translate(_HIDE), text)
+        if not count:
+            break
+    return text
+
+
 class _Reader:
     def __init__(self, source: Source, offset: int) -> None:
         self.source, self.offset = source, offset
         text = "\n".join(map(_untabbed, source.text[offset:].split("\n")))
-        text = _SPACED_MINUS.sub(f"\\1{_GLUE}", text)
+        text = _with_formulas_whole(_SPACED_MINUS.sub(f"\\1{_GLUE}", text))
         self.events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
         self.result = Document(source.name, None, notes=list(source.notes))
         self.anchors: dict[str, tuple[Any, Key]] = {}
@@ -107,7 +122,7 @@ class _Reader:
             raise self.mistake("YAML tags, which begin with '!', are not read.", event)
         result: Any
         if isinstance(event, events.ScalarEvent):
-            text = event.value.replace(_GLUE, " ")
+            text = event.value.translate(_SHOW)
             result = text if event.style else scalar(text)
             if event.style == '"' and re.search("[\ud800-\udfff\0]", result):
                 result = self.paired(result, event)
@@ -149,7 +164,7 @@ class _Reader:
         while not isinstance(event := next(self.events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.mistake("a key must be a plain name.", event)
-            name = tidy(event.value).strip()
+            name = tidy(event.value.translate(_SHOW)).strip()
             if name in entries:
                 if opening.flow_style:
                     split_by_comma(self.result, key, entries)

@@ -7,6 +7,7 @@ from pydantic_core.core_schema import no_info_plain_validator_function
 
 from forcedpp.config.fields import Expression, MayBeEmpty, Section
 from forcedpp.config.limits import MOST_AXES, MOST_AXIS_POINTS, MOST_STATES
+from forcedpp.config.sections.arrays import IndexEntry
 from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.config.sections.continuation import ContinuationSection
 from forcedpp.config.sections.cover import CoverSection
@@ -54,6 +55,8 @@ class Circumstances(Section):
 
     title: _Text | None = None
     """A line that says what this is."""
+    indices: Annotated[dict[str, IndexEntry], MayBeEmpty] = {}
+    """What arrays such as x[i] run over: a count from 1, a list of names, or {ring: either}."""
     parameters: Expressions = {}
     """The value of each parameter: a number, or an expression in other parameters."""
     period: Expression | None = None

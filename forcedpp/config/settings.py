@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from forcedpp.config.arrays.storing import with_arrays
 from forcedpp.config.building import Builder
 from forcedpp.config.fields import stored, stored_entry
 from forcedpp.config.schema import Config
@@ -62,6 +63,8 @@ def settings_of(
         if getattr(section, key) == type(section).model_fields[key].default:
             unset.add(key)
     settings[command] = section.model_dump(mode="json", by_alias=True, exclude=unset)
+    if indexed := builder.statement.indexed:
+        return with_arrays(settings, indexed, len(config.model.events))
     return settings
 
 

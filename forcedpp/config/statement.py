@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import partial
 
+from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.document import Document, Key
+from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.scope import Formula, Glossary
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.limits import MOST_NAME_LENGTH
@@ -39,20 +41,30 @@ class Statement:
     kind: str
     outputs: dict[str, Formula]
     totals: frozenset[str]  # those of the outputs that add their formula up
+    indexed: Indexed | None
 
     @property
     def glossary(self) -> Glossary:
         values = self.parameters | self.quantities
         parameters = frozenset(self.parameters)
         outputs = frozenset(self.outputs)
-        return Glossary(values, self.functions, parameters, self.forces, self.period, outputs)
+        return Glossary(
+            values, self.functions, parameters, self.forces, self.period, outputs,
+            tabled=self.tabled,
+        )  # fmt: skip
+
+    @property
+    def tabled(self) -> dict[str, Formula | float]:
+        """The elements of large arrays, which `parameters` leaves out."""
+        return self.indexed.tabled if self.indexed else {}
 
 
 def formula_at(
     document: Document, key: Key, value: float | str, subject: str, arguments: tuple[str, ...] = ()
 ) -> Formula:
     text = value if isinstance(value, str) else repr(value).removesuffix(".0")
-    return Formula(text, subject, partial(document.inside, key), arguments)
+    writer = document.indexed.writer(key, arguments) if document.indexed else None
+    return Formula(text, subject, partial(document.inside, key), arguments, writer)
 
 
 def home(document: Document, *key: str | int) -> Key:
@@ -61,7 +73,7 @@ def home(document: Document, *key: str | int) -> Key:
 
 
 def gather(config: Config, document: Document) -> Statement:
-    names = _Names(document)
+    names, indexed = _Names(document), document.indexed
     equations = {}
     for name, value in config.model.equations.items():
         key: Key = ("model", "equations", name)
@@ -83,7 +95,7 @@ def gather(config: Config, document: Document) -> Statement:
     forces = _merged(config, document, "force", "the forcing of")
     start = _merged(config, document, "start", "the start of")
     region = _region(config, document)
-    names.require("force", forces, parameters, "parameter")
+    names.require("force", forces, parameters | (indexed.tabled if indexed else {}), "parameter")
     names.require("start", start, equations, "state")
     names.require("region", region, equations, "state")
     angles = _merged(config, document, "angles", "the turn of")
@@ -91,7 +103,7 @@ def gather(config: Config, document: Document) -> Statement:
     period = _period(config, document)
     return Statement(
         equations, parameters, quantities, functions, forces, start, region, period, angles,
-        data, config.model.kind, outputs, totals,
+        data, config.model.kind, outputs, totals, indexed,
     )  # fmt: skip
 
 
@@ -170,10 +182,12 @@ class _Names:
         return InputError(cause, self.document.key_place(*key))
 
     def declare(self, name: str, role: str, key: Key) -> None:
-        if not is_name(name):
+        if not is_name(family_of(name) if self.document.indexed and name[-1:] == "]" else name):
             advice = "A name is a letter or _, then letters, digits and _."
             if decorated := _DECORATED_STATE.fullmatch(name):
                 advice = f"Write '{decorated[1] or decorated[2]}' alone."
+            elif is_name(family_of(name)) and name.endswith("]"):
+                advice = "An array needs its index listed, as in 'indices: {i: 3}'."
             elif second := re.fullmatch(r"(\w+) ?(?:''|″|’’)", name):
                 advice = f"Write two equations of first order: '{second[1]}: v' and 'v: ...'."
             raise self.mistake(f"{quoted(name)} can't name {role}. {advice}", key)

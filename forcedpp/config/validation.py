@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from forcedpp.config import thousands
 from forcedpp.config.document import Document, Key, dotted
-from forcedpp.config.fields import UnknownKey
+from forcedpp.config.fields import Section, UnknownKey
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.schema import ANALYSES, Config, ModelSection
 from forcedpp.config.spelling import nearest, quoted, suggestion
 from forcedpp.config.yaml_mistakes import COLON_NOT_EQUALS
 from forcedpp.errors import InputError
+
+_Part = TypeVar("_Part", bound=Section)
 
 _MUST_BE = {
     "int": "a whole number",
@@ -49,13 +51,17 @@ _OTHER_WORDS = {
 
 def validate(document: Document) -> Config:
     """Return the document as a config, or raise `InputError`."""
+    return validate_part(Config, document, ())
+
+
+def validate_part(section: type[_Part], document: Document, key: Key) -> _Part:
     try:
-        return Config.model_validate(document.data)
+        return section.model_validate(document.get(*key))
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     # A union fails once for each of its members, and the deepest failure is the telling one.
-    keys = [_key(document.data, error["loc"]) for error in errors]
-    rivals = [i for i, key in enumerate(keys) if key[: len(keys[0])] == keys[0]]
+    keys = [_key(document.data, (*key, *error["loc"])) for error in errors]
+    rivals = [i for i, own in enumerate(keys) if own[: len(keys[0])] == keys[0]]
     first = max(rivals, key=lambda i: len(keys[i])) if errors[0]["type"] != "missing" else 0
     raise _explain(document, keys[first], errors[first])
 

@@ -34,7 +34,7 @@ def test_the_form_of_a_message(refusal):
         ("  kind: flow\n", "", 2, "model", "has no 'kind'"),
         ("K: 1,", "K: ,", 4, "K", "has no value"),
         ("K: 1,", "K: 1,5,", 4, "1,5", "decimal comma"),
-        ("K: 1,", "K: min(1, 2),", 4, "min(1,", "quotes"),
+        ("K: 1,", "K: min(1, 2,", 4, "min(1,", "quotes"),
         ("K: 1,", "K: 1e999,", 4, "1e999", "finite"),
         ("K: 1,", "K: .inf,", 4, ".inf", "must be a finite number"),
         ("K: 1,", "K: .NaN,", 4, ".NaN", "must be a finite number"),

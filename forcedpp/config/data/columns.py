@@ -44,7 +44,7 @@ def find_columns(sheet: Sheet, entry: DataEntry, document: Document, key: Key) -
 
     def position(field: str) -> int:
         wanted = getattr(entry, field)
-        found = _named(names, str(wanted))
+        found = named_columns(names, str(wanted))
         if len(found) == 1:
             return found[0]
         if not found and isinstance(wanted, int) and 1 <= wanted <= width:
@@ -112,7 +112,7 @@ def _with_decimal_commas(sheet: Sheet, entry: DataEntry) -> Sheet:
         return whole
     if words and len(words[-1].cells) > 1:
         return sheet
-    if words and _named(words[-1].cells, str(entry.column)):
+    if words and named_columns(words[-1].cells, str(entry.column)):
         return whole
     cause = (
         "the commas here may separate two columns, or be decimal signs. Write 'decimal: point' or"
@@ -127,7 +127,9 @@ def _split(sheet: Sheet, entry: DataEntry) -> tuple[Row | None, list[Row]]:
     wanted = [name for name in (entry.time, entry.column) if name not in (None, NONE)]
     # A small number counts columns, and a large one is a heading such as a year.
     names = [str(name) for name in wanted if isinstance(name, str) or (name or 0) > sheet.width]
-    fitting = [i for i, row in enumerate(top) if all(_named(row.cells, name) for name in names)]
+    fitting = [
+        i for i, row in enumerate(top) if all(named_columns(row.cells, name) for name in names)
+    ]
     if names and fitting:  # a title may hold the name too
         at = next((i for i in fitting if len(rows[i].cells) >= sheet.width), fitting[0])
         return rows[at], rows[at + 1 :]
@@ -158,7 +160,7 @@ def _is_data(row: Row, width: int) -> bool:
     return is_missing(first) if width == 1 else _is_time(first) and all(map(is_missing, others))
 
 
-def _named(headings: list[str], name: str) -> list[int]:
+def named_columns(headings: list[str], name: str) -> list[int]:
     """Return the columns with a heading: as typed, or but for case and spacing, or for a unit."""
 
     def folded(text: str) -> str:

@@ -30,11 +30,16 @@ _FILL_VALUES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0)
 _YEARS, _YEAR_SLACK = (1, 4, 2 * math.pi, 12, 26, 52, 365, 8760), 0.02
 
 
+def path_at(document: Document, key: Key) -> Path:
+    """Return the path under a key, from the folder of the file that has the key."""
+    mark = document.marks.get(key)
+    folder = Path(mark.source.name).parent if mark and mark.source.numbered else Path()
+    return folder / portable(str(document.get(*key)).strip())
+
+
 def filed_samples(entry: DataEntry, document: Document, key: Key, period: float | None) -> Samples:
     """`period` is None for a series that does not repeat."""
-    mark = document.marks.get((*key, "file"))
-    folder = Path(mark.source.name).parent if mark and mark.source.numbered else Path()
-    path = folder / portable(str(entry.file).strip())
+    path = path_at(document, (*key, "file"))
     columns = find_columns(read_sheet(path, document.place(*key, "file")), entry, document, key)
     sheet, rows, time = columns.sheet, columns.rows, columns.time
     if len(rows) > MOST_ROWS:

@@ -4,10 +4,12 @@ import re
 
 from forcedpp.config.language.syntax import Syntax
 from forcedpp.config.spelling import suggestion
+from forcedpp.model.functions import FUNCTIONS
 
 _HABITS = {
     "e": " For the exponential, write exp(...).",
     "heav": " Did you mean 'heaviside'?",
+    **dict.fromkeys(("sum", "prod"), " It runs over an index, which is listed under indices."),
     "time": " Time is 't'.",
     "n": " Give it a value under parameters. The steps of a map are counted by 't'.",
     **dict.fromkeys(("ifelse", "where", "piecewise"), " Write if(condition, a, b)."),
@@ -31,6 +33,16 @@ def for_unknown_name(name: str, known: list[str]) -> str:
         if name.startswith(left) and (right := name[len(left) :]) in factors:
             return f" Did you mean {left}*{right}?"
     return _HABITS.get(name) or suggestion(name, known)
+
+
+def for_subscript(name: str, known: list[str]) -> tuple[str, str]:
+    """Return the complaint and the advice, in a model that has no arrays."""
+    if name in FUNCTIONS:
+        return "unexpected character '['", f" Write {name}(...)."
+    advice = " An array is a list under parameters, or has an index that is listed under indices."
+    if name in known:
+        advice = f" For a product, write {name}*(...).{advice}"
+    return f"'{name}' is no array, but has a subscript", advice
 
 
 def for_called_value(call: Syntax, text: str) -> str:

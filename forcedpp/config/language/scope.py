@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from forcedpp.config.language import advice
@@ -19,6 +19,9 @@ CONSTANTS = {"pi": number(math.pi), "π": number(math.pi)}
 MEAN = "mean"  # a function of a whole period, so none of `FUNCTIONS`
 
 
+_parsed = lru_cache(maxsize=64)(parse)  # the elements of an array share one text
+
+
 class Unaveraged(ValueError):
     """A mean can't be taken. The arguments are the cause, and perhaps advice."""
 
@@ -31,11 +34,12 @@ class Formula:
     subject: str  # such as "the equation for z"
     locate: Callable[[int, int], Place | None] | None = None
     arguments: tuple[str, ...] = ()
+    write_out: Callable[[Syntax], Syntax] | None = None  # its indices, in a model with arrays
 
     @cached_property
     def tree(self) -> Syntax:
         try:
-            return parse(self.text)
+            return self.write_out(_parsed(self.text)) if self.write_out else parse(self.text)
         except ExpressionError as error:
             raise self.refusal(error) from None
 
@@ -91,6 +95,8 @@ class Glossary:
     series: Mapping[str, Callable[[Node | None], Node]] = field(default_factory=dict)
     # From a formula and the period to the formula's mean. Without it, each mean is a symbol.
     average: Callable[[Node, Node], Node] | None = None
+    # The elements of large arrays. They count as parameters, but are never symbols unasked.
+    tabled: Mapping[str, Formula | float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -121,6 +127,8 @@ class Scope:
         """Return the formula's meaning. With `forced`, a forced parameter means its forcing."""
         self._open.clear()
         arguments = arguments or {name: symbol("argument", name) for name in formula.arguments}
+        if not arguments and (known := self._done.get((formula, (), forced))):
+            return known
         given = {name: Term(node, formula, formula.tree) for name, node in arguments.items()}
         stack = [self._part(formula.tree, _Frame(formula, given, forced))]
         result: Any = None
@@ -131,6 +139,8 @@ class Scope:
             except StopIteration as finished:
                 stack.pop()
                 result = finished.value
+        if not arguments:
+            self._done[formula, (), forced] = result
         return result
 
     def _part(self, part: Syntax, frame: _Frame) -> _Step:
@@ -142,6 +152,9 @@ class Scope:
             return Term(number(float(part.text)), frame.formula, part)
         if part.kind == "name":
             return (yield from self._name(part, frame))
+        if part.kind == "element":
+            cause, hint = advice.for_subscript(part.text, self._names(frame))
+            raise frame.formula.mistake(cause, part, hint)
         inner = []
         for arg in part.args:
             inner.append((yield self._part(arg, frame)))
@@ -202,6 +215,10 @@ class Scope:
         elif name in glossary.values:
             forced = frame.forced and name not in glossary.parameters
             body = yield from self._named(glossary.values[name], (), forced, part, frame)
+        elif (element := glossary.tabled.get(name)) is not None:
+            if isinstance(element, float):
+                return Term(number(element), frame.formula, part)
+            body = yield from self._named(element, (), False, part, frame)
         elif name in glossary.series:
             period = yield from self._period(part, frame)
             return Term(glossary.series[name](period), frame.formula, part)

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from forcedpp.config.language.tokens import SIGNS, ExpressionError, Token, tokens
+from forcedpp.config.language.tokens import (
+    ROUND_BRACKETS,
+    WITH_SUBSCRIPTS,
+    ExpressionError,
+    Token,
+    tokens,
+)
 from forcedpp.config.limits import MOST_BRACKETS, MOST_OPERATIONS
 from forcedpp.config.spelling import quoted
 from forcedpp.model.functions import FUNCTIONS
@@ -32,8 +38,8 @@ _RAISED_FUNCTION = re.compile(r"\b((?:sin|cos|tan)h?|log|ln)(?:\^[0-9]|[²³])\(
 class Syntax:
     """A part of an expression, with where it stands in the text."""
 
-    kind: Literal["number", "name", "call", "operator", "negate"]
-    text: str  # the number, the name, the function or the operator
+    kind: Literal["number", "name", "element", "call", "operator", "negate"]
+    text: str  # the number, the name, the array, the function or the operator
     args: tuple["Syntax", ...] = ()
     start: int = 0
     end: int = 0
@@ -54,7 +60,7 @@ def parse(text: str) -> Syntax:
 class Parser:
     """Reads one expression. A dialect changes the four attributes below, and `operand`."""
 
-    signs = SIGNS
+    signs = WITH_SUBSCRIPTS
     binding = BINDING
     groups_right: tuple[str, ...] = ("^",)
     chained: tuple[str, ...] = COMPARISONS  # a < b < c is a < b and b < c
@@ -102,6 +108,15 @@ class Parser:
         if token.kind == "name" and self.next.text == "(":
             args = self.arguments(self.take())
             return Syntax("call", token.text, args, token.start, self.last.end)
+        if token.kind == "name" and self.next.text == "[":
+            args = self.arguments(self.take())
+            if not args:
+                raise ExpressionError("a subscript is missing", token.start, self.last.end)
+            return Syntax("element", token.text, args, token.start, self.last.end)
+        if token.text == "[":
+            raise ExpressionError(
+                "unexpected character '['", token.start, token.end, ROUND_BRACKETS
+            )
         if token.kind == "name" or token.kind == "number":
             return Syntax(token.kind, token.text, (), token.start, token.end)
         if token.text == "(":
@@ -121,7 +136,7 @@ class Parser:
         raise ExpressionError(f"a value is missing {side}", token.start, token.end)
 
     def arguments(self, opening: Token) -> tuple[Syntax, ...]:
-        args = [] if self.next.text == ")" else [self.expression()]
+        args = [] if self.next.text in (")", "]") else [self.expression()]
         while self.next.text == ",":
             self.take()
             args.append(self.expression())
@@ -131,14 +146,20 @@ class Parser:
     def close(self, opening: Token) -> None:
         if self.next.kind == "end":
             raise ExpressionError("a bracket is never closed", opening.start, opening.end)
-        if self.next.text != ")":
+        if self.next.text in (")", "]") and opening.text + self.next.text not in ("()", "[]"):
+            cause = f"'{opening.text}' is closed by '{self.next.text}'"
+            raise ExpressionError(cause, opening.start, self.next.end)
+        if self.next.text not in (")", "]"):
             raise self.unexpected()
         self.take()
 
     def unexpected(self) -> ExpressionError:
         """Explain a token that follows a finished operand."""
         last, token = self.last, self.next
-        if token.text == ")":
+        if token.text == "[":
+            advice = " Write C[i,j], with one pair." if last.text == "]" else ROUND_BRACKETS
+            return ExpressionError("unexpected character '['", token.start, token.end, advice)
+        if token.text in (")", "]"):
             return ExpressionError("a bracket closes that was never opened", token.start, token.end)
         if token.text == ",":
             if _DECIMAL_COMMA.match(self.text, token.start - 1):

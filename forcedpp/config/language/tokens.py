@@ -42,10 +42,12 @@ _LOWER = str.maketrans(_RAISED + "⁻", "0123456789-")
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(NUMBER)
 SIGNS = re.compile(r"\*\*|[<>=!]=|[-+*/^<>(),≤≥≠]")
+WITH_SUBSCRIPTS = re.compile(rf"{SIGNS.pattern}|[\[\]]")
 _EXPONENT = re.compile(f"⁻?[{_RAISED}]+")
 
+ROUND_BRACKETS = " Only round brackets group."
 _ADVICE = {
-    **dict.fromkeys("[]{}", " Only round brackets group."),
+    **dict.fromkeys("[]{}", ROUND_BRACKETS),
     "%": " Write mod(a, b) for a remainder, and a percentage as a fraction.",
     "=": " Give the right-hand side alone; a comparison is written ==.",
     "&": " Write 'and'.",
@@ -71,7 +73,7 @@ def plain(text: str) -> str:
     return text.translate(_PASTED)
 
 
-def tokens(text: str, signs: re.Pattern[str] = SIGNS) -> Iterator[Token]:
+def tokens(text: str, signs: re.Pattern[str] = WITH_SUBSCRIPTS) -> Iterator[Token]:
     text = plain(text)
     at = 0
     while at < len(text):
@@ -95,14 +97,15 @@ def tokens(text: str, signs: re.Pattern[str] = SIGNS) -> Iterator[Token]:
 
 def respelt(text: str) -> str:
     """Return an expression with one spelling for each sign and number, and even spacing."""
-    words, after_value = [], False
+    words, after_value, depth = [], False, 0
     for token in tokens(text):
         word = repr(float(token.text)).removesuffix(".0") if token.kind == "number" else token.text
-        is_infix = after_value and word not in (")", ",", "(", "")
-        if is_infix and word not in ("*", "/", "^"):
+        is_infix = after_value and word not in (")", ",", "(", "[", "]", "")
+        depth += (word == "[") - (word == "]")
+        if is_infix and word not in ("*", "/", "^") and not (depth and word in "+-"):
             word = f" {word} "
-        words.append(", " if word == "," else word)
-        after_value = not is_infix and (token.kind != "sign" or word == ")")
+        words.append(", " if word == "," and not depth else word)
+        after_value = not is_infix and (token.kind != "sign" or word in (")", "]"))
     return "".join(words)
 
 

@@ -1,0 +1,1 @@
+"""Arrays: a config with indices, written out as one with a key for each element."""
