@@ -9,7 +9,6 @@ from forcedpp.kernels.discontinuity import INSTANT
 from forcedpp.kernels.dop853 import DormandPrince
 from forcedpp.kernels.elementary import log
 from forcedpp.kernels.events import Events
-from forcedpp.kernels.extrapolation import Extrapolation
 from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.frame import Frame
@@ -18,9 +17,9 @@ from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import lower
 from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.radau import Radau
 from forcedpp.kernels.recording import Recorder
 from forcedpp.kernels.status import Status
-from forcedpp.kernels.stiff_growth import StiffGrowth
 from forcedpp.kernels.taylor import Taylor
 from forcedpp.kernels.timetable import Timetable
 from forcedpp.kernels.walls import Encounter, Walls
@@ -49,7 +48,7 @@ class Integration:
         self.values = program.array(len(self.field.components))
         self.fixed = dict(pack.symbols)
         sizes = self._load_orbits() if variant.order is None else self._load_jets()
-        method = Extrapolation if variant.implicit else Taylor if variant.taylor else DormandPrince
+        method = Radau if variant.implicit else Taylor if variant.taylor else DormandPrince
         self.stepper = method(pack, self.field, self.values, sizes)
         by_volume = variant.taylor and bool(self.field.outputs["trace"])
         self.frame = Frame(program, self.values.view(n, variant.tangents * n), n, by_volume)
@@ -192,15 +191,20 @@ class Integration:
         return self.walls.meet(step, reach, room)
 
     def _accept(self, step: Lanes, accepted: Mask) -> None:
-        stepper, values = self.stepper, self.values
+        stepper = self.stepper
         if self.extrema:
             # What an event leaves of a piece may be no time at all, and then it has no slope.
             is_seen = accepted & (step > 4 * INSTANT) if self.has_conditions else accepted
             self.extrema.observe(self._symbols(), self.time.now, step, is_seen)
-        stiff = None
-        if self.frame.count and isinstance(stepper, Extrapolation):
-            stiff = StiffGrowth(stepper, self.frame, self._symbols(), self.time.now)
-        blueprint = self.pack.blueprint
+        mending: AbstractContextManager[None] = nullcontext()
+        if isinstance(stepper, Radau) and stepper.fast:
+            end = self.time.now + step
+            mending = stepper.fast.mending(self.frame, self._symbols(), end, step, accepted)
+        with mending:
+            self._move(step, accepted)
+
+    def _move(self, step: Lanes, accepted: Mask) -> None:
+        stepper, values, blueprint = self.stepper, self.values, self.pack.blueprint
         plain = [i for i, is_log in enumerate(blueprint.logarithmic) if not is_log]
         was_positive = {i: values[i] > 0.0 for i in plain if self.recorder}
         for i in self.program.each(values.size):
@@ -219,8 +223,6 @@ class Integration:
         self.frame.orthogonalise(accepted)
         if self.frame.by_volume:
             self.frame.add_log_volume(stepper.output(stepper.increase, "trace").now, accepted)
-        if stiff:
-            stiff.correct(self.time.now, step, accepted)
 
     def _land(self, encounter: Encounter, landed: Mask) -> None:
         values, stepper = self.values, self.stepper

@@ -26,8 +26,8 @@ _FIRST_STEP = 0.05
 _RANKS = 2**16 - 1
 # The decay within one explicit step above which the step is taken to be set by that decay.
 _STIFF_DECAY = 0.05
-# The implicit method controls no tangent's error, and its interpolant is only cubic.
-_IMPLICIT_STEP, _IMPLICIT_OBSERVED_STEP = 1 / 16, 1 / 64
+# A state that follows the forcing at once bounds no implicit step, nor does a fast tangent.
+_IMPLICIT_STEP, _IMPLICIT_OBSERVED_STEP = 1 / 16, 1 / 32
 
 
 class Effort(IntEnum):

@@ -25,7 +25,7 @@ _EXTRAPOLATED_NOISE = 100.0
 # Tangents and jets may err this much more than the state; they rarely set the step.
 DERIVATIVE_SLACK = 10.0
 # A wall only has to be seen, since its crossing is located by its own values.
-_WALL_TOLERANCE = 1e-6
+WALL_TOLERANCE = 1e-6
 
 
 class Stepper(ABC):
@@ -95,7 +95,7 @@ class Stepper(ABC):
         first, count = self.field.span("swings")
         for i in range(first, first + count):
             swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
-            weights[i] = 1 / (_WALL_TOLERANCE * swing)
+            weights[i] = 1 / (WALL_TOLERANCE * swing)
         # A steady decline is a straight line in logarithms, which alone would allow any step.
         first, count = self.field.span("integrals")
         for i in self.populations if count and not variant.implicit else ():

@@ -1,49 +1,130 @@
-"""The stretch of tangents that contract too fast for an implicit step to follow."""
+"""Tangents that contract too fast for an implicit step to follow at the tolerance.
+
+A step of Radau's method multiplies a mode with z = hλ by R(z), which is exp(z) to 1e-4 while
+|z| < 3. Beyond 40 it is about 5/|z|: that gets the length wrong, but still turns each tangent
+towards the slowest mode left to it. In between R has a dip, where a faster mode would overtake a
+slower one. So steps keep out of that gap, and beyond it lengths come from the tangents' rates.
+"""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from forcedpp.kernels.extrapolation import Extrapolation
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.lanes import Lanes, Mask, summed
+from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.lowering import Values
-from forcedpp.kernels.program import Array
+from forcedpp.kernels.program import Array, Position
+from forcedpp.kernels.stepper import Stepper
 
-# The method follows exp(z) down to about this z.
-_RESOLVED = -1.5
+_FOLLOWED, _BEYOND = 3.0, 40.0
+# The method's estimate of the error of exp(-3).
+_LOST = 1e-3
+# Steps are aimed this factor clear of the gap, since the rates change.
+_MARGIN = 1.2
+# A step that is held below the gap tries to leap it once in so many.
+_LEAP_AFTER = 16
+# A tangent is fast once it has kept up this rate of decay, in a period, for so many e-folds. Until
+# then a slower mode, even one as small as rounding, may come out from beneath it.
+_FAST_DECAY, _PROVEN = 40.0, 36.0
 
 
-class StiffGrowth:
-    """An implicit step turns a fast tangent the right way, but gets its length wrong.
+class FastTangents:
+    """The last vector of a full frame just takes what Liouville's formula leaves."""
 
-    The log of its length changes at the rate q.Jq/q.q, so there that rate is integrated by the
-    trapezoid rule. In a full frame, the last vector takes what Liouville's formula leaves.
-    """
+    def __init__(self, stepper: Stepper) -> None:
+        self.stepper, self.program, field = stepper, stepper.program, stepper.field
+        self.n, self.trace = field.blueprint.dimension, stepper.output(stepper.increase, "trace")
+        self.count = field.variant.tangents - self.trace.size
+        self.frame = Frame(self.program, stepper.values.view(self.n, self.count * self.n), self.n)
+        # Of each log length; and the modulus of a fast tangent's mode, or 0.
+        self.rates, self.speeds, self.errors = (self.program.array(self.count) for _ in range(3))
+        self.decays, self.held_steps = self.program.array(self.count), self.program.variable(0.0)
+        self.decays.fill(0.0)
 
-    def __init__(self, stepper: Extrapolation, frame: Frame, symbols: Values, time: Lanes) -> None:
-        self.stepper, self.frame, self.symbols = stepper, frame, symbols
-        self.before, self.first_rates = frame.stretches(), self._rates(time)
+    def _rate(self, j: Position, image: Array) -> Lanes:
+        vector = self.frame.vector(j)
+        return self.frame.dot(vector, image) / self.frame.dot(vector, vector)
 
-    def _rates(self, time: Lanes) -> Array:
-        stepper, frame, n = self.stepper, self.frame, self.frame.dimension
-        program = stepper.program
-        matrix = stepper.matrix(stepper.field.tangent_matrix, self.symbols, time)
-        rates, image = program.array(frame.count), program.array(n)
-        for j in program.each(frame.count):
-            vector = frame.vector(j)
-            for i in program.each(n):
-                image[i] = frame.dot(matrix.view(i * n, n), vector)
-            rates[j] = frame.dot(vector, image) / frame.dot(vector, vector)
-        return rates
+    def begin(self, since: Lanes) -> None:
+        """Read the rates at the start of a step, which is so long after the last one's."""
+        program, frame, n = self.program, self.frame, self.n
+        image = program.array(n)
+        for j in program.loop(0, self.count):
+            image.copy(self.stepper.start.view((j + 1) * n, n))
+            self.rates[j] = rate = self._rate(j, image)
+            decay = self.decays[j] + (-rate * since).at_most(_FOLLOWED)
+            self.decays[j], self.speeds[j] = (rate < -_FAST_DECAY).select(decay, 0.0), 0.0
+            with program.if_any(is_fast := self.decays[j] > _PROVEN):
+                for earlier in program.loop(0, j):
+                    share = self._rate(earlier, image)
+                    for i in program.each(n):
+                        image[i] = image[i] - share * frame.vector(earlier)[i]
+                square = frame.dot(image, image) / frame.dot(frame.vector(j), frame.vector(j))
+                self.speeds[j] = is_fast.select(square.sqrt(), 0.0)
 
-    def correct(self, time: Lanes, step: Lanes, where: Mask) -> None:
-        """Mend the stretches after the step that ends at this time."""
-        stepper, frame = self.stepper, self.frame
-        found = [a - b for a, b in zip(frame.stretches(), self.before, strict=True)]
-        true = []
-        for gain, first, last in zip(found, self.first_rates, self._rates(time), strict=True):
-            is_fast = (step * first < _RESOLVED) & (step * last < _RESOLVED)
-            true.append(is_fast.select(0.5 * step * (first + last), gain))
-        for trace in stepper.output(stepper.increase, "trace"):
-            true[-1] = summed([trace, *(-gain for gain in true[:-1])])
-        mends = ((a - b) * (1 / math.log(2)) for a, b in zip(true, found, strict=True))
-        frame.doublings.assign((d + m for d, m in zip(frame.doublings, mends, strict=True)), where)
+    def mark_slow(self, flags: Array) -> None:
+        """Set 1 for each tangent whose error is to be controlled, and 0 for the others."""
+        flags.fill(0.0)
+        for j in self.program.each(self.count):
+            flags[j] = (self.speeds[j] > 0.0).select(0.0, 1.0)
+
+    def note_errors(self, estimates: Array) -> None:
+        """Take the method's estimates. In unequal units a tangent may whirl, yet be followed."""
+        for j in self.program.each(self.count):
+            error = estimates.view(j * self.n, self.n)
+            self.errors[j] = self.frame.dot(error, error).sqrt()
+
+    def clear_of_gap(self, taken: Lanes, following: Lanes, was_accurate: Mask) -> Lanes:
+        """Return the step to try in place of the `following` one."""
+        program = self.program
+        below, above = program.variable(following), program.variable(following)
+        for j in program.each(self.count):
+            speed, back = self.speeds[j], self.speeds[j * -1 + (self.count - 1)]
+            # The end of a piece may have cut the last step into the gap, and would cut the next.
+            is_short = (below.now * speed < _BEYOND) | _in_gap(taken * speed)
+            below.set(below.now.at_most(_FOLLOWED / _MARGIN / speed), is_short)
+            above.set(
+                above.now.at_least(_BEYOND * _MARGIN / back), _in_gap(_MARGIN * above.now * back)
+            )
+        self.held_steps.set(
+            (was_accurate & (below.now < following)).select(self.held_steps.now + 1, 0.0)
+        )
+        leaps = self.held_steps.now > _LEAP_AFTER
+        self.held_steps.set(0.0, leaps)
+        return leaps.select(above.now, below.now)
+
+    @contextmanager
+    def mending(
+        self, frame: Frame, symbols: Values, end: Lanes, step: Lanes, where: Mask
+    ) -> Iterator[None]:
+        """Mend the stretches after the step that is taken within.
+
+        The log of a length changes at the rate q.Jq/q.q, which the trapezoid rule integrates.
+        """
+        stepper, program, count = self.stepper, self.program, self.count
+        before = frame.stretches()
+        yield
+        after, mends = frame.stretches(), program.array(frame.count)
+        mends.fill(0.0)
+        if count:
+            with program.if_any(any_of(step * speed > _FOLLOWED for speed in self.speeds)):
+                roots = stepper.roots[: stepper.values.size]
+                images = program.variables(stepper.evaluate(roots, symbols, end, stepper.values))
+                for j in program.loop(0, count):
+                    last = self._rate(j, images.view((j + 1) * self.n, self.n))
+                    mend = 0.5 * step * (self.rates[j] + last) - (after[j] - before[j])
+                    is_lost = (step * self.speeds[j] > _FOLLOWED) & (self.errors[j] > _LOST)
+                    mends[j] = (is_lost & (last < -_FAST_DECAY)).select(mend, 0.0)
+        if self.trace.size:
+            left = program.variable(self.trace.now)
+            for j in program.loop(0, frame.count):
+                left.set(left.now - (after[j] - before[j]) - mends[j])
+            mends[count] = left.now
+        for j in program.loop(0, frame.count):
+            doublings = frame.doublings.view(j, 1)
+            is_sound = where & (abs(mends[j]) < math.inf)  # a reset may have erased the tangent
+            doublings.set(doublings.now + mends[j] * (1 / math.log(2)), is_sound)
+
+
+def _in_gap(z: Lanes) -> Mask:
+    return (z > _FOLLOWED) & (z < _BEYOND)
