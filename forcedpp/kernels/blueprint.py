@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from forcedpp.kernels.panels import in_panels
 from forcedpp.model.definition import Event, Model
 from forcedpp.model.disturbances import Disturbances
 from forcedpp.model.factors import per_capita
@@ -26,7 +27,12 @@ from forcedpp.model.graph import (
 )
 from forcedpp.model.operations import SWITCHES
 from forcedpp.model.resets import is_only_scaled
+from forcedpp.model.sums import with_matrices
 from forcedpp.model.tables import Table
+
+# Up to this many states, kernels are written out in full. That code is the faster, but it grows as
+# the cube of the states, and the time to compile it grows faster still.
+_MOST_WRITTEN_OUT = 10
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,10 @@ class Blueprint:
     tallies: tuple[int, ...] = ()
     has_tables: bool = False
     disturbances: Disturbances | None = None
+    # A large model's matrices lie between the constants and the tables, and each has a symbol.
+    is_large: bool = False
+    matrices: tuple[tuple[Node, int], ...] = ()  # each with its place, counted as a constant's
+    entry_count: int = 0
 
     @property
     def section_events(self) -> tuple[int, ...]:
@@ -107,6 +117,9 @@ class Blueprint:
         roots += [formula for _, formula in self.tracked]
         causes = [event.at is None for event in self.events]
         added = [[i for i, _ in self.tracked], self.tallies, self.constant_count]
+        if self.is_large:
+            roots += [matrix for matrix, _ in self.matrices]
+            added.append([self.is_large, self.entry_count])
         if self.disturbances:
             roots += self.disturbances.formulas
             added.append(self.disturbances.structure)
@@ -156,11 +169,16 @@ def draw_up(
         rates = [period * root for root in substitute(rates, {TIME: period * TIME})]
         others = substitute(others, {TIME: period * TIME})
     roots = [*rates, period, section or ZERO, *others]
+    if is_large := size > _MOST_WRITTEN_OUT:
+        for i, growth in enumerate(growths if is_flow else ()):  # or its sums would be found twice
+            roots[i] = state(i) * roots[size + i] if growth else roots[i]
+        roots = with_matrices(roots, [state(i) for i in range(size)])
     numbers = [node for node in walk(roots) if node.op == "number" and node not in (ZERO, ONE)]
     leading = [interval, *units[:size], *model.turns.tolist(), *floors, *units[size:]]
     roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers, len(leading))})
     constants = leading + [node.value for node in numbers]
-    roots, places, tables = _with_placed_tables(roots, len(constants), first)
+    matrices, entries = _matrices(roots if is_large else [])
+    roots, places, tables = _with_placed_tables(roots, len(constants), first + len(entries))
     rest = iter(roots[2 * size + 2 :])
     blueprint = Blueprint(
         is_flow=is_flow,
@@ -177,8 +195,20 @@ def draw_up(
         tallies=model.tallies,
         has_tables=bool(tables),
         disturbances=disturbances and disturbances.rewritten(lambda _: next(rest)),
+        is_large=is_large,
+        matrices=tuple((m, len(constants) + len(places) + at) for m, at in matrices.items()),
+        entry_count=len(entries),
     )
-    return blueprint, constants + places + tables
+    return blueprint, constants + places + entries + tables
+
+
+def _matrices(roots: Sequence[Node]) -> tuple[dict[Node, int], list[float]]:
+    """Return where each matrix begins among the entries of all, and those entries."""
+    starts, entries = {}, list[float]()
+    for matrix in dict.fromkeys(node.args[0] for node in walk(roots) if node.op == "product"):
+        starts[matrix] = len(entries)
+        entries += in_panels(matrix.value[1].entries)
+    return starts, entries
 
 
 def _in_phase(event: Event, period: Node, growths: Sequence[Node | None]) -> Event:

@@ -6,6 +6,7 @@ field to the wall, and along the new field back to the present time.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from math import factorial
 
 from forcedpp.kernels import variational
@@ -101,12 +102,14 @@ def tangents_after(field: Field) -> list[Node]:
     distance = crossed([wall.distance for wall in field.walls])
     (approach,) = field.along_flow([crossed(field.distances)])
     jumps = [new - old for new, old in zip(_beyond(field, field.base), field.base, strict=True)]
-    jumps, result = variational.as_tangent(blueprint, jumps), []
-    for j, moves in enumerate(variational.tangent_moves(blueprint, field.variant.tangents)):
-        vector = [variational.tangent(j, i) for i in range(blueprint.dimension)]
-        lead = derivative([distance], moves)[0] / approach
-        result += [v + _unless_zero(jump, lead) for v, jump in zip(vector, jumps, strict=True)]
-    return field.in_coordinates(result)
+    jumps = variational.as_tangent(blueprint, jumps)
+
+    def corrected(j: int) -> list[Node]:
+        lead = derivative([distance], variational.tangent_moves(blueprint, j))[0] / approach
+        return [variational.tangent(j, i) + _unless_zero(d, lead) for i, d in enumerate(jumps)]
+
+    vectors = variational.for_tangents(blueprint, field.variant.tangents, corrected)
+    return field.in_coordinates(list(chain(*vectors)))
 
 
 def _unless_zero(jump: Node, lead: Node) -> Node:

@@ -7,11 +7,12 @@ surface at which a side ends.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from forcedpp.kernels import variational
 from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.layout import Variant
-from forcedpp.kernels.variational import Matrix, coordinate, sign
+from forcedpp.kernels.variational import ANY, Matrix, coordinate, sign
 from forcedpp.model.derivatives import derivative, jacobian
 from forcedpp.model.graph import (
     ONE,
@@ -100,17 +101,38 @@ class Field:
         return derivative(roots, moves | {TIME: ONE})
 
     @cached_property
-    def tangent_matrix(self) -> Matrix:
-        rows = {
+    def _fading_rows(self) -> variational.FadingRows:
+        return {
             i: (self.blueprint.states[i], self.base[i], ZERO)
             for i, is_log in enumerate(self.blueprint.logarithmic)
             if is_log
         }
-        matrix = variational.tangent_matrix(self.blueprint, self.base, rows)
+
+    def _tangent_rates(self, j: int) -> list[Node]:
+        return self.in_coordinates(
+            variational.tangent_image(self.blueprint, self.base, self._fading_rows, j)
+        )
+
+    @cached_property
+    def tangent_rates(self) -> list[Node]:
+        blueprint, count = self.blueprint, self.variant.tangents
+        if blueprint.is_large:
+            return list(chain(*variational.for_tangents(blueprint, count, self._tangent_rates)))
+        return variational.tangent_images(self.tangent_matrix, count) if count else []
+
+    @cached_property
+    def tangent_matrix(self) -> Matrix:
+        """In a large model, any entry of this or of the Jacobian costs as much as all."""
+        if self.blueprint.is_large:
+            return variational.matrix_of(self._tangent_rates(ANY))
+        matrix = variational.tangent_matrix(self.blueprint, self.base, self._fading_rows)
         return [self.in_coordinates(row) for row in matrix]
 
     @cached_property
     def jacobian(self) -> Matrix:
+        if self.blueprint.is_large:
+            moves = {u: variational.tangent(ANY, i) for i, u in enumerate(self.coordinates)}
+            return variational.matrix_of(derivative(self.velocity, moves))
         return jacobian(self.velocity, self.coordinates)
 
     @cached_property
@@ -130,12 +152,12 @@ class Field:
     def outputs(self) -> dict[str, list[Node]]:
         """Return all that is evaluated at a stage, by name, in the order in which it is stored."""
         tangents = self.variant.tangents
-        matrix = self.tangent_matrix if tangents else []
         approaches = self.along_flow(self.distances)
         by_volume = self.variant.taylor and self.follows_liouville(tangents)
         has_trace = by_volume or (self.variant.implicit and tangents == self.blueprint.dimension)
+        matrix = self.tangent_matrix if has_trace else []
         outputs = {
-            "rates": self.jets(self.velocity) + variational.tangent_images(matrix, tangents),
+            "rates": self.jets(self.velocity) + self.tangent_rates,
             # A wall that swings in time is integrated too, so that no step is too long to see it.
             "swings": [approaches[k] for k in self.swinging_walls],
             "integrals": self.states if self.variant.observe else [],

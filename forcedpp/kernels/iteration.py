@@ -1,6 +1,7 @@
 """The kernels of discrete maps."""
 
 from functools import partial
+from itertools import chain
 
 from forcedpp.kernels import variational
 from forcedpp.kernels.blueprint import Blueprint
@@ -14,7 +15,7 @@ from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Index
 from forcedpp.kernels.recording import Recorder
 from forcedpp.kernels.status import Status
-from forcedpp.model.graph import ONE, TIME, Node, rebuild, symbol, transform, where
+from forcedpp.model.graph import ONE, TIME, Node, apply, rebuild, symbol, transform, where
 
 # The most steps between looks at whether any orbit of the pack is still bounded.
 _LONGEST_RUN = 256.0
@@ -134,9 +135,9 @@ class _Step:
         blueprint, n = self.pack.blueprint, self.pack.blueprint.dimension
         tangents = variational.tangent_symbols(n, self.frame.count)
         symbols = self.symbols | {TIME: time}
-        symbols |= zip(blueprint.states, self.states, strict=True)
-        symbols |= zip(tangents, self.frame.vectors, strict=True)
-        if self.frame.count:
+        symbols |= zip(blueprint.states, self.states.lazily(), strict=True)
+        symbols |= zip(tangents, self.frame.vectors.lazily(), strict=True)
+        if self.frame.count and not blueprint.is_large:
             symbols |= self._factors(symbols)
         roots = [*blueprint.rates, *_tangent_images(blueprint, self.frame)]
         values = lower(self.pack.program, roots, symbols)
@@ -156,11 +157,15 @@ class _Step:
 
 def _tangent_images(blueprint: Blueprint, frame: Frame) -> list[Node]:
     """Return the vectors' images, and then the determinant if the frame goes by volume."""
-    rows = {
-        i: (blueprint.states[i] * symbol("factor", i), symbol("factor", i), ONE)
+    factors = {
+        i: apply("exp", growth) if blueprint.is_large else symbol("factor", i)
         for i, growth in enumerate(blueprint.growths)
         if growth
     }
+    rows = {i: (blueprint.states[i] * factor, factor, ONE) for i, factor in factors.items()}
+    if blueprint.is_large:
+        image = partial(variational.tangent_image, blueprint, blueprint.rates, rows)
+        return list(chain(*variational.for_tangents(blueprint, frame.count, image)))
     matrix = variational.tangent_matrix(blueprint, blueprint.rates, rows) if frame.count else []
     images = variational.tangent_images(matrix, frame.advanced)
     if frame.by_volume:
@@ -186,7 +191,7 @@ def iterate_jets(pack: Pack) -> None:
     with program.while_any(running):
         active, is_first = running(), clock.done.now.equals(0.0)
         symbols = fixed | {TIME: clock.time.now}
-        symbols |= zip(variational.terms_of(blueprint.states, variant), terms, strict=True)
+        symbols |= zip(variational.terms_of(blueprint.states, variant), terms.lazily(), strict=True)
         for j, given in enumerate(pack["sides"]):
             symbols[symbol("held", j)] = (is_first & ~given.is_nan()).select(1.0, 0.0)
             symbols[symbol("side", j)] = given

@@ -63,7 +63,7 @@ def source(blueprint: Blueprint, variant: Variant, width: int) -> str:
     from forcedpp.kernels.program import Program
 
     iterate = iterate_orbits if variant.order is None else iterate_jets
-    program = Program(width)
+    program = Program(width, blueprint.is_large)
     for pack in packs(program, blueprint, variant):
         if blueprint.disturbances:
             _follow_runs(pack)

@@ -1,13 +1,13 @@
 """A pack of orbits inside a kernel: their rows turned into lanes, and their records turned back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from llvmlite import ir
 
 from forcedpp.kernels.blueprint import Blueprint, constant
 from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.layout import Settings, Variant, row_type
-from forcedpp.kernels.program import Array, Index, Position, Program
+from forcedpp.kernels.program import Array, Index, Position, Program, Stored
 from forcedpp.model.graph import Node, parameter
 
 
@@ -27,13 +27,20 @@ class Pack:
             for entry in program.loop(0, self._row.size):
                 program.move(self._stored(orbit, entry), self._row.lane(entry, lane))
         self.present = present.now > 0.0
-        settings = program.buffers["settings"]
-        self.symbols: dict[Node, Lanes] = {
-            parameter(j): value for j, value in enumerate(self["parameters"])
-        } | {
-            constant(k): program.broadcast(settings, len(Settings._fields) + k)
-            for k in range(blueprint.constant_count)
-        }
+        parameters = self["parameters"].lazily(is_fixed=True)
+        self.symbols = {parameter(j): value for j, value in enumerate(parameters)}
+        self.symbols |= {constant(k): self._constant(k) for k in range(blueprint.constant_count)}
+        self.symbols |= {matrix: self._constant(k) for matrix, k in blueprint.matrices}
+
+    def _constant(self, k: Position) -> Lanes:
+        program, position = self.program, k + len(Settings._fields)
+        if program.is_large and isinstance(position, int):
+            return Stored(program, position, is_shared=True)
+        return program.broadcast(program.buffers["settings"], position)
+
+    def of_state(self, kind: Callable[[int], Node], i: Position) -> Lanes:
+        """Return the constant that the blueprint's `unit`, `turn` or `floor` names for a state."""
+        return self.symbols[kind(i)] if isinstance(i, int) else self._constant(i + kind(0).value[1])
 
     def _stored(self, orbit: Index, entry: Position) -> ir.Value:
         return self.program.address(self.program.buffers["rows"], orbit * self._row.size + entry)
@@ -59,7 +66,7 @@ class Pack:
         """Return where the settings go on after the constants and the tables."""
         end = len(Settings._fields) + self.blueprint.constant_count
         if not self.blueprint.has_tables:
-            return end
+            return end + self.blueprint.entry_count
         return self.program.whole(self.program.address(self.program.buffers["settings"], end - 1))
 
     def write(
@@ -87,5 +94,6 @@ def packs(program: Program, blueprint: Blueprint, variant: Variant) -> Iterator[
     """Write the loop over all packs."""
     for first in program.loop(0, program.orbits, program.width):
         pack = Pack(program, blueprint, variant, first)
-        yield pack
+        with program.with_prologue():
+            yield pack
         pack.store()

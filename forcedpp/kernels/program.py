@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import numpy as np
 from llvmlite import ir
 
 from forcedpp.kernels.lanes import DOUBLE, INTEGER, Lanes, Mask, Number, intrinsic, uniform
@@ -14,6 +15,10 @@ BUFFERS = ("rows", "settings", "records", "maxima", "parts", "scratch")
 # Loops up to this length are written out, and arrays up to this size may live in registers.
 _UNROLLED = 6
 _LOCAL = 48
+# In a large model's kernel, that size is this; more values than these are moved by a loop.
+_SCATTERED = 8
+# It writes out what concerns so few states.
+_FEW = 2
 
 
 class Index:
@@ -51,6 +56,26 @@ def _integer(position: Position) -> ir.Value:
     return position.value if isinstance(position, Index) else INTEGER(position)
 
 
+class Stored(Lanes):
+    """A value that is read from memory wherever it is used, so that a loop can read it too.
+
+    It lies in the scratch memory, or if all lanes share it, in the settings.
+    """
+
+    def __init__(
+        self, program: Program, position: int, is_fixed: bool = False, is_shared: bool = False
+    ) -> None:
+        self.program, self.builder, self.factors = program, program.builder, None
+        self.position, self.is_shared = position, is_shared
+        self.is_fixed = is_fixed or is_shared  # it stays as it is for a whole pack
+
+    @property
+    def value(self) -> ir.Value:
+        if self.is_shared:
+            return self.program.broadcast(self.program.buffers["settings"], self.position).value
+        return self.program.scratch[self.position].value
+
+
 class Array:
     """A run of mutable `Lanes` in memory."""
 
@@ -71,6 +96,20 @@ class Array:
     def __iter__(self) -> Iterator[Lanes]:
         return iter([self[index] for index in range(self.size)])
 
+    @property
+    def position(self) -> int:
+        """Where the array begins in its memory."""
+        assert isinstance(self.offset, int)
+        return self.offset
+
+    def lazily(self, is_fixed: bool = False) -> list[Lanes]:
+        """Return the values, for use before the array next changes. A large model's stay in it."""
+        program = self.program
+        is_in_reach = self.base is program.scratch.base and isinstance(self.offset, int)
+        if not (program.is_large and is_in_reach):
+            return list(self)
+        return [Stored(program, self.position + i, is_fixed) for i in range(self.size)]
+
     def view(self, offset: Position, size: int) -> Array:
         return Array(self.program, self.base, size, self.offset + offset)
 
@@ -79,8 +118,29 @@ class Array:
         return self.program.address(self.base, (self.offset + index) * self.program.width + lane)
 
     def assign(self, values: Iterable[Number], where: Mask | None = None) -> None:
-        for index, value in enumerate(list(values)):
+        program = self.program
+        if program.is_large and isinstance(values, Array) and values.size > _SCATTERED:
+            self.view(0, values.size).copy(values, where)
+            return
+
+        def put(index: Position, value: Number) -> None:
             self[index] = value if where is None else where.select(value, self[index])
+
+        stored, numbers = dict[int, int](), dict[float, list[int]]()
+        for index, value in enumerate(values := list(values)):
+            if isinstance(value, Stored) and not value.is_shared and len(values) > _SCATTERED:
+                stored[index] = value.position
+            elif program.is_large and not isinstance(value, Lanes) and len(values) > _SCATTERED:
+                numbers.setdefault(value, []).append(index)
+            else:
+                put(index, value)
+        for number, indices in numbers.items():
+            for at in program.among(indices):
+                put(at, number)
+        if stored:
+            target, source = map(program.looked_up, (list(stored), list(stored.values())))
+            for k in program.loop(0, len(stored)):
+                put(target(k), program.scratch[source(k)])
 
     def copy(self, source: Array, where: Mask | None = None) -> None:
         for index in self.program.each(self.size):
@@ -103,8 +163,9 @@ class Array:
 class Program:
     """The function `kernel(orbits, *BUFFERS)`, with a vector of `width` doubles as its number."""
 
-    def __init__(self, width: int) -> None:
-        self.width = width
+    def __init__(self, width: int, is_large: bool = False) -> None:
+        """The code of a large model is made of loops, and a small one's is written out."""
+        self.width, self.is_large = width, is_large
         self.vector = ir.VectorType(DOUBLE, width)
         self.module = ir.Module()
         pointers = [DOUBLE.as_pointer()] * len(BUFFERS)
@@ -118,7 +179,9 @@ class Program:
         self.builder = ir.IRBuilder(self._body)
         self.orbits = Index(self.builder, function.args[0])
         self.buffers = dict(zip(BUFFERS, function.args[1:], strict=True))
+        self.scratch = Array(self, self.buffers["scratch"], 0)
         self._scratch_used = 0
+        self._prologue = self._body
 
     def finish(self) -> str:
         """Return the module's text. Its `scratch_size` is the doubles that `scratch` must hold."""
@@ -178,10 +241,33 @@ class Program:
         table.global_constant, table.linkage = True, "private"
         return self.builder.bitcast(table, DOUBLE.as_pointer())
 
+    def looked_up(self, numbers: Sequence[int]) -> Callable[[Position], Position]:
+        """Return the numbers as a function of their position. Even steps need no table."""
+        steps = np.diff(numbers)
+        if not len(steps) or (steps == steps[0]).all():
+            step = int(steps[0]) if len(steps) else 0
+            return lambda k: k * step + numbers[0] if step else numbers[0]
+        content = bytearray(np.array(numbers, np.int32).tobytes())
+        layout = ir.ArrayType(ir.IntType(8), len(content))
+        table = ir.GlobalVariable(self.module, layout, self.module.get_unique_name("places"))
+        table.initializer, table.align = layout(content), 4
+        table.global_constant, table.linkage = True, "private"
+
+        def look_up(k: Position) -> Position:
+            builder = self.builder
+            entry = self.address(builder.bitcast(table, ir.IntType(32).as_pointer()), k)
+            return Index(builder, builder.sext(builder.load(entry), INTEGER))
+
+        return look_up
+
+    def memory(self, size: int) -> Array:
+        """Return an array in the scratch memory."""
+        self._scratch_used += size
+        return self.scratch.view(self._scratch_used - size, size)
+
     def array(self, size: int) -> Array:
-        if size > _LOCAL:
-            self._scratch_used += size
-            return Array(self, self.buffers["scratch"], size, self._scratch_used - size)
+        if size > (_SCATTERED if self.is_large else _LOCAL):
+            return self.memory(size)
         storage = self._entry.alloca(ir.ArrayType(self.vector, max(size, 1)))
         return Array(self, self._entry.bitcast(storage, DOUBLE.as_pointer()), size)
 
@@ -189,10 +275,27 @@ class Program:
         return self.variables([value])
 
     def variables(self, values: Iterable[Number]) -> Array:
-        values = list(values)
-        array = self.array(len(values))
+        values = values if isinstance(values, Array) else list(values)
+        array = self.array(values.size if isinstance(values, Array) else len(values))
         array.assign(values)
         return array
+
+    @contextmanager
+    def with_prologue(self) -> Iterator[None]:
+        """Surround a pack's code, from which `once_for_a_pack` can add to what comes before."""
+        self._prologue, body = self.builder.block, self.builder.append_basic_block()
+        self.builder.position_at_end(body)
+        yield
+        with self.once_for_a_pack():
+            self.builder.branch(body)
+
+    @contextmanager
+    def once_for_a_pack(self) -> Iterator[None]:
+        block = self.builder.block
+        self.builder.position_at_end(self._prologue)
+        yield
+        self._prologue = self.builder.block
+        self.builder.position_at_end(block)
 
     @contextmanager
     def _while(self, condition: Callable[[], ir.Value]) -> Iterator[None]:
@@ -230,6 +333,12 @@ class Program:
         if isinstance(start, int) and isinstance(stop, int) and stop - start <= _UNROLLED:
             return iter(range(start, stop))
         return self.loop(start, stop)
+
+    def among(self, indices: Sequence[int]) -> Iterator[Position]:
+        """Go through some states: written out in a small model, and as a loop in a large one."""
+        if not self.is_large or len(indices) <= _FEW:
+            return iter(indices)
+        return map(self.looked_up(indices), self.loop(0, len(indices)))
 
     def lanes_of(self, mask: Mask) -> Iterator[Index]:
         """Write a loop over the lanes in which the mask holds."""

@@ -6,7 +6,8 @@ present time. To first order that is the saltation matrix: di Bernardo, Budd, Ch
 Kowalczyk, Piecewise-smooth Dynamical Systems, section 2.5.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 from forcedpp.kernels import discontinuity, variational
 from forcedpp.kernels.field import Field, side
@@ -33,7 +34,7 @@ def pace_was(j: int) -> Node:
 def lags(field: Field) -> list[Node]:
     """Return the symbols for the neighbours' lag: one for each tangent, or each term of a jet."""
     if field.variant.order is None:
-        return [symbol("lag", j) for j in range(field.variant.tangents)]
+        return [variational.lag(j) for j in range(field.variant.tangents)]
     return variational.terms_of([TIME], field.variant)[1:]
 
 
@@ -49,30 +50,32 @@ def to_event(field: Field, level: Node) -> tuple[list[Node], list[Node]]:
         )
         return [t for k, t in enumerate(terms) if k % (n + 1) < n][n:], terms[n :: n + 1][1:]
     (approach,) = field.along_flow([charted])
-    leads = [derivative([level], moves)[0] for moves in _moves(field)]
-    found = [-lead / approach for lead in field.in_coordinates(leads)]
-    return _tangents_slid(field, found), found
+
+    def slid(j: int) -> list[Node]:
+        lead = derivative([level], variational.tangent_moves(field.blueprint, j))
+        lag = -field.in_coordinates(lead)[0] / approach
+        return [*_tangent_slid(field, j, lag), lag]
+
+    found = variational.for_tangents(field.blueprint, field.variant.tangents, slid)
+    return [term for each in found for term in each[:-1]], [each[-1] for each in found]
 
 
 def to_present(field: Field) -> list[Node]:
     """Return the derivatives once the neighbours have made up for their lag."""
     if field.variant.order is None:
-        return _tangents_slid(field, [-lag for lag in lags(field)])
+        return _of_tangents(field, lambda j: _tangent_slid(field, j, -variational.lag(j)), True)
     back = discontinuity.slide(field, field.velocity, TIME)[:-1]
     return discontinuity.thawed(field.jets(back, [TIME]))[field.blueprint.dimension :]
 
 
-def _moves(field: Field) -> list[dict[Node, Node]]:
-    return variational.tangent_moves(field.blueprint, field.variant.tangents)
+def _of_tangents(field: Field, of: Callable[[int], list[Node]], has_lag: bool) -> list[Node]:
+    vectors = variational.for_tangents(field.blueprint, field.variant.tangents, of, has_lag)
+    return list(chain(*vectors))
 
 
-def _tangents_slid(field: Field, times: Sequence[Node]) -> list[Node]:
+def _tangent_slid(field: Field, j: int, time: Node) -> list[Node]:
     rates = field.in_coordinates(variational.as_tangent(field.blueprint, field.base))
-    return [
-        variational.tangent(j, i) + rate * time
-        for j, time in enumerate(times)
-        for i, rate in enumerate(rates)
-    ]
+    return [variational.tangent(j, i) + rate * time for i, rate in enumerate(rates)]
 
 
 def reset(field: Field, images: Sequence[Node], has_lag: bool) -> list[Node]:
@@ -88,10 +91,13 @@ def reset(field: Field, images: Sequence[Node], has_lag: bool) -> list[Node]:
     for i, (u, factor) in enumerate(zip(field.coordinates, charted, strict=True)):
         if logarithmic[i]:
             charted[i] = u + where(variational.sign(i), gain(factor), ZERO)
-    for j, moves in enumerate(_moves(field)):
-        changes = derivative(images, moves | ({TIME: lags(field)[j]} if has_lag else {}))
-        charted += field.in_coordinates(_tangent_reset(field, j, images, changes))
-    return charted
+
+    def tangent_after(j: int) -> list[Node]:
+        moves = variational.tangent_moves(field.blueprint, j)
+        changes = derivative(images, moves | ({TIME: variational.lag(j)} if has_lag else {}))
+        return field.in_coordinates(_tangent_reset(field, j, images, changes))
+
+    return charted + _of_tangents(field, tangent_after, has_lag)
 
 
 def gain(factor: Node) -> Node:

@@ -154,7 +154,7 @@ def series_field(blueprint: Blueprint, variant: Variant) -> SeriesField | None:
 
 @lru_cache(maxsize=256)
 def _series_field(blueprint: Blueprint, variant: Variant) -> SeriesField | None:
-    if not blueprint.is_flow or (variant.order or 0) > 1:
+    if not blueprint.is_flow or blueprint.is_large or (variant.order or 0) > 1:
         return None
     field = Field(blueprint, variant)
     pairs = zip(blueprint.states, blueprint.logarithmic, strict=True)

@@ -80,7 +80,7 @@ class Stepper(ABC):
     def evaluate(
         self, roots: Sequence[Node], symbols: Values, time: Lanes, at: Array
     ) -> list[Lanes]:
-        point = zip(self.field.components, at, strict=False)
+        point = zip(self.field.components, at.lazily(), strict=False)
         return lower(self.program, roots, {**symbols, **dict(point), TIME: time})
 
     def output(self, outputs: Array, name: str) -> Array:

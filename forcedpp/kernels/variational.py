@@ -1,15 +1,21 @@
 """The symbolic equations of what rides along with a state: tangent vectors and jets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 
 from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.lanes import Lanes
 from forcedpp.kernels.layout import Variant
 from forcedpp.kernels.pack import Pack
 from forcedpp.model.derivatives import derivative, jacobian
-from forcedpp.model.graph import ONE, ZERO, Node, parameter, symbol, total, where
+from forcedpp.model.graph import ONE, ZERO, Node, apply, dependents, parameter, symbol, total, where
+from forcedpp.model.matrices import symbols_read
 
 Matrix = list[list[Node]]
+FadingRows = Mapping[int, tuple[Node, Node, Node]]
+
+# The number of the tangent that stands for each in turn.
+ANY = -1
 
 
 def coordinate(i: int) -> Node:
@@ -31,6 +37,11 @@ def fading(i: int) -> Node:
 
 def tangent(j: int, i: int) -> Node:
     return symbol("tangent", (j, i))
+
+
+def lag(j: int) -> Node:
+    """Return the symbol for how much later a tangent's neighbour meets an event."""
+    return symbol("lag", j)
 
 
 def term(variable: Node, subset: int) -> Node:
@@ -71,12 +82,12 @@ def jets(roots: Sequence[Node], variables: Sequence[Node], variant: Variant) -> 
 def direction_symbols(pack: Pack) -> dict[Node, Lanes]:
     order, free = pack.variant.given, pack.variant.free
     symbols = [term(parameter(j), 1 << direction) for direction in range(order) for j in free]
-    return dict(zip(symbols, pack["directions"], strict=True))
+    return dict(zip(symbols, pack["directions"].lazily(is_fixed=True), strict=True))
 
 
 def population_symbols(pack: Pack) -> dict[Node, Lanes]:
-    signs = {sign(i): value for i, value in enumerate(pack["sign"])}
-    return signs | {fading(i): value for i, value in enumerate(pack["fading"])}
+    signs, fadings = (enumerate(pack[name].lazily(is_fixed=True)) for name in ("sign", "fading"))
+    return {sign(i): value for i, value in signs} | {fading(i): value for i, value in fadings}
 
 
 def tangent_units(blueprint: Blueprint) -> list[Node]:
@@ -106,15 +117,66 @@ def as_tangent(blueprint: Blueprint, rates: Sequence[Node]) -> list[Node]:
     ]
 
 
-def tangent_moves(blueprint: Blueprint, count: int) -> list[dict[Node, Node]]:
-    """Return how each tangent moves the states."""
-    columns = list(enumerate(zip(blueprint.states, tangent_units(blueprint), strict=True)))
-    return [{x: tangent(j, i) * unit for i, (x, unit) in columns} for j in range(count)]
+def tangent_moves(blueprint: Blueprint, j: int) -> dict[Node, Node]:
+    """Return how a tangent moves the states."""
+    columns = enumerate(zip(blueprint.states, tangent_units(blueprint), strict=True))
+    return {x: tangent(j, i) * unit for i, (x, unit) in columns}
 
 
-def tangent_matrix(
-    blueprint: Blueprint, rates: Sequence[Node], fading_rows: Mapping[int, tuple[Node, Node, Node]]
+def for_each(body: Sequence[Node], generic: Sequence[Node], members: Matrix) -> Matrix:
+    """Return the body with each member's components in place of the generic symbols.
+
+    The body is not copied: a large model's kernel has it once, within a loop. The results have no
+    derivatives.
+    """
+    family = apply("family", *generic, *chain(*members), value=len(generic))
+    varying = dependents(body, generic)
+    return [
+        [apply("instance", root, family, value=j) if root in varying else root for root in body]
+        for j in range(len(members))
+    ]
+
+
+def for_tangents(
+    blueprint: Blueprint, count: int, of: Callable[[int], list[Node]], has_lag: bool = False
 ) -> Matrix:
+    """Return `of(j)` for each tangent j."""
+    if not blueprint.is_large or count < 2:
+        return [of(j) for j in range(count)]
+    generic, *members = (
+        [tangent(j, i) for i in range(blueprint.dimension)] + [lag(j)] * has_lag
+        for j in range(ANY, count)
+    )
+    return for_each(of(ANY), generic, members)
+
+
+def matrix_of(image: Sequence[Node]) -> Matrix:
+    """Return the matrix of a large model that takes the tangent `ANY` to this image."""
+    generic = [tangent(ANY, i) for i in range(len(image))]
+    units = [[ONE if v is other else ZERO for v in generic] for other in generic]
+    columns = list(enumerate(for_each(image, generic, units)))
+    return [
+        [column[i] if read >> j & 1 else ZERO for j, column in columns]
+        for i, read in enumerate(symbols_read(image, generic))
+    ]
+
+
+def tangent_image(
+    blueprint: Blueprint, rates: Sequence[Node], fading_rows: FadingRows, j: int
+) -> list[Node]:
+    """Return `tangent_matrix` times a tangent, as a derivative that needs no matrix."""
+    image = derivative(rates, tangent_moves(blueprint, j))
+    for i, change in enumerate(image):
+        if i not in fading_rows:
+            image[i] = in_tangent_unit(blueprint, i, change)
+            continue
+        factor, faded, living = fading_rows[i]
+        factor = where(fading(i), in_tangent_unit(blueprint, i, factor), ONE)
+        image[i] = factor * change + where(fading(i), faded, living) * tangent(j, i)
+    return image
+
+
+def tangent_matrix(blueprint: Blueprint, rates: Sequence[Node], fading_rows: FadingRows) -> Matrix:
     """Return the matrix that advances tangents.
 
     For each logarithmic state, `fading_rows` has the factor of its row and the addition to its

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from forcedpp.model.graph import ONE, ZERO, Node, apply, walk, where
+from forcedpp.model.matrices import dot, halves, product, row
 from forcedpp.model.series import quotient
 
 _FLAT = ("step", "floor", "turns", "less", "frozen", "coefficient", "magnitude")
@@ -27,7 +28,7 @@ def derivative(roots: Sequence[Node], direction: Mapping[Node, Node]) -> list[No
 
 def jacobian(roots: Sequence[Node], variables: Sequence[Node]) -> list[list[Node]]:
     columns = [derivative(roots, {variable: ONE}) for variable in variables]
-    return [[column[row] for column in columns] for row in range(len(roots))]
+    return [[column[i] for column in columns] for i in range(len(roots))]
 
 
 def _chain_rule(node: Node, rates: list[Node]) -> Node:
@@ -44,6 +45,13 @@ def _chain_rule(node: Node, rates: list[Node]) -> Node:
             return da * b + a * db
         case "divide":
             return (da - node * db) * (1 / b)
+        case "product":
+            return product(a, rates[1:], node.value)
+        case "row":
+            return row(da, node.value)
+        case "dot":
+            (first, second), (first_rates, second_rates) = halves(node.args), halves(rates)
+            return dot([*first_rates, *first], [*second, *second_rates])
         case "where":
             return where(a, rates[1], rates[2])
         case "power":

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forcedpp.model.graph import TIME, Node, parameter, state, walk
+from forcedpp.model.matrices import value_of
 from forcedpp.model.operations import OPERATIONS
 from forcedpp.model.series import expand
 
@@ -37,6 +38,11 @@ def evaluate(
                 values[node] = np.float64(node.value)
             elif node.op == "coefficient":
                 values[node] = node.value[0].look_up(values[node.args[0]], node.value[1])
+            elif node.op == "row":
+                values[node] = values[node.args[0]][node.value]
+            elif node.op in ("product", "dot"):
+                vector = node.args[node.op == "product" :]
+                values[node] = value_of(node, [values[arg] for arg in vector])
             elif node.op != "symbol":
                 values[node] = OPERATIONS[node.op](*(values[arg] for arg in node.args))
     result = np.empty((*np.broadcast_shapes(*shapes), len(roots)))

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from forcedpp.model.derivatives import slope_of
 from forcedpp.model.graph import ZERO, Node, apply, dependents, walk, where
+from forcedpp.model.matrices import dot, halves, product, row
 
 _CURVES = ("exp", "expm1", "log", "log1p", "atan", "tanh")
 # Without these, a scale is the value's own size.
-_MAGNIFYING = ("add", "subtract", "sin", "cos", *_CURVES)
+_MAGNIFYING = ("add", "subtract", "row", "dot", "sin", "cos", *_CURVES)
 
 
 def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = None) -> list[Node]:
@@ -23,6 +24,12 @@ def rounding_scales(roots: Sequence[Node], blurs: Mapping[Node, Node] | None = N
         own = ZERO if node is ZERO else apply("magnitude", node)
         if node.op in ("add", "subtract"):
             scales[node] = inner[0] + inner[1]
+        elif node.op == "product":
+            scales[node] = product(node.args[0], inner[1:], of_magnitudes=True)
+        elif node.op == "row":
+            scales[node] = row(inner[0], node.value)
+        elif node.op == "dot":
+            scales[node] = dot(*halves(inner))
         elif node.op == "negate":
             scales[node] = inner[0]
         elif node.op == "multiply":

@@ -1,0 +1,227 @@
+"""From the graph of a large model to loops, whose code does not grow with the number of states.
+
+The graph is cut into trees at the nodes that are used more than once. Trees of one shape that don't
+depend on each other make a loop, which reads their leaves from memory and leaves their values
+there. Whatever has no like is written out, as all of a small model is.
+
+A product is fused into a sum wherever the graph has one within the other, however it is cut. So
+the state's bits are the same with and without tangents.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
+from typing import Any
+
+from forcedpp.kernels import matrix_products
+from forcedpp.kernels.instructions import INSTRUCTIONS, Values
+from forcedpp.kernels.lanes import Lanes
+from forcedpp.kernels.look_up import Piece
+from forcedpp.kernels.program import Position, Program, Stored
+from forcedpp.model.graph import Node, apply, rebuild, transform, walk
+from forcedpp.model.series import expand
+
+# Fewer trees of a shape are written out.
+_FEWEST = 4
+# A tree is cut at this many operations, so that equations which differ in one term share the rest.
+_LARGEST = 16
+# These read and leave their values in memory, and are no part of a tree.
+_APART = frozenset(("product", "row", "dot", "coefficient", "family", "instance"))
+
+_OPERATIONS: dict[str, Callable[..., Lanes]] = INSTRUCTIONS | {
+    "fused": Lanes.fused,
+    "less product": lambda a, b, c: (-a).fused(b, c),
+    "product less": lambda a, b, c: a.fused(b, -c),
+}
+
+Shape = tuple[Any, ...]  # an operation and the shapes of its arguments, or a kind of leaf
+_OWN, _SHARED = ("own",), ("shared",)
+
+
+class _Phase(IntEnum):
+    FIXED = 0  # follows from the parameters alone, and is computed once for a pack
+    MOVING = 1
+    EACH = 2  # is computed for each member of a family; see `variational.for_each`
+    AFTER = 3  # reads the members' results
+
+
+def lower_to_loops(program: Program, roots: Sequence[Node], symbols: Values) -> list[Lanes]:
+    roots = transform(expand(roots), _with_fused_products)
+    # A symbol's own place may be overwritten before the result is read.
+    roots = [apply("frozen", root) if root.op == "symbol" else root for root in roots]
+    return _Loops(program, roots, symbols).write()
+
+
+def _with_fused_products(node: Node, args: list[Node]) -> Node:
+    if node.op in ("add", "subtract"):
+        a, b = args
+        if b.op == "multiply":
+            return apply("fused" if node.op == "add" else "less product", *b.args, a)
+        if a.op == "multiply":
+            return apply("fused" if node.op == "add" else "product less", *a.args, b)
+    return rebuild(node, args)
+
+
+class _Loops:
+    def __init__(self, program: Program, roots: list[Node], symbols: Values) -> None:
+        self.program, self.roots, self.order = program, roots, walk(roots)
+        self.families = [node for node in self.order if node.op == "family"]
+        generic = {arg for family in self.families for arg in family.args[: family.value]}
+        self.values: dict[Node, Lanes] = {}
+        self.phases: dict[Node, _Phase] = {}
+        self.copies: dict[Node, int] = {}  # in memory, of values that were elsewhere
+        self.pieces: dict[tuple[Node, ...], Piece] = {}
+        uses = Counter(arg for node in self.order for arg in node.args)
+        self.cuts, sizes = set(roots), dict[Node, int]()
+        for node in self.order:
+            if node.op == "number":
+                self.values[node], phase = program.lanes(node.value), _Phase.FIXED
+            elif node in generic:
+                phase = _Phase.EACH
+            elif node.op == "symbol":
+                self.values[node] = value = symbols[node]
+                is_fixed = isinstance(value, Stored) and value.is_fixed
+                phase = _Phase.FIXED if is_fixed else _Phase.MOVING
+            else:
+                phase = max(self.phases[arg] for arg in node.args)
+                phase = _Phase.AFTER if node.op in ("family", "instance") else phase
+                is_apart = node.op in _APART
+                self.cuts.update(a for a in node.args if is_apart or self.phases[a] != phase)
+                sizes[node] = 1 + sum(sizes.get(a, 0) for a in node.args if a not in self.cuts)
+                if is_apart or uses[node] > 1 or sizes[node] >= _LARGEST:
+                    self.cuts.add(node)
+            self.phases[node] = phase
+
+    def write(self) -> list[Lanes]:
+        with self.program.once_for_a_pack():
+            self._compute(self.order, _Phase.FIXED)
+        self._compute(self.order, _Phase.MOVING)
+        for family in self.families:
+            self._compute_members(family)
+        self._compute([n for n in self.order if n.op not in ("family", "instance")], _Phase.AFTER)
+        return [self.values[root] for root in self.roots]
+
+    def _compute_members(self, family: Node) -> None:
+        program, size = self.program, family.value
+        instances = [n for n in self.order if n.op == "instance" and n.args[1] is family]
+        body = list(dict.fromkeys(node.args[0] for node in instances))
+        count = len(family.args) // size - 1
+        sources = program.looked_up([self._place(arg) for arg in family.args[size:]])
+        generic, results = program.memory(size), program.memory(count * len(body))
+        self.values.update(zip(family.args[:size], generic.lazily(), strict=True))
+        outside = dict(self.copies)
+        for member in program.loop(0, count):
+            for i in program.loop(0, size):
+                generic[i] = program.scratch[sources(member * size + i)]
+            self._compute(walk(body), _Phase.EACH)
+            results.view(member * len(body), len(body)).assign(self.values[root] for root in body)
+        self.copies = outside
+        found, column = results.lazily(), {root: i for i, root in enumerate(body)}
+        for node in instances:
+            self.values[node] = found[node.value * len(body) + column[node.args[0]]]
+
+    def _compute(self, order: Sequence[Node], phase: _Phase) -> None:
+        trees: dict[Node, tuple[Shape, list[Node]]] = {}
+        levels: dict[Node, int] = {}
+        groups = defaultdict[tuple[int, Shape], list[Node]](list)
+        for node in order:
+            if not node.args or self.phases[node] != phase:
+                continue
+            shape, leaves = trees[node] = self._tree(node, trees)
+            if node in self.cuts:
+                levels[node] = 1 + max((levels.get(leaf, 0) for leaf in leaves), default=0)
+                groups[levels[node], shape].append(node)
+        for (_, shape), nodes in sorted(groups.items(), key=lambda item: item[0][0]):
+            if shape[0] in _APART:
+                self._compute_apart(nodes)
+            else:
+                self._compute_trees(shape, nodes, [trees[node][1] for node in nodes])
+
+    def _tree(
+        self, node: Node, trees: dict[Node, tuple[Shape, list[Node]]]
+    ) -> tuple[Shape, list[Node]]:
+        if node.op in _APART:
+            kind = (node.value, _height(node)) if node.op == "product" else ()
+            return (node.op, *kind), list(node.args)
+        shapes, leaves = list[Shape](), list[Node]()
+        for arg in node.args:
+            if arg.op == "number":
+                shapes.append(("number", arg.value))
+            elif arg.args and arg not in self.cuts:
+                shapes.append(trees[arg][0])
+                leaves += trees[arg][1]
+            else:
+                value = self.values.get(arg)
+                shapes.append(_SHARED if isinstance(value, Stored) and value.is_shared else _OWN)
+                leaves.append(arg)
+        return (node.op, *shapes), leaves
+
+    def _compute_trees(self, shape: Shape, nodes: list[Node], leaves: list[list[Node]]) -> None:
+        program = self.program
+        if len(nodes) < _FEWEST:
+            for node, own in zip(nodes, leaves, strict=True):
+                self.values[node] = self._evaluate(shape, (self.values[leaf] for leaf in own))
+            return
+        readers = [self._reader(column) for column in zip(*leaves, strict=True)]
+        results = program.memory(len(nodes))
+        for k in program.loop(0, len(nodes)):
+            results[k] = self._evaluate(shape, (read(k) for read in readers))
+        self.values.update(zip(nodes, results.lazily(), strict=True))
+
+    def _evaluate(self, shape: Shape, leaves: Iterator[Lanes]) -> Lanes:
+        if shape[0] == "number":
+            return self.program.lanes(shape[1])
+        if len(shape) == 1:
+            return next(leaves).rounded()
+        return _OPERATIONS[shape[0]](*(self._evaluate(s, leaves) for s in shape[1:])).rounded()
+
+    def _reader(self, leaves: Sequence[Node]) -> Callable[[Position], Lanes]:
+        """Return what reads the same leaf of each tree in turn."""
+        program, first = self.program, self.values[leaves[0]]
+        if len(set(leaves)) == 1:
+            value = first.rounded()
+            return lambda _: value
+        if isinstance(first, Stored) and first.is_shared:
+            settings = program.looked_up([self._setting(leaf) for leaf in leaves])
+            return lambda k: program.broadcast(program.buffers["settings"], settings(k))
+        places = program.looked_up([self._place(leaf) for leaf in leaves])
+        return lambda k: program.scratch[places(k)]
+
+    def _setting(self, node: Node) -> int:
+        value = self.values[node]
+        assert isinstance(value, Stored)
+        return value.position
+
+    def _place(self, node: Node) -> int:
+        """Return where in the scratch memory a value lies, after putting it there if need be."""
+        value = self.values[node]
+        if not isinstance(value, Stored) or value.is_shared:
+            if node not in self.copies:
+                (slot := self.program.memory(1)).set(value)
+                self.copies[node] = slot.position
+            return self.copies[node]
+        return value.position
+
+    def _compute_apart(self, nodes: list[Node]) -> None:
+        program, first = self.program, nodes[0]
+        if first.op == "row":
+            for node in nodes:
+                self.values[node] = Stored(program, self._place(node.args[0]) + node.value)
+        elif first.op == "coefficient":
+            for node in nodes:
+                if node.args not in self.pieces:
+                    argument, start = (self.values[arg].rounded() for arg in node.args)
+                    self.pieces[node.args] = Piece(program, argument, start, node.value[0].repeats)
+                self.values[node] = self.pieces[node.args].column(node.value[1])
+        elif first.op == "dot":
+            places = [[self._place(arg) for arg in node.args] for node in nodes]
+            self.values.update(zip(nodes, matrix_products.dots(program, places), strict=True))
+        else:
+            starts = [self._setting(node.args[0]) for node in nodes]
+            places = [[self._place(arg) for arg in node.args[1:]] for node in nodes]
+            found = matrix_products.products(program, starts, places, _height(first), first.value)
+            self.values.update(zip(nodes, found, strict=True))
+
+
+def _height(product: Node) -> int:
+    return len(product.args[0].value[1].entries)

@@ -1,0 +1,188 @@
+"""Finding the matrices in equations that are written out term by term.
+
+Each long sum is read as terms of a number times factors. Factors that many terms share are taken
+out, and the sums over one vector become the rows of a matrix. That changes only the rounding.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from forcedpp.model.graph import ONE, ZERO, Node, dependents, number, rebuild, total, walk
+from forcedpp.model.matrices import Matrix, dot, matrix_symbol, product, row
+
+# A shorter sum is as fast when it is written out.
+_LONG = 6
+# Shared subexpressions can give a small graph astronomically many factors.
+_MOST_FACTORS = 12
+# A term of a dense matrix costs about this share of one that has to be looked up.
+_DENSE = 0.25
+# The parameters of a term belong to its vector if so many sums have the same. A symmetric matrix of
+# parameters has each in two.
+_SHARED = 3
+_SUMS = ("add", "subtract")
+
+Factors = tuple[tuple[Node, bool], ...]  # each with whether it divides
+Term = tuple[float, Factors]
+
+
+@dataclass(eq=False)
+class _Form:
+    """Some terms of a sum, over their common factors."""
+
+    common: Factors
+    terms: list[Term]
+    entries: dict[Factors, float] = field(default_factory=dict)  # those that go into a matrix
+    value: Node = ZERO  # of the entries
+
+
+def with_matrices(roots: Sequence[Node], states: Sequence[Node]) -> list[Node]:
+    """Return the roots with their long sums of states as the operations of `matrices.py`."""
+    order, moving = walk(roots), dependents(roots, states)
+    sums = {top: _forms(terms) for top, terms in _long_sums(order, roots) if top in moving}
+    depths: dict[Node, int] = {}
+    for node in order:
+        depths[node] = max((depths[arg] for arg in node.args), default=0) + (node in sums)
+    new: dict[Node, Node] = {}
+    # The sums of one depth don't read each other, and so may share a matrix.
+    for _, layer in groupby(sorted(order, key=depths.__getitem__), depths.__getitem__):
+        nodes = list(layer)
+        _enter_rows([form for node in nodes for form in sums.get(node, ())], moving, new)
+        for node in nodes:
+            if node in sums:
+                new[node] = total(_rebuilt(form, moving, new) for form in sums[node])
+            else:
+                new[node] = rebuild(node, [new[arg] for arg in node.args])
+    return [new[root] for root in roots]
+
+
+def _long_sums(order: list[Node], roots: Sequence[Node]) -> Iterator[tuple[Node, list[Term]]]:
+    """A partial sum that is used twice is a sum of its own."""
+    uses = Counter([*roots, *(arg for node in order for arg in node.args)])
+    sums = [node for node in order if node.op in _SUMS]
+    inner = {arg for node in sums for arg in node.args if arg.op in _SUMS and uses[arg] == 1}
+    for top in (node for node in sums if node not in inner):
+        signed, stack = [], [(1.0, top)]
+        while stack:
+            sign, node = stack.pop()
+            if node is top or node in inner:
+                a, b = node.args
+                stack += [(sign if node.op == "add" else -sign, b), (sign, a)]
+            else:
+                signed.append((sign, node))
+        if len(signed) >= _LONG:
+            yield top, [_term(*each) for each in signed]
+
+
+def _term(coefficient: float, term: Node) -> Term:
+    factors, stack = list[tuple[Node, bool]](), [(term, False)]
+    while stack:
+        node, divides = stack.pop()
+        has_room = len(factors) + len(stack) < _MOST_FACTORS
+        if node.op == "number" and node is not ZERO:
+            coefficient = coefficient / node.value if divides else coefficient * node.value
+        elif node.op == "negate":
+            coefficient = -coefficient
+            stack.append((node.args[0], divides))
+        elif node.op in ("multiply", "divide") and has_room and not divides:
+            stack += [(node.args[1], node.op == "divide"), (node.args[0], False)]
+        else:
+            factors.append((node, divides))
+    return coefficient, tuple(factors)
+
+
+def _forms(terms: list[Term]) -> list[_Form]:
+    forms = []
+    while counts := Counter(f for _, factors in terms for f in dict.fromkeys(factors)):
+        ((factor, count),) = counts.most_common(1)
+        if count < _LONG:
+            break
+        members = [term for term in terms if factor in term[1]]
+        terms = [term for term in terms if factor not in term[1]]
+        common = tuple(f for f in dict.fromkeys(members[0][1]) if all(f in m[1] for m in members))
+        forms.append(_Form(common, [(c, _without(factors, common)) for c, factors in members]))
+    return [*forms, _Form((), terms)]
+
+
+def _without(factors: Factors, common: Factors) -> Factors:
+    rest = list(factors)
+    for factor in common:
+        rest.remove(factor)
+    return tuple(rest)
+
+
+def _enter_rows(forms: list[_Form], moving: set[Node], new: Mapping[Node, Node]) -> None:
+    """Move the terms that are a number times a vector's component into matrices."""
+    uses = Counter(factors for form in forms for _, factors in form.terms)
+    for form in forms:
+        for coefficient, factors in form.terms:
+            moves = [node in moving for node, _ in factors]
+            if any(moves) and (all(moves) or uses[factors] >= _SHARED):
+                form.entries[factors] = form.entries.get(factors, 0.0) + coefficient
+    for block in _blocks([form for form in forms if len(form.entries) >= _LONG]):
+        counts = Counter(factors for form in block for factors in form.entries)
+        least = _DENSE * max(counts.values())
+        columns = {factors: None for factors, count in counts.items() if count > least}
+        rows = [f for f in block if sum(each in columns for each in f.entries) >= _LONG]
+        filled = sum(counts[factors] for factors in columns)
+        if rows and filled >= _DENSE * len(rows) * len(columns):
+            _enter_matrix(rows, list(columns), new)
+        for form in block:  # what is left is sparse, and has a matrix of one row for each sum
+            if len(form.entries) >= _LONG:
+                _enter_matrix([form], list(form.entries), new)
+
+
+def _blocks(forms: list[_Form]) -> list[list[_Form]]:
+    """Return the groups of sums that are linked by components of which several read each."""
+    readers = defaultdict(list)
+    for form in forms:
+        for factors in form.entries:
+            readers[factors].append(form)
+    blocks, seen = [], set[_Form]()
+    place = {form: k for k, form in enumerate(forms)}
+    for first in forms:
+        if first not in seen:
+            seen.add(first)
+            block = [first]
+            for form in block:
+                for factors in form.entries:
+                    block += (found := [f for f in readers.pop(factors, ()) if f not in seen])
+                    seen.update(found)
+            blocks.append(sorted(block, key=place.__getitem__))
+    return blocks
+
+
+def _enter_matrix(forms: list[_Form], columns: list[Factors], new: Mapping[Node, Node]) -> None:
+    entries = np.array([[form.entries.pop(each, 0.0) for each in columns] for form in forms])
+    vector = [_multiplied(ONE, factors, new) for factors in columns]
+    image, taken = product(matrix_symbol(Matrix(entries)), vector), set(columns)
+    for index, form in enumerate(forms):
+        form.value += row(image, index)
+        form.terms = [term for term in form.terms if term[1] not in taken]
+
+
+def _rebuilt(form: _Form, moving: set[Node], new: Mapping[Node, Node]) -> Node:
+    """Return the form's rows and its other terms. Many of those make a dot of their own."""
+    weights, vector, steady = [], [], []
+    for coefficient, factors in form.terms:
+        fixed = tuple(factor for factor in factors if factor[0] not in moving)
+        weight = _multiplied(number(coefficient), fixed, new)
+        if len(fixed) == len(factors):
+            steady.append(weight)
+        else:
+            weights.append(weight)
+            vector.append(_multiplied(ONE, _without(factors, fixed), new))
+    if len(vector) >= _LONG:
+        rest = dot(weights, vector)
+    else:
+        rest = total(weight * x for weight, x in zip(weights, vector, strict=True))
+    return _multiplied(form.value + rest + total(steady), form.common, new)
+
+
+def _multiplied(value: Node, factors: Factors, new: Mapping[Node, Node]) -> Node:
+    for node, divides in factors:
+        value = value / new[node] if divides else value * new[node]
+    return value
