@@ -14,8 +14,9 @@ from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.tangencies.boundary_problem import Condition
 from forcedpp.analyses.tangencies.crises import CRISES, Effect
 from forcedpp.analyses.tangencies.curves import TangencyCurve, find_curves, lies_on, lifted
+from forcedpp.analyses.tangencies.lines import TangencyLine
 from forcedpp.analyses.tangencies.onsets import Onset
-from forcedpp.analyses.tangencies.search import TangencyLine, find_tangencies
+from forcedpp.analyses.tangencies.search import find_tangencies
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Rows
 from forcedpp.tasks.continuation_tables import Selection, rows_at

@@ -14,10 +14,11 @@ from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.tangencies.boundary_problem import BoundaryProblem, Condition
 from forcedpp.analyses.tangencies.connections import Connection, refitted
 from forcedpp.analyses.tangencies.crises import CRISES, Effect, verdict_on
+from forcedpp.analyses.tangencies.lines import TangencyLine
 from forcedpp.analyses.tangencies.onsets import Onset
 from forcedpp.analyses.tangencies.plane import PlanarMap
 from forcedpp.analyses.tangencies.pursuit import OrbitDomain, Tangency, is_thin, solved, stall_of
-from forcedpp.analyses.tangencies.search import WORK, TangencyLine
+from forcedpp.analyses.tangencies.search import WORK
 from forcedpp.analyses.tangencies.unfolding import unfolded
 
 # A change of 1 in the logarithm of a point counts as this share of the window.
