@@ -155,7 +155,7 @@ def _perform(plan: Sequence[tuple[Task, "Problem"]], quiet: bool, **options: Any
             click.echo(f"{task.command}: reused, since {output} has it with these settings")
         else:
             click.echo(f"{task.command}: done in {duration(time.monotonic() - start)}")
-        for line in analysis.lines:
+        for line in analysis.short_lines:
             click.echo(f"  {line}")
         if (version := analysis.versions.get("forcedpp")) != __version__:
             click.echo(f"  It is from forcedpp {version}; --overwrite computes it again")

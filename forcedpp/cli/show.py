@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from forcedpp.cli.computing import DEFAULT_OUTPUT
+from forcedpp.results.arrays import condensed
 from forcedpp.results.layout import command_of
 
 if TYPE_CHECKING:
@@ -34,8 +35,8 @@ def show(path: str, as_json: bool) -> None:
 def _lines(analysis: "Analysis") -> list[str]:
     command = command_of(analysis.name)
     state = "finished" if analysis.complete else f"unfinished ({analysis.progress})"
-    lines = [f"{analysis.kind} in {', '.join(analysis.states)}"]
-    lines += [f"outputs {', '.join(analysis.outputs)}"] * bool(analysis.outputs)
+    lines = [f"{analysis.kind} in {', '.join(condensed(analysis.states))}"]
+    lines += [f"outputs {', '.join(condensed([*analysis.outputs]))}"] * bool(analysis.outputs)
     for axis in analysis.axes if "vary" in analysis.settings else ():
         scale = ", on a log scale" if axis.logarithmic else ""
         span = f"from {axis.low:g} to {axis.high:g}{scale}"
@@ -45,13 +46,13 @@ def _lines(analysis: "Analysis") -> list[str]:
         lines.append(f"{axis.name} {span}")
     if values := _own_values(analysis):
         lines.append(f"at {', '.join(values)}")
-    lines = ["; ".join(lines), *analysis.lines]
+    lines = ["; ".join(lines), *analysis.short_lines]
     if used := [name for name, seeder in (analysis.seeders or {}).items() if seeder.used]:
         lines.append(f"Seeded by {' and '.join(used)}")
     for name in analysis.tables:
         table = analysis.table(name)
         size = " x ".join(map(str, table.shape))
-        lines.append(f"table {name} ({size}): {', '.join(table.columns)}")
+        lines.append(f"table {name} ({size}): {', '.join(condensed(table.columns))}")
     if not analysis.complete:
         lines.append(f"If it is not still running, the same `fpp {command}` resumes it.")
     return [f"{command}: {state}", *(f"  {line}" for line in lines)]

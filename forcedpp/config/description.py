@@ -1,9 +1,12 @@
 """The model as it was read, for `fpp check`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
 
 import numpy as np
 
+from forcedpp.config.arrays.storing import folded
+from forcedpp.config.arrays.wording import alike, spelt_entry
 from forcedpp.config.building import Builder
 from forcedpp.config.events import Reset
 from forcedpp.config.language.scope import Formula
@@ -22,42 +25,62 @@ def describe(
     axes: tuple[Axis, ...],
     notes: Iterable[str],
 ) -> str:
-    statement = builder.statement
+    statement, indexed = builder.statement, builder.statement.indexed
+
+    def typed(
+        section: str,
+        formulas: Mapping[str, Formula],
+        words: Callable[[str, Formula], str] = lambda _, formula: _text(formula),
+    ) -> list[tuple[str, str]]:
+        """Return each name with its text, and an array as it was typed."""
+        arrays = indexed.stored[section] if indexed else {}
+        scalars = {k: "" if "[" in k else words(k, formula) for k, formula in formulas.items()}
+        return list(folded(scalars, arrays, spelt_entry).items())
+
     left = "d{}/dt" if model.kind == "flow" else "{}(t+1)"
     functions = {f"{name}({', '.join(f.arguments)})": f for name, f in statement.functions.items()}
     groups = {
-        "Equations": [
-            f"{left.format(name)} = {_text(f)}" for name, f in statement.equations.items()
+        "Indices": [
+            f"{name} {index.extent}{', on a ring' * index.is_ring}"
+            for name, index in (indexed.arrays.indices if indexed else {}).items()
         ],
-        "Where": [f"{name} = {_text(f)}" for name, f in (statement.quantities | functions).items()],
-        "Forcing": [f"{name} -> {_text(f)}" for name, f in statement.forces.items()],
+        "Equations": [
+            f"{left.format(name)} = {text}"
+            for name, text in typed("equations", statement.equations)
+        ],
+        "Where": [
+            f"{name} = {text}" for name, text in typed("define", statement.quantities | functions)
+        ],
+        "Forcing": [f"{name} -> {text}" for name, text in typed("force", statement.forces)],
         "Data": [series.describe() for series in builder.series.values()],
-        "Events": [_event(reset) for reset in resets],
+        "Events": [_event(resets_alike) for resets_alike in _by_text(resets)],
         "Outputs": [
-            f"{name} = {'the total of ' * (name in statement.totals)}{_text(f)}"
-            for name, f in statement.outputs.items()
+            f"{name} = {'the total of ' * (name in statement.totals)}{text}"
+            for name, text in typed("outputs", statement.outputs)
         ],
         "Period": [_valued(period, builder.reading(period))]
         if (period := statement.period)
         else [],
         "Parameters": [
-            f"{name} = {_valued(f, builder.values[name])}"
-            for name, f in statement.parameters.items()
+            f"{name} = {text}"
+            for name, text in typed(
+                "parameters", statement.parameters, lambda k, f: _valued(f, builder.values[k])
+            )
         ],
-        "Start": [
-            f"{name} = {_valued(statement.start.get(name), value)}"
+        "Start": alike(
+            (name, f" = {_valued(None if '[' in name else statement.start.get(name), value)}")
             for name, value in zip(
                 model.states, model.start_at(np.array(model.values)), strict=True
             )
-        ],
-        "Region": [
-            f"{name} from {low:g} to {high:g}"
+        ),
+        "Region": alike(
+            (name, f" from {low:g} to {high:g}")
             for name, (low, high) in zip(model.states, model.region or (), strict=False)
-        ],
-        "Angles": [
-            f"{model.states[a.index]}, with a turn of {a.length:.10g}" for a in model.angles
-        ],
-        "Passive": [model.states[i] for i in passive_states(model)],
+        ),
+        "Angles": alike(
+            (model.states[a.index], f", with a turn of {a.length:.10g}") for a in model.angles
+        ),
+        "Passive": alike((model.states[i], "") for i in passive_states(model)),
         "Vary": [_axis(axis) for axis in axes],
         "Notes": list(notes),
     }
@@ -74,12 +97,24 @@ def _text(formula: Formula) -> str:
     return " ".join(plain(formula.text).split())
 
 
-def _event(reset: Reset) -> str:
+def _by_text(resets: list[Reset]) -> list[list[Reset]]:
+    """Gather the events that an index has made of one entry."""
+
+    def entry(reset: Reset) -> object:
+        first = reset.condition or reset.times[0]
+        return (first.text, first.place(0, 1)) if first.write_out else id(reset)
+
+    return [list(group) for _, group in groupby(resets, entry)]
+
+
+def _event(resets: list[Reset]) -> str:
+    reset = resets[0]
     causes = [f"at t = {', '.join(map(_text, reset.times))}"] if reset.times else []
     if reset.condition:
         causes.append(f"{'if' if reset.times else 'when'} {_text(reset.condition)}")
-    changes = (f"{name} -> {_text(formula)}" for name, formula in reset.changes.items())
-    return f"{', '.join(causes)}: {', '.join(changes)}"
+    changes = (pair for each in resets for pair in each.changes.items())
+    said = alike((name, f" -> {_text(formula)}") for name, formula in changes)
+    return f"{', '.join(causes)}: {', '.join(said)}"
 
 
 def _valued(formula: Formula | None, value: float) -> str:

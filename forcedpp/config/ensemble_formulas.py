@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from forcedpp.config.document import Document
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.sections.ensemble import EnsembleSection
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.config.statement import Statement, formula_at
 from forcedpp.errors import InputError
+from forcedpp.model.elements import family_of
 
 SECTION = "ensemble"
 # The outcomes of runs that meet no condition: they last, leave every bound or the equations'

@@ -3,7 +3,7 @@
 MOST_BYTES = 4_000_000  # of a config, a model file or an XPPAUT file
 MOST_DATA_BYTES = 50_000_000  # of a CSV file, which may have many columns
 MOST_LEVELS = 20  # of YAML nesting; the config needs five
-MOST_VALUES = 20_000  # in a YAML file, counting what each alias repeats
+MOST_VALUES = 100_000  # in a YAML file, counting what each alias repeats
 MOST_BRACKETS = 100  # of nesting in one expression; the parser recurses on these
 MOST_OPERATIONS = 500_000  # in a model, with its functions and sums written out
 MOST_CLASSES = 10_000  # of an index

@@ -24,7 +24,6 @@ from forcedpp.config.events import (
     resets_of,
     with_events,
 )
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.scope import require_finite
 from forcedpp.config.outputs import formulas_by_name, outputs_of, repeating
 from forcedpp.config.overrides import OPTION
@@ -39,6 +38,7 @@ from forcedpp.config.validation import validate
 from forcedpp.config.xppaut.aperiodic import make_do
 from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
+from forcedpp.model.elements import family_of
 from forcedpp.model.graph import Node
 
 if TYPE_CHECKING:

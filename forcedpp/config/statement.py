@@ -6,7 +6,6 @@ from functools import partial
 
 from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.document import Document, Key
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.scope import Formula, Glossary
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.limits import MOST_NAME_LENGTH
@@ -15,6 +14,7 @@ from forcedpp.config.sections.data import DataEntry
 from forcedpp.config.sections.outputs import TotalEntry
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
+from forcedpp.model.elements import family_of
 
 NONE = "none"  # as a period or as the turn of an angle, it takes the model's own away
 

@@ -6,13 +6,18 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from forcedpp.config.spelling import unknown_choice
+from forcedpp.config.spelling import quoted, suggestion, unknown_choice
 from forcedpp.errors import InputError
 from forcedpp.plots.options import Colour, Names, Options
+from forcedpp.results.arrays import by_array, condensed, members, whole_name
 
 if TYPE_CHECKING:
     from forcedpp.plots.canvas import Canvas
     from forcedpp.results.reading import Analysis, Results
+
+
+# The options that hold the names of states, parameters or columns.
+_NAMING = {"state", "states", "column", "columns", "parameter", "x", "y", "z", "by", "at", "where"}
 
 
 class Depth(IntEnum):
@@ -33,6 +38,33 @@ class Diagram(Options):
     source: ClassVar[str]
     """The command that writes those tables, such as `sweep`. A condition may follow a comma."""
     depth: ClassVar[Depth] = Depth.LINES
+
+    def spelt_out(self, analysis: Analysis) -> Self:
+        """Return it with the names in its options as the tables have them, such as I[1] for I."""
+        given = {key: getattr(self, key) for key in self.model_fields_set & _NAMING}
+        if not given or not any(
+            "[" in name for name in (*analysis.variables, *analysis.parameters)
+        ):
+            return self
+        headers = (header for name in analysis.tables for header in analysis.table(name).columns)
+        known = list(dict.fromkeys([*analysis.variables, *analysis.parameters, *headers]))
+
+        def every(name: str) -> list[str]:
+            return members(name, known, analysis.indices) or [name]
+
+        def one(name: str) -> str:
+            found = every(name)
+            return found[0] if len(found) == 1 else whole_name(name)
+
+        changes: dict[str, Any] = {}
+        for key, value in given.items():
+            if isinstance(value, tuple) and all(isinstance(name, str) for name in value):
+                changes[key] = tuple(each for name in value for each in every(name))
+            elif isinstance(value, dict):
+                changes[key] = {one(name): each for name, each in value.items()}
+            elif isinstance(value, str):
+                changes[key] = one(value)
+        return self.model_copy(update=changes)
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
         """Return the names on the two or three axes, or raise `InputError` saying what is amiss.
@@ -97,14 +129,16 @@ class StateDiagram(Styled):
     """A diagram in state space, in two dimensions or three."""
 
     states: Names | None = None
-    """The two or three states or outputs on the axes. By default, the first three states."""
+    """The two or three states or outputs on the axes. By default, the first three states, with
+    one element for each array."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        states = tuple(self.states or analysis.states[:3])
+        states = tuple(self.states or usual_states(analysis, 3, 2))
         for name in states:
             choose_variable(name, analysis)
         if len(states) not in (2, 3):
-            raise InputError(f"the diagram '{self.name}' needs two or three states")
+            named = f", and not {len(states)}" * bool(self.states and len(states) > 3)
+            raise InputError(f"the diagram '{self.name}' needs two or three states{named}")
         return states
 
 
@@ -114,7 +148,22 @@ def choose(name: str | None, names: Sequence[str], noun: str) -> str:
         return names[0]
     if name in names:
         return name
+    if len(elements := by_array(names).get(whole_name(name), [])) > 1:
+        if "[" in name:
+            raise InputError(
+                f"unknown {noun} {quoted(name)}. There is {', '.join(condensed(elements))}."
+            )
+        raise InputError(f"{name} is an array. Choose one element, such as {elements[0]}.")
+    if any("[" in each for each in names):
+        advice = suggestion(name, by_array(names)) or f" Choose from {', '.join(condensed(names))}."
+        raise InputError(f"unknown {noun} {quoted(name)}.{advice}")
     raise InputError(unknown_choice(noun, name, names))
+
+
+def usual_states(analysis: Analysis, most: int, fewest: int = 1) -> tuple[str, ...]:
+    """Return the first states, with one element for each array unless those are too few."""
+    firsts = [group[0] for group in by_array(analysis.states).values()]
+    return tuple(firsts if len(firsts) >= fewest else analysis.states)[:most]
 
 
 def choose_variable(name: str | None, analysis: Analysis) -> str:

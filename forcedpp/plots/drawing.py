@@ -17,10 +17,13 @@ from forcedpp.plots.output import check_output, write
 from forcedpp.plots.picture import Layer, Picture, contents_of
 from forcedpp.plots.static.composing import compose
 from forcedpp.plots.static.own_axes import draw_on, remember
+from forcedpp.results.arrays import members
 from forcedpp.results.comparison import model_differences
 from forcedpp.results.layout import command_of
 from forcedpp.results.mismatches import mismatches
 from forcedpp.results.reading import Results
+
+MOST_PICTURES = 16  # of one array
 
 
 @dataclass(frozen=True)
@@ -94,8 +97,11 @@ def pictures_of(
     refuse_unknown(options, (name for kind in kinds for name in kind.model_fields))
     frame = checked(Frame, options)
     # Options decide which companions belong. Those of a named diagram are not meant for them.
-    stacks = [with_companions(_given(stack, of_diagrams)) for stack in stacks]
-    pictures = [Picture(_given(stack, {} if diagram else of_diagrams), frame) for stack in stacks]
+    pictures = [
+        Picture(_given(with_companions(_given(stack, own)), {} if diagram else own), frame)
+        for stack in stacks
+        for own in _for_each_element(stack, of_diagrams)
+    ]
     first = layers[0].analysis
     pictures = [
         replace(picture, remark=f"another model than that of {command_of(first.name)}")
@@ -107,6 +113,23 @@ def pictures_of(
         options = options | {"width": None}
     usual = {} if "widths" in options else {"panels_across": 2 if len(pictures) <= 4 else 3}
     return pictures, checked(Layout, usual | options)
+
+
+def _for_each_element(stack: list[Layer], options: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the options of each picture: an array as `state` gives one for each element."""
+    analysis, state = stack[0].analysis, options.get("state")
+    if not isinstance(state, str) or not any(
+        "state" in type(s.diagram).model_fields for s in stack
+    ):
+        return [options]
+    names = members(state, analysis.variables, analysis.indices) or [state]
+    if len(names) > MOST_PICTURES:
+        cause = (
+            f"{state} has {len(names)} elements, and each takes a picture, of which {MOST_PICTURES}"
+            f" fit. Choose one, such as {names[0]}, or add their sum to the config's outputs."
+        )
+        raise InputError(cause, Place(analysis.results.name))
+    return [options | {"state": name} for name in names]
 
 
 def _given(stack: list[Layer], options: dict[str, Any]) -> list[Layer]:

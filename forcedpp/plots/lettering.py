@@ -6,6 +6,7 @@ import unicodedata
 from matplotlib.mathtext import MathTextParser
 
 from forcedpp.config.spelling import quoted
+from forcedpp.results.arrays import parts_of
 
 GREEK = (
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
@@ -19,6 +20,12 @@ def typeset(name: str) -> str:
     """Return a name such as `beta0` or `x_max` as maths. A word such as `prey` stays as it is."""
     if ", " in name:
         return ", ".join(map(typeset, name.split(", ")))
+    family, subscripts, rest = parts_of(name)
+    if subscripts and not rest and (head := typeset(family)).startswith("$"):
+        if "_" in head or not "".join(subscripts).isascii():
+            return f"{head}[{','.join(subscripts)}]"
+        words = ",".join(subscripts).replace("_", r"\_")
+        return rf"{head[:-1]}_{{\mathrm{{{words}}}}}$"
     match = _NAME.fullmatch(name)
     if match is None:
         return name.replace("$", r"\$")

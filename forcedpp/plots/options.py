@@ -15,6 +15,7 @@ from pydantic import (
 
 from forcedpp.plots.lettering import fault_in
 from forcedpp.plots.palette import NAMED
+from forcedpp.results.arrays import split_names
 
 
 class Options(BaseModel):
@@ -49,7 +50,7 @@ def _span(value: Any) -> Any:
 
 def _split(value: Any) -> Any:
     if isinstance(value, str):
-        return [item.strip() for item in value.split(",")]
+        return split_names(value)
     return [value] if isinstance(value, int | float) else value
 
 

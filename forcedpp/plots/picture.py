@@ -32,6 +32,9 @@ class Layer:
     place: Place | None = None
     blank: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "diagram", self.diagram.spelt_out(self.analysis))
+
     @property
     def plane(self) -> tuple[str, ...]:
         try:

@@ -5,6 +5,9 @@ import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
+import numpy as np
+
+from forcedpp.model.elements import family_of
 from forcedpp.results.layout import Range, command_of
 
 Settings = Mapping[str, Any]
@@ -50,15 +53,33 @@ def model_differences(one: Record, other: Record, words: Words = THEN_AND_NOW) -
     """Compare all that makes the map, but not its values: one model may be studied at several."""
     varied = {axis.name for record in (one, other) for axis in record.axes}
     free = varied | (one.parameters.keys() & other.parameters.keys())
-    both = one.settings.get("parameters", {}).keys() & other.settings.get("parameters", {}).keys()
+    given = [record.settings.get("parameters", {}) for record in (one, other)]
+    names = given[0].keys() & given[1].keys() - free
+    for family in _arrays(given[0]) & _arrays(given[1]):
+        # Where every element is a parameter, its numbers are values. Else they make the model.
+        entries = {name for each in given for name in each if family_of(name) == family}
+        is_free = all(_are_values(record, entries, family) for record in (one, other))
+        names = names - entries if is_free else names | (entries - free)
 
     def model(record: Record) -> Settings:
         settings = record.settings
-        formulas = {name: settings["parameters"][name] for name in sorted(both - free)}
+        formulas = {name: settings["parameters"].get(name) for name in sorted(names)}
         keys = (*EQUATION_KEYS, "period", "angles")
         return {key: settings.get(key) for key in keys} | {"parameters": formulas}
 
     return differences(model(one), model(other), words)
+
+
+def _arrays(parameters: Settings) -> set[str]:
+    return {family_of(k) for k, value in parameters.items() if "[" in k or isinstance(value, list)}
+
+
+def _are_values(record: Record, entries: Collection[str], family: str) -> bool:
+    """A small array has parameters beyond those that are given apart or varied."""
+    varied = {axis.name for axis in record.axes}
+    own = {name for name in record.parameters if family_of(name) == family}
+    given = record.settings["parameters"]
+    return bool(own - varied - given.keys()) or own >= given.keys() & entries
 
 
 def value_differences(
@@ -91,8 +112,20 @@ def _differences(pair: Sequence[Any], key: tuple[str, ...], words: Words) -> Ite
         ordered = key in (("vary",), ("model", "equations"))
         if ordered and stored.keys() == asked.keys() and list(stored) != list(asked):
             yield f"{dotted}: the order {_contrast(', '.join(stored), ', '.join(asked), words)}"
+    elif key[:1] in (("parameters",), ("start",)) and (cells := _changed_cells(stored, asked)):
+        (place, one, other), more = cells[0], f" ({len(cells):,} values differ)" * (len(cells) > 1)
+        yield f"{dotted}: the value at [{place}] {_contrast(_text(one), _text(other), words)}{more}"
     elif stored != asked and _text(stored) != _text(asked):
         yield f"{dotted}: {_contrast(_text(stored), _text(asked), words)}"
+
+
+def _changed_cells(stored: Any, asked: Any) -> list[tuple[str, Any, Any]]:
+    """Return the subscripts and both values wherever two arrays of one shape differ."""
+    if stored == asked or not (isinstance(stored, list) and isinstance(asked, list)):
+        return []
+    one, other = np.array(stored, object), np.array(asked, object)
+    places = np.argwhere(one != other) if one.shape == other.shape else ()
+    return [(",".join(map(str, at + 1)), one[*at], other[*at]) for at in places]
 
 
 def _series_differences(stored: Any, asked: Any, words: Words) -> Iterator[str]:

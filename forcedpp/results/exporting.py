@@ -1,5 +1,6 @@
 """A table as CSV."""
 
+from collections.abc import Sequence
 from typing import TextIO
 
 import numpy as np
@@ -11,11 +12,11 @@ EXPORT_ROWS = 2**14  # a row of Python strings takes about a kilobyte
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet runs text that starts so
 
 
-def write_csv(table: Table, stream: TextIO) -> None:
+def write_csv(table: Table, stream: TextIO, headers: Sequence[str] = ()) -> None:
     """Write the header and the rows, with the shortest digits that give each number back."""
-    stream.write(",".join(map(_text, table.columns)) + "\n")
+    stream.write(",".join(map(_text, headers or table.columns)) + "\n")
     for at in table.blocks(EXPORT_ROWS):
-        columns = [_cells(values) for values in table.rows(at).values()]
+        columns = [_cells(values) for values in table.rows(at, headers).values()]
         if columns[0]:
             stream.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 

@@ -13,6 +13,7 @@ import h5py
 
 from forcedpp.errors import InputError, Place
 from forcedpp.results.additions import check_age
+from forcedpp.results.arrays import shortened
 from forcedpp.results.damage import guarded, member
 from forcedpp.results.layout import COMMANDS, FORMAT, FORMAT_VERSION, Progress, Range, Seeder
 from forcedpp.results.table import Table
@@ -61,6 +62,16 @@ class Analysis:
         return (*self.states, *self.outputs)
 
     @property
+    def indices(self) -> tuple[str, ...]:
+        """The names of the model's indices."""
+        return tuple(self.settings.get("model", {}).get("indices", ()))
+
+    @property
+    def short_lines(self) -> list[str]:
+        """`lines` for a terminal, where a long list of states keeps only its ends."""
+        return [shortened(line, self.variables) for line in self.lines]
+
+    @property
     def memo(self) -> dict[str, Any]:
         """What the command has noted for its own use in an update."""
         with guarded(self.results.name):
@@ -68,7 +79,8 @@ class Analysis:
 
     def __repr__(self) -> str:
         state = "finished" if self.complete else f"unfinished ({self.progress})"
-        return "\n  ".join([f"{self.name}, {state}; tables: {', '.join(self.tables)}", *self.lines])
+        heading = f"{self.name}, {state}; tables: {', '.join(self.tables)}"
+        return "\n  ".join([heading, *self.short_lines])
 
     def __getitem__(self, table: str) -> Table:
         return self.table(table)

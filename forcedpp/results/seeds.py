@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from forcedpp.model.elements import family_of
 from forcedpp.results.comparison import (
     EQUATION_KEYS,
     Record,
@@ -48,7 +49,8 @@ def unread(asked: Record) -> set[str]:
     settings = asked.settings
     formulas = [settings.get(key) for key in (*EQUATION_KEYS, "period", "angles")]
     text = json.dumps([formulas, [*settings.get("parameters", {}).values()]], ensure_ascii=False)
-    return {name for name in asked.parameters if not re.search(rf"\b{re.escape(name)}\b", text)}
+    patterns = {name: rf"\b{re.escape(family_of(name))}\b" for name in asked.parameters}
+    return {name for name, pattern in patterns.items() if not re.search(pattern, text)}
 
 
 def left_out(stored: Analysis) -> set[str]:

@@ -1,13 +1,14 @@
 """One stored table, read a column at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 
 from forcedpp.results.additions import later_column
+from forcedpp.results.arrays import condensed, members, parts_of
 from forcedpp.results.blocks import BLOCK_POINTS, blocks
 from forcedpp.results.damage import guarded, member
 from forcedpp.results.layout import PENDING_CODE, REACHED, ROW, Entry, Layout
@@ -39,6 +40,7 @@ class Table:
             self._layout = Layout.from_json(group.attrs["layout"])
         self.shape = tuple(self._layout.shape)
         self._entries = sorted(self._layout.entries, key=lambda entry: entry.own)
+        self._by_header = {entry.header: entry for entry in self._entries}
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -78,14 +80,27 @@ class Table:
 
     def __repr__(self) -> str:
         size = " x ".join(map(str, self.shape))
-        return f"<Table {self.name}, {size}: {', '.join(self.columns)}>"
+        return f"<Table {self.name}, {size}: {', '.join(condensed(self.columns))}>"
 
     def __getitem__(self, header: str) -> np.ndarray:
         return self.read(header)
 
     def read(self, header: str, at: At = ()) -> np.ndarray:
-        """Return the column with this header; the table's own columns keep their names."""
-        return self._values(self._entry(header), at)
+        """Return the column with this header; the table's own columns keep their names.
+
+        An array's name, such as I or I_mean, gives its elements along further, last dimensions.
+        """
+        if header in self._by_header or not (headers := self.members(header)):
+            return self._values(self._entry(header), at)
+        columns = np.stack([self._values(self._entry(each), at) for each in headers], axis=-1)
+        subscripts = zip(*(parts_of(each)[1] for each in headers), strict=True)
+        sizes = [size for labels in subscripts if (size := len(set(labels))) > 1]
+        fits = math.prod(sizes) == len(headers)  # as a diagonal does not
+        return columns.reshape(*columns.shape[:-1], *(sizes if fits else [len(headers)]))
+
+    def members(self, name: str) -> list[str]:
+        """Return the headers that a name stands for, such as those of an array's elements."""
+        return members(name, self.columns, self.analysis.indices)
 
     def named(self, name: str, at: At = ()) -> np.ndarray:
         """Return the column of a user's parameter or state, whatever its header is."""
@@ -117,10 +132,11 @@ class Table:
         """Yield values for `at` that cover the table in order, at most `size` points each."""
         return blocks(self.shape, size)
 
-    def rows(self, at: At = ()) -> dict[str, np.ndarray]:
-        """Return every column as a flat array, without the points that are not reached yet."""
+    def rows(self, at: At = (), headers: Sequence[str] = ()) -> dict[str, np.ndarray]:
+        """Return these columns, or all, as flat arrays, without the points not reached yet."""
         reached = self.reached(at)
-        return {entry.header: self._values(entry, at)[reached] for entry in self._entries}
+        entries = map(self._entry, headers or self.columns)
+        return {entry.header: self._values(entry, at)[reached] for entry in entries}
 
     def to_xarray(self) -> "xarray.Dataset":
         """Return the table with named dimensions, and its labels as words. Needs xarray."""
@@ -140,10 +156,9 @@ class Table:
         return pandas.DataFrame(self.rows())
 
     def _entry(self, header: str) -> Entry:
-        for entry in self._entries:
-            if entry.header == header:
-                return entry
-        lack = f"the table {self.name} has {', '.join(self.columns)}, but no {header!r}"
+        if header in self._by_header:
+            return self._by_header[header]
+        lack = f"the table {self.name} has {', '.join(condensed(self.columns))}, but no {header!r}"
         raise KeyError(later_column(self, header) or lack)
 
     def _values(self, entry: Entry, at: At) -> np.ndarray:

@@ -75,9 +75,24 @@ def stored_region(analysis: Analysis) -> dict[str, Any] | None:
     if isinstance(typed.get("model"), dict) or typed.get("model") in model_paths():
         with suppress(InputError):
             data = {"data": analysis.settings.get("data")}  # whose files may be gone
-            region = load(typed | data).settings("cycles").get("region", {})
-            return region if tuple(region) == analysis.states else None
+            problem = load(typed | data | _arrays_of(analysis))
+            region = problem.settings("cycles").get("region")
+            return region if problem.states == analysis.states else None
     return None
+
+
+def _arrays_of(analysis: Analysis) -> dict[str, Any]:
+    """Return the keys under which an array may have come from a file."""
+    settings = analysis.settings
+    if not analysis.indices:
+        return {}
+    return {"parameters": _parameters(analysis), "start": settings["start"]}
+
+
+def _parameters(analysis: Analysis) -> dict[str, Any]:
+    """A sweep does not store the value of a parameter that it varies, unless that is an array's."""
+    scalars = {name: value for name, value in analysis.parameters.items() if "[" not in name}
+    return scalars | analysis.settings.get("parameters", {})
 
 
 def _as_typed(analysis: Analysis, overrides: Sequence[str]) -> Problem:
@@ -87,8 +102,7 @@ def _as_typed(analysis: Analysis, overrides: Sequence[str]) -> Problem:
     if region := stored_region(analysis):
         settings["region"] = region
     settings |= analysis.settings
-    # A sweep does not store the value of a parameter that it varies.
-    settings["parameters"] = analysis.parameters | settings.get("parameters", {})
+    settings["parameters"] = _parameters(analysis)
     return replace(load(settings, overrides), text=analysis.config)
 
 

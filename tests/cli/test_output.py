@@ -53,7 +53,7 @@ def test_a_table_never_replaces_results(fpp, computed, output):
     ("fault", "status"), [(OSError(errno.ENOSPC, "No space left"), 2), (KeyboardInterrupt(), 1)]
 )
 def test_an_export_that_fails_midway_leaves_things_as_they_were(fpp, monkeypatch, fault, status):
-    def write_half(table, stream):
+    def write_half(table, stream, headers):
         print("ε,x", file=stream, flush=True)
         raise fault
 

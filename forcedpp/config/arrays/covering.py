@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from forcedpp.config.arrays.entries import Entry
 from forcedpp.config.arrays.values import Values, spelt_shape
 from forcedpp.config.document import Key
-from forcedpp.config.language.elements import element_name
 from forcedpp.config.language.indexing import Arrays, Bindings, Shape, elements
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.errors import InputError
+from forcedpp.model.elements import element_name
 
 
 class Given(NamedTuple):

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from forcedpp.config.document import Document, Key
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.syntax import Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError, is_name
 from forcedpp.errors import InputError
+from forcedpp.model.elements import family_of
 
 EACH = "*"  # in a path, every item of a list
 

@@ -19,7 +19,6 @@ from forcedpp.config.arrays.indices import Constants, read_indices
 from forcedpp.config.arrays.shapes import Uses, require_size
 from forcedpp.config.arrays.values import Values, is_array, read_values
 from forcedpp.config.document import Document, Key
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.indexing import Arrays, Bindings, Shape, elements
 from forcedpp.config.language.scope import Formula
 from forcedpp.config.language.syntax import Syntax, parse
@@ -27,6 +26,7 @@ from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_EVENTS, MOST_FREE_ELEMENTS, MOST_STATES
 from forcedpp.config.spelling import some_of
 from forcedpp.errors import InputError
+from forcedpp.model.elements import family_of
 
 # The sections that bring in names, and what each calls them.
 _DECLARING = {

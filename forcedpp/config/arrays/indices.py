@@ -6,12 +6,13 @@ from typing import Any
 
 from forcedpp.config.arrays.entries import Entry, entries_of
 from forcedpp.config.document import Document, Key
-from forcedpp.config.language.indexing import LAST, Index
+from forcedpp.config.language.indexing import Index
 from forcedpp.config.language.scope import Formula, Glossary, Scope
 from forcedpp.config.language.tokens import is_name
 from forcedpp.config.limits import MOST_CLASSES, MOST_NAME_LENGTH
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError
+from forcedpp.model.elements import LAST
 
 _RING = "ring"
 

@@ -7,7 +7,7 @@ from math import prod
 from forcedpp.config.arrays.entries import Entry, entries_of, leaves
 from forcedpp.config.arrays.values import spelt_shape
 from forcedpp.config.document import Document
-from forcedpp.config.language.indexing import LAST, Index, Shape
+from forcedpp.config.language.indexing import Index, Shape
 from forcedpp.config.language.syntax import Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_CLASSES, MOST_ELEMENTS
@@ -97,7 +97,7 @@ def require_size(entry: Entry, shape: Shape) -> None:
 
 
 def _holds(index: Index, words: Sequence[str] | set[str]) -> bool:
-    return any(word in index.positions for word in words if word != LAST)
+    return any(word in index.positions for word in words)
 
 
 def _ordinal(k: int, rank: int) -> str:

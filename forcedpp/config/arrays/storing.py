@@ -1,5 +1,6 @@
 """Arrays in an analysis's settings: as they were typed, but with the numbers of their files."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -7,8 +8,8 @@ from forcedpp.config.arrays.entries import entries_of
 from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.document import Key
 from forcedpp.config.fields import stored
-from forcedpp.config.language.elements import family_of
 from forcedpp.config.language.tokens import ExpressionError, respelt
+from forcedpp.model.elements import family_of
 
 _IN_THE_MODEL = ("equations", "define")
 _BESIDE = ("parameters", "force", "start", "region", "angles", "outputs")
@@ -34,7 +35,7 @@ def with_arrays(settings: dict[str, Any], indexed: Indexed, own_events: int) -> 
     model["indices"] = {e.heading: e.value for e in entries_of(indexed.typed, "indices")}
     for holder, sections in ((model, _IN_THE_MODEL), (settings, _BESIDE)):
         for section in (section for section in sections if section in holder):
-            holder[section] = _folded(holder[section], indexed.stored[section])
+            holder[section] = folded(holder[section], indexed.stored[section], _stored)
     return settings
 
 
@@ -44,18 +45,17 @@ def _holder(settings: Any, key: Key) -> Any:
     return settings
 
 
-def _folded(written: dict[str, Any], families: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """A large array has no element in `written`, and comes last."""
-    folded: dict[str, Any] = {}
-    for family, name in [
-        *((family_of(name), name) for name in written),
-        *((f, f) for f in families),
-    ]:
-        if family not in families:
-            folded[name] = written[name]
-        elif not folded.keys() >= families[family].keys():
-            folded |= {heading: _stored(value) for heading, value in families[family].items()}
-    return folded
+def folded(
+    written: Mapping[str, Any], arrays: dict[str, dict[str, Any]], spell: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """Return the entries of each array in place of its elements. A large one comes last."""
+    found: dict[str, Any] = {}
+    waiting = dict(arrays)
+    for name in (*written, *arrays):
+        if family_of(name) not in arrays:
+            found[name] = written[name]
+        found |= {k: spell(value) for k, value in waiting.pop(family_of(name), {}).items()}
+    return found
 
 
 def _stored(value: Any) -> Any:

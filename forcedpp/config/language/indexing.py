@@ -9,15 +9,14 @@ from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import product
 
-from forcedpp.config.language.elements import element_name
 from forcedpp.config.language.syntax import Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_OPERATIONS
 from forcedpp.config.spelling import counted, quoted, some_of, suggestion
+from forcedpp.model.elements import LAST, element_name
 from forcedpp.model.functions import FUNCTIONS, OPERATORS
 from forcedpp.model.graph import number
 
-LAST = "last"  # as a subscript
 # What runs over an index, with the operator that joins its terms. min and max are their own.
 REDUCTIONS = {"sum": "+", "prod": "*", "min": "", "max": ""}
 

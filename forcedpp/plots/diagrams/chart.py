@@ -11,6 +11,7 @@ from forcedpp.plots.diagram import Depth
 from forcedpp.plots.options import Integers
 from forcedpp.plots.palette import wash
 from forcedpp.plots.selection import Own, Sheet, SweepDiagram, verdict_columns
+from forcedpp.results.arrays import by_array
 from forcedpp.results.reading import Analysis
 
 SHORT_PERIODS, LONGER_PERIODS = 8, 4  # all up to the first have a colour, and so many of the rest
@@ -81,10 +82,13 @@ def _hatch_extinctions(canvas: Canvas, sheet: Sheet, states: tuple[str, ...]) ->
     if min(len(sheet.x), len(sheet.y)) < 2:
         return
     across, up = (_spread(values) for values in (sheet.x, sheet.y))
-    for index, state in enumerate(states):
-        if f"{state}_extinct" not in sheet.table.own_names:
+    for index, (name, group) in enumerate(by_array(states).items()):
+        columns = [Own(c) for state in group if (c := f"{state}_extinct") in sheet.table.own_names]
+        if not columns:
             continue
-        extinct = (sheet.numbers(Own(f"{state}_extinct")) == 1)[across][:, up]
+        lost = np.array([(sheet.numbers(column) == 1)[across][:, up] for column in columns])
+        extinct = np.asarray(lost.any(axis=0))
+        state = name if (lost == extinct).all() else f"some of {name}"
         if extinct.any():
             paint = Paint(palette.BLACK, 0.35, HATCHES[index % len(HATCHES)])
             area = Area(sheet.x[across], sheet.y[up], 1.0 * extinct, 0.5, paint, level=0.5)

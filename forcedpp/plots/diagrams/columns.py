@@ -14,6 +14,7 @@ from forcedpp.plots.diagram import Depth, Styled
 from forcedpp.plots.options import Conditions
 from forcedpp.plots.palette import GREY, REGIMES, Scale
 from forcedpp.plots.selection import Own, column_called, column_of, equal, geometric, read
+from forcedpp.results.arrays import condensed
 from forcedpp.results.layout import command_of
 from forcedpp.results.reading import Analysis, Results, Table
 
@@ -50,8 +51,9 @@ class Columns(Styled):
     def needs(self, results: Results) -> tuple[str, ...]:
         if self.table is not None:
             return (self.table,)
-        headers = {self.x, self.y, self.z, self.by, *self.where} - {None}
-        having = [len(headers & set(results.table(name).columns)) for name in results.tables]
+        headers = set(filter(None, (self.x, self.y, self.z, self.by, *self.where)))
+        tables = map(results.table, results.tables)
+        having = [sum(bool(table.members(name)) for name in headers) for table in tables]
         return (results.tables[int(np.argmax(having))],) if having else ("",)
 
     def command(self) -> str:
@@ -75,7 +77,7 @@ class Columns(Styled):
         if self.x is None or self.y is None:
             raise InputError(
                 f"the diagram '{self.name}' needs 'x' and 'y'. The columns of the table"
-                f" '{table.name}' are {', '.join(table.columns)}."
+                f" '{table.name}' are {', '.join(condensed(table.columns))}."
             )
         plane = tuple(filter(None, (self.x, self.y, self.z)))
         for header in plane:

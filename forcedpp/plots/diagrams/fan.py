@@ -11,7 +11,7 @@ from forcedpp.errors import InputError
 from forcedpp.plots import palette
 from forcedpp.plots.canvas import Canvas, size_among
 from forcedpp.plots.content import Mark, Paint, Pen, strokes
-from forcedpp.plots.diagram import Diagram, Styled, choose
+from forcedpp.plots.diagram import Diagram, Styled, choose, usual_states
 from forcedpp.plots.diagrams.ensemble_basins import basins_in
 from forcedpp.plots.diagrams.ensembles import (
     LOSSES,
@@ -193,8 +193,8 @@ def natural_quantities(analysis: Analysis) -> Sequence[str]:
     if analysis.axes and has_more or "residence" in analysis.tables and len(analysis.states) == 1:
         return ()
     if "residence" in analysis.tables:
-        return analysis.states[1:2]  # the first has a path by basin
-    return (*analysis.states[: 1 if has_more else NATURAL_STATES], *[*analysis.outputs][:1])
+        return usual_states(analysis, 2, 2)[1:]  # the first has a path by basin
+    return (*usual_states(analysis, 1 if has_more else NATURAL_STATES), *[*analysis.outputs][:1])
 
 
 def remark_runs(canvas: Canvas, points: Points, chosen: int | Sequence[int]) -> None:

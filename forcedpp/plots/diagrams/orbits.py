@@ -9,6 +9,7 @@ from pydantic import Field
 
 from forcedpp.errors import InputError
 from forcedpp.plots import palette
+from forcedpp.plots.arrays import element_looks, short_name
 from forcedpp.plots.canvas import Canvas, dot_size
 from forcedpp.plots.content import Mark, Pen
 from forcedpp.plots.diagram import Depth, Diagram, StateDiagram, Styled, choose, choose_variable
@@ -17,11 +18,15 @@ from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.palette import Scale
 from forcedpp.plots.selection import Own, rows_at, rows_of, runs_of
 from forcedpp.plots.thinning import FEW_POINTS, Blocks, enveloped, extent, remembered
+from forcedpp.results.arrays import by_array
 from forcedpp.results.reading import Analysis
 
 MOST_KEYS = 8  # a legend of more orbits than this helps nobody
+MOST_LINES = 16  # a longer array is shown as a field of colour, unless lines are asked for
+USUAL_STATES = 6
 MOST_STEMS = 200  # a map's series has room for a dot at each step up to this many
 NATURAL_STEPS = 100  # a map's whole series is a solid band
+NATURAL_ROWS = 1200  # and so are the many lines of a flow's arrays: this is twelve periods
 FLATTENED = 10  # on an axis this many times its range, a state looks like a flat line
 ARROW_AT = 0.2  # of the picture's size along a path: clear of the ring at its start
 
@@ -58,42 +63,58 @@ class Series(OrbitChoice, Styled):
     tables = ("simulate", "series")
 
     states: Names | None = None
-    """The states or outputs to show. By default, the first six states."""
+    """The states or outputs to show. By default, the first six states or arrays."""
     apart: bool = False
-    """Whether each state after the first gets a strip of its own beneath."""
+    """Whether each state or array after the first gets a strip of its own beneath."""
     length: float | None = Field(default=None, gt=0)
     """How much time is shown, from the start of the series. By default, all."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return "t", ", ".join(self._states(analysis)[: 1 if self.apart else None])
+        return "t", short_name(self._strips(analysis)[0], analysis.variables)
 
     def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
         alone = {"apart": False, "verdict": False, "label": ""}
-        others = self._states(analysis)[1:] if self.apart else ()
-        return [self.model_copy(update={"states": (state,), **alone}) for state in others]
+        others = self._strips(analysis)[1:]
+        return [self.model_copy(update={"states": tuple(each), **alone}) for each in others]
 
-    def _states(self, analysis: Analysis) -> list[str]:
-        return [choose_variable(name, analysis) for name in self.states or analysis.states[:6]]
+    def _strips(self, analysis: Analysis) -> list[list[str]]:
+        """Return the states on each set of axes. Only an array that is alone is taken apart."""
+        usual = _first(analysis.states, len(analysis.states))
+        states = [choose_variable(name, analysis) for name in self.states or usual]
+        groups = list(by_array(states).values())
+        if not self.apart:
+            return [states]
+        return (
+            [[state] for state in states]
+            if len(states) <= MOST_KEYS and len(groups) == 1
+            else groups
+        )
 
     @classmethod
     def natural(cls, analysis: Analysis) -> Sequence[Self]:
         several = len(analysis.table("simulate")) > 1
-        states = analysis.states[:1] if several else None
-        length = NATURAL_STEPS if analysis.kind == "map" and not _is_plain(analysis) else None
-        shown = states or analysis.states[:6]
+        shown = analysis.states[:1] if several else _first(analysis.states, MOST_LINES)
+        states = (
+            shown if several or shown != _first(analysis.states, len(analysis.states)) else None
+        )
+        length, groups = natural_length(analysis), len(by_array(shown))
         count, low, high = extent(rows_of(analysis.table("series"), shown), len(shown))
         apart = count and high.max() - low.min() > FLATTENED * (high - low).min() > 0
+        apart = groups > 1 if groups < len(shown) else apart
         found = [cls(states=states, apart=bool(apart), length=length, verdict=True)]
-        if outputs := tuple(analysis.outputs)[:6]:
-            found.append(cls(states=outputs, apart=True, length=length))
+        if outputs := _first(tuple(analysis.outputs), 1 if several else MOST_LINES):
+            apart = len(by_array(outputs)) > 1 or len(outputs) == 1
+            found.append(cls(states=outputs, apart=apart, length=length))
         return found
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
-        states = self._states(analysis)[: 1 if self.apart else None]
+        states = self._strips(analysis)[0]
+        looks = {} if self.colour else element_looks(canvas, states)
         for every, orbit in self.chosen(canvas, analysis, "series", (Own("t"), *states)):
             for column, state in enumerate(states, 1):
                 words = ", ".join(filter(None, [state if len(states) > 1 else None, orbit]))
-                label, colour = self.entry(words), self.colour or canvas.next_colour()
+                colour, label = looks.get(state) or (self.colour or canvas.next_colour(), words)
+                label = self.entry(label)
                 rows = _during(every, column, canvas.limits[0] or self._beginning(every))
                 if analysis.outputs.get(state) == "total":
                     rows = _over_whole_steps(rows)
@@ -204,6 +225,25 @@ class Strobe(OrbitChoice, StateDiagram):
             # Each shade has more dots than the last, and they may be finer.
             size = self.size or max(dot_size(points[steps <= steps[rows].max()]) / 1.5, 0.9)
             canvas.cloud(points[rows], colour, size=size, opacity=self.opacity, level=3)
+
+
+def natural_length(analysis: Analysis) -> float | None:
+    if _is_plain(analysis):
+        return None
+    if analysis.kind == "map":
+        return NATURAL_STEPS
+    if len(by_array(analysis.states)) == len(analysis.states):
+        return None
+    times = analysis.table("series").read("t", slice(0, NATURAL_ROWS + 1))
+    return float(np.ptp(times)) if len(times) > NATURAL_ROWS else None
+
+
+def _first(names: Sequence[str], longest: int) -> tuple[str, ...]:
+    """Return the first states and arrays. One that is too long gives only its first element."""
+    groups = list(by_array(names).values())[:USUAL_STATES]
+    return tuple(
+        name for group in groups for name in (group if len(group) <= longest else group[:1])
+    )
 
 
 def _is_plain(analysis: Analysis) -> bool:

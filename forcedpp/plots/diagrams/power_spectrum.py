@@ -7,9 +7,10 @@ import numpy as np
 
 from forcedpp.config.spelling import counted, spelt_values
 from forcedpp.errors import InputError
+from forcedpp.plots.arrays import element_looks
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Pen
-from forcedpp.plots.diagram import Styled, choose, choose_variable
+from forcedpp.plots.diagram import Styled, choose, choose_variable, usual_states
 from forcedpp.plots.diagrams.ensembles import NONE, Points, section_of
 from forcedpp.plots.diagrams.orbits import MOST_KEYS
 from forcedpp.plots.options import Assignments, Integers, Names
@@ -69,7 +70,9 @@ class PowerSpectrum(Styled):
         return {"period", self.plane(analysis)[1]}
 
     def _states(self, analysis: Analysis) -> list[str]:
-        usual = analysis.states[: 1 if len(self._runs(analysis.table("power_spectrum"))) > 1 else 6]
+        usual = usual_states(
+            analysis, 1 if len(self._runs(analysis.table("power_spectrum"))) > 1 else 6
+        )
         return [choose_variable(name, analysis) for name in self.states or usual]
 
     def _runs(self, table: Table) -> dict[int, list[slice]]:
@@ -99,18 +102,20 @@ class PowerSpectrum(Styled):
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         table, states = analysis.table("power_spectrum"), self._states(analysis)
         runs, lacks = self._runs(table), dict[str, None]()
+        looks = {} if self.colour else element_looks(canvas, states)
         for rows, words, shade in _lines(canvas, table, runs):
             frequencies, *densities = np.concatenate(
                 list(rows_at(table, (Own("frequency"), *states), rows)())
             ).T[:, 1:]
             for state, density in zip(states, densities, strict=True):
                 label = ", ".join(filter(None, [state if len(states) > 1 else None, words]))
+                own, words_shown = looks.get(state, (shade, label))
                 if not (density > 0).any():
                     lack = "is not defined throughout" if np.isnan(density).any() else "is constant"
                     lacks[f"{state} {lack}"] = None
                     continue
-                pen = Pen(self.colour or shade or canvas.next_colour(), 0.8)
-                self._line(canvas, frequencies, density, pen, self.entry(label))
+                pen = Pen(self.colour or own or canvas.next_colour(), 0.8)
+                self._line(canvas, frequencies, density, pen, self.entry(words_shown))
         if not len(canvas.reach(0)):
             raise InputError(f"there is no power to show: {', '.join(lacks)}")
         for lack in lacks:

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from forcedpp.plots import palette
+from forcedpp.plots.arrays import element_looks, short_name
 from forcedpp.plots.canvas import Canvas
 from forcedpp.plots.content import Mark, Pen, Rule
 from forcedpp.plots.diagram import Styled
@@ -39,14 +40,14 @@ class Profile(SweepDiagram, Styled):
         table, lines = analysis.table("sweep"), []
         lanes, parameter = self.lanes(canvas, analysis), self.free(analysis, 1)[0]
         self.readings(canvas, analysis)
-        several = len(columns) > 1
+        several, looks = len(columns) > 1, {} if self.colour else element_looks(canvas, [*columns])
         for name, column in columns.items():
-            shade = canvas.next_colour()
+            shade, own = looks.get(name) or (canvas.next_colour(), name)
             for direction, where in lanes.items():
                 line = enveloped(rows_of(table, (parameter, column), where))
                 line = line[np.argsort(line[:, 0], kind="stable")]
                 colour = shade if several else direction_colour(canvas, direction) or shade
-                words = ", ".join(filter(None, [name if several else None, direction]))
+                words = ", ".join(filter(None, [own if several else None, direction]))
                 pen = Pen(self.colour or colour, 0.8, "dashed" if direction == "down" else "solid")
                 mark = Mark(pen.colour, size=3) if len(line) < FEW_VALUES else None
                 canvas.line(line, pen, self.entry(words), mark=mark, meaning=name)
@@ -91,7 +92,8 @@ class Values(Profile):
     """The columns, such as rotation_number. By default the first state's minimum, mean, maximum."""
 
     def plane(self, analysis: Analysis) -> tuple[str, ...]:
-        return (*self.free(analysis, 1), ", ".join(self.columns or analysis.states[:1]))
+        shown = self.columns or analysis.states[:1]
+        return (*self.free(analysis, 1), short_name(shown, analysis.table("sweep").columns))
 
     def draw(self, canvas: Canvas, analysis: Analysis) -> None:
         ranges = [f"{analysis.states[0]}_{end}" for end in ("min", "mean", "max")]

@@ -1,9 +1,8 @@
 """The names of an array's elements, such as I[2] and C[child,adult], and of its whole family."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-_SUBSCRIPTED = re.compile(r"([^\[\]\s]+) ?\[(.*)\]")
+LAST = "last"  # as a subscript
 
 
 def element_name(family: str, labels: Iterable[str]) -> str:
@@ -13,8 +12,3 @@ def element_name(family: str, labels: Iterable[str]) -> str:
 def family_of(name: str) -> str:
     """Return the name without its subscripts."""
     return name.partition("[")[0].rstrip()
-
-
-def subscripts_of(name: str) -> Sequence[str]:
-    found = _SUBSCRIPTED.fullmatch(name)
-    return [word.strip() for word in found[2].split(",")] if found else []
