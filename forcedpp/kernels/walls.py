@@ -67,7 +67,10 @@ class Walls:
             can_shorten = step > reach
             share = program.variable((r0 / (r0 - r1)).at_least(0.1).at_most(0.9))
             with program.if_any(past):
-                share.set(self._first_root(d0, hermite(d1 - d0, step * r0, step * r1)), past)
+                root = self._first_root(d0, hermite(d1 - d0, step * r0, step * r1))
+                # A start short of a section may turn round before it, and then there is no root.
+                falls_short = (r0 > 0.0) & (r1 < 0.0) & (d0 + 2 * root * step * r0 < blur)
+                share.set(root, past & ~falls_short)
             stops = (past | dips) & can_shorten
             if any(event.when for event in self.field.blueprint.events):
                 # A missed event would change everything, and a step may hold a crest beside a dip.

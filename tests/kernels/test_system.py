@@ -320,3 +320,13 @@ def test_the_mean_of_a_steady_decline():
     system, start, values = system_from(inline("flow", {"x": "-30*x"}, {"x": 1}, period=1))
     extent = system.orbits(start, values).observe(2)[1]
     assert extent.mean[0, 0] == pytest.approx(1 / 60, rel=1e-8)
+
+
+def test_a_start_that_turns_round_short_of_the_section_does_not_creep():
+    """The section's level rises at first, but has a crest at -0.2 before it comes to 0."""
+    config = inline("flow", {"x": "-y", "y": "x"}, {"x": np.cos(0.5), "y": np.sin(0.5)})
+    system, start, values = system_from(config)
+    y = state(1)
+    orbits = system.with_section(y * y - 0.6 - 0.6 * y).orbits(start, values)
+    leg = orbits.advance(1)
+    assert orbits.states[0, 1] == pytest.approx(0.3 - 0.69**0.5) and leg.steps[0] < 100
