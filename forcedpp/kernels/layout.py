@@ -19,6 +19,8 @@ SMALLEST = 1e-290
 FLOOR = 1e-300
 # In the control of errors, a jet's term counts as at least this share of its directions' size.
 SMALLEST_TERM = 1e-3
+# The implicit method follows a tangent at the tolerance until it has shrunk by so many e-folds.
+FAST_CONTRACTION = 36.0
 # In parts, an angle counts by its distance from one that is this share of a turn off a round one.
 FOLD_PHASE = 0.16
 # A map's kernel can sum its records with so many sets of weights.

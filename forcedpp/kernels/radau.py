@@ -28,6 +28,10 @@ from forcedpp.model.graph import ZERO
 # Newton's method may leave this share of the tolerance, or the second figure if that is more.
 _REMAINDER, _ROUNDING = 0.01, 10 * sys.float_info.epsilon
 _MOST_ITERATIONS = 12
+# A prediction is wild if it misses by this share of a state.
+_WILD = 0.1
+# A logarithm's error is absolute, but for what rounding leaves of a change of many e-folds.
+_LOG_SHARE = 1e-2
 # A step grows only so far as to need about this many.
 _USUAL_ITERATIONS = 9
 # The iterations must settle well within the allowed error, so that is this many times the noise.
@@ -43,7 +47,10 @@ class Radau(Stepper):
 
     def __init__(self, pack: Pack, field: Field, values: Array, sizes: Sequence[Lanes]) -> None:
         super().__init__(pack, field, values, sizes)
-        program, self.n, self.size = self.program, field.blueprint.dimension, values.size
+        program, self.n = self.program, field.blueprint.dimension
+        # The last vector of a full frame is what the others leave, and is not solved for.
+        self.size = values.size - self.n * field.span("trace")[1]
+        self.increase.fill(0.0)
         self.blocks, tangents = self.size // self.n, field.variant.tangents
         self.outputs = program.array((STAGES + 1) * len(self.roots))
         self.start, self.end = self._outputs_at(0), self._outputs_at(STAGES)
@@ -76,10 +83,10 @@ class Radau(Stepper):
 
     def attempt(self, symbols: Values, time: Lanes, step: Lanes) -> Lanes:
         program, table = self.program, tableau()
-        self._predict(time, step)
+        is_predicted = self._predict(time, step)
         factors = self._factorise(symbols, time, step)
         self._weigh(symbols, time, step, factors[0])
-        converged = self._solve_stages(symbols, time, step, factors)
+        converged = self._solve_stages(symbols, time, step, factors, is_predicted)
         self.has_converged.set(converged.select(1.0, 0.0))
         if self.fast:
             self.fast.begin((time > self.last_time.now).select(self.last_step.now, 0.0))
@@ -94,7 +101,7 @@ class Radau(Stepper):
             self.estimate[i] = step * self.start[i] - _dot(table.powers[0], offsets)
             # The field itself would magnify what Newton's method has left by the stiffness.
             self.end[i] = (step > 0.0).select(_dot(table.slopes[-1], offsets) / step, self.end[i])
-        for extra in program.each(self.increase.size, self.size):
+        for extra in program.each(self.increase.size, self.values.size):
             self.increase[extra] = step * _dot(table.weights, self._rates_of(extra))
         error = self._error(factors) + self._quadrature_error(step)
         if self.field.walls:
@@ -120,8 +127,8 @@ class Radau(Stepper):
         """Each order of derivatives converges one iteration after those that it reads."""
         return self.field.variant.order or bool(self.field.variant.tangents)
 
-    def _predict(self, time: Lanes, step: Lanes) -> None:
-        """Start from the last polynomial, if this step follows or repeats that one."""
+    def _predict(self, time: Lanes, step: Lanes) -> Mask:
+        """Start from the last polynomial, where this step follows or repeats that one."""
         begin, ratio = (time - self.last_time.now) / self.last_step.now, step / self.last_step.now
         is_known = (begin >= 0.0) & (begin < 1.001) & (ratio < 10.0)
         self.offsets.fill(0.0)
@@ -131,11 +138,12 @@ class Radau(Stepper):
             for stage, node in enumerate(tableau().nodes):
                 offset = polynomial(begin + ratio * float(node), curve) - first
                 self.offsets[i + stage * self.size] = is_known.select(offset, 0.0)
+        return is_known
 
     def _factorise(self, symbols: Values, time: Lanes, step: Lanes) -> list[ShiftedFactors]:
         """Take the Jacobian at the middle stage, from which the others differ least."""
         table, middle, matrices = tableau(), STAGES // 2, [self.field.jacobian]
-        if self.field.variant.tangents and self.field.tangent_matrix != self.field.jacobian:
+        if self.fast and self.fast.count and self.field.tangent_matrix != self.field.jacobian:
             matrices.append(self.field.tangent_matrix)
         point = self._moved(self.offsets.view(middle * self.size, self.n))
         now = time + step * float(table.nodes[middle])
@@ -190,8 +198,11 @@ class Radau(Stepper):
         """Set all weights, given where the step now seems to lead."""
         program, n, size = self.program, self.n, self.size
         self.increase.view(0, size).copy(self.offsets.view((STAGES - 1) * size, size))
+        shares = program.table(
+            [_LOG_SHARE if each else 1 for each in self.field.blueprint.logarithmic]
+        )
         for i in program.each(n):
-            by_change = 1 / (self.tolerance * abs(self.increase[i]))
+            by_change = 1 / (self.tolerance * program.broadcast(shares, i) * abs(self.increase[i]))
             self.weights[i] = self.first_weights[i].at_most(by_change)
         slack = DERIVATIVE_SLACK * self.tolerance
         if self.fast:
@@ -202,12 +213,17 @@ class Radau(Stepper):
                 self.weights[k + subset * n] = self.in_unit(weight, k)
 
     def _solve_stages(
-        self, symbols: Values, time: Lanes, step: Lanes, factors: list[ShiftedFactors]
+        self,
+        symbols: Values,
+        time: Lanes,
+        step: Lanes,
+        factors: list[ShiftedFactors],
+        is_predicted: Mask,
     ) -> Mask:
         """Iterate, and return where that has converged. No lane's result waits on another's."""
         program, nodes = self.program, self.program.table([0.0, *tableau().nodes])
         is_open, converged, before = map(program.variable, (1.0, 0.0, 0.0))
-        passes, point = program.variable(0.0), program.array(self.size)
+        passes, point = program.variable(0.0), program.array(self.values.size)
         self.iterations.set(0.0)
         remainder = (_ROUNDING / self.tolerance).at_least(_REMAINDER)
         with program.while_any(lambda: is_open.now > 0.0):
@@ -223,7 +239,12 @@ class Radau(Stepper):
                     self._outputs_at(stage),
                 )
                 outputs.assign(self.evaluate(self.roots, symbols, now, point), going)
-            size = self._correct(step, factors, going)
+            self._reweigh()
+            changes = self._correct(step, factors, going)
+            size = self._square(changes, 0, self.size).sqrt()
+            # A Jacobian from a wild prediction may be so large that anything would pass.
+            miss = self.tolerance * (self.n * self._square(changes, 0, self.n)).sqrt()
+            is_wild = is_predicted & passes.now.equals(0.0) & (miss > _WILD)
             passes.set(passes.now + 1)
             self.iterations.set(passes.now, going)
             rate = size / before.now
@@ -234,12 +255,12 @@ class Radau(Stepper):
                 rough_log(size) + left * rough_log(rate) < 0.0
             )
             converged.set(1.0, going & is_done)
-            is_open.set(0.0, is_done | is_hopeless | (left <= 0.0) | size.is_nan())
+            is_open.set(0.0, is_done | is_hopeless | is_wild | (left <= 0.0) | size.is_nan())
             before.set(size)
         return converged.now > 0.0
 
-    def _correct(self, step: Lanes, factors: list[ShiftedFactors], where: Mask) -> Lanes:
-        """Take one of Newton's steps, and return its size in units of the tolerance."""
+    def _correct(self, step: Lanes, factors: list[ShiftedFactors], where: Mask) -> Array:
+        """Take one of Newton's steps, and return its mean size in each component."""
         program, table, n, size = self.program, tableau(), self.n, self.size
         parted, inverse = program.array(STAGES * size), np.linalg.inv(table.basis)
         for i in program.loop(0, size):
@@ -252,15 +273,14 @@ class Radau(Stepper):
             for which in program.loop(0, STAGES // 2):
                 parts = (parted.view(first + (which * 2 + k) * size, n) for k in (1, 2))
                 each.solve_complex(which, ComplexArray(*parts))
-        largest = program.array(size)
+        sizes = program.array(size)
         for i in program.loop(0, size):
             changes = _times(table.basis, self._stages_of(parted, i))
-            largest[i] = summed(map(abs, changes)) * (1 / STAGES)
+            sizes[i] = summed(map(abs, changes)) * (1 / STAGES)
             for stage, change in enumerate(changes):
                 offset = self.offsets.view(i + stage * size, 1)
                 offset.set(offset.now + change, where)
-        self._reweigh()
-        return self._square(largest, 0, size).sqrt()
+        return sizes
 
     def _square(self, vector: Array, first: Position, count: int) -> Lanes:
         """Return the squared norm of some components, in units of the tolerance."""

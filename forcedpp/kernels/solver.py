@@ -93,7 +93,8 @@ class Solver:
         return self.evaluate([self.blueprint.period], parameters)[..., 0]
 
     def kernel(self, variant: Variant, orbits: int) -> Kernel:
-        width = pack_width(self.blueprint, variant, self.batch or orbits)
+        # An implicit step gains too little from a second register to pay for a second kernel.
+        width = pack_width(self.blueprint, variant, 1 if variant.implicit else self.batch or orbits)
         return kernel_for(self.blueprint, variant, width)
 
     def buffer(self, variant: Variant, settings: Settings) -> np.ndarray:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.layout import FAST_CONTRACTION
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.program import Array, Position
 from forcedpp.kernels.stepper import Stepper
@@ -23,9 +24,9 @@ _LOST = 1e-3
 _MARGIN = 1.2
 # A step that is held below the gap tries to leap it once in so many.
 _LEAP_AFTER = 16
-# A tangent is fast once it has kept up this rate of decay, in a period, for so many e-folds. Until
-# then a slower mode, even one as small as rounding, may come out from beneath it.
-_FAST_DECAY, _PROVEN = 40.0, 36.0
+# A tangent is fast once it has kept up this decay per period for FAST_CONTRACTION e-folds.
+# Until then a slower mode, even one as small as rounding, may come out from beneath it.
+_FAST_DECAY = 40.0
 
 
 class FastTangents:
@@ -48,23 +49,24 @@ class FastTangents:
     def begin(self, since: Lanes) -> None:
         """Read the rates at the start of a step, which is so long after the last one's."""
         program, frame, n = self.program, self.frame, self.n
-        image = program.array(n)
+        image, fastest = program.array(n), program.variable(0.0)
         for j in program.loop(0, self.count):
             image.copy(self.stepper.start.view((j + 1) * n, n))
             self.rates[j] = rate = self._rate(j, image)
             decay = self.decays[j] + (-rate * since).at_most(_FOLLOWED)
             self.decays[j], self.speeds[j] = (rate < -_FAST_DECAY).select(decay, 0.0), 0.0
-            with program.if_any(is_fast := self.decays[j] > _PROVEN):
+            with program.if_any(is_fast := self.decays[j] > FAST_CONTRACTION):
                 for earlier in program.loop(0, j):
                     share = self._rate(earlier, image)
                     for i in program.each(n):
                         image[i] = image[i] - share * frame.vector(earlier)[i]
                 square = frame.dot(image, image) / frame.dot(frame.vector(j), frame.vector(j))
-                self.speeds[j] = is_fast.select(square.sqrt(), 0.0)
+                # The second vector of a complex pair shows no turning of its own.
+                fastest.set(fastest.now.at_least(square.sqrt()), is_fast)
+                self.speeds[j] = is_fast.select(fastest.now, 0.0)
 
     def mark_slow(self, flags: Array) -> None:
         """Set 1 for each tangent whose error is to be controlled, and 0 for the others."""
-        flags.fill(0.0)
         for j in self.program.each(self.count):
             flags[j] = (self.speeds[j] > 0.0).select(0.0, 1.0)
 

@@ -99,3 +99,16 @@ def test_a_ring_of_stiff_patches_has_the_matrix_exponential_for_its_jacobian():
     system, start, values = linear(matrix, tolerance=1e-11)
     assert system.linearise(start, values).jacobian[0] == pytest.approx(expm(matrix), rel=1e-9)
     assert system.orbits(start, values).advance(1).steps[0] < 100
+
+
+@pytest.mark.parametrize("tolerance", [1e-5, 1e-9])
+def test_no_step_passes_over_a_leap_from_nothing(tolerance):
+    """The prey's logarithm climbs a straight line, whose continuation predicts absurd sizes."""
+    rates = {"x": "k*x*(1 - x - y/(0.3 + x))", "y": "y*(x/(0.3 + x) - 0.54 - 0.1*sin(t))"}
+    config = inline("flow", rates, {"x": 0.7, "y": 0.2}, {"k": 1}, period="2*pi")
+    values = np.geomspace(2e3, 2e4, 32)[:, None]
+    found = []
+    for method, fineness in (("implicit", tolerance), ("explicit", 1e-12)):
+        system, start, _ = system_from(config, fineness, method=method)
+        found.append(system.advance(start.repeat(len(values), 0), values, 3).states[:, 1])
+    assert found[0] == pytest.approx(found[1], rel=30 * tolerance)

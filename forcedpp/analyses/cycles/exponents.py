@@ -13,11 +13,11 @@ from forcedpp.analyses.phase_space.flows import off_events, over_durations
 from forcedpp.analyses.phase_space.laps import closes
 from forcedpp.kernels.columns import any_in_row
 from forcedpp.kernels.fusing import fused
-from forcedpp.kernels.layout import SMALLEST_TERM
+from forcedpp.kernels.layout import FAST_CONTRACTION, SMALLEST_TERM
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
 
-# The implicit method integrates a stiff direction's exponent by the trapezoid rule.
+# The implicit method gives the exponent of a fast tangent to this share.
 _STIFF_SHARE = 1e-2
 # An exponent that the monodromy matrix gives no better than this, per period, is taken by QR.
 _RESOLVED = 1e-6
@@ -38,7 +38,8 @@ def solver_error(
             drowned = system.accuracy * np.exp((growth[:, :1] - growth) / steps)
             rounding = -steps * np.log1p(-np.fmin(np.fmax(drowned, 0), 1))
         return system.noise * (periods + np.abs(growth)) + rounding
-    share = np.where(orbits.is_implicit[:, None] & (growth < -periods), _STIFF_SHARE, system.noise)
+    is_fast = orbits.is_implicit[:, None] & (growth < -FAST_CONTRACTION * periods)
+    share = np.where(is_fast, _STIFF_SHARE, system.noise)
     return system.noise * periods + share * np.abs(growth)
 
 
