@@ -51,7 +51,8 @@ def of_periods(
     starts = ends[:-1][: max(MOST_NUMBERS // (pieces * width), 1)]
     states = starts[:, None]
     if pieces > 1:
-        inner = system.trace(starts, parameters, pieces - 1, 1, pieces).states
+        distinct, which = np.unique(starts, axis=0, return_inverse=True)  # a cycle has few
+        inner = system.trace(distinct, parameters, pieces - 1, 1, pieces).states[which.ravel()]
         states = np.concatenate([states, inner], axis=1)
     beat = 2 * np.pi * system.time_scale / period if model.is_unforced_flow else 1
     fewest = max(_FEWEST_PERIODS * beat, _FEWEST_LAPS * lap, _FEWEST_SAMPLES / pieces)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses import orbit_power
+from forcedpp.analyses.classification.settled_laps import observe_on
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
@@ -15,13 +16,15 @@ from forcedpp.analyses.series import Path, SeriesOutputs, joined, path_of
 from forcedpp.kernels.legs import Extent, Leg
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.status import Status
-from forcedpp.kernels.system import System
+from forcedpp.kernels.system import Batch, System
 
 _GRAPH_POINTS = 1001
 _GRAPH_MARGIN = 0.1
 # Returns to a section are sought from points of the orbit this many of its time scales apart, for
 # so many solver steps each. Two that are closer than the last figure's share of that time are one.
 _RESTART, _RETURN_STEPS, _SAME_RETURN = 6.0, 200_000, 1e-3
+# To run a stretch of fewer steps again, the lone orbit's kernels cost less than wider ones' code.
+_FEW_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class _Recorder:
     def __init__(self, system: System, keep: int, series: int, times: np.ndarray) -> None:
         self.keep, self.series, self.pieces = keep, series, (len(times) - 1) // series
         self.times, self.jumps, self.is_stiff = times, bool(system.model.events), False
+        self.system, self.steps = system, 0.0
         self.strobe = np.empty((0, system.dimension))  # both begin with the first state
         self.fine = Path(times[:0], self.strobe)
 
@@ -56,13 +60,9 @@ class _Recorder:
                 beyond = later.advance(count, 1, pieces=pieces)
             more_rows = path_of(later, orbits.states, beyond, self.times[early * pieces :])
             self.fine = joined([self.fine, more_rows])
-        leg = leg.thinned(pieces)
-        if self.keep > early:
-            rest, more = orbits.observe(self.keep - early, 1, tangents)
-            share = early / self.keep
-            mean = share * extent.mean + (1 - share) * more.mean
-            low, high = np.fmin(extent.minimum, more.minimum), np.fmax(extent.maximum, more.maximum)
-            leg, extent = leg.followed_by(rest), Extent(low, mean, high, extent.maxima)
+        seen = leg.thinned(pieces), extent
+        leg, extent = observe_on(self.system, orbits, seen, self.keep - early, tangents)
+        self.steps = float(leg.steps[0])
         self.strobe = np.vstack([first, orbits.in_user_coordinates(leg.coordinates)[0]])
         low, high = np.fmin(extent.minimum, first), np.fmax(extent.maximum, first)
         return leg, replace(extent, minimum=low, maximum=high)
@@ -94,7 +94,10 @@ def simulate(
         totals = outputs.over_steps(series, longest, outputs.is_total, recorder.is_stiff).total
         series = series.beside(outputs.at_rows(series, totals))
     strobe = _finite(begin + period * np.arange(len(recorder.strobe)), recorder.strobe)
-    timed = stroboscope(replace(system, method="implicit") if recorder.is_stiff else system)
+    again = replace(system, method="implicit") if recorder.is_stiff else system
+    if system.model.kind == "flow" and recorder.steps < _FEW_STEPS:
+        again = replace(again, batch=Batch(1, ()))
+    timed = stroboscope(again)
     lap = verdicts.duration[0] / period if system.model.is_unforced_flow else verdicts.period[0]
     power = None
     if len(strobe.times) > schedule.keep:
@@ -103,7 +106,7 @@ def simulate(
         return Simulation(verdicts, series, _at_period_ends(system, parameters, strobe), power)
     if not is_moving(system, verdicts, np.zeros(system.dimension))[0]:
         strobe = strobe[:0]
-    strobe = _returns(system, parameters, strobe)
+    strobe = _returns(again, parameters, strobe)
     strobe = strobe.beside(output_values(system.model, strobe.values, parameters))
     return Simulation(verdicts, series, strobe, power)
 

@@ -38,6 +38,8 @@ def scales_of(system: System) -> dict[str, Any]:
     }
     if model.is_unforced_flow:
         scales["time"] = system.time_scale
+    if system.method == "implicit":
+        scales["method"] = system.method
     if model.is_unforced_flow and system.section is None:
         scales["section"] = describe_section(system, own_section(system))
     return scales

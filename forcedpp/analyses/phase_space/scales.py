@@ -14,7 +14,9 @@ from forcedpp.analyses.phase_space.flows import jacobians, local_rates, right_si
 from forcedpp.analyses.phase_space.metric import observables
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import STILL, Oscillations, reversals
+from forcedpp.analyses.phase_space.stiffness import cheaper_method
 from forcedpp.kernels.layout import SMALLEST
+from forcedpp.kernels.solver import Method
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import Scales, System
 from forcedpp.model.evaluation import evaluate
@@ -46,10 +48,10 @@ _PACE = math.pi * (5**0.5 - 1) / 2
 
 
 def measured(system: System, starts: np.ndarray, parameters: np.ndarray) -> System:
-    """Return the system with its scales, which passive states have no part in."""
+    """Return the system with its scales and method, which passive states have no part in."""
     reduction = Reduction.of(system)
-    scales = _scales(reduction.active, starts[:, reduction.kept], parameters)
-    return replace(system, scales=reduction.whole_scales(scales))
+    scales, method = _scouted(reduction.active, starts[:, reduction.kept], parameters)
+    return replace(system, scales=reduction.whole_scales(scales), method=method)
 
 
 def rounded(system: System) -> System:
@@ -79,13 +81,14 @@ def rough(system: System) -> System:
     return system.with_tolerance(max(system.tolerance, ROUGH_TOLERANCE))
 
 
-def _scales(system: System, starts: np.ndarray, parameters: np.ndarray) -> Scales:
+def _scouted(system: System, starts: np.ndarray, parameters: np.ndarray) -> tuple[Scales, Method]:
     scout, time = replace(rough(system), escape=FARTHEST), 1.0
     with np.errstate(all="ignore"):
         if system.model.is_unforced_flow:
             time = _time_scale(scout, starts, parameters)
             scout = scout.with_interval(_PACE * time)
         sizes, signed, ends = _sizes(scout, starts, parameters)
+        scout = replace(scout, method=cheaper_method(scout, system.tolerance, ends, parameters))
         largest = np.abs(parameters).max(axis=0)
         factors = tuple(system.factors.tolist())
         others = tuple(np.where(np.isfinite(largest) & (largest > 0), largest, 1.0).tolist())
@@ -93,9 +96,9 @@ def _scales(system: System, starts: np.ndarray, parameters: np.ndarray) -> Scale
         amounts, mortal = amounts_and_mortals(replace(scout, scales=scales), parameters, signed)
         scales = replace(scales, amounts=tuple(amounts.tolist()), mortal=tuple(mortal.tolist()))
         if not system.model.is_unforced_flow:
-            return scales
+            return scales, scout.method
         watching = replace(scout, scales=scales).with_interval(time)
-        return replace(scales, section=_section(watching, starts, ends, parameters))
+        return replace(scales, section=_section(watching, starts, ends, parameters)), scout.method
 
 
 def _sizes(

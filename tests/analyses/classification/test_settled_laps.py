@@ -1,0 +1,34 @@
+"""A costly orbit's laps are skipped only where integrating them would give the same."""
+
+import numpy as np
+import pytest
+
+from forcedpp.analyses.classification.settled_laps import observe_on
+from tests.systems import inline, system_from
+
+# A relaxation oscillator that locks to three periods, and a state that decays at a rate of choice.
+LOCKED = inline(
+    "flow",
+    {"x": "200*(y + x - x^3/3)", "y": "(0.6*sin(2*pi*t/110) - x)/200", "z": "r*(1 - z)"},
+    {"x": 2, "y": 0.5, "z": 2},
+    {"r": 1},
+    period=110,
+)
+
+
+@pytest.mark.parametrize(("rate", "share"), [(1, 0.1), (7e-4, 0.6), (1e-6, 1.01)])
+def test_skipped_laps_match_integrated_ones(rate, share):
+    system, start, _ = system_from(LOCKED, method="implicit")
+    orbits = system.orbits(start, np.array([[rate]]))
+    orbits.advance(50, tangents=1)
+    twin, seen = orbits.copy(), orbits.observe(100, 1, 1)
+    leg, extent = observe_on(system, orbits, seen, 3001, 1)
+    whole, true = twin.observe(3101, 1, 1)
+    assert leg.steps[0] < share * whole.steps[0]
+    assert np.abs(leg.coordinates - whole.coordinates).max() < 1e-7
+    assert orbits.states == pytest.approx(twin.states, abs=1e-7)
+    assert leg.times == pytest.approx(whole.times) and leg.growth == pytest.approx(
+        whole.growth, 1e-4
+    )
+    for name in ("minimum", "mean", "maximum"):
+        assert getattr(extent, name) == pytest.approx(getattr(true, name), abs=1e-7)
