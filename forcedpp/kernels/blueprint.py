@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from forcedpp.kernels.panels import in_panels
 from forcedpp.model.definition import Event, Model
@@ -27,12 +27,8 @@ from forcedpp.model.graph import (
 )
 from forcedpp.model.operations import SWITCHES
 from forcedpp.model.resets import is_only_scaled
-from forcedpp.model.sums import with_matrices
+from forcedpp.model.sums import MOST_WRITTEN_OUT, with_matrices
 from forcedpp.model.tables import Table
-
-# Up to this many states, kernels are written out in full. That code is the faster, but it grows as
-# the cube of the states, and the time to compile it grows faster still.
-_MOST_WRITTEN_OUT = 10
 
 
 @dataclass(frozen=True)
@@ -100,6 +96,20 @@ class Blueprint:
         return [growth is not None for growth in self.growths]
 
     @cached_property
+    def populations(self) -> list[int]:
+        """The states that are kept as logarithms."""
+        return [i for i, is_log in enumerate(self.logarithmic) if is_log]
+
+    @cached_property
+    def plain(self) -> list[int]:
+        return [i for i, is_log in enumerate(self.logarithmic) if not is_log]
+
+    @cached_property
+    def bounded(self) -> list[int]:
+        """The plain states that may escape: those that are no angles."""
+        return [i for i in self.plain if i not in self.angles]
+
+    @cached_property
     def rates(self) -> list[Node]:
         """Return what advances each coordinate: the growth where there is one."""
         return [g or f for g, f in zip(self.growths, self.equations, strict=True)]
@@ -165,14 +175,15 @@ def draw_up(
         phased = (_in_phase(event, period, growths) for event in disturbances.events)
         disturbances = replace(disturbances, events=tuple(phased))
         others += disturbances.formulas
+    if is_large := size > MOST_WRITTEN_OUT:
+        for i, growth in enumerate(growths if is_flow else ()):  # or its sums would be found twice
+            rates[i] = state(i) * growth if growth else rates[i]
+        found = list(with_matrices((*rates, *others)))
+        rates, others = found[: 2 * size], found[2 * size :]
     if is_flow:
         rates = [period * root for root in substitute(rates, {TIME: period * TIME})]
         others = substitute(others, {TIME: period * TIME})
     roots = [*rates, period, section or ZERO, *others]
-    if is_large := size > _MOST_WRITTEN_OUT:
-        for i, growth in enumerate(growths if is_flow else ()):  # or its sums would be found twice
-            roots[i] = state(i) * roots[size + i] if growth else roots[i]
-        roots = with_matrices(roots, [state(i) for i in range(size)])
     numbers = [node for node in walk(roots) if node.op == "number" and node not in (ZERO, ONE)]
     leading = [interval, *units[:size], *model.turns.tolist(), *floors, *units[size:]]
     roots = substitute(roots, {node: constant(k) for k, node in enumerate(numbers, len(leading))})
@@ -241,6 +252,11 @@ def _with_placed_tables(
     return transform(roots, rule), places, numbers
 
 
+@lru_cache(maxsize=1024)
+def _per_capita(rate: Node, i: int) -> Node | None:
+    return per_capita(rate, state(i))
+
+
 def per_capita_rates(model: Model) -> list[Node | None]:
     """Return the equation over its state, for each that is a factor of it and of its resets.
 
@@ -249,6 +265,6 @@ def per_capita_rates(model: Model) -> list[Node | None]:
     plain = {*(a.index for a in model.angles), *(i for i, _ in model.tracked), *model.tallies}
     plain.update(model.disturbances.plain if model.disturbances else ())
     return [
-        per_capita(rate, state(i)) if i not in plain and is_only_scaled(model, i) else None
+        _per_capita(rate, i) if i not in plain and is_only_scaled(model, i) else None
         for i, rate in enumerate(model.equations)
     ]

@@ -172,12 +172,15 @@ class Events:
 
     def _store(self, components: list[Lanes], fires: Mask) -> None:
         field, values, n = self.field, self.stepper.values, self.field.blueprint.dimension
-        for position, value in enumerate(components):
-            target, i = values, position % n
-            if field.variant.order is not None and field.blueprint.logarithmic[i]:
-                if field.prefactors[i] is variational.sign(i):
-                    continue
-                target = self.stepper.pack["terms"]
-            target[position] = fires.select(value, target[position])
-        is_lost = any_of(~(abs(value) < math.inf) for value in components[:n])
+        moved, scaled = dict(enumerate(components)), {}
+        for position in list(moved) if field.variant.order is not None else ():
+            if field.blueprint.logarithmic[i := position % n]:
+                value = moved.pop(position)
+                if field.prefactors[i] is not variational.sign(i):
+                    scaled[position] = value
+        values.scatter(moved, fires)
+        if scaled:
+            self.stepper.pack["terms"].scatter(scaled, fires)
+        images = self.program.variables(components[:n])
+        is_lost = self.program.any_among(range(n), lambda i: ~(abs(images[i]) < math.inf))
         self.status.set(Status.UNDEFINED, fires & is_lost)

@@ -3,7 +3,7 @@
 import math
 
 from forcedpp.kernels.elementary import polynomial
-from forcedpp.kernels.lanes import Lanes, Mask, any_of, summed
+from forcedpp.kernels.lanes import Lanes, Mask, summed
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.program import Array, Position
 from forcedpp.kernels.stepper import Stepper
@@ -22,7 +22,7 @@ class Extrema:
 
     def __init__(self, stepper: Stepper) -> None:
         self.stepper, self.pack, self.program = stepper, stepper.pack, stepper.program
-        flags = zip(self.pack["sign"], self.pack.blueprint.logarithmic, strict=True)
+        flags = zip(self.pack["sign"].lazily(), self.pack.blueprint.logarithmic, strict=True)
         self.turns = self.program.variables(sign if is_log else 1.0 for sign, is_log in flags)
         # The slope at the end of the last step shows a maximum at a corner.
         self.slopes = self.program.variables([0.0] * self.turns.size)
@@ -32,7 +32,8 @@ class Extrema:
     def observe(self, symbols: Values, time: Lanes, step: Lanes, where: Mask) -> None:
         """Take in an accepted step, before the state is moved."""
         matters = self._take_ends(step, where)
-        with self.program.if_any(any_of(each > 0.0 for each in matters)):
+        any_matters = self.program.any_among(range(matters.size), lambda i: matters[i] > 0.0)
+        with self.program.if_any(any_matters):
             self.stepper.prepare_interpolant(symbols, time, step)
             for i in self.program.loop(0, self.turns.size):
                 with self.program.if_any(searched := matters[i] > 0.0):
@@ -108,7 +109,7 @@ class Extrema:
                 self._note_maximum(i, value, found)
             self.troughs[i] = found.select(value if sense > 0 else trough.at_most(value), trough)
 
-    def jump(self, i: int, before: Lanes, rate: Lanes, where: Mask) -> None:
+    def jump(self, i: Position, before: Lanes, rate: Lanes, where: Mask) -> None:
         """Take in a state's jump, after which it has this rate. Either side may be a maximum."""
         pack, turn = self.pack, self.turns[i]
         old, new, rate = turn * before, turn * self.stepper.values[i], turn * rate

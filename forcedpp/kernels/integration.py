@@ -2,7 +2,6 @@
 
 import math
 from contextlib import AbstractContextManager, nullcontext
-from functools import reduce
 
 from forcedpp.kernels import variational
 from forcedpp.kernels.discontinuity import INSTANT
@@ -13,10 +12,11 @@ from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.frame import Frame
 from forcedpp.kernels.jumps import JumpKeeper
-from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import lower
 from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.program import Position
 from forcedpp.kernels.radau import Radau
 from forcedpp.kernels.recording import Recorder
 from forcedpp.kernels.status import Status
@@ -90,21 +90,19 @@ class Integration:
         pack, blueprint = self.pack, self.pack.blueprint
         n, free = blueprint.dimension, len(pack.variant.free)
         self.fixed |= variational.direction_symbols(pack)
-        for position, value in enumerate(pack["terms"]):
-            subset, i = divmod(position, n)
-            self.values[position] = 0.0 if blueprint.logarithmic[i] else value
-            self.fixed[variational.term(variational.sign(i), subset)] = value
-        directions = [
-            [*pack["terms"].view(n << d, n), *pack["directions"].view(d * free, free)]
-            for d in range(pack.variant.given)
-        ]
+        terms, signs = pack["terms"].lazily(is_fixed=True), [*map(variational.sign, range(n))]
+        self.values.assign(0.0 if blueprint.logarithmic[k % n] else x for k, x in enumerate(terms))
+        self.fixed |= zip(variational.terms_of(signs, pack.variant), terms, strict=True)
         units = [*map(blueprint.unit, range(n)), *map(blueprint.parameter_unit, pack.variant.free)]
-        sizes = [
-            reduce(
-                Lanes.at_least, (abs(d) / pack.symbols[u] for d, u in zip(each, units, strict=True))
-            )
-            for each in directions
-        ]
+        sizes = []
+        for d in range(pack.variant.given):
+            size = self.program.variable(0.0)
+            for i in self.program.among(range(n)):
+                share = abs(pack["terms"][i + (n << d)]) / pack.of_state(blueprint.unit, i)
+                size.set(size.now.at_least(share))
+            for move, unit in zip(pack["directions"].view(d * free, free), units[n:], strict=True):
+                size.set(size.now.at_least(abs(move) / pack.symbols[unit]))
+            sizes.append(size.now)
         return sizes + [1 / pack.symbols[unit] for unit in units[: pack.variant.axes]]
 
     def _symbols(self) -> dict[Node, Lanes]:
@@ -205,17 +203,15 @@ class Integration:
 
     def _move(self, step: Lanes, accepted: Mask) -> None:
         stepper, values, blueprint = self.stepper, self.values, self.pack.blueprint
-        plain = [i for i, is_log in enumerate(blueprint.logarithmic) if not is_log]
-        was_positive = {i: values[i] > 0.0 for i in plain if self.recorder}
+        before = self.program.variables(values.view(0, blueprint.dimension))
         for i in self.program.each(values.size):
             values[i] = accepted.select(values[i] + stepper.increase[i], values[i])
-        for i, is_held in was_positive.items():
-            held = values[i].at_least(self.pack.symbols[blueprint.floor(i)])
-            values[i] = (is_held & (values[i] > -SMALLEST)).select(held, values[i])
-        if self.recorder:
-            for i in stepper.populations:
-                top = self.pack["top"].view(i, 1)
-                top.set(top.now.at_least(values[i]), accepted)
+        for i in self.program.among(blueprint.plain if self.recorder else ()):
+            held = values[i].at_least(self.pack.of_state(blueprint.floor, i))
+            values[i] = ((before[i] > 0.0) & (values[i] > -SMALLEST)).select(held, values[i])
+        for i in self.program.among(blueprint.populations if self.recorder else ()):
+            top = self.pack["top"].view(i, 1)
+            top.set(top.now.at_least(values[i]), accepted)
         self.time.set(self.time.now + step, accepted)
         if self.has_conditions:
             self.events.pass_time(step, accepted)
@@ -231,8 +227,9 @@ class Integration:
                 values[i] = landed.select(values[i] + encounter.slide * stepper.end[i], values[i])
             if self.extrema:
                 states = stepper.output(stepper.end, "integrals")
-                pairs = zip(self.pack["integral"], states, strict=True)
-                self.pack["integral"].assign((a + encounter.slide * x for a, x in pairs), landed)
+                for i in self.program.among(range(states.size)):
+                    integral = self.pack["integral"].view(i, 1)
+                    integral.set(integral.now + encounter.slide * states[i], landed)
             self.time.set(self.time.now + encounter.slide, landed)
             with self._jumping(landed):
                 if self.has_conditions:
@@ -260,16 +257,17 @@ class Integration:
         return self.jumps.around(self.pack["time"].now + since, self.events.first, where)
 
     def _is_at_rest(self, active: Mask) -> Mask:
-        stepper, noise = self.stepper, self.pack.setting("exact_return")
-        moves = any_of(
-            abs(stepper.increase[i]) > (noise if is_log else noise * abs(self.values[i]))
-            for i, is_log in enumerate(self.pack.blueprint.logarithmic)
+        increase, noise = self.stepper.increase, self.pack.setting("exact_return")
+        any_among, blueprint = self.program.any_among, self.pack.blueprint
+        moves = any_among(blueprint.populations, lambda i: abs(increase[i]) > noise)
+        moves |= any_among(
+            blueprint.plain, lambda i: abs(increase[i]) > noise * abs(self.values[i])
         )
         self.still.set(moves.select(0.0, self.still.now + 1))
         return active & (self.still.now > _MOST_STILL_STEPS)
 
     def _check(self, step: Lanes, error: Lanes, active: Mask) -> None:
-        pack, logarithmic = self.pack, self.pack.blueprint.logarithmic
+        pack, blueprint, any_among = self.pack, self.pack.blueprint, self.program.any_among
         self.tries.set(self.tries.now + 1)
         pack["steps"].set(pack["steps"].now + 1, active)
         self.status.set(Status.EXHAUSTED, active & (self.tries.now > pack["budget"].now))
@@ -278,27 +276,22 @@ class Integration:
             self.status.set(Status.OVER_BUDGET, active & is_spent)
         stuck = active & ~(self.step.now > _SHORTEST_STEP * self.time.now.at_least(1.0))
         with self.program.if_any(stuck):
-            soaring = any_of(
-                step * self.stepper.start[i] / (1.0 if is_log else self.values[i]) > _BLOW_UP
-                for i, is_log in enumerate(logarithmic)
-            )
+            rates, values = self.stepper.start, self.values
+            soaring = any_among(blueprint.populations, lambda i: step * rates[i] > _BLOW_UP)
+            soaring |= any_among(blueprint.plain, lambda i: step * rates[i] / values[i] > _BLOW_UP)
             blows_up = soaring & (error < math.inf)
             self.status.set(blows_up.select(Status.DIVERGED, Status.UNDEFINED), stuck)
         escape = pack.setting("escape")
         largest_log = log(escape) if self.recorder else None
-        escaped = [
-            self._has_outgrown(i, largest_log) if is_log else abs(self.values[i]) > escape
-            for i, is_log in enumerate(logarithmic)
-            if i not in pack.blueprint.angles
-        ]
-        if escaped:
-            self.status.set(Status.DIVERGED, active & any_of(escaped))
+        escaped = any_among(blueprint.populations, lambda i: self._has_outgrown(i, largest_log))
+        escaped |= any_among(blueprint.bounded, lambda i: abs(self.values[i]) > escape)
+        self.status.set(Status.DIVERGED, active & escaped)
 
-    def _has_outgrown(self, i: int, largest_log: Lanes | None) -> Mask:
+    def _has_outgrown(self, i: Position, largest_log: Lanes | None) -> Mask:
         if largest_log is None:
             return self.values[i] > _LARGEST_LOG
         # An absent population's coordinate is 0, which in small units is beyond the bound.
-        return (self.values[i] > largest_log) & ~self.fixed[variational.sign(i)].equals(0.0)
+        return (self.values[i] > largest_log) & ~self.pack["sign"][i].equals(0.0)
 
     def _arrive(self, arrived: Mask) -> None:
         """End a piece of the period, or a return to the section."""

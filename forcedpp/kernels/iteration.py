@@ -7,7 +7,7 @@ from forcedpp.kernels import variational
 from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.elementary import exp
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.lowering import Values, lower
 from forcedpp.kernels.map_extremes import MapExtremes
 from forcedpp.kernels.map_sums import MapSums
@@ -110,14 +110,17 @@ class _Step:
         program = pack.program
         self.pack, self.coordinates, self.frame = pack, coordinates, frame
         self.symbols = pack.symbols | variational.population_symbols(pack)
-        self.signs = list(pack["sign"])
-        self.states = program.variables(self._states())
+        self.signs, self.states = program.variables(pack["sign"]), program.array(coordinates.size)
+        self._set_states()
         self.taint = program.variable(0.0)  # NaN once any state has been
         self.integrals = program.variables(pack["integral"] if pack.variant.observe else ())
 
-    def _states(self) -> list[Lanes]:
-        columns = zip(self.coordinates, self.signs, self.pack.blueprint.logarithmic, strict=True)
-        return [sign * exp(u) if is_log else u for u, sign, is_log in columns]
+    def _set_states(self) -> None:
+        program, blueprint = self.pack.program, self.pack.blueprint
+        for i in program.among(blueprint.plain):
+            self.states[i] = self.coordinates[i]
+        for i in program.among(blueprint.populations):
+            self.states[i] = self.signs[i] * exp(self.coordinates[i])
 
     def _factors(self, symbols: Values) -> dict[Node, Lanes]:
         """Return the factors by which populations grow. Only a fading one's tangent needs them."""
@@ -132,7 +135,7 @@ class _Step:
         return factors
 
     def take(self, time: Lanes) -> None:
-        blueprint, n = self.pack.blueprint, self.pack.blueprint.dimension
+        program, blueprint, n = self.pack.program, self.pack.blueprint, self.states.size
         tangents = variational.tangent_symbols(n, self.frame.count)
         symbols = self.symbols | {TIME: time}
         symbols |= zip(blueprint.states, self.states.lazily(), strict=True)
@@ -140,16 +143,19 @@ class _Step:
         if self.frame.count and not blueprint.is_large:
             symbols |= self._factors(symbols)
         roots = [*blueprint.rates, *_tangent_images(blueprint, self.frame)]
-        values = lower(self.pack.program, roots, symbols)
-        for i, is_log in enumerate(blueprint.logarithmic):
-            advanced = self.coordinates[i] + values[i] * abs(self.signs[i]) if is_log else values[i]
-            self.coordinates[i] = advanced
+        values = lower(program, roots, symbols)
+        rates = program.variables(values[:n])
+        for i in program.among(blueprint.plain):
+            self.coordinates[i] = rates[i]
+        for i in program.among(blueprint.populations):
+            self.coordinates[i] = self.coordinates[i] + rates[i] * abs(self.signs[i])
         if self.frame.by_volume:
             self.frame.multiply_volume(values.pop())
         self.frame.vectors.assign(values[n:])
         self.frame.orthogonalise()
-        self.states.assign(self._states())
-        for i, x in enumerate(self.states):
+        self._set_states()
+        for i in program.among(range(n)):
+            x = self.states[i]
             self.taint.set(self.taint.now + x * 0.0)
             if self.integrals.size:
                 self.integrals[i] = self.integrals[i] + x
@@ -198,9 +204,11 @@ def iterate_jets(pack: Pack) -> None:
         values = iter(lower(program, roots, symbols))
         for name, mask in (("terms", active), ("switches", is_first), ("sides", is_first)):
             pack[name].assign([next(values) for _ in range(pack[name].size)], mask)
-        state = list(terms.view(0, blueprint.dimension))
-        escaped = any_of(abs(x) > pack.setting("escape") for x in state)
-        status.set(_failure(escaped, any_of(x.is_nan() for x in state)), active)
+        states = range(blueprint.dimension)
+        escaped = program.any_among(states, lambda i: abs(terms[i]) > pack.setting("escape"))
+        status.set(
+            _failure(escaped, program.any_among(states, lambda i: terms[i].is_nan())), active
+        )
         pack["time"].set(pack["time"].now + 1, active)
         clock.done.set(clock.done.now + 1)
         clock.tick()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from forcedpp.kernels.extrema import Extrema
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.program import Array
 from forcedpp.kernels.stepper import Stepper
@@ -31,13 +31,10 @@ class JumpKeeper:
         """Set the outputs to their formulas, so that they are integrated within one step only."""
         field, values = self.stepper.field, self.stepper.values
         found = self._evaluate(field.in_coordinates(field.tracked))
-        for (i, _), value in zip(field.blueprint.tracked, found, strict=True):
-            values[i] = where.select(value, values[i])
+        values.scatter(dict(zip(dict(field.blueprint.tracked), found, strict=True)), where)
 
     def clear_tallies(self, where: Mask) -> None:
-        values = self.stepper.values
-        for i in self.stepper.field.blueprint.tallies:
-            values[i] = where.select(0.0, values[i])
+        self.stepper.values.scatter(dict.fromkeys(self.stepper.field.blueprint.tallies, 0.0), where)
 
     @contextmanager
     def around(self, elapsed: Lanes, event: Array, where: Mask) -> Iterator[None]:
@@ -47,7 +44,7 @@ class JumpKeeper:
         """
         field, blueprint = self.stepper.field, self.stepper.field.blueprint
         self.track(where)
-        before = list(self.stepper.values.view(0, blueprint.dimension))
+        before = self.stepper.program.variables(self.stepper.values.view(0, blueprint.dimension))
         yield
         self.track(where)
         if blueprint.events or field.walls:
@@ -56,21 +53,21 @@ class JumpKeeper:
             self._note(self.extrema, before, elapsed, event.now, where)
 
     def _note(
-        self, extrema: Extrema, before: list[Lanes], elapsed: Lanes, event: Lanes, where: Mask
+        self, extrema: Extrema, before: Array, elapsed: Lanes, event: Lanes, where: Mask
     ) -> None:
-        stepper, pack = self.stepper, self.stepper.pack
-        after = list(stepper.values.view(0, len(before)))
-        rates, least = self._evaluate(stepper.field.velocity), _NEGLIGIBLE * stepper.tolerance
-        jumps = [
-            where & (abs(new - old) > least * (abs(new) + abs(old)))
-            for old, new in zip(before, after, strict=True)
-        ]
-        for i, has_jumped in enumerate(jumps):
-            with pack.program.if_any(has_jumped):
-                extrema.jump(i, before[i], rates[i], has_jumped)
-        is_noted, count = any_of(jumps) | (where & (event >= 0.0)), pack["jumps"]
+        stepper, pack, program = self.stepper, self.stepper.pack, self.stepper.program
+        after, least = stepper.values.view(0, before.size), _NEGLIGIBLE * stepper.tolerance
+        rates = program.variables(self._evaluate(stepper.field.velocity))
+        noted = program.variable((where & (event >= 0.0)).select(1.0, 0.0))
+        for i in program.among(range(before.size)):
+            old, new = before[i], after[i]
+            has_jumped = where & (abs(new - old) > least * (abs(new) + abs(old)))
+            with program.if_any(has_jumped):
+                extrema.jump(i, old, rates[i], has_jumped)
+            noted.set(1.0, has_jumped)
+        is_noted, count = noted.now > 0.0, pack["jumps"]
         fits = is_noted & (count.now < pack.setting("jumps"))
         with pack.program.if_any(fits):
-            values = [*before, *after, elapsed, event]
+            values = [*before.lazily(), *after.lazily(), elapsed, event]
             pack.write("parts", pack.whole_setting("jumps"), count.now, values, fits)
         count.set(count.now + 1, is_noted)

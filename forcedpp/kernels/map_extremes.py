@@ -4,10 +4,10 @@ import math
 
 from forcedpp.kernels.elementary import exp, log
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.layout import FOLD_PHASE
 from forcedpp.kernels.pack import Pack
-from forcedpp.kernels.program import Array, Program
+from forcedpp.kernels.program import Array, Position, Program
 
 
 class _Range:
@@ -21,7 +21,7 @@ class _Range:
         self.high.assign([-math.inf] * self.high.size, where)
         self.low.assign([math.inf] * self.low.size, where)
 
-    def widen(self, i: int, low: Lanes, high: Lanes, where: Mask | None = None) -> None:
+    def widen(self, i: Position, low: Lanes, high: Lanes, where: Mask | None = None) -> None:
         self.low.view(i, 1).set(self.low[i].at_most(low), where)
         self.high.view(i, 1).set(self.high[i].at_least(high), where)
 
@@ -35,7 +35,8 @@ class MapExtremes:
     def __init__(self, pack: Pack, coordinates: Array, frame: Frame, piece: Lanes) -> None:
         self.pack, self.coordinates, self.frame, self.piece = pack, coordinates, frame, piece
         self.run, self.part, self.leg = (_Range(pack.program, coordinates.size) for _ in range(3))
-        self.apart: list[int] = []  # the coordinates of the part that don't follow from the run
+        self.straight = [i for i in range(coordinates.size) if i not in pack.blueprint.angles]
+        self.has_strobes = False  # then no coordinate of a part follows from the run
         self.written = pack.program.variable(0.0)
         self.due = pack.program.variable(self._end_of_part())
 
@@ -48,38 +49,43 @@ class MapExtremes:
         self.run.clear()
 
     def take(self, is_strobe: Mask | None) -> None:
-        blueprint = self.pack.blueprint
-        for i, x in enumerate(self.coordinates):
+        pack, among = self.pack, self.pack.program.among
+        self.has_strobes = is_strobe is not None
+        for i in among(self.straight):
+            x = self.coordinates[i]
             self.run.widen(i, x, x)
-            if i in blueprint.angles:
-                turn = self.pack.symbols[blueprint.turn(i)]
-                shares = x * (1 / turn) + FOLD_PHASE
-                x = turn * abs(shares - shares.floor() - 0.5)
-            if is_strobe or i in blueprint.angles:
+            if is_strobe:
                 self.part.widen(i, x, x, is_strobe)
-                self.apart.append(i)
+        for i in among(pack.blueprint.angles):
+            x, turn = self.coordinates[i], pack.of_state(pack.blueprint.turn, i)
+            self.run.widen(i, x, x)
+            shares = x * (1 / turn) + FOLD_PHASE
+            x = turn * abs(shares - shares.floor() - 0.5)
+            self.part.widen(i, x, x, is_strobe)
 
     def end_run(self) -> None:
-        for i in range(self.coordinates.size):
+        among = self.pack.program.among
+        for i in among(range(self.coordinates.size)):
             self.leg.widen(i, self.run.low[i], self.run.high[i])
-            if i not in self.apart:
-                self.part.widen(i, self.run.low[i], self.run.high[i])
+        for i in among(() if self.has_strobes else self.straight):
+            self.part.widen(i, self.run.low[i], self.run.high[i])
 
     def have_escaped(self) -> Mask:
-        pack, bound = self.pack, self.pack.setting("escape")
-        escaped = [
-            (self.run.high[i] > log(bound)) & ~pack["sign"][i].equals(0.0)
-            if is_log
-            else (self.run.high[i] > bound) | (self.run.low[i] < -bound)
-            for i, is_log in enumerate(pack.blueprint.logarithmic)
-            if i not in pack.blueprint.angles
-        ]
-        return any_of([bound < 0.0, *escaped])
+        pack, any_among, run = self.pack, self.pack.program.any_among, self.run
+        bound = pack.setting("escape")
+        largest_log = log(bound)
+        return any_among(
+            pack.blueprint.populations,
+            lambda i: (run.high[i] > largest_log) & ~pack["sign"][i].equals(0.0),
+        ) | any_among(
+            pack.blueprint.bounded, lambda i: (run.high[i] > bound) | (run.low[i] < -bound)
+        )
 
     def end_part(self, done: Lanes, running: Mask) -> None:
         pack, ends = self.pack, running & done.equals(self.due.now)
         with pack.program.if_any(ends):
-            values = [*self.part.high, *self.part.low, *self.frame.stretches()]
+            values = self.part.high.lazily() + self.part.low.lazily()
+            values += self.frame.stretches().lazily()
             pack.write("parts", pack.whole_setting("parts"), self.written.now, values, ends)
             self.written.set(self.written.now + 1, ends)
             self.due.set(self._end_of_part())
@@ -88,10 +94,9 @@ class MapExtremes:
     def finish(self, where: Mask) -> None:
         """Leave the leg's range in the rows, in the user's coordinates."""
         pack = self.pack
-        for i, is_log in enumerate(pack.blueprint.logarithmic):
-            low, high = self.leg.low[i], self.leg.high[i]
-            if is_log:
-                a, b = (pack["sign"][i] * exp(each) for each in (low, high))
-                low, high = a.at_most(b), a.at_least(b)
-            pack["low"].view(i, 1).set(low, where)
-            pack["high"].view(i, 1).set(high, where)
+        pack["low"].assign(self.leg.low, where)
+        pack["high"].assign(self.leg.high, where)
+        for i in pack.program.among(pack.blueprint.populations):
+            a, b = (pack["sign"][i] * exp(each[i]) for each in (self.leg.low, self.leg.high))
+            pack["low"].view(i, 1).set(a.at_most(b), where)
+            pack["high"].view(i, 1).set(a.at_least(b), where)

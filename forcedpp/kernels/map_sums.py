@@ -28,14 +28,17 @@ class MapSums:
     def add(self, where: Mask) -> None:
         """Take in a record. Lanes are at the same one, unless their periods differ."""
         pack, program, blueprint = self.pack, self.pack.program, self.pack.blueprint
-        points, stretches = list(self.coordinates), self.frame.stretches()
-        for i in blueprint.angles:
-            radius = pack.symbols[blueprint.turn(i)] * (0.5 / math.pi)
-            points[i] = (radius * sin(points[i] * (1 / radius) + 1)).rounded()
+        points, stretches = program.variables(self.coordinates), self.frame.stretches()
+        for i in program.among(blueprint.angles):
+            radius = pack.of_state(blueprint.turn, i) * (0.5 / math.pi)
+            points[i] = radius * sin(points[i] * (1 / radius) + 1)
         self.first.assign(points, where & self.seen.now.equals(0.0))
-        offsets = [x - first for x, first in zip(points, self.first, strict=True)]
-        gains = [now - before for now, before in zip(stretches, self.stretches, strict=True)]
-        quantities = program.variables([*offsets, *(x * x for x in offsets), *gains])
+        n, quantities = points.size, program.array(self.sums.size // WEIGHTINGS)
+        for i in program.among(range(n)):
+            quantities[i] = offset = points[i] - self.first[i]
+            quantities[i + n] = offset * offset
+        for j in program.among(range(stretches.size)):
+            quantities[j + 2 * n] = stretches[j] - self.stretches[j]
         waiting = program.variable(where.select(self.seen.now, math.inf))
         with program.while_any(lambda: waiting.now < math.inf):
             record = program.least(waiting.now)
@@ -59,5 +62,5 @@ class MapSums:
 
     def finish(self, where: Mask) -> None:
         """Write the first record's coordinates and then the sums, as the only record."""
-        program, values = self.pack.program, [*self.first, *self.sums]
+        program, values = self.pack.program, [*self.first.lazily(), *self.sums.lazily()]
         self.pack.write("records", 1, program.lanes(0.0), values, where)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 from llvmlite import ir
 
-from forcedpp.kernels.lanes import DOUBLE, INTEGER, Lanes, Mask, Number, intrinsic, uniform
+from forcedpp.kernels.lanes import DOUBLE, INTEGER, Lanes, Mask, Number, any_of, intrinsic, uniform
 
 BUFFERS = ("rows", "settings", "records", "maxima", "parts", "scratch")
 
@@ -54,6 +54,14 @@ Position = Index | int
 
 def _integer(position: Position) -> ir.Value:
     return position.value if isinstance(position, Index) else INTEGER(position)
+
+
+class Literal(Lanes):
+    """A number that is known as the kernel is written."""
+
+    def __init__(self, program: Program, number: float) -> None:
+        super().__init__(program.builder, uniform(program.vector, number))
+        self.number = number
 
 
 class Stored(Lanes):
@@ -118,20 +126,27 @@ class Array:
         return self.program.address(self.base, (self.offset + index) * self.program.width + lane)
 
     def assign(self, values: Iterable[Number], where: Mask | None = None) -> None:
-        program = self.program
-        if program.is_large and isinstance(values, Array) and values.size > _SCATTERED:
+        if self.program.is_large and isinstance(values, Array) and values.size > _SCATTERED:
             self.view(0, values.size).copy(values, where)
-            return
+        else:
+            self.scatter(dict(enumerate(values)), where)
+
+    def scatter(self, values: Mapping[int, Number], where: Mask | None = None) -> None:
+        """Set some entries. In a large model, what is a number or lies in memory moves by loops."""
+        program = self.program
+        stored, numbers = dict[int, int](), dict[float, list[int]]()
+        has_loops = program.is_large and len(values) > _SCATTERED
 
         def put(index: Position, value: Number) -> None:
             self[index] = value if where is None else where.select(value, self[index])
 
-        stored, numbers = dict[int, int](), dict[float, list[int]]()
-        for index, value in enumerate(values := list(values)):
-            if isinstance(value, Stored) and not value.is_shared and len(values) > _SCATTERED:
+        for index, value in values.items():
+            if has_loops and isinstance(value, Stored) and not value.is_shared:
                 stored[index] = value.position
-            elif program.is_large and not isinstance(value, Lanes) and len(values) > _SCATTERED:
+            elif has_loops and not isinstance(value, Lanes):
                 numbers.setdefault(value, []).append(index)
+            elif has_loops and isinstance(value, Literal):
+                numbers.setdefault(value.number, []).append(index)
             else:
                 put(index, value)
         for number, indices in numbers.items():
@@ -194,7 +209,7 @@ class Program:
     def lanes(self, number: Number) -> Lanes:
         if isinstance(number, Lanes):
             return number
-        return Lanes(self.builder, uniform(self.vector, float(number)))
+        return Literal(self, float(number))
 
     def address(self, base: ir.Value, offset: Position) -> ir.Value:
         return self.builder.gep(base, [_integer(offset)], inbounds=True)
@@ -339,6 +354,14 @@ class Program:
         if not self.is_large or len(indices) <= _FEW:
             return iter(indices)
         return map(self.looked_up(indices), self.loop(0, len(indices)))
+
+    def any_among(self, indices: Sequence[int], holds: Callable[[Position], Mask]) -> Mask:
+        if indices and not self.is_large:
+            return any_of(map(holds, indices))
+        found = self.variable(0.0)
+        for i in self.among(indices):
+            found.set(1.0, holds(i))
+        return found.now > 0.0
 
     def lanes_of(self, mask: Mask) -> Iterator[Index]:
         """Write a loop over the lanes in which the mask holds."""

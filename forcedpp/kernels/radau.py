@@ -163,8 +163,7 @@ class Radau(Stepper):
         for k in order.entries():
             entries[k] = 0.0
         roots = [entry for row in matrix for entry in row if entry is not ZERO]
-        for k, value in zip(places, self.evaluate(roots, symbols, time, point), strict=True):
-            entries[k] = value
+        entries.scatter(dict(zip(places, self.evaluate(roots, symbols, time, point), strict=True)))
         return order, entries
 
     def _each_block(
@@ -189,7 +188,9 @@ class Radau(Stepper):
         if rates:
             factors.solve(noise)
         weights, reach = self.first_weights, step * (_ABOVE_NOISE * tableau().real_shift)
-        weights.assign(self.size_of(i) if i in rates else 1.0 for i in range(self.n))
+        weights.fill(1.0)
+        for i in self.program.among(list(rates)):
+            weights[i] = self.size_of(i)
         for i in self.program.each(self.n):
             blur = abs(noise[i]).at_least(own[i] * abs(factors.inverse_pivot(i)))
             weights[i] = 1 / (self.tolerance * weights[i]).at_least(reach * blur)

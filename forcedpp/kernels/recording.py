@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from forcedpp.kernels.frame import Frame
-from forcedpp.kernels.lanes import Lanes, Mask, summed
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array
 
@@ -22,17 +22,22 @@ class Recorder:
         stride = pack.setting("stride")
         self.stride = (stride > 0.0).select(stride, math.inf)
         self.written = program.variable(0.0)
-        self.anchor, self.weights = list(state), list(pack["weight"])
+        self.anchor, self.weights = program.variables(state), program.variables(pack["weight"])
         self.exact = pack.setting("exact_return")
         self.to_beat, self.closest, self.lag = map(program.variable, (math.inf, math.inf, 0.0))
 
     def distance(self) -> Lanes:
         """Return how far the state is from the call's start."""
-        offsets = [now - then for now, then in zip(self.state, self.anchor, strict=True)]
-        for i in self.pack.blueprint.angles:
-            turn = self.pack.symbols[self.pack.blueprint.turn(i)]
+        program, blueprint = self.pack.program, self.pack.blueprint
+        offsets, total = program.array(self.state.size), program.variable(0.0)
+        for i in program.among(range(offsets.size)):
+            offsets[i] = self.state[i] - self.anchor[i]
+        for i in program.among(blueprint.angles):
+            turn = self.pack.of_state(blueprint.turn, i)
             offsets[i] -= turn * (offsets[i] * (1 / turn) + 0.5).floor()
-        return summed(abs(d) * weight for d, weight in zip(offsets, self.weights, strict=True))
+        for i in program.among(range(offsets.size)):
+            total.set(total.now + abs(offsets[i]) * self.weights[i])
+        return total.now
 
     def watch(self, periods: Callable[[], Lanes], where: Mask | None = None) -> None:
         distance = self.distance()
@@ -45,7 +50,7 @@ class Recorder:
 
     def record(self, time: Lanes, where: Mask) -> None:
         with self.pack.program.if_any(where):
-            values = [*self.state, *self.frame.stretches(), time]
+            values = [*self.state.lazily(), *self.frame.stretches().lazily(), time]
             room = self.pack.whole_setting("records")
             self.pack.write("records", room, self.written.now, values, where)
             self.written.set(self.written.now + 1, where)

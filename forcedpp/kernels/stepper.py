@@ -2,11 +2,11 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from forcedpp.kernels.elementary import rough_exp, rough_log
 from forcedpp.kernels.field import Field
-from forcedpp.kernels.lanes import Lanes, summed
+from forcedpp.kernels.lanes import Lanes
 from forcedpp.kernels.layout import SMALLEST, SMALLEST_TERM
 from forcedpp.kernels.lowering import Values, lower
 from forcedpp.kernels.pack import Pack
@@ -20,12 +20,12 @@ _SAFETY, _LEAST_FACTOR, MOST_FACTOR = 0.77, 0.2, 6.0
 # rounding gives, and a state that is exactly 0 is given this share of its unit.
 _ROUNDING = 2e-15
 _SIZE_OF_ZERO = 1e-6
-# The implicit method's weights magnify the noise of its substeps by about this factor.
-_EXTRAPOLATED_NOISE = 100.0
 # Tangents and jets may err this much more than the state; they rarely set the step.
 DERIVATIVE_SLACK = 10.0
 # A wall only has to be seen, since its crossing is located by its own values.
 WALL_TOLERANCE = 1e-6
+
+_STEP = symbol("step")
 
 
 class Stepper(ABC):
@@ -46,12 +46,12 @@ class Stepper(ABC):
         self.increase = self.program.array(field.integrated)
         self.needs_end = bool(field.walls) or field.variant.observe
         self.tolerance = pack.setting("tolerance")
-        self.populations = [i for i, is_log in enumerate(field.blueprint.logarithmic) if is_log]
+        blueprint = field.blueprint
+        self.populations = blueprint.populations
         # A jet's terms are compared in the states' units; those of a logarithm have none.
-        self.term_weights = self.program.variables(
-            1.0 if is_log else 1 / pack.symbols[field.blueprint.unit(i)]
-            for i, is_log in enumerate(field.blueprint.logarithmic if sizes else ())
-        )
+        self.term_weights = self.program.variables([1.0] * (blueprint.dimension if sizes else 0))
+        for i in self.program.among(blueprint.plain if sizes else ()):
+            self.term_weights[i] = 1 / pack.of_state(blueprint.unit, i)
 
     def propose(self, symbols: Values, time: Lanes, foreseen: Lanes) -> Lanes:
         """Return the longest step to try, given what `next_step` foresaw."""
@@ -90,78 +90,77 @@ class Stepper(ABC):
         self, errors: Sequence[Array], symbols: Values, time: Lanes, step: Lanes
     ) -> list[Lanes]:
         """Return the mean square of each error vector, in units of the tolerance."""
-        n, variant = self.field.blueprint.dimension, self.field.variant
-        weights = dict(enumerate(self.state_weights(symbols, time, step)))
-        first, count = self.field.span("swings")
-        for i in range(first, first + count):
-            swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
-            weights[i] = 1 / (WALL_TOLERANCE * swing)
-        # A steady decline is a straight line in logarithms, which alone would allow any step.
-        first, count = self.field.span("integrals")
-        for i in self.populations if count and not variant.implicit else ():
-            size = abs(self.pack["integral"][i] + self.increase[first + i]) + SMALLEST
-            weights[first + i] = 1 / (DERIVATIVE_SLACK * self.tolerance * size)
-        totals = self.program.variables(
-            summed(_square(error[i] * weight) for i, weight in weights.items()) for error in errors
-        )
+        program, n, variant = self.program, self.field.blueprint.dimension, self.field.variant
+        totals = program.variables([0.0] * len(errors))
 
         def include(i: Position, weight: Lanes) -> None:
             totals.assign(t + _square(e[i] * weight) for t, e in zip(totals, errors, strict=True))
 
+        weights = self.state_weights(symbols, time, step)
+        for i in program.among(range(n)):
+            include(i, weights[i])
+        first, count = self.field.span("swings")
+        for i in program.among(range(first, first + count)):
+            swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
+            include(i, 1 / (WALL_TOLERANCE * swing))
+        # A steady decline is a straight line in logarithms, which alone would allow any step.
+        first, count = self.field.span("integrals")
         slack = DERIVATIVE_SLACK * self.tolerance
+        for i in program.among(self.populations if count else ()):
+            size = abs(self.pack["integral"][i] + self.increase[first + i]) + SMALLEST
+            include(first + i, 1 / (slack * size))
         for subset in range(1, variant.terms):
             weight = 1 / (slack * self.term_size(subset))
-            for k in self.program.each(n):
+            for k in program.each(n):
                 include(k + subset * n, self.in_unit(weight, k))
-        if not variant.implicit:  # a stiff tangent dies within the step, and is measured otherwise
-            for k in self.program.each((variant.tangents + 1) * n, n):
-                include(k, 1 / slack)
+        for k in program.each((variant.tangents + 1) * n, n):
+            include(k, 1 / slack)
         return [total * (1 / n) for total in totals]
 
-    def state_weights(self, symbols: Values, time: Lanes, step: Lanes) -> list[Lanes]:
+    def state_weights(self, symbols: Values, time: Lanes, step: Lanes) -> Array:
         """Return 1 over the error that each coordinate may make in the step just tried."""
-        weights = [1 / self.tolerance] * self.field.blueprint.dimension
-        for i, noise in self._spread_noise_rates(symbols, time, step).items():
+        program, blueprint = self.program, self.field.blueprint
+        weights, noises = (program.array(blueprint.dimension) for _ in range(2))
+        noises.scatter(self._spread_noise_rates(symbols, time, step))
+        for i in program.among(blueprint.populations):
+            weights[i] = 1 / self.tolerance
+        for i in program.among(blueprint.plain):
             size = self.size_of(i, self.values[i] + self.increase[i])
-            weights[i] = 1 / (self.tolerance * size).at_least(step * noise)
+            weights[i] = 1 / (self.tolerance * size).at_least(step * noises[i])
         return weights
 
-    def size_of(self, i: int, reached: Lanes | None = None) -> Lanes:
+    def size_of(self, i: Position, reached: Lanes | None = None) -> Lanes:
         """Return what a state's error is relative to. An angle's turns don't add to that."""
-        blueprint, symbols, value = self.field.blueprint, self.pack.symbols, self.values[i]
-        of_zero = _SIZE_OF_ZERO * symbols[blueprint.unit(i)]
+        blueprint, value = self.field.blueprint, self.values[i]
+        of_zero = _SIZE_OF_ZERO * self.pack.of_state(blueprint.unit, i)
         size = value.equals(0.0).select(of_zero, SMALLEST).at_least(abs(value))
         size = size if reached is None else size.at_least(abs(reached))
-        return size.at_most(symbols[blueprint.turn(i)]) if i in blueprint.angles else size
+        turn = self.pack.of_state(blueprint.turn, i)
+        if isinstance(i, int):
+            return size.at_most(turn) if i in blueprint.angles else size
+        return (turn > 0.0).select(size.at_most(turn), size) if blueprint.angles else size
 
     def noise_rates(self, symbols: Values, time: Lanes) -> dict[int, Lanes]:
         """Return what rounding leaves open of the rate of each state that is no logarithm."""
-        plain = [i for i, is_log in enumerate(self.field.blueprint.logarithmic) if not is_log]
-        scales = rounding_scales([self.field.outputs["rates"][i] for i in plain])
-        found = self.evaluate(scales, symbols, time, self.values)
-        return {i: _ROUNDING * scale for i, scale in zip(plain, found, strict=True)}
+        found = self.evaluate(self._noises({}), symbols, time, self.values)
+        return dict(zip(self.field.blueprint.plain, found, strict=True))
+
+    def _noises(self, blurs: Mapping[Node, Node]) -> list[Node]:
+        rates = [self.field.outputs["rates"][i] for i in self.field.blueprint.plain]
+        return [_ROUNDING * scale for scale in rounding_scales(rates, blurs)]
 
     def _spread_noise_rates(self, symbols: Values, time: Lanes, step: Lanes) -> dict[int, Lanes]:
         """Return the same, with the noise that each state's stages pass on to the others.
 
         A state that follows a velocity at rest would otherwise have to resolve that noise.
         """
-        field, own = self.field, self.noise_rates(symbols, time)
-        if len(own) < 2:
-            return own
-        drifts = {i: step * (1 / _ROUNDING) * noise for i, noise in own.items()}
-        if field.variant.implicit:  # a stiff state forgets its noise within the step
-            slopes = self.evaluate([field.jacobian[i][i] for i in own], symbols, time, self.values)
-            for i, slope in zip(own, slopes, strict=True):
-                drifts[i] = drifts[i] / (1 / _EXTRAPOLATED_NOISE + abs(step * slope))
-        blurs = {field.coordinates[i]: symbol("drift", i) for i in own}
-        scales = rounding_scales([field.outputs["rates"][i] for i in own], blurs)
-        known = {**symbols, **{symbol("drift", i): drift for i, drift in drifts.items()}}
-        found = self.evaluate(scales, known, time, self.values)
-        spread = dict(zip(own, found, strict=True))
-        if field.variant.implicit:  # its estimate of the error holds the magnified noise too
-            spread = {i: scale.at_least(drifts[i] / step) for i, scale in spread.items()}
-        return {i: _ROUNDING * scale for i, scale in spread.items()}
+        plain, noises = self.field.blueprint.plain, self._noises({})
+        if len(plain) > 1:
+            pairs = zip(plain, noises, strict=True)
+            drifts = {self.field.coordinates[i]: _STEP * (1 / _ROUNDING) * own for i, own in pairs}
+            noises = self._noises(drifts)
+        found = self.evaluate(noises, {**symbols, _STEP: step}, time, self.values)
+        return dict(zip(plain, found, strict=True))
 
     def in_unit(self, weight: Lanes, k: Position) -> Lanes:
         """Return a term's weight for one state. A term of 0 in a tiny unit would overflow it."""

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache, reduce
+from itertools import chain, islice
+from operator import or_
 
 import numpy as np
 
 from forcedpp.model.definition import Model
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.graph import ONE, TIME, ZERO, Node, dependents, state, substitute, walk
+from forcedpp.model.matrices import symbols_read
 
 
 def readings(model: Model) -> np.ndarray:
@@ -15,9 +19,16 @@ def readings(model: Model) -> np.ndarray:
 
     A reset counts as part of the equation, and so does the condition for it.
     """
-    states = [state(j) for j in range(len(model.states))]
-    held = (set(walk([f, *_resets(model, i)])) for i, f in enumerate(model.equations))
-    return np.array([[x in nodes for x in states] for nodes in held])
+    n = len(model.states)
+    held = [(f, *_resets(model, i)) for i, f in enumerate(model.equations)]
+    read = iter(_states_read(tuple(chain(*held)), n))
+    rows = [reduce(or_, islice(read, len(formulas))) for formulas in held]
+    return np.array([[row >> j & 1 for j in range(n)] for row in rows], bool)
+
+
+@lru_cache(maxsize=16)
+def _states_read(roots: tuple[Node, ...], count: int) -> list[int]:
+    return symbols_read(roots, [state(j) for j in range(count)])
 
 
 def _resets(model: Model, i: int) -> list[Node]:
@@ -34,7 +45,7 @@ def passive_states(model: Model, also_read: Sequence[Node] = ()) -> tuple[int, .
     reads, n = readings(model), len(model.states)
     kept = {*(angle.index for angle in model.angles)}
     also_read = [*also_read, *(event.when for event in model.events if event.when)]
-    kept |= {i for i in range(n) if state(i) in walk(also_read)}
+    kept |= {node.value[1] for node in set(walk(also_read)).intersection(map(state, range(n)))}
     unread = [i for i in range(n) if reads[:, i].sum() == reads[i, i] and i not in kept]
     if model.kind == "flow":
         found = [

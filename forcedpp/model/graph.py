@@ -94,7 +94,7 @@ def as_node(operand: Operand) -> Node:
 
 def apply(op: str, *args: Node, value: Any = None) -> Node:
     """Return the operation as it stands, or its value where all its arguments are numbers."""
-    if all(arg.op == "number" for arg in args) and op in OPERATIONS:
+    if args[-1].op == "number" and op in OPERATIONS and all(arg.op == "number" for arg in args):
         with np.errstate(all="ignore"):
             return number(OPERATIONS[op](*(np.float64(arg.value) for arg in args)))
     return _intern(op, args, value)
@@ -192,14 +192,17 @@ def rebuild(node: Node, args: Sequence[Node]) -> Node:
 def walk(roots: Iterable[Node]) -> list[Node]:
     """Return every node under the roots once, each after its arguments."""
     seen: dict[Node, None] = {}
-    stack = [(root, False) for root in roots][::-1]
+    stack = list(roots)[::-1]
     while stack:
-        node, ready = stack.pop()
-        if ready:
+        node, waiting = stack[-1], len(stack)
+        if node not in seen:
+            for arg in node.args[::-1]:
+                if arg not in seen:
+                    stack.append(arg)
+            if len(stack) > waiting:
+                continue
             seen[node] = None
-        elif node not in seen:
-            stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
+        stack.pop()
     return list(seen)
 
 
@@ -219,7 +222,7 @@ def dependents(roots: Iterable[Node], sources: Iterable[Node]) -> set[Node]:
     """Return the sources, and the nodes under the roots that depend on one of them."""
     found = set(sources)
     for node in walk(roots):
-        if any(arg in found for arg in node.args):
+        if not found.isdisjoint(node.args):
             found.add(node)
     return found
 

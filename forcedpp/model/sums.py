@@ -7,6 +7,7 @@ out, and the sums over one vector become the rows of a matrix. That changes only
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -14,6 +15,9 @@ import numpy as np
 from forcedpp.model.graph import ONE, ZERO, Node, dependents, number, rebuild, total, walk
 from forcedpp.model.matrices import Matrix, dot, matrix_symbol, product, row
 
+# Up to this many states, Jacobians and kernels are written out in full. That code is the faster,
+# but it grows as the cube of the states, and the time to compile it grows faster still.
+MOST_WRITTEN_OUT = 10
 # A shorter sum is as fast when it is written out.
 _LONG = 6
 # Shared subexpressions can give a small graph astronomically many factors.
@@ -23,6 +27,8 @@ _DENSE = 0.25
 # The parameters of a term belong to its vector if so many sums have the same. A symmetric matrix of
 # parameters has each in two.
 _SHARED = 3
+# From so many nodes on, each pass over a graph takes milliseconds.
+_LARGE = 2000
 _SUMS = ("add", "subtract")
 
 Factors = tuple[tuple[Node, bool], ...]  # each with whether it divides
@@ -39,9 +45,16 @@ class _Form:
     value: Node = ZERO  # of the entries
 
 
-def with_matrices(roots: Sequence[Node], states: Sequence[Node]) -> list[Node]:
+def compact(roots: Sequence[Node]) -> Sequence[Node]:
+    """Return the roots as they are, or if their graph is large, with matrices."""
+    return with_matrices(tuple(roots)) if len(walk(roots)) > _LARGE else roots
+
+
+@lru_cache(maxsize=16)
+def with_matrices(roots: tuple[Node, ...]) -> tuple[Node, ...]:
     """Return the roots with their long sums of states as the operations of `matrices.py`."""
-    order, moving = walk(roots), dependents(roots, states)
+    order = walk(roots)
+    moving = dependents(roots, (n for n in order if n.op == "symbol" and n.value[0] == "state"))
     sums = {top: _forms(terms) for top, terms in _long_sums(order, roots) if top in moving}
     depths: dict[Node, int] = {}
     for node in order:
@@ -56,7 +69,7 @@ def with_matrices(roots: Sequence[Node], states: Sequence[Node]) -> list[Node]:
                 new[node] = total(_rebuilt(form, moving, new) for form in sums[node])
             else:
                 new[node] = rebuild(node, [new[arg] for arg in node.args])
-    return [new[root] for root in roots]
+    return tuple(new[root] for root in roots)
 
 
 def _long_sums(order: list[Node], roots: Sequence[Node]) -> Iterator[tuple[Node, list[Term]]]:

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
-from forcedpp.model.derivatives import jacobian
-from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import TIME, ZERO, Node, parameter, state, substitute, walk
+from forcedpp.model.evaluation import evaluate, evaluate_jacobian
+from forcedpp.model.graph import TIME, ZERO, parameter, state, substitute, walk
 
 # A point that would move less than this share of its size in the flow's own time is at rest.
 _AT_REST = 1e-5
@@ -47,15 +45,7 @@ def jacobians(
     system: System, parameters: np.ndarray, points: np.ndarray, time: np.ndarray | float = 0.0
 ) -> np.ndarray:
     """Return the Jacobian of the equations at a point, or at each of several."""
-    n = system.dimension
-    entries = evaluate(_jacobian_entries(system.model.equations), parameters, points, time)
-    return entries.reshape(*entries.shape[:-1], n, n)
-
-
-@lru_cache(maxsize=16)
-def _jacobian_entries(equations: tuple[Node, ...]) -> list[Node]:
-    rows = jacobian(equations, [state(i) for i in range(len(equations))])
-    return [entry for row in rows for entry in row]
+    return evaluate_jacobian(system.model.equations, parameters, points, time)
 
 
 def local_rates(system: System, parameters: np.ndarray, points: np.ndarray) -> np.ndarray:

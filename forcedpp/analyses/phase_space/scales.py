@@ -21,6 +21,7 @@ from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import Scales, System
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.rounding import rounding_scales
+from forcedpp.model.sums import compact
 
 # The scouts of a window of parameters: as many as fill the packs that a sweep will use.
 SCOUTS = 16
@@ -144,7 +145,7 @@ def _completed(
     times = np.ones(len(sizes))
     if scout.model.kind == "flow":
         times = 1 / np.maximum(slopes.diagonal(), 1 / scout.durations(parameters))
-    terms = times * evaluate(rounding_scales(scout.model.equations), parameters, known)
+    terms = times * evaluate(rounding_scales(compact(scout.model.equations)), parameters, known)
     is_open = ~(sizes > _NOISE * np.nan_to_num(terms, posinf=0))
     is_open &= ~scout.factors | np.isnan(sizes)
     # A state that stayed 0 has the size at which it would matter to another.
