@@ -164,4 +164,5 @@ def _perform(plan: Sequence[tuple[Task, "Problem"]], quiet: bool, **options: Any
         with Results(output) as results:
             for note in mismatches(results):
                 click.echo(f"Note: in {output}, {note}", err=True)
-        click.echo(f"Next: fpp plot {typed(output)}")
+            is_bare = results.analyses == ("invasion",) and not results["invasion"].axes
+        click.echo(f"Next: fpp {'show' if is_bare else 'plot'} {typed(output)}")

@@ -11,16 +11,36 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from forcedpp.config.fields import Section
 from forcedpp.config.schema import Circumstances, Config
+from forcedpp.config.sections.arrays import ArrayFile
 
 # Pydantic drops a bound, or leaves it under its own name, where a number may be typed as text.
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+_WITH_ARRAYS = (
+    "parameters", "start", "equations", "define", "force", "angles", "set", "starts", "state", "at",
+    "near", "through", "new_cases", "redraw", "drift", "correlation",
+)  # fmt: skip
 
 
 def json_schema() -> dict[str, Any]:
     schema = Config.model_json_schema(schema_generator=_Generator)
     model = schema["properties"]["model"]
     model["anyOf"] = [{"$ref": model.pop("$ref")}, {"type": "string"}]
+    # Loading writes arrays out before it checks a config, so only editors need these choices.
+    schema["$defs"]["ArrayFile"] = ArrayFile.model_json_schema(schema_generator=_Generator)
+    for section in (schema, *schema["$defs"].values()):
+        for name, entry in section.get("properties", {}).items():
+            if name in _WITH_ARRAYS:
+                _allow_arrays(entry)
     return {"$schema": _Generator.schema_dialect, **schema, "title": "forcedpp config"}
+
+
+def _allow_arrays(entry: dict[str, Any]) -> None:
+    """Let each value of a mapping, or of a list of mappings, be a list or a file."""
+    if isinstance(value := entry.get("additionalProperties"), dict):
+        arrays = [{"type": "array"}, {"$ref": "#/$defs/ArrayFile"}]
+        entry["additionalProperties"] = {"anyOf": [value, *arrays]}
+    for inner in (*entry.get("anyOf", ()), *filter(None, [entry.get("items")])):
+        _allow_arrays(inner)
 
 
 def field_docstrings(model: type[BaseModel]) -> dict[str, str]:

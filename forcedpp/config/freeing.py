@@ -14,12 +14,12 @@ from forcedpp.analyses.continuation.bifurcations.sensitivity import Reason
 from forcedpp.config.events import as_equations, resets_of, with_events
 from forcedpp.config.language.scope import Scope
 from forcedpp.config.problem import Problem
-from forcedpp.config.repetition import GOLDEN, Trial
+from forcedpp.config.repetition import GOLDEN, TimedNodes, Trial
 from forcedpp.model.angles import with_angles
 from forcedpp.model.definition import Model, points_across
 from forcedpp.model.dependence import passive_states
 from forcedpp.model.evaluation import evaluate
-from forcedpp.model.graph import TIME, ZERO, Node, dependents, parameter, substitute, walk
+from forcedpp.model.graph import TIME, ZERO, Node, parameter, substitute, walk
 
 # The forcing is tried with a parameter changed by this share, which is no simple fraction.
 _CHANGE = 0.01 * GOLDEN
@@ -84,14 +84,14 @@ class Freeing:
         if not model.period or TIME not in walk(model.formulas):
             return []
         (start,), (row,) = points_across(model, self._axes, 1)
-        timed, found = dependents(model.formulas, [TIME]), []
+        timed, found = TimedNodes(model), []
         for j in self._read_by([*model.formulas, model.period]):
             moved = row.copy()
             moved[j] += _CHANGE * (row[j] or 1)
             if not 0 < (length := evaluate([model.period], moved)[0]) < np.inf:
                 continue
             with np.errstate(all="ignore"):
-                if Trial(model, moved, start, length).failing(timed).intersection(model.formulas):
+                if Trial(model, timed, moved, start, length).failing().intersection(model.formulas):
                     found.append(j)
         has_set_times = any(series.has_set_times for series in self._builder.series.values())
         return found + self._read_by([model.period]) * has_set_times

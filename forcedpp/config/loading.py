@@ -1,7 +1,9 @@
 """From a config, in a file or as Python data, to a checked `Problem`."""
 
+import gc
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,9 +28,22 @@ def load(source: str | Path | Mapping[str, Any], overrides: Sequence[str] = ()) 
     Each override is `dotted.key=value`.
     """
     try:
-        return _load(source, overrides)
+        with _without_collection():
+            return _load(source, overrides)
     except InputError as error:
         raise with_encoding(error) from None
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large model makes a million objects with no cycles, which Python would search in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _load(source: str | Path | Mapping[str, Any], overrides: Sequence[str]) -> Problem:

@@ -10,7 +10,7 @@ from forcedpp.config.inference import infer_period
 from forcedpp.config.language.scope import Formula, Term
 from forcedpp.config.language.syntax import COMPARISONS
 from forcedpp.config.limits import MOST_MAP_PERIOD
-from forcedpp.config.repetition import GOLDEN, Trial
+from forcedpp.config.repetition import GOLDEN, TimedNodes, Trial
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError, Place
 from forcedpp.model.definition import Axis, Model, points_on
@@ -66,18 +66,17 @@ def check_period(model: Model, axes: tuple[Axis, ...], terms: list[Term], period
     coordinates = checked_places(model, axes)
     starts, parameters = points_on(model, axes, coordinates)
     lengths = evaluate([model.period], parameters)[:, 0]
-    timed = dependents(model.formulas, [TIME])
     relevant = [
         column
         for column, axis in enumerate(axes)
         if axis.target == "parameter" and parameter(axis.index) in walk([model.period])
     ]
     _check_lengths(model, axes, coordinates, relevant, period)
-    if TIME not in walk(model.formulas):
+    if not (timed := TimedNodes(model)).nodes:
         return
     for row, length in enumerate(lengths):
         with np.errstate(all="ignore"):
-            failing = Trial(model, parameters[row], starts[row], length).failing(timed)
+            failing = Trial(model, timed, parameters[row], starts[row], length).failing()
         for term in terms:
             if term.node in failing:
                 culprit = _culprit(term, failing)

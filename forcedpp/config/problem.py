@@ -293,7 +293,7 @@ def _unused_parameters(config: Config, builder: Builder) -> list[str]:
         place = document.key_place(*home(document, "parameters", name))
         is_new = name not in config.model.parameters and name not in builder.mentioned()
         if is_new and (place.file == OPTION or nearest(name, config.model.parameters)):
-            advice = suggestion(name, used, "parameters")
-            raise InputError(f"the model has no parameter '{name}'.{advice}", place)
+            advice = suggestion(family_of(name), dict.fromkeys(map(family_of, used)), "parameters")
+            raise InputError(f"the model has no parameter '{family_of(name)}'.{advice}", place)
         notes.append(f"The equations don't depend on the parameter {family_of(name)}.")
     return notes

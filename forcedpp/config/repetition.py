@@ -31,26 +31,34 @@ _SATURATING = ("step", "exp", "expm1", "tanh")
 _ABSOLUTE_ROUNDING = ("sin", "cos", "add", "subtract")
 
 
+class TimedNodes:
+    """The nodes that depend on t, each after its arguments. The clocks depend on no state."""
+
+    def __init__(self, model: Model) -> None:
+        timed = dependents(model.formulas, [TIME])
+        self.stateful = dependents(model.formulas, map(state, range(len(model.states))))
+        self.nodes = [node for node in walk(model.formulas) if node in timed]
+        self.clocks = [node for node in self.nodes if node not in self.stateful]
+
+
 class Trial:
     """The comparison at one point of the parameters."""
 
     def __init__(
-        self, model: Model, parameters: np.ndarray, start: np.ndarray, period: float
+        self,
+        model: Model,
+        timed: TimedNodes,
+        parameters: np.ndarray,
+        start: np.ndarray,
+        period: float,
     ) -> None:
         self.model, self.parameters, self.start = model, parameters, start
         self.period = period if model.kind == "flow" else round(period)
-        nodes = walk(model.formulas)
-        fixed = {parameter(j): number(value) for j, value in enumerate(parameters.tolist())}
-        reduced = zip(nodes, substitute(nodes, fixed), strict=True)
-        # Those that these parameters switch off, as eps = 0 does eps*sin(t).
-        self.off = {node for node, left in reduced if left.op == "number"}
-        self.stateful = dependents(model.formulas, map(state, range(len(start))))
+        self.timed, self.stateful = timed, timed.stateful
 
-    def failing(self, timed: set[Node]) -> set[Node]:
+    def failing(self) -> set[Node]:
         """Return those of the nodes that depend on t which don't repeat."""
-        nodes = [node for node in walk(self.model.formulas) if node in timed]
-        stateful = self.stateful
-        clocks = [node for node in nodes if node not in stateful]
+        nodes, clocks, stateful = self.timed.nodes, self.timed.clocks, self.stateful
         times = self._times([node for node in clocks if node.op in SWITCHES])
         failing = self._compare(clocks, times, self.start)
         if any(arg in failing for node in nodes if node in stateful for arg in node.args) or any(
@@ -64,11 +72,15 @@ class Trial:
         table = evaluate(nodes, self.parameters, states[..., None, None, :], shifted)
         columns = np.moveaxis(table.reshape(-1, *shifted.shape, len(nodes)), -1, 0)
         values = dict(zip(nodes, columns, strict=True))
+        fixed = {parameter(j): number(value) for j, value in enumerate(self.parameters.tolist())}
+        reduced = zip(nodes, substitute(nodes, fixed), strict=True)
+        # Those that these parameters switch off, as eps = 0 does eps*sin(t).
+        off = {node for node, left in reduced if left.op == "number"}
         waved = dependents(nodes, (node for node in nodes if node.op in WAVES))
         failing, stepped, hidden = {TIME}, set[Node](), set[Node]()
         for node in nodes:
             changing = [values[arg] for arg in node.args if arg in failing]
-            if not changing or node in self.off:
+            if not changing or node in off:
                 continue
             if node.op in _SATURATING or stepped.intersection(node.args):
                 stepped.add(node)

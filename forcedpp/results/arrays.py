@@ -10,7 +10,7 @@ _COLUMN = re.compile(r"([^\[\]]+?) ?\[([^\[\]]*)\](.*)")  # as I[2], or I[2]_mea
 _NUMBERED = re.compile(r"(.+_)([0-9]+)(|_error)")  # as lyapunov_2
 _COMMA = re.compile(r",(?![^\[]*\])")
 _ALL = ("*", ":")
-MOST_SPELT = 4  # elements of one array that are all named in a list
+MOST_SPELT = 3  # elements of one array that are all named in a list
 MOST_SCALARS = 12  # the same for states that are no array's, and for numbered columns
 _LONGEST_ITEM = 60  # characters that a list says of one state
 

@@ -10,12 +10,15 @@ from forcedpp.config.schema import Config, ModelSection, Range
 from forcedpp.model.functions import FUNCTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
-CONFIG, MODELS, EVENTS = (
-    (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in ("config", "models", "events")
+CONFIG, MODELS, EVENTS, ARRAYS = (
+    (DOCS / f"{name}.md").read_text(encoding="utf-8")
+    for name in ("config", "models", "events", "arrays")
 )
 
 
-@pytest.mark.parametrize("block", re.findall(r"```yaml\n(.*?)```", CONFIG + MODELS, re.DOTALL))
+@pytest.mark.parametrize(
+    "block", re.findall(r"```yaml\n(.*?)```", CONFIG + MODELS + ARRAYS, re.DOTALL)
+)
 def test_an_example_loads(read, block):
     assert not read(block).notes
 

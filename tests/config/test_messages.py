@@ -161,7 +161,8 @@ ALIASES = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" f
     ],
     ids=lambda given: str(given)[:10],
 )
-def test_limits_and_foreign_files(refusal, text, cause):
+def test_limits_and_foreign_files(refusal, monkeypatch, text, cause):
+    monkeypatch.setattr("forcedpp.config.language.scope.MOST_OPERATIONS", 20_000)
     error = refusal(text)
     assert cause in error.cause and len(str(error)) < 600
 

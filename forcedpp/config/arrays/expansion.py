@@ -52,6 +52,13 @@ _KEYED: tuple[Key, ...] = (
     ("invasion", "new_cases"),
     *(("ensemble", key) for key in ("noise", "redraw", "drift", "correlation")),
 )
+_CHANGING = (
+    ("vary",),
+    ("force",),
+    ("model", "force"),
+    ("ensemble", "drift"),
+    ("ensemble", "redraw"),
+)
 _NAMING = (("ensemble", "until"), ("tabulate", "expressions"))  # whose keys name columns
 _LISTS = (("invasion", "states"), ("attractors", "basins", "plane"))
 _SINGLE = (("continue", "maxima_of"), ("reduce", "state"))
@@ -98,6 +105,7 @@ class _Expansion:
         indices = read_indices(typed, constants)
         self.uses = Uses(typed, indices)
         constants.hold(self.uses.in_subscripts | set(self._in_headings()))
+        constants.hold(self.uses.bounds - {entry.heading for entry in self._changing()})
         self.arrays = Arrays(indices, constants.values.get)
         self.indexed = Indexed(self.arrays, typed, constants.values)
         self.new = replace(
@@ -272,12 +280,12 @@ class _Expansion:
             found[names[0]] = entry
         return found
 
+    def _changing(self) -> Iterator[Entry]:
+        for key, _ in (found for path in _CHANGING for found in found_at(self.typed.data, path)):
+            yield from entries_at(self.typed, key)
+
     def _require_constants(self) -> None:
-        moving = list(self._varied().items())
-        for path in (("force",), ("model", "force"), ("ensemble", "drift"), ("ensemble", "redraw")):
-            for key, _ in found_at(self.typed.data, path):
-                moving += [(entry.heading, entry) for entry in entries_at(self.typed, key)]
-        for name, entry in moving:
+        for name, entry in ((k, e) for e in self._changing() for k in self._names(e, e.heading)):
             if name in self.indexed.constants:
                 raise entry.mistake(
                     f"{name} can't change, since a count or a subscript follows it."

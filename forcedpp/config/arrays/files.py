@@ -7,7 +7,12 @@ import numpy as np
 
 from forcedpp.config.arrays.entries import Entry
 from forcedpp.config.arrays.values import Values, spelt_shape
-from forcedpp.config.data.columns import named_columns
+from forcedpp.config.data.columns import (
+    check_widths,
+    column_position,
+    doubtful_commas,
+    named_columns,
+)
 from forcedpp.config.data.files import path_at
 from forcedpp.config.data.numerals import (
     Decimal,
@@ -45,14 +50,15 @@ def filed_values(entry: Entry, wanted: Shape | None) -> Values:
         raise entry.mistake(f"{cause} {counted(len(wanted), 'subscript')}.")
     is_vector = len(wanted) == 1 if wanted else options.column is not None
     table = _table(_with_decimal_commas(sheet, options, wanted), options, wanted)
+    names = table.heading.cells if table.heading else []
     if options.column is not None:
-        table = replace(table, columns=[_column(table, options.column, entry)])
+        width, at = table.columns[-1] + 1, document.place(*key, "column")
+        table = replace(table, columns=[column_position(sheet, names, width, options.column, at)])
     sizes = len(table.rows), len(table.columns)
     is_vector = is_vector or (not wanted and 1 in sizes)
     if is_vector and min(sizes) > 1:
-        names = filter(None, table.heading.cells if table.heading else [])
         cause = f"{entry.heading} is a vector, so it needs 'column', to say which of the file's."
-        raise entry.mistake(cause + suggestion("", names, "columns"))
+        raise entry.mistake(cause + suggestion("", filter(None, names), "columns"))
     if wanted:
         table = _ordered(table, entry, wanted)
     cells = _numbers(table, options).astype(object)
@@ -68,11 +74,7 @@ def _with_decimal_commas(sheet: Sheet, options: ArrayFile, wanted: Shape | None)
         return whole
     is_headed = len(sheet.rows[0].cells) == 2 and not is_number(sheet.rows[0].cells[1])
     if wanted and len(wanted) == 1 and len(sheet.rows) > 1 and not (is_headed or options.column):
-        cause = (
-            "the commas here may separate two columns, or be decimal signs. Write 'decimal: point'"
-            " or 'decimal: comma' beside the file's name."
-        )
-        raise InputError(cause, sheet.place(sheet.rows[-1], 0))
+        raise doubtful_commas(sheet, sheet.rows[-1])
     return sheet
 
 
@@ -90,6 +92,7 @@ def _table(sheet: Sheet, options: ArrayFile, wanted: Shape | None) -> _Table:
     if not numbered:
         raise InputError("the file holds no row of numbers.", sheet.place(sheet.rows[0], 0))
     above, rows = rows[: numbered[0]], rows[numbered[0] : numbered[-1] + 1]
+    above = [row for row in above if row.cells[0][:1] != "#" or len(row.cells) >= sheet.width]
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
     width = max(sheet.width, margin + 1)
     heading = next((row for row in reversed(above) if len(row.cells) >= max(width - 1, 1)), None)
@@ -110,18 +113,18 @@ def _table(sheet: Sheet, options: ArrayFile, wanted: Shape | None) -> _Table:
             has_words or bool(heading and not heading.cell(margin))
         )
         spare = width - margin - (len(wanted[1]) if wanted and is_matrix else 1)
-        if not is_labelled and wanted and heading and spare == 1 and _counts_up(firsts):
+        if (
+            not is_labelled
+            and wanted
+            and heading
+            and spare == 1
+            and len(rows) > 1
+            and _counts_up(firsts)
+        ):
             is_labelled = True
             if is_matrix:
                 notes.append(f"The first column of {sheet.source.name} is read as labels.")
-    for row in rows:
-        if any(map(is_number, row.cells[width:])):
-            cause = (
-                f"this row has {len(row.cells)} cells, and the table {counted(width, 'column')}."
-            )
-            if sheet.separator == ",":
-                cause += " Numbers with decimal commas need quotes, or semicolons between them."
-            raise InputError(cause, sheet.place(row, width))
+    check_widths(sheet, rows, width)
     columns = list(range(margin + is_labelled, width))
     return _Table(sheet, heading, rows, margin if is_labelled else None, columns, tuple(notes))
 
@@ -149,21 +152,6 @@ def _heads(rows: list[Row], margin: int, wanted: Shape | None) -> bool:
 def _counts_up(cells: list[str]) -> bool:
     numbers = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 10]
     return len(numbers) == len(cells) and all(a < b for a, b in pairwise(numbers))
-
-
-def _column(table: _Table, wanted: str | int, entry: Entry) -> int:
-    names = table.heading.cells if table.heading else []
-    found, width = named_columns(names, str(wanted)), table.columns[-1] + 1
-    if len(found) == 1:
-        return found[0]
-    if not found and isinstance(wanted, int) and 1 <= wanted <= width:
-        return wanted - 1
-    advice = suggestion(str(wanted), filter(None, names), "columns")
-    if found or not advice or isinstance(wanted, int):
-        advice = f" Give its number, from 1 to {width}."
-    how_many = counted(len(found), "column") if found else "no column"
-    cause = f"'{table.sheet.source.name}' has {how_many} {quoted(wanted)}.{advice}"
-    raise InputError(cause, entry.document.place(*entry.key, "column"))
 
 
 def _ordered(table: _Table, entry: Entry, wanted: Shape) -> _Table:

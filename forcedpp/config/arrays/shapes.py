@@ -8,7 +8,7 @@ from forcedpp.config.arrays.entries import Entry, entries_of, leaves
 from forcedpp.config.arrays.values import spelt_shape
 from forcedpp.config.document import Document
 from forcedpp.config.language.indexing import Index, Shape
-from forcedpp.config.language.syntax import Syntax, parse
+from forcedpp.config.language.syntax import COMPARISONS, Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_CLASSES, MOST_ELEMENTS
 from forcedpp.config.spelling import counted
@@ -22,11 +22,23 @@ class Uses:
     def __init__(self, document: Document, indices: dict[str, Index]) -> None:
         self.indices = indices
         self.elements: dict[str, list[Syntax]] = {}
+        self.bounds: set[str] = set()  # which may keep a neighbour's subscript in range
         for text in _texts(document):
             with suppress(ExpressionError):  # which is reported when the formula is read
-                for part in parse(text).parts():
+                parts = list(parse(text).parts())
+                for part in parts:
                     if part.kind == "element":
                         self.elements.setdefault(part.text, []).append(part)
+                if any(p.kind == "element" and any(arg.args for arg in p.args) for p in parts):
+                    self.bounds.update(*map(self._bounds, parts))
+
+    def _bounds(self, part: Syntax) -> set[str]:
+        """Return the names that an index is compared with, as n in i < n."""
+        if part.text not in COMPARISONS or not any(a.text in self.indices for a in part.args):
+            return set()
+        inner = list(part.parts())
+        is_plain = all(each.kind != "element" and each.text != "t" for each in inner)
+        return {each.text for each in inner if each.kind == "name" and is_plain}
 
     @property
     def in_subscripts(self) -> set[str]:

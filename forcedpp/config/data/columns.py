@@ -12,7 +12,7 @@ from forcedpp.config.document import Document, Key
 from forcedpp.config.sections.data import DataEntry
 from forcedpp.config.spelling import counted, quoted, suggestion
 from forcedpp.config.statement import NONE
-from forcedpp.errors import InputError
+from forcedpp.errors import InputError, Place
 
 _UNIT = re.compile(r" ?(\(.*\)|\[.*\]|[/,°].*| in .*)$")  # at the end of a heading
 _SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|avg|mittel|annual|year)\b", re.I)
@@ -43,19 +43,9 @@ def find_columns(sheet: Sheet, entry: DataEntry, document: Document, key: Key) -
     listed = suggestion("", filter(None, names), "columns")
 
     def position(field: str) -> int:
-        wanted = getattr(entry, field)
-        found = named_columns(names, str(wanted))
-        if len(found) == 1:
-            return found[0]
-        if not found and isinstance(wanted, int) and 1 <= wanted <= width:
-            return wanted - 1
-        advice = suggestion(str(wanted), filter(None, names), "columns")
-        advice = advice or " It has no headings: give the column's number, from 1."
-        if found or isinstance(wanted, int):
-            advice = f" Give its heading in full, or its number, from 1 to {width}."
-        how_many = counted(len(found), "column") if found else "no column"
-        cause = f"'{sheet.source.name}' has {how_many} {quoted(wanted)}.{advice}"
-        raise InputError(cause, document.place(*key, field))
+        return column_position(
+            sheet, names, width, getattr(entry, field), document.place(*key, field)
+        )
 
     value = None if entry.column is None else position("column")
     time = None if entry.time in (None, NONE) else position("time")
@@ -79,13 +69,30 @@ def find_columns(sheet: Sheet, entry: DataEntry, document: Document, key: Key) -
     if value == time:
         raise InputError("'time' and 'column' are one column.", document.place(*key, "column"))
     found = _without_trimmings(Columns(sheet, heading, rows, time, value))
-    _check_widths(found, width)
+    check_widths(sheet, found.rows, width)
     if width - margin == 1 and len(found.rows) not in ROUND_COUNTS:
         _check_empty_rows(found)
     if heading and time is None and entry.column is None and _SPOILT_NUMBER.search(names[value]):
         note = f"{sheet.source.name}:{heading.line} is read as a heading, and not as a value."
         return replace(found, notes=(*found.notes, note))
     return found
+
+
+def column_position(
+    sheet: Sheet, names: list[str], width: int, wanted: str | int, at: Place
+) -> int:
+    """Return the column that has a heading or a number, which was asked for `at` a place."""
+    found = named_columns(names, str(wanted))
+    if len(found) == 1:
+        return found[0]
+    if not found and isinstance(wanted, int) and 1 <= wanted <= width:
+        return wanted - 1
+    advice = suggestion(str(wanted), filter(None, names), "columns")
+    advice = advice or " It has no headings: give the column's number, from 1."
+    if found or isinstance(wanted, int):
+        advice = f" Give its heading in full, or its number, from 1 to {width}."
+    how_many = counted(len(found), "column") if found else "no column"
+    raise InputError(f"'{sheet.source.name}' has {how_many} {quoted(wanted)}.{advice}", at)
 
 
 def _time_column(candidates: list[int], heading: Row | None, rows: list[Row]) -> int | None:
@@ -114,11 +121,15 @@ def _with_decimal_commas(sheet: Sheet, entry: DataEntry) -> Sheet:
         return sheet
     if words and named_columns(words[-1].cells, str(entry.column)):
         return whole
+    raise doubtful_commas(sheet, numeric[0])
+
+
+def doubtful_commas(sheet: Sheet, row: Row) -> InputError:
     cause = (
         "the commas here may separate two columns, or be decimal signs. Write 'decimal: point' or"
         " 'decimal: comma' beside the file's name."
     )
-    raise InputError(cause, sheet.place(numeric[0], 0))
+    return InputError(cause, sheet.place(row, 0))
 
 
 def _split(sheet: Sheet, entry: DataEntry) -> tuple[Row | None, list[Row]]:
@@ -208,8 +219,7 @@ def _without_trimmings(columns: Columns) -> Columns:
     return replace(columns, rows=rows[first:end], notes=tuple(notes[:1]))
 
 
-def _check_widths(columns: Columns, width: int) -> None:
-    sheet, rows = columns.sheet, columns.rows
+def check_widths(sheet: Sheet, rows: list[Row], width: int) -> None:
     for row in rows:
         if any(map(is_number, row.cells[width:])):
             cause = (

@@ -19,6 +19,7 @@ from forcedpp.model.graph import number
 
 # What runs over an index, with the operator that joins its terms. min and max are their own.
 REDUCTIONS = {"sum": "+", "prod": "*", "min": "", "max": ""}
+_ANDS = ("*", "and")  # which are 0 if either side is
 
 Bindings = Mapping[str, int]  # the position of each index that has one, from 1
 
@@ -122,6 +123,10 @@ class Arrays:
         return text
 
 
+class _OutOfRange(ExpressionError):
+    """A subscript beyond an array's end."""
+
+
 class _Writer:
     def __init__(self, arrays: Arrays, arguments: tuple[str, ...]) -> None:
         self.arrays, self.arguments, self.terms = arrays, arguments, 0
@@ -132,11 +137,29 @@ class _Writer:
         while part.kind == "operator":
             spine.append(part)
             part = part.args[0]
-        left = self._operand(part, bound)
+        if not spine:
+            return self._operand(part, bound)
+        left = self._tried(part, bound)
         for each in reversed(spine):
-            args = left, self.part(each.args[1], bound)
-            left = Syntax("operator", each.text, args, each.start, each.end)
+            right = self._tried(each.args[1], bound)
+            if isinstance(left, Syntax) and isinstance(right, Syntax):
+                left = Syntax("operator", each.text, (left, right), each.start, each.end)
+                continue
+            # As in (i > 1)*x[i-1], a factor of 0 excuses an element that is not there.
+            fault, other = (right, left) if isinstance(left, Syntax) else (left, right)
+            is_off = isinstance(other, Syntax) and self._fixed(other) == 0
+            left = (
+                Syntax("number", "0", (), *_span(each)) if is_off and each.text in _ANDS else fault
+            )
+        if not isinstance(left, Syntax):
+            raise left
         return left
+
+    def _tried(self, part: Syntax, bound: Bindings) -> "Syntax | _OutOfRange":
+        try:
+            return self.part(part, bound)
+        except _OutOfRange as error:
+            return error
 
     def _operand(self, part: Syntax, bound: Bindings) -> Syntax:
         if part.kind == "number":
@@ -152,7 +175,7 @@ class _Writer:
         if part.text == "if" and len(part.args) == 3 and "if" not in self.arrays.functions:
             # The branch that is not taken may reach beyond an array's end.
             condition = self.part(part.args[0], bound)
-            if (holds := self._fixed(condition, bound)) is not None:
+            if (holds := self._fixed(condition)) is not None:
                 return self.part(part.args[1 if holds else 2], bound)
         args = tuple(self.part(arg, bound) for arg in part.args)
         return Syntax(part.kind, part.text, args, part.start, part.end)
@@ -169,6 +192,8 @@ class _Writer:
             general = element_name(name, self._indices_for(shape))
             advice = f" Write {general}, or one element, as in {next(elements(name, shape))}."
             raise ExpressionError(f"the array '{name}' has no subscript", *_span(part), advice)
+        if name == LAST and len(sizes := {len(arrays.indices[k]) for k in bound}) == 1:
+            return Syntax("number", str(min(sizes)), (), part.start, part.end)
         if len(positions := arrays.classes.get(name, set())) == 1:
             return Syntax("number", str(min(positions)), (), part.start, part.end)
         return part
@@ -292,9 +317,9 @@ class _Writer:
         elif at and subscript.kind != "name":
             advice += " Give that element apart, or make the index a ring."
         cause += f" at {', '.join(at)}" if at else ""
-        return ExpressionError(cause, *_span(element), advice)
+        return _OutOfRange(cause, *_span(element), advice)
 
-    def _fixed(self, part: Syntax, bound: Bindings) -> float | None:
+    def _fixed(self, part: Syntax) -> float | None:
         """Return the value of a part that is written out, if the arrays' shapes decide it."""
         values: dict[Syntax, float | None] = {}
         for each in sorted(part.parts(), key=lambda p: (p.end - p.start, bool(p.args))):
@@ -304,6 +329,8 @@ class _Writer:
             elif each.kind == "name":
                 is_own = each.text in self.arguments
                 values[each] = None if is_own else self.arrays.constant(each.text)
+            elif each.kind == "operator" and each.text in _ANDS and 0 in args:
+                values[each] = 0
             elif each.text not in self.arrays.functions and None not in args:
                 values[each] = _calculated(each, [arg or 0.0 for arg in args])
         return values.get(part)

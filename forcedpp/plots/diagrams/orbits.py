@@ -18,7 +18,7 @@ from forcedpp.plots.options import Integers, Names
 from forcedpp.plots.palette import Scale
 from forcedpp.plots.selection import Own, rows_at, rows_of, runs_of
 from forcedpp.plots.thinning import FEW_POINTS, Blocks, enveloped, extent, remembered
-from forcedpp.results.arrays import by_array
+from forcedpp.results.arrays import by_array, parts_of
 from forcedpp.results.reading import Analysis
 
 MOST_KEYS = 8  # a legend of more orbits than this helps nobody
@@ -73,9 +73,15 @@ class Series(OrbitChoice, Styled):
         return "t", short_name(self._strips(analysis)[0], analysis.variables)
 
     def beneath(self, analysis: Analysis) -> Sequence[Diagram]:
-        alone = {"apart": False, "verdict": False, "label": ""}
-        others = self._strips(analysis)[1:]
-        return [self.model_copy(update={"states": tuple(each), **alone}) for each in others]
+        """An array has a legend of its own, unless that of the first has the same classes."""
+        first, *others = self._strips(analysis)
+        strips = []
+        for states in others:
+            is_alike = [parts_of(k)[1] for k in states] == [parts_of(k)[1] for k in first]
+            label = "" if is_alike or len(states) == 1 else None
+            alone = {"states": tuple(states), "apart": False, "verdict": False, "label": label}
+            strips.append(self.model_copy(update=alone))
+        return strips
 
     def _strips(self, analysis: Analysis) -> list[list[str]]:
         """Return the states on each set of axes. Only an array that is alone is taken apart."""
