@@ -68,9 +68,8 @@ class Expansion:
         """Return the terms, (jets, terms, B, size), along each list of real vectors."""
         local, shooting = self.local, self.local.shooting
         directions = shooting.cycles(np.array(vectors)) * local.inner[..., : self.n]
-        # The implicit method's rounding drowns third derivatives at a fine tolerance.
-        used = shooting.coarse if shooting.system.method == "implicit" else shooting
-        terms = used.jet(local.values, directions.transpose(2, 3, 0, 1, 4), local.parameters).terms
+        along = directions.transpose(2, 3, 0, 1, 4)
+        terms = shooting.jet(local.values, along, local.parameters).terms
         terms = terms.transpose(2, 3, 0, 1, 4) / local.outer
         return terms.reshape(*terms.shape[:3], -1)
 

@@ -42,6 +42,7 @@ class Limits:
     min_period: int = 0
     skips_lone: bool = False  # a blind guess that ends on a lone state's face is left to others
     is_period_given: bool = True  # `max_period` is the user's own, and not the default
+    multipliers: int | None = None  # the leading ones that a branch lists; by default all
 
 
 @dataclass(frozen=True)
@@ -132,9 +133,7 @@ class Study:
 
     @cached_property
     def fine(self) -> "Study":
-        """The same at a finer tolerance, at which the implicit method's jets are no better."""
-        is_implicit = self.system.method == "implicit"
-        return self if is_implicit else replace(self, system=finer(self.system))
+        return replace(self, system=finer(self.system))
 
     @cached_property
     def coarse(self) -> "Study":

@@ -17,8 +17,6 @@ _ALLOWANCE, _LEAST_STEPS = 20, 1000
 # Orbits on which the steps are counted, the most that each may take, and the percentile that
 # stands for them all: the odd one is still spiralling into an equilibrium.
 _PROBES, _PROBE_STEPS, _TYPICAL = 64, 50_000, 90
-# Extrapolation magnifies rounding, so the implicit method's derivatives get no better than this.
-_FINEST_IMPLICIT = 1e-9
 # Every call uses the kernel that suits a batch of this size.
 _USUAL_BATCH = 64
 
@@ -32,14 +30,11 @@ def sparing(
     system: System, varied: tuple[int, ...], states: np.ndarray, parameters: np.ndarray
 ) -> System:
     """Return the system with one method throughout: implicit if one of these orbits is stiff."""
-    if system.model.kind == "flow" and system.method != "explicit":
-        attainable = system.with_tolerance(max(system.tolerance, _FINEST_IMPLICIT))
-        orbits = _probes(attainable, states, parameters)
+    if system.model.kind == "flow" and system.method == "auto":
+        orbits = _probes(system, states, parameters)
         orbits.advance(1)
-        if system.method == "implicit" or orbits.is_implicit[orbits.status == 0].any():
-            system = replace(attainable, method="implicit")
-        else:
-            system = replace(system, method="explicit")
+        is_stiff = orbits.is_implicit[orbits.status == 0].any()
+        system = replace(system, method="implicit" if is_stiff else "explicit")
     return replace(batched(system, varied), most_steps=_PROBE_STEPS)
 
 
