@@ -14,9 +14,10 @@ _WITHOUT_REGION = ("simulate", "sweep", "tabulate")
 _WITH_OUTPUTS = ("simulate", "sweep", "cycles", "attractors", "continue", "ensemble", "tabulate")
 # These are left out while they have their defaults, so that the results of earlier versions stand.
 _LATER_KEYS = {
-    "continue": ("sensitivity", "budget"),
+    "continue": ("sensitivity", "budget", "multipliers"),
+    "cycles": ("multipliers",),
     "sweep": ("damping",),
-    "attractors": ("cloud_points", "follow"),
+    "attractors": ("cloud_points", "follow", "lyapunov"),
 }
 TIMED_LENGTHS = ("transient", "keep")
 

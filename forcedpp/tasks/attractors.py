@@ -35,6 +35,7 @@ from forcedpp.tasks.basin_slices import other_states, slice_of
 from forcedpp.tasks.census_settings import survey_of, varied_parameters
 from forcedpp.tasks.estimates import PROCESS_BYTES, Estimate, Footprint
 from forcedpp.tasks.places import ranges_of
+from forcedpp.tasks.remarks import unlisted
 from forcedpp.tasks.search_estimates import BYTES_A_CELL, census_cost
 
 # Indexed by -fate, with every attractor at 0.
@@ -102,8 +103,9 @@ def _part(model: Model, survey: Survey, part: Part, found: str) -> Part:
         "escape": survey.system.escape,
     }
     head = f"{found} from {survey.starts:,} starts in {region.describe(model.states)}"
+    cut = unlisted(model, survey.exponents or model.leading, "exponent", "attractors.lyapunov")
     return replace(
-        part, summary=summary | dict(part.summary or {}), lines=(head, *(part.lines or ()))
+        part, summary=summary | dict(part.summary or {}), lines=(head, *(part.lines or ()), *cut)
     )
 
 
@@ -144,7 +146,7 @@ def _point_part(
     periods_run: int = 0,
 ) -> Part:
     model, count = problem.model, len(tally.attractors)
-    rows = report.census_rows(model, {}, [tally], [range(1, count + 1)], survey.samples)
+    rows = report.census_rows(model, {}, [tally], [range(1, count + 1)], survey)
     summary = report.point_summary(model, tally)
     lines = report.point_lines(model, tally) + report.Totals([tally]).loss_lines()
     if grid:
@@ -176,7 +178,7 @@ def _along(problem: Problem, survey: Survey, axis: Axis, runner: Runner) -> Iter
 def _branches(model: Model, survey: Survey, axis: Axis, tallies: list[Tally], limit: float) -> Part:
     numbers = track([tally.attractors for tally in tallies], survey.metric, limit)
     varied = {axis.name: axis.values[: len(tallies)]}
-    rows = report.census_rows(model, varied, tallies, numbers, survey.samples)
+    rows = report.census_rows(model, varied, tallies, numbers, survey)
     history: dict[int, list[tuple[float, str]]] = {}
     for value, tally, row in zip(axis.values, tallies, numbers, strict=False):
         for number, attractor in zip(row, tally.attractors, strict=True):
@@ -226,7 +228,7 @@ def _over(
         columns = report.census_columns(tallies)
         own = {k: column.reshape(*[1] * (len(axes) - 1), -1) for k, column in columns.items()}
         rows: dict[str, Rows | Tile] = {
-            "attractors": report.attractor_rows(model, varied, tallies, numbers),
+            "attractors": report.attractor_rows(model, varied, tallies, numbers, survey),
             "census": Tile(grid, origin, {}, own),
         }
         part = Part(rows, totals.summary(), (totals.count_line(), *totals.loss_lines()))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from forcedpp.analyses.attractors.census import Fate
+from forcedpp.analyses.attractors.survey import Survey
 from forcedpp.analyses.attractors.tally import Attractor, Tally, basin_error
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.model.definition import Model
@@ -37,15 +38,15 @@ def census_rows(
     varied: Mapping[str, np.ndarray],
     tallies: Sequence[Tally],
     numbers: Sequence[Sequence[int]],
-    samples: int,
+    survey: Survey,
 ) -> dict[str, Rows]:
     """Return all the tables of a census at one point, or along one parameter."""
 
     def sampled(attractor: Attractor) -> np.ndarray:
-        return attractor.points if attractor.period else attractor.points[:samples]
+        return attractor.points if attractor.period else attractor.points[: survey.samples]
 
     rows = {
-        "attractors": attractor_rows(model, varied, tallies, numbers),
+        "attractors": attractor_rows(model, varied, tallies, numbers, survey),
         "attractor_points": _point_rows(model, varied, tallies, numbers, sampled),
         "census": Rows(varied, census_columns(tallies)),
     }
@@ -59,6 +60,7 @@ def attractor_rows(
     varied: Mapping[str, np.ndarray],
     tallies: Sequence[Tally],
     numbers: Sequence[Sequence[int]],
+    survey: Survey,
 ) -> Rows:
     """Return the table `attractors`. `varied` and `numbers` have an entry for each tally."""
     found = [attractor for tally in tallies for attractor in tally.attractors]
@@ -67,7 +69,7 @@ def attractor_rows(
     hits = np.array([attractor.starts for attractor in found], int)
 
     def stacked(rows: list[np.ndarray]) -> np.ndarray:
-        return np.reshape(rows, (len(found), len(model.states))).T
+        return np.reshape(rows, (len(found), survey.exponents or model.leading)).T
 
     own: dict[str, Column] = {
         "regime": Labels(np.array([a.regime for a in found], np.int8), REGIMES),

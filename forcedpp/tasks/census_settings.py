@@ -14,6 +14,7 @@ from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Axis, points_on
 from forcedpp.tasks.places import search_region
+from forcedpp.tasks.verdict_columns import exponent_count
 
 # By the number of varied parameters: none, one, more.
 STARTS = (1000, 200, 40)
@@ -83,6 +84,7 @@ def survey_of(problem: Problem, system: System, axes: tuple[Axis, ...]) -> Surve
         settings.spacing == "log",
         settings.samples or SAMPLES[min(len(axes), 2)],
         settings.cloud_points,
+        exponent_count(model, settings.lyapunov),
     )
 
 

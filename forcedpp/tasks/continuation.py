@@ -34,6 +34,7 @@ from forcedpp.tasks.continuation_salvage import Salvage, digest_of, salvage_of
 from forcedpp.tasks.continuation_sensitivities import memo_of, with_sensitivities
 from forcedpp.tasks.continuation_tables import Selection, tables
 from forcedpp.tasks.estimates import Estimate
+from forcedpp.tasks.verdict_columns import exponent_count
 
 # By the number of varied parameters. Sixteen gives three Feigenbaum ratios.
 MAX_PERIOD = {1: 16, 2: 4}
@@ -208,6 +209,7 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
             settings.max_curves,
             settings.max_steps,
             is_period_given=bool(settings.max_period or settings.periods or seeded),
+            multipliers=exponent_count(model, settings.multipliers),
         ),
         settings.grid or GRID[model.kind, window.dimension],
         settings.starts,

@@ -14,7 +14,9 @@ from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Part, Rows
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state, ranges_of
+from forcedpp.tasks.remarks import unlisted
 from forcedpp.tasks.transient_columns import transient_columns, transient_words
+from forcedpp.tasks.verdict_columns import exponent_count
 
 MOST_LINES = 24
 _MOST_TRANSIENTS = 4  # that the summary names
@@ -51,14 +53,19 @@ def period_part(
     return Part(tables, _summary(problem, region, findings), lines)
 
 
+def _listed_multipliers(problem: Problem) -> int:
+    return exponent_count(problem.model, problem.config.cycles.multipliers)
+
+
 def _cycles(
     problem: Problem, finding: Finding, entries: list[Entry], transients: Transients, first: int
 ) -> Rows:
     states, cycles = problem.model.states, [entry.cycle for entry in entries]
     shape = (len(entries), len(states))
     points = np.reshape([cycle.points[0] for cycle in cycles], shape)
-    spectra = np.reshape([entry.spectrum for entry in entries], shape)
-    moduli = np.reshape([entry.moduli for entry in entries], shape)
+    listed = np.s_[:, : _listed_multipliers(problem)]
+    spectra = np.reshape([entry.spectrum for entry in entries], shape)[listed]
+    moduli = np.reshape([entry.moduli for entry in entries], shape)[listed]
     own = {
         "period": np.full(len(cycles), finding.period),
         "stable": np.array([cycle.stable for cycle in cycles], bool),
@@ -78,7 +85,8 @@ def _cycles(
     errors = {"modulus": [e.modulus_errors for e in entries], "real": [e.errors for e in entries]}
     for name, rows in errors.items():
         own |= {
-            f"{name}_{i}_error": column for i, column in enumerate(np.reshape(rows, shape).T, 1)
+            f"{name}_{i}_error": column
+            for i, column in enumerate(np.reshape(rows, shape)[listed].T, 1)
         }
     # The path of a limit cycle ends with its first point again.
     lap = np.s_[None, : -1 if problem.model.is_unforced_flow and finding.period else None]
@@ -147,7 +155,8 @@ def _lines(
         lines.append(f"the list is probably incomplete at period {_listed(open_periods)}: {advice}")
     else:
         lines.append("the list looks whole: doubling the seeds found nothing new. It is no proof")
-    return tuple(lines)
+    cut = unlisted(problem.model, _listed_multipliers(problem), "multiplier", "cycles.multipliers")
+    return (*lines, *cut)
 
 
 def _transient_lines(found: Transients) -> list[str]:

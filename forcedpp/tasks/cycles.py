@@ -28,6 +28,7 @@ from forcedpp.tasks.cycle_report import Entry, period_part
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.places import search_region
 from forcedpp.tasks.search_estimates import cycles_cost
+from forcedpp.tasks.verdict_columns import exponent_count
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -70,7 +71,8 @@ def _search(
 
     def find(searched: System, periods: Sequence[int]) -> Iterator[Finding]:
         starts, seed = settings.starts, settings.seed
-        return find_cycles(searched, parameters, region, periods, runner, starts, seed)
+        leading = exponent_count(problem.model, settings.multipliers)
+        return find_cycles(searched, parameters, region, periods, runner, starts, seed, leading)
 
     if not problem.model.is_unforced_flow:
         for finding in find(system, settings.wanted):

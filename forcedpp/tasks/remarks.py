@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from forcedpp.analyses.phase_space.passive import Reduction
 from forcedpp.analyses.phase_space.sections import describe_section, own_section
+from forcedpp.model.definition import Model
 from forcedpp.model.dependence import clocks
+from forcedpp.tasks.verdict_columns import exponent_count
 
 
 def remarks(reduction: Reduction) -> Iterator[str]:
@@ -33,3 +35,11 @@ def per(reduction: Reduction) -> str:
     if model.is_unforced_flow:
         return "in a unit of time"
     return "in a period" if model.period else "in a step"
+
+
+def unlisted(model: Model, listed: int, noun: str, key: str) -> list[str]:
+    """Return the line that says that the tables hold only a part of each spectrum, if they do."""
+    if listed >= (every := exponent_count(model, "spectrum")):
+        return []
+    largest = f"{listed} largest" if listed > 1 else "largest"
+    return [f"The tables list the {largest} of {every} {noun}s; {key}: spectrum gives them all."]

@@ -42,10 +42,15 @@ def take_census(
     limits: TimeLimits,
     known: Sequence[LimitSet] = (),
     cloud_points: int = CLOUD_POINTS,
+    exponents: int | None = None,
 ) -> Census:
-    """Follow each start to its limit set. The `known` sets keep their numbers."""
+    """Follow each start to its limit set. The `known` sets keep their numbers.
+
+    New sets get so many `exponents`, by default the leading ones.
+    """
     catalogue = Catalogue(Metric.of(system, scale), known)
-    identifier = Identifier(system, parameters, catalogue, limits.horizon, cloud_points)
+    count = exponents or system.model.leading
+    identifier = Identifier(system, parameters, catalogue, limits.horizon, cloud_points, count)
     ensemble = Ensemble(identifier, starts).follow(limits)
     clouds = [number for number in catalogue.clouds() if number >= len(known)]
     if clouds and not _passes_audit(identifier, starts, ensemble.fates, clouds, limits):

@@ -56,7 +56,7 @@ def _continued(job: ParameterJob, attractor: Attractor) -> Cycle | None:
     if not _is_short_cycle(job, attractor):
         return None
     survey, orbit = job.survey, np.array([attractor.points])
-    return polish(survey.system, job.parameters, orbit, scale=survey.region.width)[0]
+    return polish(survey.system, job.parameters, orbit, None, survey.region.width, leading=1)[0]
 
 
 def _is_short_cycle(job: ParameterJob, attractor: Attractor) -> bool:

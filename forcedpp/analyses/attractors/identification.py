@@ -70,6 +70,7 @@ class Identifier:
     catalogue: Catalogue
     horizon: int
     cloud_points: int
+    exponents: int  # the largest so many
     _leaking: list[tuple[LimitSet, Neighbourhood]] = field(default_factory=list)
 
     def repeating(self, verdicts: Verdicts, row: int) -> Outcome:
@@ -119,13 +120,19 @@ class Identifier:
 
     def _cycle(self, state: np.ndarray, period: int) -> Outcome:
         cycle = polish(
-            self.system, self.parameters, state[None], period, self.catalogue.metric.scale
+            self.system,
+            self.parameters,
+            state[None],
+            period,
+            self.catalogue.metric.scale,
+            self.exponents,
         )[0]
         if cycle is None:
             return Outcome(doubt=Doubt.UNSETTLED)
         if cycle.kind == "neutral":
             return Outcome(doubt=Doubt.NEUTRAL)
-        points, (exponents, errors) = from_largest(cycle.points), cycle.exponents
+        points = from_largest(cycle.points)
+        exponents, errors = (each[: self.exponents] for each in cycle.exponents)
         regime = Regime.EQUILIBRIUM if self.system.model.is_unforced_flow else Regime.PERIODIC
         found = LimitSet(regime, points, self._reach(cycle), exponents, errors, cycle.stable)
         return Outcome(self.catalogue.add(replace(found, period=cycle.period)))
@@ -142,7 +149,12 @@ class Identifier:
         scale = self.catalogue.metric.scale
         ((returning, _),) = return_maps(self.system, state[None], self.parameters[None])
         cycle = cycle_through(
-            returning, self.parameters, state, min((extents / scale).max(), 1), scale
+            returning,
+            self.parameters,
+            state,
+            min((extents / scale).max(), 1),
+            scale,
+            self.exponents,
         )
         if cycle is None:
             return Outcome(doubt=Doubt.UNSETTLED)
@@ -151,7 +163,7 @@ class Identifier:
         cycle = replace(cycle, points=from_largest(cycle.points))
         path = path_of(returning, self.parameters, cycle, self._cloud_size)
         exponents, errors = (np.append(each, 0.0) for each in cycle.exponents)
-        order = np.argsort(-exponents)
+        order = np.argsort(-exponents)[: self.exponents]
         found = LimitSet(Regime.PERIODIC, path, THIN, exponents[order], errors[order], cycle.stable)
         found = replace(found, turns=cycle.period, duration=cycle.duration)
         return Outcome(self.catalogue.add(found))
@@ -184,7 +196,7 @@ class Identifier:
         if (known := self.catalogue.locate_orbits(later[None, -LAST_POINTS:])[0]) != NOWHERE:
             return Outcome(int(known))
         neighbourhood = Neighbourhood(self._sample(earlier), self.catalogue.metric, cloud=True)
-        points, unknown = self._sample(later), np.full(self.system.dimension, np.nan)
+        points, unknown = self._sample(later), np.full(self.exponents, np.nan)
         for thickness in THICKNESSES:
             if neighbourhood.coverage(points, thickness) >= RECURRENT_SHARE:
                 found = LimitSet(Regime.UNDECIDED, points, thickness, unknown, unknown, False)
@@ -208,7 +220,7 @@ class Identifier:
             orbit = self.system.trace(end, self.parameters, LAST_POINTS).states
             if (known := self.catalogue.locate_orbits(orbit)[0]) in self.catalogue.clouds():
                 return Outcome(int(known))
-        trial = Perturbation.run(self.system, self.parameters, neighbourhood, 0, length // 2)
+        trial = self._trial(neighbourhood, 0, length // 2)
         if trial.invaded:
             return Outcome(self.catalogue.add(found, neighbourhood))
         if (left := trial.departed()).any():
@@ -228,10 +240,15 @@ class Identifier:
             )
         return self._lasting(found, neighbourhood, length)
 
+    def _trial(self, neighbourhood: Neighbourhood, transient: int, keep: int) -> Perturbation:
+        """A verdict may need more exponents than are listed."""
+        count = max(self.exponents, self.system.model.leading)
+        return Perturbation.run(self.system, self.parameters, neighbourhood, transient, keep, count)
+
     def _lasting(self, found: LimitSet, neighbourhood: Neighbourhood, length: int) -> Outcome:
         """Try a cloud for the whole horizon, and take its points and spectrum from the end."""
         keep = max(self.horizon // 2, length)
-        trial = Perturbation.run(self.system, self.parameters, neighbourhood, keep, keep)
+        trial = self._trial(neighbourhood, keep, keep)
         if trial.departed().any():
             return self._leak(found, trial)
         orbit = self._trace(trial.ends[0], length)

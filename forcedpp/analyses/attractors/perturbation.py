@@ -20,6 +20,8 @@ DEPARTED, WATCHED_PERIODS = 0.05, 128
 DRAWN_IN = 0.5
 # Exponents whose sum is below this share of the largest are those of a map that keeps volumes.
 VOLUME_KEPT = 1e-5
+# Where only some exponents are known, their whole sum is taken over so many periods.
+MEASURED_PERIODS = 16
 # A thin cloud along which orbits stretch or shrink by fewer e-folds than this in a whole trial is
 # a curve or a torus, even if kinks keep its averages from converging as `classify` would have them.
 NO_STRETCH = 3.0
@@ -45,10 +47,11 @@ class Perturbation:
         neighbourhood: Neighbourhood,
         transient: int,
         keep: int,
+        exponents: int,
     ) -> "Perturbation":
         starts, absent = _beside(system, neighbourhood, NUDGE), neighbourhood.chart.absent
         starts[:, absent] = INVADERS * neighbourhood.chart.scale[absent]
-        schedule = Schedule(transient, keep, 2 * keep, exponents=system.dimension, ranges=False)
+        schedule = Schedule(transient, keep, 2 * keep, exponents=exponents, ranges=False)
         return cls(
             system, parameters, neighbourhood, classify(system, starts, parameters, schedule)
         )
@@ -102,7 +105,13 @@ class Perturbation:
     @property
     def keeps_volume(self) -> bool:
         exponents = self.verdicts.exponents[self._running]
-        return bool((np.abs(exponents.sum(axis=1)) < VOLUME_KEPT * exponents[:, 0]).all())
+        rates = exponents.sum(axis=1)
+        if exponents.shape[1] < self.system.dimension:
+            # Where volumes are kept they mostly are so in each period, and a few periods show it.
+            orbits = self.system.orbits(self.ends[:1], self.parameters)
+            leg = orbits.advance(MEASURED_PERIODS, tangents=self.system.dimension)
+            rates = leg.total_growth.sum(axis=1) / leg.duration
+        return bool((np.abs(rates) < VOLUME_KEPT * exponents[:, 0]).all())
 
     def measured(self, found: LimitSet, periods: int) -> LimitSet:
         """Give a cloud the regime of the orbits, and their mean exponents over so many periods."""
@@ -123,7 +132,10 @@ class Perturbation:
                 regime = Regime.QUASI_PERIODIC
             elif exponents[0] > max(STRETCH / time, SIGNIFICANT * scatter[0]):
                 regime, errors = Regime.CHAOTIC, STANDARD_ERRORS * scatter
-        return replace(found, regime=regime, exponents=exponents, exponent_errors=errors)
+        listed = slice(len(found.exponents))
+        return replace(
+            found, regime=regime, exponents=exponents[listed], exponent_errors=errors[listed]
+        )
 
 
 def draws_in(

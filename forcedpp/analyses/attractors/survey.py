@@ -36,6 +36,7 @@ class Survey:
     logarithmic: bool = False
     samples: int = 4096
     cloud_points: int = CLOUD_POINTS
+    exponents: int | None = None  # of each attractor; by default the leading ones
 
     @property
     def metric(self) -> Metric:
@@ -56,6 +57,7 @@ class Survey:
             self.limits,
             known,
             self.cloud_points,
+            self.exponents,
         )
 
 

@@ -21,6 +21,8 @@ from forcedpp.analyses.compiled import compiled
 
 # What stands for a pivot of exactly 0 in inverse iteration.
 _LEAST_PIVOT = 1e-20
+# And where several vectors are sought, of which none may drown the others.
+_LEAST_SHARED_PIVOT = 1e-13
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,19 @@ class CyclicMatrix:
             return found[0, :, 0], found[1, :, 0]
         right, left = self._joined(found[:, :, 0])
         return right, left.conj()
+
+    def null_spaces(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return so many such v and w, (B, size, k n), orthonormal, and their singular values."""
+        count, nodes, n, _ = self.blocks.shape
+        start = np.random.default_rng(size).normal(size=(size, nodes * n))
+        left = right = np.tile(start, (count, 1, 1))
+        for _ in range(3):
+            solved = self.transposed.solve(right.conj(), least_pivot=_LEAST_SHARED_PIVOT)
+            left = np.linalg.qr(np.nan_to_num(solved).mT)[0].mT
+            solved = self.solve(left.conj(), least_pivot=_LEAST_SHARED_PIVOT)
+            basis, triangle = np.linalg.qr(np.nan_to_num(solved).mT)
+            right = basis.mT
+        return right, left, 1 / np.linalg.svd(np.nan_to_num(triangle), compute_uv=False)
 
 
 @lru_cache(maxsize=64)

@@ -26,6 +26,8 @@ _RESOLVED = 1e4
 _WELL_CONDITIONED = 1e2
 # The cuts that are tried in turn, as long as a cycle has no more pieces than the second figure.
 _CUTS, _MOST_PIECES = (1, 8, 64, 512), 1024
+# The entries of the Jacobians that are held at once. No cycle is cut into more than that.
+_MOST_ENTRIES = 2**21
 # What is still worse than this is taken from tangent vectors, as a stiff direction must be.
 _LOST = 1e-3
 # A cycle with more points is too long for the periodic QR iteration to be worth its time.
@@ -60,14 +62,23 @@ class ClosedOrbits:
 
 
 def floquet(
-    system: System, orbits: ClosedOrbits, metric: Metric, least: float = 0.0, first_cut: int = 1
+    system: System,
+    orbits: ClosedOrbits,
+    metric: Metric,
+    least: float = 0.0,
+    first_cut: int = 1,
+    leading: int | None = None,
 ) -> Spectrum:
-    """Return the multipliers. Those whose error is below `least` need be no better."""
+    """Return all the multipliers. Those whose error is below `least` need be no better.
+
+    Beyond the `leading` ones, a multiplier need only be surely stable or surely unstable.
+    """
     if system.section is not None and system.dimension == 1:
         none = np.empty((len(orbits.nodes), 0))
         return Spectrum(none + 0j, none, none)
     nodes = orbits.nodes.shape[1]
-    cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= _MOST_PIECES]
+    most = min(_MOST_PIECES, _MOST_ENTRIES // system.dimension**2)
+    cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= most]
     if system.model.kind == "map":
         # The period may differ from cycle to cycle, and a piece is a whole number of steps.
         steps = np.gcd.reduce(np.round(system.durations(orbits.parameters)).astype(int))
@@ -76,7 +87,10 @@ def floquet(
     found, is_coarse = _in_pieces(system, orbits, metric, cuts[0], max(least, is_long))
 
     def short_of(goal: float) -> np.ndarray:
-        return np.any((found.relative_errors > goal) & ~(found.errors < least), axis=1)
+        is_short = (found.relative_errors > goal) & ~(found.errors < least)
+        if leading is not None:
+            is_short[:, leading:] &= found.sides[:, leading:] == 0
+        return np.any(is_short, axis=1)
 
     if not (is_long or is_coarse.any()):
         return found
@@ -86,7 +100,7 @@ def floquet(
             found.improve(rows, finer)
     wanted = short_of(_RESOLVED * system.noise) if is_long else short_of(_LOST) & is_coarse
     if not least and len(rows := np.flatnonzero(wanted)):
-        found.improve(rows, _from_tangents(system, orbits[rows], found[rows]))
+        found.improve(rows, _from_tangents(system, orbits[rows], found[rows], leading))
     return found
 
 
@@ -113,6 +127,12 @@ def _in_pieces(
 ) -> tuple[Spectrum, np.ndarray]:
     """Return the multipliers with each segment cut so often, and where finer cuts could help."""
     count, is_flow = len(orbits.nodes), system.model.kind == "flow"
+    if count > 1 and orbits.nodes.size * cut * system.dimension > _MOST_ENTRIES:
+        halves = np.array_split(np.arange(count), 2)
+        spectra, coarse = zip(
+            *(_in_pieces(system, orbits[rows], metric, cut, least) for rows in halves), strict=True
+        )
+        return spectra[0] + spectra[1], np.concatenate(coarse)
     both = orbits[np.tile(np.arange(count), 2)]
     both.nodes[count:] = _shifted(orbits.nodes, orbits.errors, metric)
     with np.errstate(all="ignore"):
@@ -187,20 +207,26 @@ def _across_flow(factors: np.ndarray, velocities: np.ndarray) -> np.ndarray:
     return np.roll(planes, -1, axis=-3).swapaxes(-1, -2) @ factors @ planes
 
 
-def _from_tangents(system: System, orbits: ClosedOrbits, rough: Spectrum) -> Spectrum:
+def _from_tangents(
+    system: System, orbits: ClosedOrbits, rough: Spectrum, leading: int | None
+) -> Spectrum:
     """Return moduli from tangent vectors. A smooth flow keeps orientation, which signs the last."""
     count, nodes, _ = orbits.nodes.shape
     periods, durations = np.full(count, nodes // orbits.segments), np.zeros(count)
     if system.section is not None:
         durations = orbits.segment_times(system).reshape(count, nodes).sum(axis=1)
-    starts, wanted = orbits.nodes[:, 0], rough.logarithms.shape[1]
+    starts, every = orbits.nodes[:, 0], rough.logarithms.shape[1]
+    wanted = min(max(leading or every, int((rough.sides >= 0).sum(axis=1).max())), every)
     logarithms, errors = by_tangents(system, starts, orbits.parameters, periods, durations, wanted)
     directions = np.where(rough.relative_errors < 1, rough.directions, 1)
-    if system.model.kind == "flow" and not system.model.events:
+    if system.model.kind == "flow" and not system.model.events and wanted == every:
         lost = ~(rough.relative_errors[:, -1] < 1)
         directions[lost, -1] = np.sign(directions[lost].prod(axis=1).real)
+    found = Spectrum(directions, rough.logarithms.copy(), rough.log_errors.copy())
     with np.errstate(all="ignore"):
-        return Spectrum(directions, logarithms, logarithms + np.log(-np.expm1(-errors)))
+        found.logarithms[:, :wanted] = logarithms
+        found.log_errors[:, :wanted] = logarithms + np.log(-np.expm1(-errors))
+    return found
 
 
 def eigenvalues(

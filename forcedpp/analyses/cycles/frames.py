@@ -4,11 +4,18 @@ import numpy as np
 
 from forcedpp.analyses.compiled import compiled
 
+# Beyond so many states LAPACK's work outweighs its call.
+_WRITTEN_OUT = 16
+
 
 def carried(cycles: np.ndarray, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the frames (B, n, n) after Jacobians (B, k, n, n), and each step's triangle."""
     frames, triangles = frames.copy(), np.zeros(cycles.shape)
-    _carry(np.ascontiguousarray(cycles), frames, triangles)
+    if cycles.shape[-1] > _WRITTEN_OUT:
+        for step in range(cycles.shape[1]):
+            frames, triangles[:, step] = np.linalg.qr(cycles[:, step] @ frames)
+    else:
+        _carry(np.ascontiguousarray(cycles), frames, triangles)
     return frames, triangles
 
 

@@ -56,7 +56,12 @@ def path_of(returning: System, parameters: np.ndarray, cycle: Cycle, fewest: int
 
 
 def cycle_through(
-    returning: System, parameters: np.ndarray, state: np.ndarray, extent: float, scale: np.ndarray
+    returning: System,
+    parameters: np.ndarray,
+    state: np.ndarray,
+    extent: float,
+    scale: np.ndarray,
+    leading: int | None = None,
 ) -> Cycle | None:
     """Return the cycle of a return map on which a state lies. `extent` is in units of `scale`."""
     maxima = wrapped(
@@ -66,4 +71,4 @@ def cycle_through(
     close = np.flatnonzero(gaps < REPEAT * extent + returning.noise)
     if not len(close):
         return None
-    return polish(returning, parameters, maxima[None, : close[0] + 1], scale=scale)[0]
+    return polish(returning, parameters, maxima[None, : close[0] + 1], None, scale, leading)[0]

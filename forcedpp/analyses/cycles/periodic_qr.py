@@ -4,6 +4,10 @@ The bare product of the Jacobians loses every multiplier that is far smaller tha
 periodic QR iteration does not: it carries an orthonormal frame round the cycle until the frame
 comes back in blocks, and then multiplies only the diagonal blocks of the triangular factors, each
 of which holds multipliers of like modulus (Bojanczyk, Golub and Van Dooren, 1992).
+
+With many states the moduli lie too close for that to take few laps. But the product is soon graded,
+with each row as small as its multiplier, and the QR algorithm keeps the digits of such a matrix as
+long as the grading is gentle.
 """
 
 import sys
@@ -19,6 +23,11 @@ _RESOLVED = 1e-4
 _SPLIT = 1e-14
 # Enough laps to split moduli that differ by a factor of 1.5; closer ones share a block unharmed.
 _MOST_LAPS = 80
+# Beyond so many states a block may be graded. It then spans no more e-folds than the second figure,
+# and has no gap wider than the third, across which the QR algorithm would lose digits.
+_FEW_STATES, _GRADED, _GRADED_GAP = 8, 300.0, 2.0
+# Enough laps to split such a gap. What is then too wide a block is cut at its widest gaps.
+_MOST_GRADED_LAPS = 18
 
 
 def multipliers(jacobians: np.ndarray, least: float = 0.0) -> np.ndarray:
@@ -130,20 +139,37 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # A frame in general position has its leading columns drawn to the largest multipliers.
     generic = np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0]
     frames = np.tile(generic, (count, 1, 1))
-    waiting = np.arange(count)
-    for lap in range(_MOST_LAPS):
+    waiting, is_graded = np.arange(count), n > _FEW_STATES
+    laps, span = (_MOST_GRADED_LAPS, _GRADED) if is_graded else (_MOST_LAPS, -np.log(_RESOLVED))
+    for lap in range(laps):
         returned, triangles = carried(cycles[waiting], frames)
         turns = frames.transpose(0, 2, 1) @ returned
-        cuts = np.stack([np.abs(turns[:, i:, :i]).max(axis=(1, 2)) for i in range(1, n)], 1)
-        cuts = cuts < _SPLIT
-        growth = np.log(np.abs(np.diagonal(triangles, axis1=2, axis2=3))).sum(axis=1)
-        done = (_blocks_are_even(growth, cuts) & (lap > 0)) | (lap == _MOST_LAPS - 1)
+        below = np.maximum.accumulate(np.maximum.accumulate(np.abs(turns)[:, ::-1], 1)[:, ::-1], 2)
+        below = np.diagonal(below, -1, 1, 2)
+        cuts = below < _SPLIT
+        diagonals = np.abs(np.diagonal(triangles, axis1=2, axis2=3))
+        growth, done = np.log(diagonals).sum(axis=1), np.full(len(waiting), lap > 0)
+        if is_graded:  # directions that a factor drowns in its rounding never come back in blocks
+            is_lost = (diagonals < _SPLIT * diagonals.max(axis=2, keepdims=True)).any(axis=1)
+            growth = np.where(is_lost, np.where(is_lost, growth, -np.inf).max(1)[:, None], growth)
+            gaps = -np.diff(growth)
+            # What a gap has had the laps to remove, and is still there, is the factors' noise.
+            cuts |= (gaps * lap > -np.log(_SPLIT)) & (below < _SPLIT**0.5)
+            done &= (cuts | ~(np.abs(gaps) > _GRADED_GAP)).all(axis=1)
+        done &= _blocks_are_even(growth, cuts, span)
+        if lap == laps - 1:
+            for row in np.flatnonzero(~done & is_graded):
+                _cut_at_gaps(growth[row], cuts[row])
+            done[:] = True
         for pattern in np.unique(cuts[done], axis=0):
             alike = done & (cuts == pattern).all(axis=1)
             for low, high in pairwise([0, *(np.flatnonzero(pattern) + 1), n]):
                 block, rows = slice(low, high), waiting[alike]
                 product, log_scale = _scaled_product(triangles[alike][:, :, block, block])
-                found = np.linalg.eigvals(turns[alike][:, block, block] @ product)
+                turn = turns[alike][:, block, block]
+                found = (
+                    _of_graded(product @ turn) if is_graded else np.linalg.eigvals(turn @ product)
+                )
                 values[rows, block] = found
                 logarithms[rows, block] = np.log(np.abs(found)) + log_scale[:, None]
         waiting, frames = waiting[~done], returned[~done]
@@ -152,9 +178,25 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values, logarithms
 
 
-def _blocks_are_even(growth: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+def _of_graded(matrices: np.ndarray) -> np.ndarray:
+    """Return eigenvalues by Schur's form, since `eigvals` balances, and so spoils the grading."""
+    from scipy.linalg.lapack import dgees
+
+    if matrices.shape[-1] <= 2:
+        return np.linalg.eigvals(matrices)
+    found = (dgees(lambda *_: False, matrix, compute_v=False) for matrix in matrices)
+    return np.array([real + 1j * imaginary for _, _, real, imaginary, *_ in found])
+
+
+def _cut_at_gaps(growth: np.ndarray, cuts: np.ndarray) -> None:
+    """Add cuts until no block of one cycle spans more than a graded matrix may."""
+    while not _blocks_are_even(growth[None], cuts[None], _GRADED)[0]:
+        cuts[np.where(cuts, -1, np.nan_to_num(np.abs(np.diff(growth)))).argmax()] = True
+
+
+def _blocks_are_even(growth: np.ndarray, cuts: np.ndarray, span: float) -> np.ndarray:
     """Tell for each cycle whether no block holds rates of growth too far apart to resolve."""
     block = np.pad(np.cumsum(cuts, axis=1), ((0, 0), (1, 0)))
     together = block[:, :, None] == block[:, None, :]
-    apart = growth[:, :, None] - growth[:, None, :] > -np.log(_RESOLVED)
+    apart = growth[:, :, None] - growth[:, None, :] > span
     return ~(together & apart).any(axis=(1, 2))

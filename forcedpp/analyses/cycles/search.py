@@ -143,10 +143,11 @@ def find_cycles(
     runner: Runner | None = None,
     starts: int | None = None,
     seed: int = 0,
+    leading: int | None = None,
 ) -> Iterator[Finding]:
     """Yield the cycles of each period that have a point in the region, in order of period.
 
-    `starts` is the most seeds for one period.
+    `starts` is the most seeds for one period. Only the `leading` multipliers keep their digits.
     """
     runner = runner or SerialRunner()
     waiting = [
@@ -165,7 +166,7 @@ def find_cycles(
         for search in running.values():
             search.end_round()
         while waiting and waiting[0].finished:
-            yield _finding(system, parameters, region, waiting.pop(0))
+            yield _finding(system, parameters, region, waiting.pop(0), leading)
 
 
 def shoot(batch: Batch) -> Catch:
@@ -189,7 +190,9 @@ def shoot(batch: Batch) -> Catch:
     return Catch(orbits, np.array(register.errors), np.array(register.hits, int))
 
 
-def _finding(system: System, parameters: np.ndarray, region: Region, search: _Search) -> Finding:
+def _finding(
+    system: System, parameters: np.ndarray, region: Region, search: _Search, leading: int | None
+) -> Finding:
     registers = (search.isolated, search.family)
     orbits = [from_largest(orbit) for register in registers for orbit in register.orbits]
     errors = [error for register in registers for error in register.errors]
@@ -197,7 +200,7 @@ def _finding(system: System, parameters: np.ndarray, region: Region, search: _Se
     cycles: list[Cycle] = []
     if orbits:
         closed = Closed(np.array(orbits), np.array(errors))
-        cycles = cycles_from(system, parameters, closed, region.width)
+        cycles = cycles_from(system, parameters, closed, region.width, leading)
     order = sorted(range(len(cycles)), key=lambda i: (not cycles[i].stable, *cycles[i].points[0]))
     return Finding(
         search.period,

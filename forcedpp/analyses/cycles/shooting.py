@@ -50,11 +50,12 @@ def polish(
     guesses: np.ndarray,
     period: int | None = None,
     scale: np.ndarray | None = None,
+    leading: int | None = None,
 ) -> list[Cycle | None]:
     """Return the cycle, at its least period, that each guess leads to, or None.
 
     Guesses are points (B, n) with a `period`, or whole orbits (B, k, n). `scale` is the size of
-    each state, such as the region's width.
+    each state, such as the region's width. Only the `leading` multipliers keep their digits.
     """
     orbits = np.array(guesses, float)
     if orbits.ndim == 2:
@@ -70,10 +71,10 @@ def polish(
             continue
         least = least_period(orbit, error, Metric.of(system, scale))
         if least < len(orbit):
-            cycles += polish(system, parameters, orbit[None, :least], None, scale)
+            cycles += polish(system, parameters, orbit[None, :least], None, scale, leading)
         else:
             alone = Closed(orbit[None], np.array([error]))
-            cycles += cycles_from(system, parameters, alone, scale)
+            cycles += cycles_from(system, parameters, alone, scale, leading)
     return cycles
 
 
@@ -88,7 +89,11 @@ def orbits_from(
 
 
 def cycles_from(
-    system: System, parameters: np.ndarray, closed: Closed, scale: np.ndarray
+    system: System,
+    parameters: np.ndarray,
+    closed: Closed,
+    scale: np.ndarray,
+    leading: int | None = None,
 ) -> list[Cycle]:
     """Give converged orbits their multipliers and durations."""
     system = _tightened(system)
@@ -100,7 +105,7 @@ def cycles_from(
         spectra = Spectrum.of_rates(*rates, system.interval)
     else:
         orbits = ClosedOrbits(closed.orbits, np.tile(parameters, (count, 1)), errors)
-        spectra = floquet(system, orbits, metric)
+        spectra = floquet(system, orbits, metric, leading=leading)
     rows = enumerate(zip(closed.orbits, closed.errors, times.sum(axis=1), strict=True))
     return [
         Cycle(points, spectra[row], float(error), float(duration), bool(error < LOOSEST_ERROR))

@@ -71,6 +71,10 @@ class Spectrum:
     def __getitem__(self, rows: np.ndarray | int) -> Spectrum:
         return Spectrum(self.directions[rows], self.logarithms[rows], self.log_errors[rows])
 
+    def __add__(self, other: Spectrum) -> Spectrum:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Spectrum(*map(np.concatenate, pairs))
+
     def improve(self, rows: np.ndarray, other: Spectrum) -> None:
         """Take into these rows each of the other's multipliers that has the smaller error."""
         mine = self[rows]

@@ -1,11 +1,12 @@
 """Settings of `fpp cycles`."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from forcedpp.config.fields import Bounds, Section
 from forcedpp.config.limits import MOST_STARTS
+from forcedpp.config.sections.sweep import ExponentCount
 
 LONGEST_PERIOD = 10_000
 
@@ -27,6 +28,8 @@ class CyclesSection(Section):
     """Another number gives other seeds, and so an independent check of the list."""
     section: str | None = None
     """For an unforced flow: count where this rises through 0, and not a state's maxima."""
+    multipliers: Literal["leading", "largest", "spectrum"] | ExponentCount = "leading"
+    """All of up to 32 states and else the 6 largest; or the largest, all, or so many."""
 
     @field_validator("periods", mode="before")
     @classmethod

@@ -46,3 +46,24 @@ def test_one_dimension_and_a_superstable_cycle():
 def test_the_short_way_for_mild_cycles_agrees_with_the_general_one(steps):
     jacobians = 0.6 * np.random.default_rng(steps).normal(size=(20, steps, 3, 3))
     assert multipliers(jacobians, least=1.0) == pytest.approx(multipliers(jacobians), abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "gap"), [(6, 0.02), (15, 0.01), (15, 0.3), (50, 0.03), (50, 0.2)]
+)
+def test_many_multipliers_with_no_wide_gap_keep_their_digits(pairs, gap):
+    """The moduli of a lap fall by 64 times the `gap` in their logarithm, to e^-640 at the most."""
+    rates = -gap * np.arange(pairs) + 0.01j * (1 + np.arange(pairs) % 3)
+    block = block_diag(*(rotation(np.exp(rate.real), rate.imag) for rate in rates))
+    mixing = np.eye(2 * pairs) + np.random.default_rng(0).normal(size=block.shape) / (
+        4 * pairs**0.5
+    )
+    found = multipliers(disguised(mixing @ block @ np.linalg.inv(mixing), 64))
+    np.testing.assert_allclose(found[::2], np.exp(64 * rates), rtol=1e-8)
+
+
+def test_directions_that_are_lost_in_rounding_leave_the_others_exact():
+    moduli = np.append(0.8 ** np.arange(10), np.zeros(30))
+    found = multipliers(disguised(np.diag(moduli), 64))
+    np.testing.assert_allclose(found[:10], moduli[:10] ** 64, rtol=1e-9)
+    assert np.abs(found[10:]).max() < 1e-300
