@@ -14,9 +14,10 @@ from forcedpp.analyses.continuation.diagram.plan import SEARCHED_PERIOD, Finding
 from forcedpp.analyses.continuation.diagram.preparation import always_neutral
 from forcedpp.analyses.phase_space.sections import describe_section
 from forcedpp.config.problem import Problem
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, some_of
 from forcedpp.tasks.continuation_audit import Audit, Crises, cycles_of
 from forcedpp.tasks.continuation_tables import DOUBTFUL, Selection, criticality, is_feasible
+from forcedpp.tasks.remarks import unlisted
 
 # The rest of a list is in the tables.
 MOST_LISTED = 30
@@ -33,6 +34,7 @@ def report(
     summary: dict[str, Any] = {
         "branches" if study.window.dimension == 1 else "curves": len(chosen.curves),
         "points": dict(Counter(str(point.kind) for point, _ in chosen.points)),
+        "multiple_points": sum(point.multiplicity > 1 for point, _ in chosen.points),
         "unconfirmed": sum(len(curve.unconfirmed) for curve in chosen.curves),
         "max_period": plan.limits.max_period,
         "failed_seeds": findings.failed_seeds,
@@ -44,7 +46,7 @@ def report(
     words = Words(chosen)
     lines = [*words.curves(), *words.points(), *words.roots()]
     lines += [line for chain in chains[:MOST_CASCADES] for line in words.cascade(chain)]
-    lines += [*words.sections(), *words.unconfirmed()]
+    lines += [*words.multiple(), *words.sections(), *words.unconfirmed()]
     if not chosen.curves:
         lines = [_why_nothing(plan, findings, chosen)]
     elif (
@@ -58,6 +60,8 @@ def report(
             "a --period."
         )
     lines += [*audit.lines(), *words.sums()]
+    if study.window.dimension == 1 and (listed := study.limits.multipliers):
+        lines += unlisted(study.system.model, listed, "multiplier", "continue.multipliers")
     if study.system.method == "implicit" and problem.model.kind == "flow":
         lines.append(
             f"Stiff: the implicit method was used, at tolerance {study.system.tolerance:g}."
@@ -134,7 +138,9 @@ class Words:
 
     def _point(self, point: Point) -> str:
         notes = []
-        if point.kind == Kind.RESONANCE_2:
+        if point.multiplicity > 1:
+            notes.append(f"multiplicity {point.multiplicity}")
+        elif point.kind == Kind.RESONANCE_2:
             signs = [
                 "0+-"[int(np.sign(np.nan_to_num(c)))]
                 for c in (point.coefficient, point.second_coefficient)
@@ -167,6 +173,17 @@ class Words:
         )
         converges = chain.ratios[-1] > 1
         yield line + (f"; it accumulates near {chain.accumulation:.7g}." if converges else ".")
+
+    def multiple(self) -> Iterator[str]:
+        chosen = self.chosen
+        numbers = [str(i) for i, curve in enumerate(chosen.curves, 1) if curve.multiplicity > 1]
+        if numbers or any(point.multiplicity > 1 for point, _ in chosen.points):
+            along = f" along curve{'s' * (len(numbers) > 1)} {some_of(numbers, FIRST_OF_MANY)}"
+            yield (
+                f"A critical multiplier is multiple{along * bool(numbers)}, as among identical"
+                " patches: see the column 'multiplicity'. It has no simple normal form. What is"
+                " born there is followed only where the search or a seed finds it."
+            )
 
     def sections(self) -> Iterator[str]:
         """Name the limit cycles that the usual section does not suit."""

@@ -217,6 +217,7 @@ def _along(chosen: Selection) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndar
 def _curves(problem: Problem, chosen: Selection) -> Rows:
     places, states, own = _along(chosen)
     own["copies"] = np.array([curve.copies for curve in chosen.curves], int)[own["curve"] - 1]
+    own["multiplicity"] = np.array([c.multiplicity for c in chosen.curves], int)[own["curve"] - 1]
     strobes = (curve.profile.strobes for curve in chosen.curves)
     return _rows(problem, chosen.study, places, states, own, strobes)
 
@@ -233,14 +234,15 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
     found = _joined([curve.profile.multipliers for curve in chosen.curves], n, kind=complex)
     errors = _joined([curve.profile.multiplier_errors for curve in chosen.curves], n)
     # A return map's last multiplier is the 0 that stands for the direction of the flow.
-    of_cycles = np.s_[:, : -1 if study.euler else None]
+    listed = min(study.limits.multipliers or n, n)
+    of_cycles = np.s_[:, : min(listed, n - bool(study.euler))]
     spectra = {"modulus_{}": np.abs(found), "argument_{}": np.angle(found + 0.0)}
     own |= ranked(
         {name: np.where(at_rest, np.nan, values)[of_cycles] for name, values in spectra.items()}
     )
     blurs = {"modulus_{}_error": np.where(at_rest, np.nan, errors)[of_cycles]}
     if study.euler:
-        order = found.argsort(axis=1)[:, ::-1]
+        order = found.argsort(axis=1)[:, ::-1][:, :listed]
         rates, errors = (
             np.where(at_rest, np.take_along_axis(values, order, 1), np.nan * 1j) / study.interval
             for values in (found - 1, errors)
@@ -307,6 +309,7 @@ def _points(problem: Problem, chosen: Selection) -> Rows:
         chosen.noun: np.array([number for _, number in chosen.points], int),
         "feasible": np.array([is_feasible(chosen.study, point) for point in points], bool),
         "point": np.arange(1, len(points) + 1),
+        "multiplicity": np.array([point.multiplicity for point in points], int),
     }
     return _at_points(problem, chosen.study, points, own)
 

@@ -26,6 +26,7 @@ class Branch:
 
     `events` names the point at which each test function vanishes: `plus`, `minus` and `circle`
     watch the multipliers that are not critical already, and `coefficient` the normal form.
+    A critical multiplier with a `multiplicity` above 1 has none.
     """
 
     kind = Kind.BRANCH
@@ -47,13 +48,13 @@ class Branch:
     lowest: ClassVar[tuple[float, Kind] | None] = None
     highest: ClassVar[tuple[float, Kind] | None] = None
 
-    def __init__(self, shooting: Shooting, switch: int = 0) -> None:
-        self.shooting, self.switch = shooting, switch
+    def __init__(self, shooting: Shooting, switch: int = 0, multiplicity: int = 1) -> None:
+        self.shooting, self.switch, self.multiplicity = shooting, switch, multiplicity
         if shooting.period == 0:
             self.events = self.equilibrium_events
 
     def on(self, shooting: Shooting) -> "Branch":
-        return type(self)(shooting, self.switch)
+        return type(self)(shooting, self.switch, self.multiplicity)
 
     def holding(self, sides: np.ndarray | None) -> "Branch":
         return self.on(self.shooting.holding(sides))
@@ -79,10 +80,12 @@ class Branch:
 
     def borders(self, local: Linearised) -> np.ndarray:
         critical = self.critical(local.values)
-        return conditions.borders_for(local, critical[:, 0]) if critical.size else critical
+        if not critical.size:
+            return critical
+        return conditions.borders_for(local, critical[:, 0], self.multiplicity)
 
     def critical(self, values: np.ndarray) -> np.ndarray:
-        """Return the multipliers that the conditions prescribe, (B, how many)."""
+        """Return the multipliers that the conditions prescribe, (B, how many), each once."""
         return np.empty((len(values), 0))
 
     def conditions(

@@ -10,7 +10,7 @@ from forcedpp.analyses.continuation.arclength.locating import VANISHED, interpol
 from forcedpp.analyses.continuation.arclength.paths import Arcs, Path
 from forcedpp.analyses.continuation.bifurcations.confirmation import coefficient_changes_sign
 from forcedpp.analyses.continuation.bifurcations.defining_systems import Branch
-from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, Inspection
+from forcedpp.analyses.continuation.bifurcations.inspection import Inspection, tied_within
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 
 # A step is halved if a test would cross zero twice in it with this many times its curvature,
@@ -31,6 +31,7 @@ class Event:
     heading: int  # of a branch's parameter across the arc: 1 goes on, -1 turns back, 0 is unclear
     multiplier: complex  # the one on the unit circle, for a `circle` test
     row: int  # of its point among those of all zeros
+    multipliers: np.ndarray  # all of them
 
 
 @dataclass(frozen=True)
@@ -132,11 +133,18 @@ def _brackets(
     circles = [name for name in names if name.startswith("circle")]
     passing = sum(column[name] * 1 for name in ("plus", "minus") if name in column)
     explained = sum(column[name] * 1 for name in circles) <= passing
+    tie, is_located = tied_within(seen.shooting), np.zeros(len(changes), bool)
+    upper = seen.others.real + 1j * np.abs(seen.others.imag)
+    repeats = np.abs(np.diff(upper, axis=1, prepend=np.inf)) < tied_within(seen.shooting, 1.0)
     for rank, name in enumerate(circles):
         # A real multiplier has its own tests, and a complex one shares its conjugate's.
         height = seen.others[:, rank].imag
-        real, lower = np.abs(height) < COMPLEX, height < -COMPLEX
+        real, lower = np.abs(height) < tie, height < -tie
         column[name] &= ~(real[:-1] & real[1:] & explained) & ~(lower[:-1] & lower[1:])
+        # A multiple one is located once.
+        is_located &= repeats[:-1, rank] & repeats[1:, rank]
+        column[name] &= ~is_located
+        is_located |= column[name]
     arcs, columns = changes.nonzero()
     for k, (arc, j) in enumerate(zip(arcs.tolist(), columns.tolist(), strict=True)):
         # Where some values before the arc are within their noise, the zero lies among those.
@@ -184,6 +192,16 @@ def _located(seen: Inspection, arcs: np.ndarray, names: list[str], tests: np.nda
         if name in ("plus", "turn"):  # where two branches cross, Newton's tangent is arbitrary
             point = Path(point.values, tangents[[row]])
         events.append(
-            Event(name, position, point, error, neutral[row], headings[row], multiplier, row)
+            Event(
+                name,
+                position,
+                point,
+                error,
+                neutral[row],
+                headings[row],
+                multiplier,
+                row,
+                there.multipliers[row],
+            )
         )
     return Detected(seen, sorted(events, key=lambda event: event.position), there)

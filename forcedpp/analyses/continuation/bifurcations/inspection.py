@@ -15,6 +15,7 @@ from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
 from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH, closed_orbits
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Coefficient, Expansion
+from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.floquet import floquet
 from forcedpp.analyses.cycles.periodic_qr import multipliers
 
@@ -32,6 +33,19 @@ CRITICAL = 1e-3
 COMPLEX = 1e-6
 # A located pole of a coefficient is this near the true one.
 _AT_POLE = 1e-9
+# Real multipliers of an equilibrium are equal within this. Slow modes all lie close to 1.
+_TIED_AT_REST = 1e-9
+
+
+def noise_of(shooting: Shooting) -> float:
+    return max(_MAGNIFIED * shooting.system.accuracy, _LEAST_NOISE)
+
+
+def tied_within(shooting: Shooting, multiplier: complex = 1j) -> float:
+    """Return the distance within which multipliers beside this one are the same."""
+    if not shooting.period and not np.imag(multiplier):
+        return _TIED_AT_REST
+    return max(COMPLEX, noise_of(shooting))
 
 
 class Inspection:
@@ -44,7 +58,7 @@ class Inspection:
     def __init__(self, defining: Branch, path: Path, reference: np.ndarray | None = None) -> None:
         self.defining, self.path, self.reference = defining, path, reference
         self.shooting = defining.shooting
-        self.noise = max(_MAGNIFIED * self.shooting.system.accuracy, _LEAST_NOISE)
+        self.noise = noise_of(self.shooting)
 
     def with_points(self, more: Path, order: np.ndarray) -> "Inspection":
         """Return the inspection of both paths in this order, with nothing integrated again."""
@@ -101,14 +115,16 @@ class Inspection:
 
     @cached_property
     def _normal_form(self) -> Coefficient | None:
-        is_bare = self.shooting.study.bare
-        return None if is_bare else self.defining.coefficient(Expansion(self.local))
+        has_none = self.shooting.study.bare or self.defining.multiplicity > 1
+        return None if has_none else self.defining.coefficient(Expansion(self.local))
 
     @cached_property
     def others(self) -> np.ndarray:
         """The multipliers that the defining system leaves free, the least stable first."""
         others, rows = self.multipliers, np.arange(len(self.path))[:, None]
-        for critical in self.defining.critical(self.path.values).T:
+        for critical in np.tile(
+            self.defining.critical(self.path.values), self.defining.multiplicity
+        ).T:
             by_distance = others[rows, np.abs(others - critical[:, None]).argsort(axis=1)]
             nearest, others = by_distance[:, 0], by_distance[:, 1:]
             if others.size:

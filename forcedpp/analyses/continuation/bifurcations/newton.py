@@ -48,6 +48,7 @@ class DefiningSystem(Protocol):
     condition_count: int
     is_unfolded: bool
     has_multiplier: bool
+    multiplicity: int
 
     def borders(self, local: Linearised) -> np.ndarray: ...
 
@@ -91,6 +92,9 @@ class ShootingNewton:
     ) -> NewtonStep:
         defining, local = self.defining, linearise(shooting, values, chart)
         (count, unknowns), size, added = values.shape, shooting.size, defining.condition_count
+        # Each further null vector of a branch point brings a condition and an unfolding.
+        further = (defining.multiplicity - 1) * defining.is_unfolded
+        unknowns, added = unknowns + further, added + further
         if self.borders is None:
             self.borders, self.misfits = defining.borders(local), np.full(count, np.inf)
         # A population that is absent stays so exactly, and its own equations are left out.
@@ -99,13 +103,18 @@ class ShootingNewton:
         sides = np.zeros((count, 2 + (added == 1), unknowns))
         misfits, monitors = np.empty(count), np.empty((count, len(Monitor)))
         _fill(blocks, local.gaps, local.status, columns, sides, misfits, monitors)
-        lower[:, added:] = normals
+        lower[:, added:, : unknowns - further] = normals
         if added and (extra := defining.conditions(local, self.borders[rows], self.guiding)):
             lower[:, :added, : extra.gradients.shape[2]] = extra.gradients
             sides[:, 0, size : size + added], sides[:, 2:, size] = -extra.residuals, 1
+            if extra.strays is not None:
+                np.maximum(misfits, norm(extra.strays), out=misfits)
         if defining.is_unfolded:
-            columns[:, -1, :size] = self.borders[rows, 0, :size]
+            columns[:, -1 - further :, :size] = self.borders[rows, : 1 + further, :size]
         solved = CyclicMatrix.at(blocks).solve(sides, columns, lower)
+        if further:
+            solved[..., -1 - further] = norm(solved[..., -1 - further :])
+            solved = solved[..., :-further]
         step = NewtonStep(
             solved[:, 0], solved[:, 1], misfits, monitors, np.zeros(count), np.zeros(count, bool)
         )

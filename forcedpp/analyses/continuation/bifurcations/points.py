@@ -8,18 +8,24 @@ import numpy as np
 from forcedpp.analyses.continuation.arclength.corrector import correct
 from forcedpp.analyses.continuation.arclength.paths import Path, norm
 from forcedpp.analyses.continuation.bifurcations import normal_forms
-from forcedpp.analyses.continuation.bifurcations.conditions import branching_equation
+from forcedpp.analyses.continuation.bifurcations.conditions import crossing_slopes
 from forcedpp.analyses.continuation.bifurcations.defining_systems import (
     KINDS,
     Branch,
     Hopf,
     NeimarkSacker,
+    RealMultiplier,
     Transcritical,
 )
 from forcedpp.analyses.continuation.bifurcations.detection import Event
-from forcedpp.analyses.continuation.bifurcations.inspection import COMPLEX, Inspection
+from forcedpp.analyses.continuation.bifurcations.inspection import CRITICAL, Inspection, tied_within
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
+from forcedpp.analyses.continuation.bifurcations.multiplicity import (
+    cluster_sizes,
+    multiplicities,
+    multiplicity,
+)
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import (
     SAME_CYCLE,
@@ -80,57 +86,79 @@ def pair_kind(shooting: Shooting) -> type[Hopf] | type[NeimarkSacker]:
 def name_event(defining: Branch, event: Event, attracting: bool) -> Point | None:
     """Return the bifurcation point that a zero of a test function is, if any."""
     shooting, values = defining.shooting, event.point.values
-    kind, error = defining.events[event.test], event.error
-    on_branch = defining.kind == Kind.BRANCH
-    if event.test == "circle" and abs(event.multiplier.imag) < COMPLEX:
-        # Two real multipliers cross together, as symmetry makes them, and no determinant sees it.
-        kind = defining.events.get("plus" if event.multiplier.real > 0 else "minus", Kind.BRANCH)
-        if kind == Kind.BRANCH:
-            return None
-    if on_branch and kind in (Kind.FOLD, Kind.PITCHFORK):
+    test, error, on_branch = event.test, event.error, defining.kind == Kind.BRANCH
+    if test == "circle" and abs(event.multiplier.imag) < tied_within(shooting):
+        # Real multipliers cross together, as symmetry makes them, and no determinant sees it.
+        test = "plus" if event.multiplier.real > 0 else "minus"
+    if (kind := defining.events.get(test)) is None:
+        return None
+    near = {"plus": 1.0, "turn": 1.0, "minus": -1.0, "circle": event.multiplier}.get(test)
+    if near is None:
+        return describe(defining, kind, values[0], attracting, error)
+    if on_branch and abs(near - 1) < CRITICAL:
+        for size in cluster_sizes(event.multipliers):
+            if polished := _branch_point(shooting, values, size):
+                return describe(defining, polished[0], polished[1][0], attracting, _POLISHED, size)
+    is_own = isinstance(defining, RealMultiplier) and near == defining.multiplier
+    known = 1 + is_own * defining.multiplicity
+    count = multiplicity(shooting, values[0], event.multipliers, near, known)
+    if is_own and count >= known:  # two curves cross, and there is no Jordan pair
+        kind = defining.kind
+    elif on_branch and kind in (Kind.FOLD, Kind.PITCHFORK):
         # The slope decides only for an event that lies on a computed point.
         slope = event.point.charted(shooting.chart(values))[1][0, shooting.size]
         goes_on = event.heading > 0 if event.heading else abs(slope) > _UPRIGHT
-        if event.test == "turn" or goes_on:
-            polished = _branch_point(shooting, values)
-            if polished:
-                kind, values, error = *polished, _POLISHED
-            elif event.test == "turn":
+        if test == "turn" or goes_on:
+            if polished := _branch_point(shooting, values):
+                kind, values, error, count = *polished, _POLISHED, 1
+            elif test == "turn":
                 return None
             elif event.heading > 0 or abs(slope) > 100 * _UPRIGHT:
                 kind = Kind.TRANSCRITICAL
     elif on_branch and kind in (Kind.NEIMARK_SACKER, Kind.HOPF):
         values = np.append(values, [[pair_kind(shooting).unknown_for(event.multiplier)]], axis=1)
-    return describe(defining, kind, values[0], attracting, error)
+    return describe(defining, kind, values[0], attracting, error, count)
 
 
-def _branch_point(shooting: Shooting, near: np.ndarray) -> tuple[Kind, np.ndarray] | None:
-    """Polish the crossing of two branches by its own defining system, which is regular there."""
-    guess = np.append(near, [[0.0]], axis=1)
+def _branch_point(
+    shooting: Shooting, near: np.ndarray, size: int = 1
+) -> tuple[Kind, np.ndarray] | None:
+    """Polish a crossing of branches by its own defining system, which is regular there.
+
+    That fails unless the multiplier 1 has the multiplicity `size`.
+    """
+    guess, crossing = np.append(near, [[0.0]], axis=1), Transcritical(shooting, multiplicity=size)
     chart, none = shooting.chart(near), np.empty((1, 0, guess.shape[1]))
-    found = correct(Transcritical(shooting), chart, chart.inward(guess), none, 10, _POLISHED)
+    found = correct(crossing, chart, chart.inward(guess), none, 10, _POLISHED)
     if not (found.converged[0] and found.moved[0] < REACH):
         return None
     values = shooting.snapped(found.values, _ON_THRESHOLD)
-    return crossing_kind(linearise(shooting, values)), values
+    if multiplicities(crossing, values) != [size]:
+        return None
+    return crossing_kind(linearise(shooting, values), size), values
 
 
-def crossing_kind(local: Linearised) -> Kind:
-    """Tell at a branch point whether one branch stands upright on the parameters."""
-    _, form = branching_equation(local)
-    is_upright = abs(form[0, 0]) <= _SYMMETRIC * norm(form[0, 1:])
-    return Kind.PITCHFORK if is_upright else Kind.TRANSCRITICAL
+def crossing_kind(local: Linearised, size: int = 1) -> Kind:
+    """Tell at a branch point whether what is born there stands upright on the parameters."""
+    by_states, by_place = crossing_slopes(local, size)
+    return Kind.PITCHFORK if norm(by_states) <= _SYMMETRIC * norm(by_place) else Kind.TRANSCRITICAL
 
 
 def describe(
-    defining: Branch, kind: Kind, values: np.ndarray, attracting: bool, error: float
+    defining: Branch, kind: Kind, values: np.ndarray, attracting: bool, error: float, count: int = 1
 ) -> Point:
-    """Return a point of a curve with the coefficients of its own kind."""
+    """Return a point of a curve with the coefficients of its own kind.
+
+    `count` is the multiplicity of the multiplier that has just become critical.
+    """
+    count = max(count, defining.multiplicity)
     shooting, study = defining.shooting, defining.shooting.study
     path = Path(values[None], np.zeros((1, len(values))))
     own = KINDS[kind](shooting) if kind in KINDS else defining
     first = second = np.nan
-    if kind in _NORMAL_FORMS:
+    if count > 1:
+        pass  # no normal form for a simple multiplier holds
+    elif kind in _NORMAL_FORMS:
         form, power = _NORMAL_FORMS[kind]
         local = linearise(shooting, path.values)
         first, second = (float(part[0]) for part in form(Expansion(local)))
@@ -153,6 +181,7 @@ def describe(
         second,
         float(own.angles(path.values)[0]),
         float(shooting.durations(path.values)[0]),
+        multiplicity=count,
     )
 
 
@@ -164,7 +193,7 @@ def distinct(study: Study, points: Iterable[Point]) -> list[Point]:
         if twin is None:
             kept.append(point)
         else:
-            best = min(kept[twin], point, key=lambda each: max(each.error, _POLISHED))
+            best = min(kept[twin], point, key=lambda p: (-p.multiplicity, max(p.error, _POLISHED)))
             angle = np.fmax(kept[twin].angle, point.angle) if np.isnan(best.angle) else best.angle
             attracting = point.attracting or kept[twin].attracting
             kept[twin] = replace(best, attracting=attracting, angle=float(angle))

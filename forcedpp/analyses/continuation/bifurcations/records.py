@@ -71,6 +71,7 @@ class Point:
     label: str = ""  # of a root: H, T2, 1:5
     sides: np.ndarray | None = None  # for a border, as in a seed
     switch: int = 0
+    multiplicity: int = 1  # the most independent eigenvectors that a critical multiplier has
 
     @property
     def period(self) -> int:
@@ -121,6 +122,7 @@ class Curve:
     points: tuple[Point, ...] = ()
     unconfirmed: tuple[Point, ...] = ()  # zeros of tests that a second calculation did not bear out
     copies: int = 1  # how many mirror images it stands for, itself among them
+    multiplicity: int = 1  # of the critical multiplier
 
     @property
     def period(self) -> int:

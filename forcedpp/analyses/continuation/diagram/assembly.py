@@ -44,6 +44,7 @@ def assemble(legs: list[Leg]) -> Curve:
         (legs[0].stops[0].reason, legs[-1].stops[1].reason),
         tuple(distinct(shooting.study, [point for part in parts for point in part[1]])),
         tuple(point for part in parts for point in part[2]),
+        multiplicity=legs[0].defining.multiplicity,
     )
     if curve.kind == Kind.BRANCH and curve.unconfirmed:
         enclosed = np.array([is_enclosed(curve.profile, point) for point in curve.unconfirmed])
@@ -196,7 +197,10 @@ def _resolved_multipliers(seen: Inspection) -> tuple[np.ndarray, np.ndarray]:
     """Return all the multipliers and their errors. A return map has a last one of 0."""
     shooting = seen.shooting
     found = floquet(
-        shooting.system, closed_orbits(shooting, seen.path.values), shooting.study.metric
+        shooting.system,
+        closed_orbits(shooting, seen.path.values),
+        shooting.study.metric,
+        leading=shooting.study.limits.multipliers,
     )
     padding = ((0, 0), (0, int(shooting.is_return_map)))
     return np.pad(found.values, padding), np.pad(found.errors, padding)

@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
-from forcedpp.analyses.continuation.bifurcations.records import Curve, Seed
+from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 
@@ -20,6 +20,8 @@ class Obstacle(StrEnum):
 
     NEWTON = "Newton's method found none beside the point"
     UNSTABLE = "the point has more than two unstable multipliers"
+    MULTIPLE = "the multiplier is multiple there, so no one eigenvector shows the way"
+    MULTIPLE_FOLD = "several parts of the model fold together, so no single curve passes"
     MOST_CURVES = "max_curves was reached"
     CANARDS = "its cycles are canards, whose curves are past counting"
     COSTLY = "canards make longer cycles very slow to follow; give max_period to have them"
@@ -44,6 +46,14 @@ def demands_of(study: Study, seeds: Iterable[Seed], obstacle: Obstacle) -> list[
         for seed in seeds
         if seed.source and seed.kind != Kind.TONGUE_ROOT
     ]
+
+
+def of_multiple(study: Study, point: Point) -> list[Demand]:
+    """Return what is not started from a point of a branch, since its multiplier is multiple."""
+    period = {Kind.FLIP: 2 * point.period, Kind.HOPF: 1}.get(point.kind, np.inf)
+    if point.multiplicity == 1 or period > study.limits.max_period:
+        return []
+    return [Demand(point.kind, point.place, Kind.BRANCH, int(period), Obstacle.MULTIPLE)]
 
 
 def place_of(study: Study, seed: Seed) -> np.ndarray:

@@ -13,7 +13,13 @@ from forcedpp.analyses.continuation.bifurcations.records import Curve, Point, Se
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.two_way import Start, walk
 from forcedpp.analyses.continuation.diagram.assembly import assemble, extended
-from forcedpp.analyses.continuation.diagram.demands import Demand, Obstacle, demands_of, place_of
+from forcedpp.analyses.continuation.diagram.demands import (
+    Demand,
+    Obstacle,
+    demands_of,
+    of_multiple,
+    place_of,
+)
 from forcedpp.analyses.continuation.diagram.starts import unknown
 from forcedpp.analyses.continuation.diagram.switching import offspring
 from forcedpp.analyses.continuation.diagram.tongues import open_tongue, tongues_from
@@ -50,6 +56,8 @@ class Harvest:
     def add(self, study: Study, curve: Curve, origin: np.ndarray | None) -> None:
         seeds, held = offspring(study, curve)
         self.demands += demands_of(study, held, Obstacle.UNSTABLE)
+        if curve.kind == Kind.BRANCH:
+            self.demands += [each for point in curve.points for each in of_multiple(study, point)]
         roots, tongues = tongues_from(study, curve)
         self.seeds, self.roots = self.seeds + seeds + tongues, self.roots + roots
         self.curves.append(curve if origin is None else extended(study, curve, origin, 0))

@@ -125,12 +125,22 @@ def _demands(line: Line, diagram: BifurcationDiagram) -> list[Demand]:
         p for c in diagram.curves for p in c.points if p.kind == Kind.FLIP and p.attracting
     ):
         if 2 * flip.period <= line.study.limits.max_period:
-            demand = Demand(flip.kind, flip.place, Kind.BRANCH, 2 * flip.period, Obstacle.NEWTON)
+            demand = Demand(
+                flip.kind,
+                flip.place,
+                Kind.BRANCH,
+                2 * flip.period,
+                Obstacle.MULTIPLE if flip.multiplicity > 1 else Obstacle.NEWTON,
+            )
             obstacle = (
                 None if is_met(demand, diagram.curves) else diagram.explained(demand).obstacle
             )
             place = lifted(flip, line.window, line.study.window).place
             demands.append(replace(demand, place=place, obstacle=obstacle))
+    for fold in (p for c in diagram.curves for p in c.points if p.kind == Kind.FOLD):
+        if fold.multiplicity > 1:
+            place = lifted(fold, line.window, line.study.window).place
+            demands.append(Demand(fold.kind, place, fold.kind, fold.period, Obstacle.MULTIPLE_FOLD))
     return demands
 
 

@@ -18,6 +18,7 @@ from forcedpp.analyses.continuation.bifurcations.domain_boundaries import are_ov
 from forcedpp.analyses.continuation.bifurcations.inspection import Inspection
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import WEAKLY_UNFOLDED, linearise
+from forcedpp.analyses.continuation.bifurcations.multiplicity import multiplicities
 from forcedpp.analyses.continuation.bifurcations.overlap import lie_on
 from forcedpp.analyses.continuation.bifurcations.period_collapse import REPEATED, spread_sizes
 from forcedpp.analyses.continuation.bifurcations.records import Piece, Seed
@@ -111,9 +112,34 @@ def settle(study: Study, seeds: Sequence[Seed]) -> list[Start | None]:
 
 
 def _settle_alike(study: Study, seeds: list[Seed]) -> list[Start | None]:
+    """Each seed gets the system for the multiplicity at its guess, or else at its start."""
     first = seeds[0]
-    shooting = Shooting(study, first.mesh, first.sides)
-    defining = KINDS[first.kind](shooting, first.switch)
+    simple = KINDS[first.kind](Shooting(study, first.mesh, first.sides), first.switch)
+    sizes = dict(enumerate(multiplicities(simple, np.array([seed.guesses[0] for seed in seeds]))))
+    starts: list[Start | None] = [None] * len(seeds)
+    for _ in range(2):
+        again = {}
+        for size in sorted(set(sizes.values())):
+            rows = [row for row in sizes if sizes[row] == size]
+            # Where parts of a model fold together, branches cross too, and no one curve is regular.
+            if size == 1 or first.kind != Kind.FOLD:
+                defining = type(simple)(simple.shooting, first.switch, size)
+                tried = zip(rows, _settled(defining, [seeds[row] for row in rows]), strict=True)
+                found = {row: start for row, start in tried if start}
+                values = np.array([start.point.values[0] for start in found.values()])
+                for row, own in zip(
+                    found, multiplicities(simple, values) if found else (), strict=True
+                ):
+                    if own == size:
+                        starts[row] = found[row]
+                    else:
+                        again[row] = own
+        sizes = again
+    return starts
+
+
+def _settled(defining: Branch, seeds: list[Seed]) -> list[Start | None]:
+    first, shooting = seeds[0], defining.shooting
     owners = np.repeat(np.arange(len(seeds)), [len(seed.guesses) for seed in seeds])
     guesses = np.concatenate([seed.guesses for seed in seeds])
     across = None if first.across is None else np.array([seed.across for seed in seeds])[owners]
@@ -159,9 +185,10 @@ def _corrected(
     normals = None if across is None else unit(across / chart.stretch(guesses))[:, None]
     found = correct(defining, chart, chart.inward(guesses), normals, iterations, patient=True)
     places = found.values[:, shooting.place]
-    sound = found.converged & (np.abs(places - 0.5) <= 0.5 + _OUTSIDE).all(axis=1)
+    sound = found.converged & (np.abs(places - 0.5) <= 0.5 + _TO_EDGE).all(axis=1)
     if len(rows := (sound & (np.abs(places - 0.5) > 0.5).any(axis=1)).nonzero()[0]):
         found.values[rows] = _on_edge(defining, found.values[rows])
+    sound &= (np.abs(places - 0.5) <= 0.5 + _OUTSIDE).all(axis=1)
     np.clip(places, 0, 1, out=places)
     if sound.any():
         rows, values = sound.nonzero()[0], found.values[sound]

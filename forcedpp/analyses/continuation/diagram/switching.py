@@ -16,6 +16,7 @@ from forcedpp.analyses.continuation.bifurcations.linearisation import (
     Linearised,
     linearise,
 )
+from forcedpp.analyses.continuation.bifurcations.multiplicity import multiplicity
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Expansion
 from forcedpp.analyses.continuation.bifurcations.overlap import mirror_images
 from forcedpp.analyses.continuation.bifurcations.passages import grazing_near
@@ -123,6 +124,8 @@ def linearised_at(study: Study, point: Point) -> Linearised:
 
 
 def _branches_from(study: Study, point: Point, _: Kind) -> Iterator[Seed]:
+    if point.multiplicity > 1:
+        return
     if point.kind == Kind.FLIP and 2 * point.period <= study.limits.max_period:
         seed = _doubled(linearised_at(study, point), Kind.BRANCH, _BRANCH_OFFSETS)
         yield replace(seed, source=point.kind)
@@ -138,13 +141,17 @@ def _curves_from(study: Study, point: Point, found_on: Kind) -> Iterator[Seed]:
         return
     local, mesh, kind = linearised_at(study, point), point.mesh, point.kind
     pairs = pair_kind(local.shooting)
+    found = multipliers(local.blocks[0, :, :, : local.shooting.dimension], least=1.0)
+    at_one, at_minus_one = (
+        multiplicity(local.shooting, local.values[0], found, near) if point.multiplicity > 1 else 1
+        for near in (1.0, -1.0)
+    )
     for through in _THROUGH.get(kind, ()):
         if through != found_on and not (through == Kind.FOLD and found_on in BRANCH_POINTS):
             yield Seed(through, mesh, values_of(point)[None], source=kind)
             # On a face, or by a symmetry, the multiplier 1 belongs to a branch point.
             if through == Kind.FOLD and local.unfoldings[0] < WEAKLY_UNFOLDED:
-                yield Seed(crossing_kind(local), mesh, values_of(point, 0.0)[None])
-    found = multipliers(local.blocks[0, :, :, : local.shooting.dimension])
+                yield Seed(crossing_kind(local, at_one), mesh, values_of(point, 0.0)[None])
     off = np.abs((np.abs(found) if mesh.period else found.real) - 1)
     turning = found[(off < COMPLEX) & (found.imag > CRITICAL)] if kind in _WITH_PAIRS else []
     for pair in turning:
@@ -153,6 +160,8 @@ def _curves_from(study: Study, point: Point, found_on: Kind) -> Iterator[Seed]:
         if bound and bound[1] == kind and found_on != pairs.kind:
             guesses = np.array([values_of(point, bound[0] + inward * gap) for gap in _INSIDE])
             yield Seed(pairs.kind, mesh, guesses, np.eye(guesses.shape[1])[-1], source=kind)
+    if at_minus_one > 1:
+        return
     if kind == Kind.GENERALIZED_FLIP:
         yield replace(_doubled(local, Kind.FOLD, _CURVE_OFFSETS), source=kind)
     elif kind == Kind.GENERALIZED_HOPF:

@@ -120,7 +120,7 @@ def tongues_from(study: Study, curve: Curve) -> tuple[list[Point], list[Seed]]:
     """Return the roots that a curve shows, and the seeds of the tongues that go on from it."""
     roots: list[Point] = []
     seeds: list[Seed] = []
-    if curve.kind == Kind.NEIMARK_SACKER:
+    if curve.kind == Kind.NEIMARK_SACKER and curve.multiplicity == 1:
         for order in range(3, study.limits.max_period // curve.period + 1):
             for turns in (j for j in range(1, order // 2 + 1) if math.gcd(j, order) == 1):
                 found = [r for piece in curve.pieces for r in _roots(study, piece, turns, order)]
