@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forcedpp.kernels.abreast import Abreast
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.lanes import Lanes, summed
 from forcedpp.kernels.lowering import Values
@@ -50,7 +51,8 @@ class DormandPrince(Stepper):
 
     def __init__(self, pack: Pack, field: Field, values: Array, sizes: Sequence[Lanes]) -> None:
         super().__init__(pack, field, values, sizes)
-        self.size = len(self.roots)
+        self.abreast = Abreast(self.program)
+        self.size = self.abreast.blocks(len(self.roots)) * self.abreast.count
         stages = _WITH_DENSE if field.variant.observe else _WITH_END
         self.slopes = self.program.array(stages * self.size)
         self.start, self.end = self._stage(0), self._stage(_STAGES)
@@ -62,10 +64,12 @@ class DormandPrince(Stepper):
         program, tableau = self.program, _tableau()
         self._take_stages(0, _STAGES + self.needs_end, symbols, time, step)
         errors = [program.array(self.increase.size) for _ in tableau.errors]
-        for i in program.each(self.increase.size):
-            self.increase[i] = step * self._weighted(tableau.a[_STAGES], i)
-            for error, weights in zip(errors, tableau.errors, strict=True):
-                error[i] = step * self._weighted(weights, i)
+        of, length = self.abreast.of, self.abreast.spread(step)
+        stages = [of(self._stage(j)) for j in range(_WITH_END)]
+        rows = [tableau.a[_STAGES], *tableau.errors]
+        for i in program.each(of(self.increase).size):
+            for total, weights in zip([self.increase, *errors], rows, strict=True):
+                of(total)[i] = length * _weighted(weights, stages, i)
         fifth, third = self.squared_norms(errors, symbols, time, step)
         return fifth * (fifth / (fifth + 0.01 * third + 1e-300))
 
@@ -89,7 +93,8 @@ class DormandPrince(Stepper):
 
     def _combine(self, stage: Position, step: Lanes, point: Array) -> None:
         """Set the point at which a stage is evaluated. Each row of A starts with a run of zeros."""
-        program, a = self.program, _tableau().a
+        program, a, of = self.abreast.program, _tableau().a, self.abreast.of
+        point, values, step = of(point), of(self.values), self.abreast.spread(step)
         weights = program.table(a.ravel())
         resumes = program.table([1 + int(np.argmax(row[1:] != 0)) for row in a])
         resume = program.whole(program.address(resumes, stage))
@@ -97,24 +102,25 @@ class DormandPrince(Stepper):
 
         def combine_block(first: Position, count: int) -> None:
             weight = program.broadcast(weights, stage * _WITH_DENSE)
-            sums = program.variables(weight * slope for slope in self.start.view(first, count))
+            sums = program.variables(weight * slope for slope in of(self.start).view(first, count))
             for earlier in program.loop(resume, stage):
                 weight = program.broadcast(weights, stage * _WITH_DENSE + earlier)
-                slopes = self._stage(earlier).view(first, count)
+                slopes = of(self._stage(earlier)).view(first, count)
                 sums.assign(
                     total + weight * slope for total, slope in zip(sums, slopes, strict=True)
                 )
             for i, total in enumerate(sums):
-                point[first + i] = self.values[first + i] + step * total
+                point[first + i] = values[first + i] + step * total
 
         for block in program.each(whole):
             combine_block(block * _BLOCK, _BLOCK)
         if rest:
             combine_block(whole * _BLOCK, rest)
 
-    def _weighted(self, weights: np.ndarray, component: Position) -> Lanes:
-        used = np.flatnonzero(weights)
-        return summed(self._stage(int(j))[component] * float(weights[j]) for j in used)
-
     def interpolant(self, component: Position, step: Lanes) -> list[Lanes]:
-        return [step * self._weighted(weights, component) for weights in _tableau().dense]
+        stages = [self._stage(j) for j in range(_WITH_DENSE)]
+        return [step * _weighted(weights, stages, component) for weights in _tableau().dense]
+
+
+def _weighted(weights: np.ndarray, stages: Sequence[Array], i: Position) -> Lanes:
+    return summed(stages[j][i] * float(weights[j]) for j in np.flatnonzero(weights).tolist())

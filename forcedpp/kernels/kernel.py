@@ -23,6 +23,8 @@ _LIGHT_RUN = 2
 _MAP_LANES = 16
 # A Taylor step is bound by arithmetic even for one orbit, so the narrowest register is fastest.
 _FEW = 2
+# A full pack of a large model's orbits is about this many times faster than they are one by one.
+_LONE_GAIN = 3
 
 
 class Kernel:
@@ -82,6 +84,8 @@ def _follow_runs(pack: "Pack") -> None:
 def pack_width(blueprint: Blueprint, variant: Variant, orbits: int) -> int:
     """Return the lanes to a pack: one register's worth, or more to keep the pipeline full."""
     register = processor().vector_width
+    if blueprint.is_large:
+        return 1 if orbits <= max(register // _LONE_GAIN, 1) else register
     if blueprint.disturbances:  # a short step mostly waits on itself
         registers = 4 if blueprint.dimension <= _LIGHT_RUN else 2
         return register * (registers if orbits > register else 1)

@@ -14,6 +14,7 @@ from enum import IntEnum
 from typing import Any
 
 from forcedpp.kernels import matrix_products
+from forcedpp.kernels.abreast import Abreast
 from forcedpp.kernels.instructions import INSTRUCTIONS, Values
 from forcedpp.kernels.lanes import Lanes
 from forcedpp.kernels.look_up import Piece
@@ -65,6 +66,7 @@ def _with_fused_products(node: Node, args: list[Node]) -> Node:
 class _Loops:
     def __init__(self, program: Program, roots: list[Node], symbols: Values) -> None:
         self.program, self.roots, self.order = program, roots, walk(roots)
+        self.abreast = Abreast(program)
         self.families = [node for node in self.order if node.op == "family"]
         generic = {arg for family in self.families for arg in family.args[: family.value]}
         self.values: dict[Node, Lanes] = {}
@@ -157,35 +159,26 @@ class _Loops:
         return (node.op, *shapes), leaves
 
     def _compute_trees(self, shape: Shape, nodes: list[Node], leaves: list[list[Node]]) -> None:
-        program = self.program
+        program, abreast = self.program, self.abreast
         if len(nodes) < _FEWEST:
             for node, own in zip(nodes, leaves, strict=True):
-                self.values[node] = self._evaluate(shape, (self.values[leaf] for leaf in own))
+                self.values[node] = _evaluate(program, shape, (self.values[leaf] for leaf in own))
             return
         readers = [self._reader(column) for column in zip(*leaves, strict=True)]
         results = program.memory(len(nodes))
-        for k in program.loop(0, len(nodes)):
-            results[k] = self._evaluate(shape, (read(k) for read in readers))
+        for k in program.loop(0, abreast.blocks(len(nodes))):
+            abreast.of(results)[k] = _evaluate(abreast.program, shape, (r(k) for r in readers))
         self.values.update(zip(nodes, results.lazily(), strict=True))
-
-    def _evaluate(self, shape: Shape, leaves: Iterator[Lanes]) -> Lanes:
-        if shape[0] == "number":
-            return self.program.lanes(shape[1])
-        if len(shape) == 1:
-            return next(leaves).rounded()
-        return _OPERATIONS[shape[0]](*(self._evaluate(s, leaves) for s in shape[1:])).rounded()
 
     def _reader(self, leaves: Sequence[Node]) -> Callable[[Position], Lanes]:
         """Return what reads the same leaf of each tree in turn."""
-        program, first = self.program, self.values[leaves[0]]
+        first = self.values[leaves[0]]
         if len(set(leaves)) == 1:
-            value = first.rounded()
+            value = self.abreast.spread(first.rounded())
             return lambda _: value
-        if isinstance(first, Stored) and first.is_shared:
-            settings = program.looked_up([self._setting(leaf) for leaf in leaves])
-            return lambda k: program.broadcast(program.buffers["settings"], settings(k))
-        places = program.looked_up([self._place(leaf) for leaf in leaves])
-        return lambda k: program.scratch[places(k)]
+        is_shared = isinstance(first, Stored) and first.is_shared
+        places = list(map(self._setting if is_shared else self._place, leaves))
+        return self.abreast.reader(places, is_shared)
 
     def _setting(self, node: Node) -> int:
         value = self.values[node]
@@ -221,6 +214,14 @@ class _Loops:
             places = [[self._place(arg) for arg in node.args[1:]] for node in nodes]
             found = matrix_products.products(program, starts, places, _height(first), first.value)
             self.values.update(zip(nodes, found, strict=True))
+
+
+def _evaluate(program: Program, shape: Shape, leaves: Iterator[Lanes]) -> Lanes:
+    if shape[0] == "number":
+        return program.lanes(shape[1])
+    if len(shape) == 1:
+        return next(leaves).rounded()
+    return _OPERATIONS[shape[0]](*(_evaluate(program, s, leaves) for s in shape[1:])).rounded()
 
 
 def _height(product: Node) -> int:

@@ -7,9 +7,13 @@ order of its terms, so its bits depend on neither the pack's width nor the proce
 from collections.abc import Sequence
 from itertools import accumulate, chain
 
+from forcedpp.kernels.abreast import Abreast
 from forcedpp.kernels.lanes import Lanes
 from forcedpp.kernels.panels import panels
-from forcedpp.kernels.program import Program
+from forcedpp.kernels.program import ABREAST, Array, Index, Position, Program
+
+# A lone orbit has a panel in each register, and takes this many to hide the latency.
+_PANELS_ABREAST = 7
 
 
 def products(
@@ -28,16 +32,32 @@ def products(
     first = program.looked_up([0, *accumulate(map(len, vectors[:-1]))])
     place = program.looked_up(list(chain(*vectors)))
     results = program.memory(len(vectors) * count * height)
+    abreast = Abreast(program) if program.is_lone and height == ABREAST else None
+
+    def multiply(k: Index, panel: Position, together: int) -> None:
+        """Sum some panels: one row in each lane if they are abreast, and else in each variable."""
+        own, settings = abreast.program if abreast else program, program.buffers["settings"]
+        sums = own.variables([0.0] * (together if abreast else height))
+        begin, columns, size = start(k) + panel * length(k) * height, first(k), length(k) * height
+        for column in program.loop(0, length(k)):
+            x, at = program.scratch[place(columns + column)], begin + column * height
+            x = abreast.spread(x) if abreast else x
+            for r in range(sums.size):
+                if abreast:
+                    entry = Array(own, program.address(settings, at + size * r), 1).now
+                else:
+                    entry = program.broadcast(settings, at + r)
+                sums[r] = (abs(entry) if of_magnitudes else entry).fused(x, sums[r])
+        target = results.view((k * count + panel) * height, together * height)
+        (abreast.of(target) if abreast else target).assign(sums)
+
+    together = _PANELS_ABREAST if abreast else 1
+    whole = count - count % together
     for k in program.loop(0, len(vectors)):
-        for panel in program.loop(0, count):
-            sums = program.variables([0.0] * height)
-            begin, columns = start(k) + panel * length(k) * height, first(k)
-            for column in program.loop(0, length(k)):
-                x, at = program.scratch[place(columns + column)], begin + column * height
-                for r in range(height):
-                    entry = program.broadcast(program.buffers["settings"], at + r)
-                    sums[r] = (abs(entry) if of_magnitudes else entry).fused(x, sums[r])
-            results.view((k * count + panel) * height, height).assign(sums)
+        for panel in program.loop(0, whole, together):
+            multiply(k, panel, together)
+        if whole < count:
+            multiply(k, whole, count - whole)
     return results.lazily()[:: count * height]
 
 

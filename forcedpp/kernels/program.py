@@ -19,6 +19,8 @@ _LOCAL = 48
 _SCATTERED = 8
 # It writes out what concerns so few states.
 _FEW = 2
+# The components that a lone orbit of a large model takes at a time; see `abreast.py`.
+ABREAST = 8
 
 
 class Index:
@@ -180,7 +182,7 @@ class Program:
 
     def __init__(self, width: int, is_large: bool = False) -> None:
         """The code of a large model is made of loops, and a small one's is written out."""
-        self.width, self.is_large = width, is_large
+        self.width, self.is_large, self.is_lone = width, is_large, is_large and width == 1
         self.vector = ir.VectorType(DOUBLE, width)
         self.module = ir.Module()
         pointers = [DOUBLE.as_pointer()] * len(BUFFERS)
@@ -202,8 +204,9 @@ class Program:
         """Return the module's text. Its `scratch_size` is the doubles that `scratch` must hold."""
         self._entry.branch(self._body)
         self.builder.ret_void()
+        used = self._scratch_used + ABREAST * self.is_lone  # a last block is read as a whole
         size = ir.Function(self.module, ir.FunctionType(INTEGER, []), "scratch_size")
-        ir.IRBuilder(size.append_basic_block()).ret(INTEGER(self._scratch_used * self.width))
+        ir.IRBuilder(size.append_basic_block()).ret(INTEGER(used * self.width))
         return str(self.module)
 
     def lanes(self, number: Number) -> Lanes:
@@ -275,15 +278,19 @@ class Program:
 
         return look_up
 
+    def _padded(self, size: int) -> int:
+        return -(-size // ABREAST) * ABREAST if self.is_lone else size
+
     def memory(self, size: int) -> Array:
         """Return an array in the scratch memory."""
-        self._scratch_used += size
-        return self.scratch.view(self._scratch_used - size, size)
+        first = self._scratch_used
+        self._scratch_used += self._padded(size)
+        return self.scratch.view(first, size)
 
     def array(self, size: int) -> Array:
         if size > (_SCATTERED if self.is_large else _LOCAL):
             return self.memory(size)
-        storage = self._entry.alloca(ir.ArrayType(self.vector, max(size, 1)))
+        storage = self._entry.alloca(ir.ArrayType(self.vector, max(self._padded(size), 1)))
         return Array(self, self._entry.bitcast(storage, DOUBLE.as_pointer()), size)
 
     def variable(self, value: Number) -> Array:
