@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
@@ -19,9 +19,11 @@ from forcedpp.explorer.leads import leads_at
 from forcedpp.explorer.questions import Click, Refusal, Settings, WindowSweep
 from forcedpp.explorer.sites import Site, with_members
 from forcedpp.explorer.worker import Worker
+from forcedpp.model.elements import family_of
 from forcedpp.plots.canvas import MOST_CELLS
 from forcedpp.plots.colours import Colours
 from forcedpp.plots.content import Cells, Readings
+from forcedpp.plots.diagram import usual_states
 from forcedpp.plots.drawing import pictures_of
 from forcedpp.plots.interactive.arrays import Json
 from forcedpp.plots.interactive.page import Served, page
@@ -30,7 +32,7 @@ from forcedpp.plots.output import noting
 from forcedpp.plots.picture import contents_of
 from forcedpp.results.layout import command_of
 from forcedpp.results.parts import Labels
-from forcedpp.results.reading import Results
+from forcedpp.results.reading import Analysis, Results
 from forcedpp.tasks.staleness import typed_config
 
 WEB = Path(__file__).parent / "web"
@@ -61,6 +63,7 @@ class Session:
             and {
                 "ranges": site.ranges,
                 "states": site.analysis.states,
+                "usualAxes": _usual_axes(site.analysis),
                 "outputs": list(site.analysis.outputs),
                 "isSwept": site.is_swept,
                 "command": self._commands.of_picture(site.picture, len(pictures) == 1),
@@ -124,7 +127,7 @@ class Session:
         """Have the workers load the kernels that clicks and sweeps will need, in the background."""
         exercises: list[tuple[Worker, Click | WindowSweep]] = []
         for site in filter(None, self.sites):
-            states = tuple(range(min(len(site.analysis.states), 2)))
+            states = _usual_axes(site.analysis)
             for place, is_census in product(_samples_of(site), (False, True)):
                 exercises.append((self._clicks, self.click(site, place, states, is_census)))
         for site in (site for site in self.sites if site and site.is_swept):
@@ -151,7 +154,7 @@ class Session:
     def _census(self, site: Site) -> Settings:
         """Return the section of a quick census, which looks where the user's own census does."""
         found = self._commands.found["attractors"]
-        is_ours = tuple(found["model"]["equations"]) == site.analysis.states
+        is_ours = _families(found["model"]["equations"]) == _families(site.analysis.states)
         usual = AttractorsSection.model_validate({}).model_dump(mode="json")
         theirs = found["attractors"] if is_ours else usual
         kept = {key: theirs[key] for key in FROM_THE_USERS_CENSUS if theirs[key] != usual[key]}
@@ -162,6 +165,15 @@ class Session:
     def _samples_a_point(site: Site) -> float:
         stored = site.analysis
         return len(stored.table("samples")) / len(stored.table("sweep").axes[site.names[0]])
+
+
+def _families(names: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(map(family_of, names)))
+
+
+def _usual_axes(analysis: Analysis) -> tuple[int, ...]:
+    """Return the numbers of the states that a click shows until the user chooses others."""
+    return tuple(map(analysis.states.index, usual_states(analysis, 2, 2)))
 
 
 def _check_models(results: Results) -> None:

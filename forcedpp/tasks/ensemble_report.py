@@ -165,7 +165,7 @@ class EnsembleReport:
                 f"{name} in all" if name in totals else name,
                 lasting[:, plan.disturbed.names.index(name)],
             )
-            for name in variables(plan.problem.model)[:_MOST_LINES]
+            for name in variables(plan.problem.model)
         ]
         if len(lasting) == 1:
             yield "at the end " + ", ".join(f"{name} = {values[0]:.6g}" for name, values in columns)

@@ -26,7 +26,6 @@ from forcedpp.tasks.places import spelt_point
 from forcedpp.tasks.verdict_columns import FAILURES
 
 _DIGITS = 7
-_MOST_STATES = 8  # of a resident in one line
 _FLAWS = {
     Flaw.NO_DECAY: "the group does not die out without its new_cases, so a term is missing there",
     Flaw.NO_ROOT: "the search for it did not converge",
@@ -81,7 +80,6 @@ class InvasionReport:
             return
         states = whole_states(self.plan, residents, self.plan.invasion.parameters(residents.point))
         names = [name for name in self.plan.invader.formulas if name not in self._members]
-        names = names[:_MOST_STATES]
         if names:
             several = int(self.findings.residents.is_settled.sum()) > 1
             place = spelt_point(names, np.array([states[name][0] for name in names]))

@@ -22,7 +22,7 @@ from forcedpp.analyses.manifolds.stable_sets import (
 )
 from forcedpp.analyses.manifolds.strips import Strip
 from forcedpp.analyses.phase_space.metric import Metric
-from forcedpp.config.spelling import counted
+from forcedpp.config.spelling import counted, some_of
 from forcedpp.results.parts import Column, Labels, Part, Rows
 from forcedpp.tasks.places import by_state, ranges_of, spelt_point
 
@@ -36,6 +36,7 @@ STOPS = {
 }
 NO_SET: dict[int, str] = {Fate.DIVERGED: "diverges", Fate.FAILED: "could not be followed"}
 LISTED = 12  # saddles in the summary
+MOST_MULTIPLIERS = 8  # of one saddle, in a line
 
 
 class ManifoldReport:
@@ -75,7 +76,7 @@ class ManifoldReport:
                 values = eigenvalues(
                     system, self.mapping.parameters, cycle.points, error, Metric.of(system)
                 )[0][0]
-            listed = ", ".join(f"{m if m.imag else m.real:.5g}" for m in values)
+            listed = some_of([f"{m if m.imag else m.real:.5g}" for m in values], MOST_MULTIPLIERS)
             self._about[name] = [
                 f"{name}: {what} at {self._place(cycle.points[0])}; {spectrum} {listed}"
             ]

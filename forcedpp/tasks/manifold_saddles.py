@@ -12,8 +12,9 @@ from forcedpp.analyses.manifolds.images import CurveMap
 from forcedpp.analyses.manifolds.saddles import is_saddle, saddle_type
 from forcedpp.config.problem import Problem
 from forcedpp.config.sections.manifolds import SaddleEntry
+from forcedpp.config.spelling import some_of
 from forcedpp.errors import SettingError
-from forcedpp.tasks.manifold_report import LISTED
+from forcedpp.tasks.manifold_report import LISTED, MOST_MULTIPLIERS
 from forcedpp.tasks.manifold_requests import SECTION, entry_names, searched_periods, wants_saddles
 from forcedpp.tasks.places import in_order, spelt_point
 
@@ -77,7 +78,7 @@ def _near(entry: SaddleEntry, mapping: CurveMap, position: int) -> Cycle:
     if not is_saddle(cycle):
         cause = f"{subject} is no saddle: it is {_nature(cycle)}"
         if not model.is_unforced_flow:
-            moduli = ", ".join(f"{modulus:.6g}" for modulus in cycle.moduli)
+            moduli = some_of([f"{modulus:.6g}" for modulus in cycle.moduli], MOST_MULTIPLIERS)
             cause += f", with multipliers of modulus {moduli}"
         raise SettingError(cause, *key)
     if not _fits(entry, cycle):

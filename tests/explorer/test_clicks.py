@@ -188,3 +188,23 @@ def test_each_member_of_a_family_has_a_picture_to_click(session_of, tmp_path):
     assert session.sites[0] is None
     # Two fixed points are stable while |p| < 0.385/sqrt(c).
     assert [len(click(session, 0.3, 0.5, picture=k)["cards"]) for k in (1, 2)] == [2, 1]
+
+
+def test_a_model_with_arrays_is_clicked_where_its_own_census_looks(session_of, tmp_path, fpp):
+    model = {
+        "kind": "map",
+        "indices": {"i": 5},
+        "parameters": {"c": [1, 2, 3, 4, 5]},
+        "equations": {"x[i]": "x[i]/2 + c[i]", "y[i]": "y[i]/2 - x[i]"},
+        "start": {"x": 1, "y": 1},
+    }
+    census = {"region": {"x": [0, 7], "y": [-9, 0]}}
+    config = {"model": model, "vary": {"c[1]": {"values": [1, 3]}}, "attractors": census}
+    forcedpp.sweep(config, output=tmp_path / "arrays.h5", jobs=1)
+    session = session_of(tmp_path / "arrays.h5")
+    assert b'"usualAxes":[0,5]' in session.page.replace(b" ", b"")
+    answer = click(session, 2.5, states=(0, 5))
+    (card,) = answer["cards"]
+    np.testing.assert_allclose(drawn(card, "Strobe section")[-1], [5, -10])
+    assert "over x[1] in [0, 7], ..., x[5] in [0, 7], y[1] in [-9, 0]" in answer["lines"][0]
+    run_all(fpp, answer["commands"])

@@ -21,6 +21,7 @@ from forcedpp.explorer.questions import AnalysisRun, Answer, Click, Lead, Settin
 from forcedpp.plots.colours import Kind
 from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.interactive.arrays import Json
+from forcedpp.results.arrays import shortened
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks import simulate, sweep
 
@@ -44,7 +45,8 @@ def answer_click(click: Click, folder: Path) -> Answer:
                 cards = _cards(click, search, findings.found, analysis)
         finally:
             scratch.writer.close()
-    shown = {"cards": cards, "lines": findings.lines, "scattered": search.survey.starts}
+    lines = [shortened(line, search.survey.system.model.states) for line in findings.lines]
+    shown = {"cards": cards, "lines": lines, "scattered": search.survey.starts}
     return Answer(shown, tuple(runs))
 
 
@@ -95,7 +97,7 @@ def _cards(
                 "starts": each.starts,
                 "leads": _lead_words(each, verdict_words(*verdicts[row])),
                 "lines": [
-                    line[len(prefix) :] for line in analysis.lines if line.startswith(prefix)
+                    line[len(prefix) :] for line in analysis.short_lines if line.startswith(prefix)
                 ],
                 "pictures": portraits_of(analysis, row, states, colour, length),
             }

@@ -25,7 +25,7 @@ class Inspector {
   inspect(picture, site, place, heading, stages = [0, 1]) {
     const isChosen = this.states && new Set(this.states).size === this.states.length;
     const names = [...site.states, ...site.outputs];
-    if (!isChosen || String(names) !== String(this.names)) this.offerStates(names, site.states.length);
+    if (!isChosen || String(names) !== String(this.names)) this.offerStates(names, site.usualAxes);
     this.again = () => this.inspect(picture, site, place, heading, [1]);
     this.say("busy", "Computing…");
     let isShown = false;
@@ -51,10 +51,9 @@ class Inspector {
     this.status.textContent = words;
   }
 
-  // So many of the names are states, and the rest are outputs.
-  offerStates(names, count) {
+  offerStates(names, usualAxes) {
     this.names = names;
-    this.states = [0, 1].slice(0, count);
+    this.states = [...usualAxes];
     const lists = ["across", "up", "in depth"].slice(0, names.length).map((way, axis) => {
       const options = names.map((name, index) => new Option(name, index, false, index === this.states[axis]));
       const none = axis >= this.states.length ? new Option(axis === 2 ? "flat" : "none", -1, false, true) : null;
