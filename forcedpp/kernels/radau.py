@@ -6,11 +6,13 @@ complex linear systems. Tangents and jets have the state's Jacobian on their dia
 iterated along with the state, block by block, and are the derivatives of the very step taken.
 """
 
+import math
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from forcedpp.kernels.discontinuity import BLUR
 from forcedpp.kernels.elementary import polynomial, rough_exp, rough_log
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.lanes import Lanes, Mask, summed
@@ -32,6 +34,10 @@ _MOST_ITERATIONS = 12
 _WILD = 0.1
 # A logarithm's error is absolute, but for what rounding leaves of a change of many e-folds.
 _LOG_SHARE = 1e-2
+# A wall's distance must settle to so many tolerances of itself.
+_WALL_SLACK = 100.0
+# Its rate is off if field and stages differ by this share, and by more than their noise.
+_OFF, _OFF_BLURS = 0.01, 1e3 * BLUR
 # A step grows only so far as to need about this many.
 _USUAL_ITERATIONS = 9
 # The iterations must settle well within the allowed error, so that is this many times the noise.
@@ -105,9 +111,7 @@ class Radau(Stepper):
             self.increase[extra] = step * _dot(table.weights, self._rates_of(extra))
         error = self._error(factors) + self._quadrature_error(step)
         if self.field.walls:
-            first, point = self.increase.size, self._moved(self.increase.view(0, self.n))
-            found = self.evaluate(self.roots[first:], symbols, time + step, point)
-            self.end.view(first, len(found)).assign(found)
+            self._end_at_walls(symbols, time, step)
         # Where the field has a value at the start, a failure is only that of too long a step.
         failure = 2.0 + 0.0 * summed(self.start.view(0, self.n))
         error = converged.select(error, failure)
@@ -225,6 +229,8 @@ class Radau(Stepper):
         program, nodes = self.program, self.program.table([0.0, *tableau().nodes])
         is_open, converged, before = map(program.variable, (1.0, 0.0, 0.0))
         passes, point = program.variable(0.0), program.array(self.values.size)
+        distances = program.array(len(self.field.walls))
+        distances.fill(math.inf)
         self.iterations.set(0.0)
         remainder = (_ROUNDING / self.tolerance).at_least(_REMAINDER)
         with program.while_any(lambda: is_open.now > 0.0):
@@ -247,7 +253,7 @@ class Radau(Stepper):
             miss = self.tolerance * (self.n * self._square(changes, 0, self.n)).sqrt()
             is_wild = is_predicted & passes.now.equals(0.0) & (miss > _WILD)
             passes.set(passes.now + 1)
-            self.iterations.set(passes.now, going)
+            self.iterations.set(passes.now, going & converged.now.equals(0.0))
             rate = size / before.now
             is_close = (size <= remainder) | (size * rate <= remainder * (1 - rate))
             is_done = (size <= 1.0) & is_close
@@ -256,9 +262,41 @@ class Radau(Stepper):
                 rough_log(size) + left * rough_log(rate) < 0.0
             )
             converged.set(1.0, going & is_done)
-            is_open.set(0.0, is_done | is_hopeless | is_wild | (left <= 0.0) | size.is_nan())
+            is_over = is_hopeless | is_wild | size.is_nan()
+            if self.field.walls:
+                is_done = converged.now > 0.0
+                is_over &= ~is_done
+                is_done &= self._have_settled(distances)
+            is_open.set(0.0, is_done | is_over | (left <= 0.0))
             before.set(size)
         return converged.now > 0.0
+
+    def _have_settled(self, before: Array) -> Mask:
+        """Tell whether the last pass has left the walls' distances at the end as they were.
+
+        A wall may be made of a stiff rate, which magnifies all that the iterations leave.
+        """
+        starts, ends = (self.output(each, "distances") for each in (self.start, self.end))
+        moved, blurs = self.program.variable(0.0), self.output(self.end, "blurs")
+        for k in self.program.each(before.size):
+            size = abs(starts[k]).at_least(abs(ends[k]))
+            allowed = _WALL_SLACK * self.tolerance * size + BLUR * blurs[k]
+            moved.set(1.0, ~(abs(ends[k] - before[k]) <= allowed))
+            before[k] = ends[k]
+        return moved.now.equals(0.0)
+
+    def _end_at_walls(self, symbols: Values, time: Lanes, step: Lanes) -> None:
+        """Set the distances at the very end, and their rates from the stages, as for the states."""
+        first, point = self.increase.size, self._moved(self.increase.view(0, self.n))
+        found = self.evaluate(self.roots[first:], symbols, time + step, point)
+        self.end.view(first, len(found)).assign(found)
+        approaches, blurs = (self.output(self.end, name) for name in ("approaches", "blurs"))
+        for k in self.program.each(approaches.size):
+            changes = [each - self.start[first + k] for each in self._rates_of(first + k)]
+            slope = _dot(tableau().slopes[-1], changes)
+            # Where the two agree as well as the stages allow, the field is the more exact.
+            is_off = abs(slope - step * approaches[k]) > _OFF * abs(slope) + _OFF_BLURS * blurs[k]
+            approaches[k] = is_off.select(slope / step, approaches[k])
 
     def _correct(self, step: Lanes, factors: list[ShiftedFactors], where: Mask) -> Array:
         """Take one of Newton's steps, and return its mean size in each component."""

@@ -14,8 +14,7 @@ from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
 from forcedpp.kernels.layout import WEIGHTINGS, Settings, Variant, row_type
 from forcedpp.kernels.series_field import series_field
 from forcedpp.kernels.status import Status
-from forcedpp.model.derivatives import jacobian
-from forcedpp.model.evaluation import evaluate
+from forcedpp.model.evaluation import evaluate, evaluate_jacobian
 from forcedpp.model.graph import Node
 
 Method = Literal["auto", "explicit", "implicit"]
@@ -204,20 +203,17 @@ class Solver:
         rows.view(float)[:] = taken(ordered, places).view(float)
         return output[places] if any(each.size for each in vars(output).values()) else output
 
-    @cached_property
-    def _jacobian(self) -> list[Node]:
-        return [e for row in jacobian(self.blueprint.equations, self.blueprint.states) for e in row]
-
     def _is_stiff(self, variant: Variant, rows: np.ndarray) -> np.ndarray:
         """Return where decay, and not the orbit's own motion, has kept the steps short."""
-        n = self.blueprint.dimension
         states = (
             rows["terms"][:, 0]
             if variant.order is not None
             else user_states(self.blueprint, rows["state"], rows["sign"])
         )
-        matrices = self.evaluate(self._jacobian, rows["parameters"], states)
-        matrices = np.nan_to_num(matrices.reshape(-1, n, n), nan=0.0, posinf=0.0, neginf=0.0)
+        matrices = evaluate_jacobian(
+            self.blueprint.equations, rows["parameters"], states, 0.0, self._constants
+        )
+        matrices = np.nan_to_num(matrices, nan=0.0, posinf=0.0, neginf=0.0)
         return -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"] > _STIFF_DECAY
 
 

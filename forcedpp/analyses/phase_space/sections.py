@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forcedpp.analyses.phase_space.stiffness import slaved
 from forcedpp.kernels.blueprint import at_events, events_of, per_capita_rates
 from forcedpp.kernels.system import System
 from forcedpp.model.dependence import in_feedback
@@ -117,6 +118,10 @@ class Oscillations:
             lasts = (maxima > 1) & is_alive & (late - extent.minimum > _PASSING * span)
             swings = lasts | (reversals(path) >= _FEW)
             turns = np.nan_to_num(np.abs(path[:, -1] - states) / np.where(lengths, lengths, np.inf))
+            if len(stiff := np.flatnonzero(orbits.is_implicit)):
+                # A slaved state's rate is mostly the solver's error, and makes a poor section.
+                is_fast = slaved(system, orbits.parameters[stiff], path[stiff])
+                lasts[stiff] &= ~(is_fast & (lasts[stiff] & ~is_fast).any(axis=1, keepdims=True))
         grades = in_feedback(system.model) + _SWINGS * swings + _LASTS * lasts
         events = np.zeros((len(states), len(system.model.events)))
         if leg.jumps:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forcedpp.analyses.phase_space.flows import local_rates
+from forcedpp.analyses.phase_space.flows import jacobians, local_rates
 from forcedpp.kernels.solver import Method
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
@@ -22,6 +22,8 @@ _COSTLY = 300
 _NEAR_BOUND = 2.0
 # Measured: the cost of an implicit step, and what each state adds for a dense matrix.
 _STEP_COST, _STATE_COST = 3.0, 0.25
+# A state is slaved if it mostly decays this many times as fast as the flow turns, in so many looks.
+_SLAVED, _POINTS = 1e3, 8
 
 
 def implicit_cost(system: System) -> float:
@@ -61,3 +63,10 @@ def cheaper_method(
         if cost > paces[~has_switched].sum() or (rivals.status != Status.RUNNING).any():
             return "auto"
     return "implicit"
+
+
+def slaved(system: System, parameters: np.ndarray, paths: np.ndarray) -> np.ndarray:
+    """Tell for each path of an unforced flow which states follow the others at once."""
+    points = paths[:, :: max(paths.shape[1] // _POINTS, 1)]
+    decays = -jacobians(system, parameters[:, None], points).diagonal(axis1=-2, axis2=-1)
+    return np.median(decays, axis=1) * system.time_scale > _SLAVED
