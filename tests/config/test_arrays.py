@@ -288,6 +288,7 @@ FILED = AGES.replace("[[3, 1], [0.5, 2]]", "{file: c.csv}")
         b"0,1\n3,1\n0.5,2\n",
         b"age,0,15\n0,3,1\n15,0.5,2\n",
         "Größe;15+;0-14\n0-14;1;3\n15+;2;0,5\n".encode("cp1252"),
+        b"child,age,adult,total\n3,child,1,4\n0.5,adult,2,2.5\n3.5,total,3,6.5\n",
         b"# ours\n3,1\n# next\n0.5,2\n",
     ],
 )
@@ -307,6 +308,7 @@ def test_a_matrix_from_a_file(read, content):
         ("adult,child\n6,4.5\n", ""),
         ("age,rate\nadult,6\nchild,4.5\n", ""),
         ("child,4.5\nadult,6\n", ""),
+        ("age,rate\n-,1/day\nchild,4.5\nadult,6\n", ", column: rate"),
         ("age;size;rate\nchild;1;4,5\nadult;2;6\n", ", column: rate"),
     ],
 )

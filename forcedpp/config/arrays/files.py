@@ -24,7 +24,7 @@ from forcedpp.config.data.numerals import (
 from forcedpp.config.data.sheet import NO_SEPARATOR, Row, Sheet, read_sheet
 from forcedpp.config.language.indexing import Index, Shape
 from forcedpp.config.sections.arrays import ArrayFile
-from forcedpp.config.spelling import counted, quoted, some_of, suggestion
+from forcedpp.config.spelling import counted, some_of, suggestion
 from forcedpp.config.validation import validate_part
 from forcedpp.errors import InputError
 
@@ -60,7 +60,7 @@ def filed_values(entry: Entry, wanted: Shape | None) -> Values:
         cause = f"{entry.heading} is a vector, so it needs 'column', to say which of the file's."
         raise entry.mistake(cause + suggestion("", filter(None, names), "columns"))
     if wanted:
-        table = _ordered(table, entry, wanted)
+        _check_shape(table := _ordered(table, wanted), entry, wanted)
     cells = _numbers(table, options).astype(object)
     return Values(cells.ravel() if is_vector else cells, path, (*sheet.source.notes, *table.notes))
 
@@ -83,56 +83,63 @@ def _is_word(cell: str) -> bool:
 
 
 def _table(sheet: Sheet, options: ArrayFile, wanted: Shape | None) -> _Table:
-    rows = [
-        row
-        for k, row in enumerate(sheet.rows)
-        if is_missing(row.cells[0]) or not row.cells[0].startswith("#") or not k
-    ]
+    rows = [row for k, row in enumerate(sheet.rows) if not k or not _is_comment(row)]
     numbered = [k for k, row in enumerate(rows) if _has_numbers(row)]
     if not numbered:
         raise InputError("the file holds no row of numbers.", sheet.place(sheet.rows[0], 0))
     above, rows = rows[: numbered[0]], rows[numbered[0] : numbered[-1] + 1]
-    above = [row for row in above if row.cells[0][:1] != "#" or len(row.cells) >= sheet.width]
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
-    width = max(sheet.width, margin + 1)
-    heading = next((row for row in reversed(above) if len(row.cells) >= max(width - 1, 1)), None)
-    is_matrix, notes = bool(wanted and len(wanted) == 2), []
-    if options.header is False:
-        heading = None
-    elif heading is None and len(rows) > 1 and (options.header or _heads(rows, margin, wanted)):
+    width, notes = max(sheet.width, margin + 1), []
+    heading = None if options.header is False else _heading(above, width, options, wanted)
+    may_be_numbers = heading is None and options.header is not False and len(rows) > 1
+    if may_be_numbers and (options.header or _heads(rows, margin, wanted)):
         heading, rows = rows[0], rows[1:]
         if not options.header and heading.cell(margin):
             notes.append(f"{sheet.source.name}:{heading.line} is read as headings, not as values.")
-    firsts = [row.cell(margin) for row in rows]
-    has_words = 2 * sum(map(_is_word, firsts)) >= len(firsts)
     if heading and len(heading.cells) == width - 1 and heading.cell(margin):  # as R writes it
-        heading = Row(heading.line, [""] + heading.cells)
-    is_labelled = options.labels
-    if is_labelled is None:
-        is_labelled = width - margin > 1 and (
-            has_words or bool(heading and not heading.cell(margin))
-        )
-        spare = width - margin - (len(wanted[1]) if wanted and is_matrix else 1)
-        if (
-            not is_labelled
-            and wanted
-            and heading
-            and spare == 1
-            and len(rows) > 1
-            and _counts_up(firsts)
-        ):
-            is_labelled = True
-            if is_matrix:
-                notes.append(f"The first column of {sheet.source.name} is read as labels.")
+        heading = Row(heading.line, ["", *heading.cells])
     check_widths(sheet, rows, width)
-    columns = list(range(margin + is_labelled, width))
-    return _Table(sheet, heading, rows, margin if is_labelled else None, columns, tuple(notes))
+    table = _Table(sheet, heading, rows, None, list(range(margin, width)), tuple(notes))
+    return table if options.labels is False else _with_labels(table, options, wanted)
+
+
+def _is_comment(row: Row) -> bool:
+    first = next(filter(None, row.cells))
+    return first.startswith("#") and not is_missing(first)
+
+
+def _heading(above: list[Row], width: int, options: ArrayFile, wanted: Shape | None) -> Row | None:
+    """Return the last full row above the numbers, unless an earlier one has a name that is sought."""
+    full = [row for row in above[::-1] if len(row.cells) >= width - (not _is_comment(row))]
+    names = [str(options.column)] if options.column else wanted[-1].labels[:1] if wanted else ()
+    having = (row for row in full if any(named_columns(row.cells, name) for name in names))
+    return next(having, next(iter(full), None))
+
+
+def _with_labels(table: _Table, options: ArrayFile, wanted: Shape | None) -> _Table:
+    """The labels are a column of words, or the first if its heading or the shape shows that."""
+    heading, rows, (first, *others) = table.heading, table.rows, table.columns
+    worded = [k for k in table.columns if 2 * sum(_is_word(r.cell(k)) for r in rows) > len(rows)]
+    if not others:
+        return table
+    if options.labels or (heading and not heading.cell(first)):
+        labels = first
+    elif worded:
+        labels = worded[0]
+    else:
+        is_spare = wanted and len(others) == (len(wanted[1]) if len(wanted) == 2 else 1)
+        counts = len(rows) > 1 and _counts_up([row.cell(first) for row in rows])
+        if not (heading and is_spare and counts) or options.column:
+            return table
+        note = f"The first column of {table.sheet.source.name} is read as labels, not as values."
+        labels, table = first, replace(table, notes=(*table.notes, note))
+    return replace(table, labels=labels, columns=[k for k in table.columns if k != labels])
 
 
 def _has_numbers(row: Row) -> bool:
     """A heading such as 5y reads as a number, so it takes half of the cells after the first."""
     cells = list(filter(None, row.cells))
-    if cells[0].startswith("#") and not is_missing(cells[0]):
+    if _is_comment(row):
         return False
     return is_number(cells[0]) or 0 < len(cells) - 1 <= 2 * sum(map(is_number, cells))
 
@@ -154,49 +161,52 @@ def _counts_up(cells: list[str]) -> bool:
     return len(numbers) == len(cells) and all(a < b for a, b in pairwise(numbers))
 
 
-def _ordered(table: _Table, entry: Entry, wanted: Shape) -> _Table:
-    sizes: tuple[int, ...] = len(table.rows), len(table.columns)
-    by_rows, by_columns = (wanted[0], wanted[-1])
-    is_row = len(wanted) == 1 and sizes[0] == 1
-    if (needed := tuple(map(len, wanted))) != (
-        sizes := sizes if len(wanted) > 1 else (max(sizes),)
-    ):
-        cause = (
-            f"{entry.heading} needs {spelt_shape(needed)}, but '{table.sheet.source.name}' has"
-            f" {spelt_shape(sizes)}."
-        )
-        if all(0 <= a - b <= 1 for a, b in zip(sizes, needed, strict=True)):
-            cause += (
-                " If it has numbers as headings or labels, add 'header: true' or 'labels: true'."
-            )
-        raise InputError(cause, entry.document.place(*entry.key))
-    rows, columns = table.rows, table.columns
+def _ordered(table: _Table, wanted: Shape) -> _Table:
+    """Return the rows and columns of the classes, where the file names those."""
+    rows, columns, heading = table.rows, table.columns, table.heading
+    is_row = len(wanted) == 1 and len(rows) == 1
     if table.labels is not None and not is_row:
-        rows = [rows[k] for k in _order(table, [(row, table.labels) for row in rows], by_rows)]
-    if table.heading and (is_row or len(wanted) == 2):
-        places = [(table.heading, column) for column in columns]
-        columns = [columns[k] for k in _order(table, places, by_columns)]
-        if table.labels is not None and by_rows == by_columns and not is_row:
-            down, across = [r.cell(table.labels) for r in rows], [*map(table.heading.cell, columns)]
+        rows = [rows[k] for k in _order(table, [(row, table.labels) for row in rows], wanted[0])]
+    if heading and (is_row or len(wanted) == 2):
+        columns = [columns[k] for k in _order(table, [(heading, k) for k in columns], wanted[-1])]
+        if table.labels is not None and wanted[0] == wanted[-1] and not is_row:
+            down, across = [row.cell(table.labels) for row in rows], [*map(heading.cell, columns)]
             if len(set(down)) == len(down) and sorted(down) == sorted(across):
                 columns = [columns[across.index(label)] for label in down]
-    return replace(table, rows=rows, columns=columns)
+    notes = table.notes
+    if (len(rows), len(columns)) != (len(table.rows), len(table.columns)):
+        notes += (
+            f"{table.sheet.source.name} has more than the classes, and the rest is left out.",
+        )
+    return replace(table, rows=rows, columns=columns, notes=notes)
 
 
 def _order(table: _Table, places: list[tuple[Row, int]], index: Index) -> list[int]:
     """Labels that are not the classes' names are passed over, unless they contradict the order."""
     labels, plain = [row.cell(column) for row, column in places], list(range(len(places)))
     found = [named_columns(labels, name) for name in index.labels] if index.is_named else []
-    if found and sorted(k for each in found for k in each) == plain and all(found):
+    if {len(each) for each in found} == {1} and len({each[0] for each in found}) == len(found):
         return [each[0] for each in found]
     if all(each in ([], [k]) for k, each in enumerate(found)):
         return plain
     lacking = [name for name, each in zip(index.labels, found, strict=True) if len(each) != 1]
     odd = next((k for k in plain if [k] not in found), 0)
-    cause = f"the labels are the classes in another order, but {quoted(labels[odd])} is in doubt."
-    raise InputError(
-        f"{cause} Wanted once: {some_of(lacking, 8)}.", table.sheet.place(*places[odd])
+    cause = f"these labels must name each class once, and don't name {some_of(lacking, 8)} once."
+    raise InputError(cause, table.sheet.place(*places[odd]))
+
+
+def _check_shape(table: _Table, entry: Entry, wanted: Shape) -> None:
+    sizes, needed = (len(table.rows), len(table.columns)), tuple(map(len, wanted))
+    if (found := sizes if len(wanted) == 2 else (max(sizes),)) == needed:
+        return
+    cause = (
+        f"{entry.heading} needs {spelt_shape(needed)}, but '{table.sheet.source.name}' has"
+        f" {spelt_shape(found)}."
     )
+    is_near = all(0 <= a - b <= 1 for a, b in zip(found, needed, strict=True))
+    if is_near and (table.heading is None or table.labels is None):
+        cause += " If it has numbers as headings or labels, add 'header: true' or 'labels: true'."
+    raise InputError(cause, entry.document.place(*entry.key))
 
 
 def _numbers(table: _Table, options: ArrayFile) -> np.ndarray:
