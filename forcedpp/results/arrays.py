@@ -9,6 +9,7 @@ from forcedpp.model.elements import LAST, family_of
 _COLUMN = re.compile(r"([^\[\]]+?) ?\[([^\[\]]*)\](.*)")  # as I[2], or I[2]_mean
 _NUMBERED = re.compile(r"(.+_)([0-9]+)(|_error)")  # as lyapunov_2
 _COMMA = re.compile(r",(?![^\[]*\])")
+_LISTED = re.compile(r"(.*(?:, | and ))(?:\w+ \S+ of )?")  # as in ", winding 2 of "
 _ALL = ("*", ":")
 MOST_SPELT = 3  # elements of one array that are all named in a list
 MOST_SCALARS = 12  # the same for states that are no array's, and for numbered columns
@@ -105,12 +106,19 @@ def shortened(line: str, variables: Sequence[str]) -> str:
         one, other = pair
         between = line[one.end() : other.start()]
         kinds = {family_of(word[0]) if "[" in word[0] else "" for word in pair}
-        is_listed = between.endswith((", ", " and ")) and len(between) <= _LONGEST_ITEM
+        is_listed = _LISTED.fullmatch(between) and len(between) <= _LONGEST_ITEM
         follows = order[other[0]] == order[one[0]] + 1
         return kinds.pop() if is_listed and follows and len(kinds) == 1 else None
 
     runs = [(kind, list(pairs)) for kind, pairs in groupby(pairwise(named), link)]
     for kind, pairs in reversed(runs):
         if kind is not None and len(pairs) >= (MOST_SPELT if kind else MOST_SCALARS):
-            line = f"{line[: pairs[0][1].start()]}..., {line[pairs[-1][1].start() :]}"
+            second, last = (_beginning(line, *pairs[k]) for k in (0, -1))
+            line = f"{line[:second]}..., {line[last:]}"
     return line
+
+
+def _beginning(line: str, before: re.Match[str], name: re.Match[str]) -> int:
+    """Return where the item of a list begins that has this name."""
+    between = _LISTED.fullmatch(line, before.end(), name.start())
+    return between.end(1) if between else name.start()

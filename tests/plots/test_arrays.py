@@ -67,6 +67,8 @@ def test_long_lists_keep_their_ends():
     assert condensed(["t", *names, "z"]) == ["t", "I[1..6]", "z"]
     line = ", ".join(f"{name} in [0, 1]" for name in names)
     assert shortened(line, names) == "I[1] in [0, 1], ..., I[6] in [0, 1]"
+    line = ", ".join(f"winding 1 of {name}" for name in names)
+    assert shortened(line, names) == "winding 1 of I[1], ..., winding 1 of I[6]"
     some = "I[1], I[3], I[4], I[6] died out"
     assert shortened(some, names) == some
 

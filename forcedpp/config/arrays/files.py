@@ -109,7 +109,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _heading(above: list[Row], width: int, options: ArrayFile, wanted: Shape | None) -> Row | None:
-    """Return the last full row above the numbers, unless an earlier one has a name that is sought."""
+    """Return the last full row above the numbers, unless an earlier one has a name we seek."""
     full = [row for row in above[::-1] if len(row.cells) >= width - (not _is_comment(row))]
     names = [str(options.column)] if options.column else wanted[-1].labels[:1] if wanted else ()
     having = (row for row in full if any(named_columns(row.cells, name) for name in names))
