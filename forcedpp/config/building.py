@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from forcedpp.config.document import Document
+from forcedpp.config.language.delays import DelayedValues, is_state
 from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
 from forcedpp.config.spelling import quoted, some_of
 from forcedpp.config.statement import Statement, home
 from forcedpp.errors import InputError
 from forcedpp.model.definition import Axis
-from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol
+from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol, walk
 
 if TYPE_CHECKING:
     from forcedpp.config.averaging import Averages
@@ -44,7 +45,8 @@ class Builder:
             if name in varied or (name not in held and probe.term(given).node.op == "number")
         )
         symbols = {name: parameter(j) for j, name in enumerate(self.independent)}
-        glossary = replace(glossary, average=partial(self._mean, True))
+        self.delayed = DelayedValues(len(statement.equations))
+        glossary = replace(glossary, average=partial(self._mean, True), delayed=self.delayed)
         self.scope = Scope(glossary, self._moving | symbols)
         # A range may begin where a formula is singular, so only values that were typed must work.
         self._is_complete = all(
@@ -81,7 +83,9 @@ class Builder:
         )
         other.axes = (*(axis for axis in self.axes if axis.name not in windows), *ranges)
         symbols = {name: parameter(j) for j, name in enumerate(other.independent)}
-        glossary = replace(self.scope.glossary, average=partial(other._mean, True))
+        other.delayed = DelayedValues(len(self.statement.equations))
+        average = partial(other._mean, True)
+        glossary = replace(self.scope.glossary, average=average, delayed=other.delayed)
         other.scope = Scope(glossary, self._moving | symbols)
         return other
 
@@ -177,7 +181,7 @@ class Builder:
     def check_unused_formulas(self) -> None:
         """Find mistakes in formulas that the equations don't reach."""
         statement = self.statement
-        scope = Scope(replace(self.scope.glossary, average=None), self.scope.symbols)
+        scope = Scope(replace(self.scope.glossary, average=None, delayed=None), self.scope.symbols)
         for group in (statement.quantities, statement.forces):
             for name, formula in group.items():
                 if name not in self.scope.used:
@@ -237,10 +241,13 @@ class Builder:
         """Refuse a formula that reads what is `barred`: by default, time or any state."""
         term = scope.term(formula)
         if term.node.op != "number":
-            moving = dependents([term.node], barred or self._moving.values())
+            states = filter(is_state, walk([term.node]))
+            moving = dependents([term.node], barred or [TIME, *states])
             if term.node in moving:
                 culprit = next(
-                    step for step in term.trail(moving.__contains__) if step.part.kind == "name"
+                    step
+                    for step in term.trail(moving.__contains__)
+                    if step.part.kind == "name" or not step.inner
                 )
                 advice = ""
                 if formula in self.statement.parameters.values():

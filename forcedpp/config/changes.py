@@ -7,6 +7,7 @@ import numpy as np
 
 from forcedpp.config.building import Builder
 from forcedpp.config.ensemble_formulas import SECTION, EnsembleFormulas
+from forcedpp.config.language.delays import is_state
 from forcedpp.config.language.scope import Scope, Term, require_finite
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError
@@ -19,7 +20,6 @@ from forcedpp.model.graph import (
     Node,
     dependents,
     parameter,
-    state,
     substitute,
     symbol,
     walk,
@@ -63,7 +63,7 @@ def changes_of(formulas: EnsembleFormulas, builder: Builder) -> Changes:
     """A draw is made around the value that its parameter has drifted to."""
     changes, scope = Changes(len(builder.independent)), builder.changing({}).scope
     for name, formula in formulas.drift.items():
-        term = _stateless(scope.term(formula), builder)
+        term = _stateless(scope.term(formula))
         if TIME not in walk([term.node]):
             cause = (
                 f"the drift of {name} does not depend on t. Write a path, as in {name} + 0.01*t."
@@ -75,7 +75,7 @@ def changes_of(formulas: EnsembleFormulas, builder: Builder) -> Changes:
     meanings = {stand_in: changes.values[name] for name, stand_in in drifted.items()}
     scope = Scope(scope.glossary, {**_random_names(builder), **scope.symbols, **drifted})
     for name, formula in formulas.redraw.items():
-        term = _stateless(scope.term(formula), builder)
+        term = _stateless(scope.term(formula))
         numbers = [node for node in _RANDOM.values() if node in walk([term.node])]
         if not numbers:
             cause = f"the draw of {name} has no random number. Use normal or uniform, as in"
@@ -110,9 +110,9 @@ def _random_names(builder: Builder) -> dict[str, Node]:
     }
 
 
-def _stateless(term: Term, builder: Builder) -> Term:
+def _stateless(term: Term) -> Term:
     require_finite([term])
-    moving = dependents([term.node], map(state, range(len(builder.statement.equations))))
+    moving = dependents([term.node], filter(is_state, walk([term.node])))
     if term.node in moving:
         culprit = term.trail(moving.__contains__)[-1]
         cause = f"{term.formula.subject} depends on the state {quoted(culprit.text)}."

@@ -70,22 +70,26 @@ def describe(
         "Start": alike(
             (name, f" = {_valued(None if '[' in name else statement.start.get(name), value)}")
             for name, value in zip(
-                model.states, model.start_at(np.array(model.values)), strict=True
+                model.own_states, model.start_at(np.array(model.values)), strict=False
             )
         ),
         "Region": alike(
             (name, f" from {low:g} to {high:g}")
-            for name, (low, high) in zip(model.states, model.region or (), strict=False)
+            for name, (low, high) in zip(model.own_states, model.region or (), strict=False)
         ),
         "Angles": alike(
             (model.states[a.index], f", with a turn of {a.length:.10g}") for a in model.angles
+        ),
+        "Delays": alike(
+            (model.states[source], f" by {' '.join(lag.text.split())}, with a steady past")
+            for (source, _), lag in builder.delayed.terms.items()
         ),
         "Passive": alike((model.states[i], "") for i in passive_states(model)),
         "Vary": [_axis(axis) for axis in axes],
         "Notes": list(notes),
     }
     forcing = "A forced" if statement.period or TIME in walk(model.formulas) else "An unforced"
-    lines = [f"{forcing} {model.kind} with {counted(len(model.states), 'state')}"]
+    lines = [f"{forcing} {model.kind} with {counted(len(model.own_states), 'state')}"]
     if title:
         lines.insert(0, title)
     for heading, entries in groups.items():

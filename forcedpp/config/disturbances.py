@@ -9,6 +9,7 @@ import numpy as np
 from forcedpp.analyses.phase_space.faces import amounts_and_mortals, may_be_populations
 from forcedpp.config.building import Builder
 from forcedpp.config.changes import Changes, changes_of, require_fixed_period
+from forcedpp.config.delays import with_changing_lags, with_lags_of
 from forcedpp.config.ensemble_formulas import EnsembleFormulas
 from forcedpp.config.events import condition_of, resets_of, with_events
 from forcedpp.config.language.scope import Formula, Term, require_finite
@@ -24,6 +25,7 @@ from forcedpp.model.edges import edges_of
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.functions import OPERATORS
 from forcedpp.model.graph import TIME, ZERO, Node, dependents, number, parameter, state, substitute
+from forcedpp.model.history import with_equations
 from forcedpp.model.narrow_pulses import longest_steps
 from forcedpp.model.pulses import SAMPLES, longest_step
 
@@ -69,6 +71,8 @@ def disturbed_system(
     repeats = bool(problem.model.period and not problem.aperiodicity)
     model = _changing(model, (lambda r: substitute(r, meanings)) if repeats else in_runs)
     rows = changes.padded(parameters)
+    if model.delays:
+        model = with_changing_lags(model, reading, changes, rows, time)
     model = replace(
         model,
         parameters=(*problem.model.parameters, *(f"#{j}" for j in range(1 + len(changes.draws)))),
@@ -99,15 +103,17 @@ def _check_correlations(formulas: EnsembleFormulas, builder: Builder, rows: np.n
 
 def _read_again(problem: Problem, reading: Builder) -> Model:
     """Return the model with all its t, and with a map's events beside its equations."""
+    equations = [term.node for term in reading.equations()]
     model = replace(
         problem.model,
-        equations=tuple(term.node for term in reading.equations()),
         parameters=reading.independent,
         values=tuple(reading.values[name] for name in reading.independent),
         outputs=outputs_of(problem.config, reading),
         events=(),
     )
-    return with_events(model, problem.axes, resets_of(problem.config, reading), reading)[0]
+    resets = resets_of(problem.config, reading)
+    model = with_equations(with_lags_of(model, resets, reading), equations)
+    return with_events(model, problem.axes, resets, reading)[0]
 
 
 def _changing(model: Model, rewrite: Callable[[Sequence[Node]], list[Node]]) -> Model:

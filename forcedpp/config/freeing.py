@@ -20,6 +20,7 @@ from forcedpp.model.definition import Model, points_across
 from forcedpp.model.dependence import passive_states
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import TIME, ZERO, Node, parameter, substitute, walk
+from forcedpp.model.history import with_equations
 
 # The forcing is tried with a parameter changed by this share, which is no simple fraction.
 _CHANGE = 0.01 * GOLDEN
@@ -37,7 +38,12 @@ class Freeing:
         self.held = dict.fromkeys(self._aperiodic(), Reason.APERIODIC)
         if model.kind == "map":
             times = [builder.steady(time) for reset in resets for time in reset.times]
-            self.held |= dict.fromkeys(self._read_by([model.period or ZERO, *times]), Reason.WHOLE)
+            self.held |= dict.fromkeys(
+                self._read_by(
+                    [model.period or ZERO, *times, *(delay.lag for delay in model.delays)]
+                ),
+                Reason.WHOLE,
+            )
 
     def about(self, row: np.ndarray) -> tuple[Model, dict[int, Reason]]:
         """Return a model that is right to first order about these parameters, and what is held."""
@@ -53,13 +59,15 @@ class Freeing:
         equations, period = tuple(t.node for t in builder.equations()), builder.statement.period
         model = replace(
             self._model,
-            equations=equations,
             start=builder.start(),
             period=builder.steady(period) if period else None,
             angles=(),
             events=(),
         )
-        model = with_events(model, self._axes, self._resets, builder)[0]
+        model = replace(
+            model, start=(*model.start, *(model.start[i] for i in model.sources[len(equations) :]))
+        )
+        model = with_events(with_equations(model, equations), self._axes, self._resets, builder)[0]
         if not period and TIME in walk(model.formulas):
             model = self._unforced(model, held)
         model = replace(as_equations(model), flipped=self._model.flipped)

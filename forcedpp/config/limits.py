@@ -10,6 +10,7 @@ MOST_CLASSES = 10_000  # of an index
 MOST_ELEMENTS = 250_000  # of an array
 MOST_FREE_ELEMENTS = 36  # of an array whose elements are all parameters; more are plain numbers
 MOST_STATES = 256  # the tangent equations grow with the square of this
+MOST_DELAYS = 64  # pairs of a state and a lag; each has a history of its own
 MOST_EVENTS = 100  # entries of `events`; each is written into the kernels
 MOST_OUTPUTS = 256  # each is a further state of the kernels that follow them
 MOST_ROWS = 100_000  # of a data series, which each analysis stores; 270 years of days

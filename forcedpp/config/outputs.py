@@ -5,6 +5,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from forcedpp.config.building import Builder
+from forcedpp.config.language.delays import is_state
 from forcedpp.config.language.scope import CONSTANTS, Formula, Term, require_finite
 from forcedpp.config.language.syntax import Syntax
 from forcedpp.config.limits import MOST_OUTPUTS
@@ -13,7 +14,7 @@ from forcedpp.config.schema import Config
 from forcedpp.config.statement import home
 from forcedpp.errors import InputError
 from forcedpp.model.definition import Axis, Model, Output
-from forcedpp.model.graph import TIME, ZERO, Node, dependents, state, symbol, walk
+from forcedpp.model.graph import TIME, ZERO, Node, dependents, symbol, walk
 
 # The operations that are linear in a total, each with the arguments that may hold one.
 _LINEAR = {
@@ -77,7 +78,7 @@ def _terms(builder: Builder) -> tuple[dict[str, Term], set[str]]:
         known = {other: terms[other].node if other in uses[name] else ZERO for other in readable}
         if added := {other: symbol("total", other) for other in uses[name] if other in totals}:
             shape = builder.scope.term(formulas[name], forced=True, arguments=known | added).node
-            if name in totals or not _is_linear(shape, added.values(), builder):
+            if name in totals or not _is_linear(shape, added.values()):
                 first = next(iter(added))
                 cause = f"the total '{first}' is used"
                 raise formulas[name].mistake(cause, uses[name][first], _ONLY_LINEAR)
@@ -87,9 +88,9 @@ def _terms(builder: Builder) -> tuple[dict[str, Term], set[str]]:
     return {name: terms[name] for name in formulas}, totals
 
 
-def _is_linear(formula: Node, totals: Iterable[Node], builder: Builder) -> bool:
+def _is_linear(formula: Node, totals: Iterable[Node]) -> bool:
     """Tell whether a formula only adds up constant multiples of these."""
-    if {TIME, *map(state, range(len(builder.statement.equations)))}.intersection(walk([formula])):
+    if any(node is TIME or is_state(node) for node in walk([formula])):
         return False
     holding = dependents([formula], totals)
     shapes = {(node.op, *(arg in holding for arg in node.args)) for node in holding if node.args}

@@ -14,6 +14,7 @@ from forcedpp.config.angles import angled
 from forcedpp.config.axes import read_axes, unknown_axis
 from forcedpp.config.building import Builder
 from forcedpp.config.coordinates import Coordinates, coordinates_of, worked_out
+from forcedpp.config.delays import delayed
 from forcedpp.config.description import describe
 from forcedpp.config.document import Document, dotted
 from forcedpp.config.ensemble_formulas import EnsembleFormulas, formulas_of
@@ -40,6 +41,7 @@ from forcedpp.errors import InputError, Place, SettingError
 from forcedpp.model.definition import Axis, Model
 from forcedpp.model.elements import family_of
 from forcedpp.model.graph import Node
+from forcedpp.model.history import orders_of
 
 if TYPE_CHECKING:
     from forcedpp.config.stepping import Call
@@ -117,7 +119,12 @@ class Problem:
     @property
     def states(self) -> tuple[str, ...]:
         """The names of the states, in the order in which `advance` and `jacobian` have them."""
-        return self.model.states
+        return self.model.own_states
+
+    @property
+    def awaits_history(self) -> bool:
+        """Whether it is a delayed flow as loaded, which has yet to be `histories.discretised`."""
+        return self.model.kind == "flow" and max(orders_of(self.model), default=0) == 1
 
     def advance(
         self,
@@ -129,7 +136,8 @@ class Problem:
 
         A period of an unforced map is a step. For an unforced flow, `periods` is any span of time.
         `parameters` maps names to numbers, or to arrays that are broadcast against the batch.
-        An orbit that diverges or fails gives NaN.
+        An orbit that diverges or fails gives NaN. With a delay, the past before t = 0 is the state
+        itself, so two calls in a row are not one longer call.
         """
         return self._call(states, periods, parameters).images()
 
@@ -157,10 +165,11 @@ class Problem:
 
     @cached_property
     def _system(self) -> "System":
+        from forcedpp.config.histories import discretised
         from forcedpp.config.systems import system_of
 
         try:
-            return system_of(self)
+            return system_of(discretised(self, self.axes))
         except SettingError as error:
             raise self.located(error) from None
 
@@ -208,8 +217,11 @@ def resolve(config: Config, document: Document, text: str, files: tuple[Path, ..
         outputs=outputs_of(config, builder),
     )
     resets = resets_of(config, builder)
+    model, lags = delayed(
+        model, axes, resets, builder, config.simulate.time or config.ensemble.time
+    )
     model, event_terms = with_events(model, axes, resets, builder)
-    terms += event_terms
+    terms += event_terms + lags
     said = list(notes_on_start(model, resets))
     builder.check_unused_formulas()
     typed, coordinates, ties = config, coordinates_of(config, builder), ties_of(config, builder)

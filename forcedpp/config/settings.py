@@ -51,12 +51,13 @@ def settings_of(
         settings["outputs"] = {name: stored_entry(output) for name, output in outputs.items()}
     if model.region and command not in _WITHOUT_REGION:
         given = config.model.region | config.region
-        settings["region"] = {name: list(map(stored, given[name])) for name in model.states}
+        settings["region"] = {name: list(map(stored, given[name])) for name in model.own_states}
     if command in _ON_THE_GRID + _IN_THE_WINDOW:
         gridded = command in _ON_THE_GRID
         settings["vary"] = {axis.name: _range(axis, config, gridded) for axis in axes}
     only = {"escape"} if model.kind == "map" else None
-    settings["solver"] = config.solver.model_dump(mode="json", include=only)
+    unused = None if model.delays else {"history_accuracy", "history_order"}
+    settings["solver"] = config.solver.model_dump(mode="json", include=only, exclude=unused)
     # An unforced flow's lengths default to multiples of its time scale, which no number here says.
     is_timed = model.is_unforced_flow and command in ("simulate", "sweep")
     unset = {*TIMED_LENGTHS} - section.model_fields_set if is_timed else set()
@@ -80,7 +81,7 @@ def _parameters(command: str, config: Config, builder: Builder) -> dict[str, Any
 
 def _start(config: Config, model: Model) -> dict[str, Any]:
     given = _spelt(config.model.start | config.start)
-    pairs = zip(model.states, model.start, strict=True)
+    pairs = zip(model.own_states, model.start, strict=False)
     return {name: given.get(name, default.value) for name, default in pairs}
 
 

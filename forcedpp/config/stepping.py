@@ -10,6 +10,7 @@ from forcedpp.config.sections.sweep import MOST_PERIODS
 from forcedpp.config.spelling import counted, quoted, suggestion
 from forcedpp.errors import InputError
 from forcedpp.kernels.system import Span, System
+from forcedpp.model.history import lags_at
 
 Array = NDArray[np.float64]
 
@@ -25,17 +26,20 @@ class Call:
     shape: tuple[int, ...]  # of the batch, as the user gave it
 
     def images(self) -> Array:
-        states = self.states.copy()
+        model = self.system.model
+        states = self.states[:, model.sources]
         if self.periods and len(states):
             states = self.system.advance(states, self.parameters, self.periods).states
-        return states.reshape(*self.shape, self.system.dimension)
+        return states[:, ~model.is_history].reshape(*self.shape, len(model.own_states))
 
     def jacobians(self) -> Array:
-        n = self.system.dimension
+        n, sources = len(self.system.model.own_states), self.system.model.sources
         matrices = np.tile(np.eye(n), (len(self.states), 1, 1))
         if self.periods and len(matrices):
-            span = Span(self.periods)
-            matrices = self.system.linearise(self.states, self.parameters, span=span).jacobian
+            span, states = Span(self.periods), self.states[:, sources]
+            matrices = self.system.linearise(states, self.parameters, span=span).jacobian
+            if self.system.model.delays:  # a change of the start is one of all its past
+                matrices = matrices[:, :n] @ np.eye(n)[sources]
         return np.ascontiguousarray(matrices).reshape(*self.shape, n, n)
 
 
@@ -47,12 +51,12 @@ def call_of(
     followers: set[str],
 ) -> Call:
     """`followers` are the parameters that are formulas in others."""
-    model, n = system.model, system.dimension
+    model, n = system.model, len(system.model.own_states)
     points = _numbers(states, "the states")
     if points.shape[-1:] != (n,):
         raise InputError(
-            f"the last axis of the states must hold {', '.join(model.states)}: its length must be"
-            f" {n}, but the shape is {points.shape}."
+            f"the last axis of the states must hold {', '.join(model.own_states)}: its length"
+            f" must be {n}, but the shape is {points.shape}."
         )
     for name in parameters:
         if name in followers:
@@ -74,6 +78,7 @@ def call_of(
     for j, column in enumerate(columns):
         rows[:, j] = np.broadcast_to(column, shape).ravel()
     _check_periods(system, rows)
+    _check_lags(system, rows)
     system, count = _timed(system, periods)
     return Call(system, points, rows, count, shape)
 
@@ -101,6 +106,18 @@ def _check_periods(system: System, rows: Array) -> None:
         wanted = "a whole number of steps" if is_map else "above 0"
         cause = f"the forcing period must be {wanted}, but is {lengths[~is_sound][0]:g}"
         raise InputError(f"{cause} for {counted(int((~is_sound).sum()), 'orbit')}.")
+
+
+def _check_lags(system: System, rows: Array) -> None:
+    """A history is made for the lags of the config, and says nothing of a longer one."""
+    for delay, lags in zip(system.model.delays, lags_at(system.model, rows).T, strict=True):
+        low, high = delay.reach
+        is_whole = system.model.kind == "flow" or np.allclose(lags, np.rint(lags))
+        if not (is_whole and ((lags >= low * (1 - 1e-9)) & (lags <= high * (1 + 1e-9))).all()):
+            raise InputError(
+                f"a lag must {'lie' if is_whole else 'be a whole number'} within the config's own"
+                f" range, from {low:g} to {high:g}. Widen that under vary, or load with set=."
+            )
 
 
 def _numbers(given: ArrayLike, what: str) -> Array:

@@ -17,6 +17,7 @@ from forcedpp.model.pulses import longest_step
 def system_of(problem: Problem, axes: tuple[Axis, ...] = (), analysis: str | None = None) -> System:
     """Return the system with its scales over these axes, and with an analysis's own section."""
     problem.require_periodic()
+    assert not problem.awaits_history
     model, solver = problem.model, problem.config.solver
     system = System(
         model,
@@ -40,6 +41,7 @@ def plain_system(problem: Problem, starts: np.ndarray) -> System:
 
     Such a model has no attractor to take its scales from, so they are those of the starts.
     """
+    assert not problem.awaits_history
     model, solver = problem.model, problem.config.solver
     system = System(model, solver.tolerance, method=solver.method)
     sizes = np.nan_to_num(np.abs(starts), posinf=0).max(axis=0)

@@ -62,7 +62,7 @@ def _on_slice(analysis: Analysis, values: Mapping[str, float]) -> tuple[float, .
     others, names = analysis.summary.get("basins", {}), analysis.states
     problem = load(analysis.settings)
     usual = problem.model.start_at(np.array(problem.model.values, float))
-    given = dict(zip(names, usual, strict=True)) | others.get("at", {}) | dict(values)
+    given = dict(zip(names, usual, strict=False)) | others.get("at", {}) | dict(values)
     start = np.array([given[name] for name in names], float)
     for name in others.get("tied", {}):
         value = evaluate([problem.ties[name]], states=start)[0]

@@ -230,9 +230,10 @@ class System:
     def populations(self) -> np.ndarray:
         """Return the states that are measured against themselves, however small they get.
 
-        In a map, a member of a group may be 0 at one step and not at the next.
+        In a map, a member of a group may be 0 at one step and not at the next. A history is known
+        only to a share of its largest value.
         """
-        return self.factors | (self.mortal & (self.model.kind == "flow"))
+        return self.factors | (self.mortal & ~self.model.is_history & (self.model.kind == "flow"))
 
     @cached_property
     def floored(self) -> np.ndarray:

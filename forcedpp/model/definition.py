@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 _WHOLE_SPECTRUM = 32
 # Enough for a flow's own exponent 0, two complex pairs, and the next one.
 _LEADING = 6
+# A flow's history adds modes without end, ever faster and more damped. So many are resolved.
+_OF_A_HISTORY = 4
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,19 @@ class Event:
     def with_formulas(self, formulas: Sequence[Node]) -> "Event":
         *images, guard, cause = formulas
         return Event(tuple(images), self.at and cause, self.when and cause, guard)
+
+
+@dataclass(frozen=True)
+class Delay:
+    """The state `source` as it was `lag` earlier, which is the last of the `states`.
+
+    Those hold its history, and `model.history` writes their equations.
+    """
+
+    source: int | None  # None once a conserved sum stands for it
+    lag: Node
+    states: tuple[int, ...]
+    reach: tuple[float, float]  # the shortest and the longest lag in the window
 
 
 @dataclass(frozen=True)
@@ -81,6 +98,7 @@ class Model:
     tracked: tuple[tuple[int, Node], ...] = ()  # set to its formula before each step
     tallies: tuple[int, ...] = ()  # set to 0 as each piece of a period begins
     disturbances: "Disturbances | None" = None  # only the model of an ensemble's runs has them
+    delays: tuple[Delay, ...] = ()
 
     @property
     def formulas(self) -> list[Node]:
@@ -90,7 +108,9 @@ class Model:
     def rewritten(self, rewrite: Callable[[Sequence[Node]], Sequence[Node]]) -> "Model":
         """Return the model with `formulas` rewritten, as by a substitution."""
         events = (event.with_formulas(rewrite(event.formulas)) for event in self.events)
-        return replace(self, equations=tuple(rewrite(self.equations)), events=tuple(events))
+        delays = tuple(replace(delay, lag=rewrite([delay.lag])[0]) for delay in self.delays)
+        equations = tuple(rewrite(self.equations))
+        return replace(self, equations=equations, events=tuple(events), delays=delays)
 
     @property
     def turns(self) -> np.ndarray:
@@ -105,7 +125,39 @@ class Model:
     @property
     def leading(self) -> int:
         """How many exponents or multipliers are given, unless the whole spectrum is asked for."""
-        return len(self.states) if len(self.states) <= _WHOLE_SPECTRUM else _LEADING
+        count = self.room
+        return count if count <= _WHOLE_SPECTRUM else _LEADING
+
+    @property
+    def room(self) -> int:
+        """How many exponents or multipliers are the model's, and not those of a series."""
+        own = len(self.own_states)
+        if self.kind == "flow":
+            return min(own + _OF_A_HISTORY, len(self.states))
+        longest = {d.source: d.reach[1] for d in sorted(self.delays, key=lambda d: d.reach[1])}
+        return own + round(sum(longest.values()))
+
+    @cached_property
+    def is_history(self) -> np.ndarray:
+        """Which states only hold the past of others. Users never see those."""
+        held = [i for delay in self.delays for i in delay.states]
+        return np.isin(np.arange(len(self.states)), held)
+
+    @property
+    def own_states(self) -> tuple[str, ...]:
+        return tuple(compress(self.states, ~self.is_history)) if self.delays else self.states
+
+    @cached_property
+    def sources(self) -> np.ndarray:
+        """For each state, the one whose past it holds, or else itself."""
+        sources = np.arange(len(self.states))
+        for delay in self.delays:
+            sources[list(delay.states)] = delay.states[-1] if delay.source is None else delay.source
+        return sources
+
+    def with_steady_past(self, values: np.ndarray) -> np.ndarray:
+        """Return the states, or any value for each, with every history as its source is now."""
+        return values[..., self.sources] if self.delays else values
 
     def start_at(self, parameters: np.ndarray) -> np.ndarray:
         """Return the start for each row of parameters."""
@@ -165,4 +217,4 @@ def points_on(
     for column, axis in enumerate(axes):
         if axis.target == "start":
             starts[:, axis.index] = coordinates[:, column]
-    return starts, parameters
+    return model.with_steady_past(starts), parameters

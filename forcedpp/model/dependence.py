@@ -43,7 +43,7 @@ def passive_states(model: Model, also_read: Sequence[Node] = ()) -> tuple[int, .
     counts.
     """
     reads, n = readings(model), len(model.states)
-    kept = {*(angle.index for angle in model.angles)}
+    kept = {*(angle.index for angle in model.angles), *np.flatnonzero(model.is_history).tolist()}
     also_read = [*also_read, *(event.when for event in model.events if event.when)]
     kept |= {node.value[1] for node in set(walk(also_read)).intersection(map(state, range(n)))}
     unread = [i for i in range(n) if reads[:, i].sum() == reads[i, i] and i not in kept]
@@ -69,8 +69,17 @@ def without_states(model: Model, dropped: Sequence[int]) -> Model:
     kept = [i for i in range(len(model.states)) if i not in dropped]
     angles = (replace(angle, index=kept.index(angle.index)) for angle in model.angles)
     events = (replace(e, images=tuple(e.images[i] for i in kept)) for e in model.events)
+    delays = (
+        replace(
+            delay,
+            source=kept.index(delay.source) if delay.source in kept else None,
+            states=tuple(map(kept.index, delay.states)),
+        )
+        for delay in model.delays
+    )
     reduced = replace(
         model,
+        delays=tuple(delays),
         states=tuple(model.states[i] for i in kept),
         equations=tuple(model.equations[i] for i in kept),
         start=tuple(model.start[i] for i in kept),

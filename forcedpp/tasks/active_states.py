@@ -1,7 +1,7 @@
 """The searches run on a model's active states. Here the passive ones leave, and come back.
 
 On the way back each table of cycles also gets the turns of its angles, and each table of
-states its outputs.
+states its outputs. With a delay, each table of cycles gets the error of the history.
 """
 
 import re
@@ -19,6 +19,7 @@ from forcedpp.model.definition import Model
 from forcedpp.model.dependence import renumbered
 from forcedpp.model.graph import Node, number, state, substitute
 from forcedpp.results.parts import Column, Part, Rows
+from forcedpp.tasks.history_errors import HistoryErrors
 from forcedpp.tasks.output_columns import OrbitRows, OutputColumns
 from forcedpp.tasks.remarks import remarks
 from forcedpp.tasks.verdict_columns import winding_columns
@@ -76,8 +77,15 @@ def completed(parts: Iterable[Part], reduction: Reduction) -> Iterator[Part]:
     """Give the parts the columns of passive states, angles and outputs, and remarks."""
     said, model = tuple(remarks(reduction)), reduction.whole.model
     outputs = OutputColumns(reduction, _AVERAGED) if model.outputs else None
+    history = HistoryErrors(reduction.active) if model.delays else None
 
-    def whole(table: OrbitRows, has_cycles: bool) -> Rows:
+    def whole(table: OrbitRows, has_cycles: bool, is_final: bool) -> Rows:
+        if history and has_cycles:
+            states = np.column_stack(
+                [np.asarray(table.named[x]) for x in history.system.model.states]
+            )
+            added = history.of_cycles(table.own, states, _parameters(table, model), is_final)
+            table = replace(table, own={**table.own, **added})
         rows = _completed(table, has_cycles, reduction)
         if outputs is None:
             return Rows(rows.named, rows.own)
@@ -85,7 +93,9 @@ def completed(parts: Iterable[Part], reduction: Reduction) -> Iterator[Part]:
 
     for part in parts:
         tables = {
-            name: whole(table, name in _OF_CYCLES) if isinstance(table, OrbitRows) else table
+            name: whole(table, name in _OF_CYCLES, part.summary is not None)
+            if isinstance(table, OrbitRows)
+            else table
             for name, table in part.tables.items()
         }
         yield replace(part, tables=tables, lines=part.lines and (*part.lines, *said))

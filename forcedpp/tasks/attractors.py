@@ -85,7 +85,7 @@ def estimate(problem: Problem) -> Estimate:
 
 def footprint(problem: Problem) -> Footprint | None:
     """Of a census, only the picture of the basins has a size that is known before."""
-    basins, sides = problem.config.attractors.basins, min(len(problem.model.states), 2)
+    basins, sides = problem.config.attractors.basins, min(len(problem.model.own_states), 2)
     if basins.points is None or basins.show is False:
         return None
     size = BYTES_A_CELL * basins.points ** (len(basins.plane) or sides)

@@ -29,7 +29,7 @@ def slice_of(problem: Problem, survey: Survey, axes: tuple[Axis, ...]) -> Slice 
     """Return where the basins are pictured: on the varied starts, if the config has any."""
     model, basins, varied = problem.model, problem.config.attractors.basins, varied_starts(problem)
     asked = bool(basins.show or basins.plane or basins.at or basins.points or varied)
-    if basins.show is False or not (asked or len(model.states) <= MOST_STATES_PICTURED):
+    if basins.show is False or not (asked or len(model.own_states) <= MOST_STATES_PICTURED):
         return None
     if axes:
         if asked:
@@ -41,7 +41,7 @@ def slice_of(problem: Problem, survey: Survey, axes: tuple[Axis, ...]) -> Slice 
     if varied and not basins.plane:
         values = {axis.name: axis.values for axis in varied}
     else:
-        free = [name for name in model.states if name not in basins.at]
+        free = [name for name in model.own_states if name not in basins.at]
         values = _cells(problem, survey, list(basins.plane) or free[:2])
     for name in basins.at:
         if name in values or not values:
@@ -49,13 +49,16 @@ def slice_of(problem: Problem, survey: Survey, axes: tuple[Axis, ...]) -> Slice 
             raise SettingError(cause, *KEY, "at", name)
     start = model.start_at(np.array(model.values, float))
     grid = Slice(tuple(map(model.states.index, values)), tuple(values.values()), start)
-    return _with_other_states(grid, problem, survey)
+    grid = _with_other_states(grid, problem, survey)
+    past = (Tie(i, state(j), -np.inf) for i, j in enumerate(model.sources.tolist()) if i != j)
+    return replace(grid, ties=(*grid.ties, *past))
 
 
 def other_states(problem: Problem, grid: Slice) -> dict[str, dict[str, Any]]:
     """Return the states off the axes, for the summary: as numbers `at`, and as formulas `tied`."""
-    names, given = problem.model.states, problem.config.attractors.basins.at
-    tied = {names[tie.index]: respelt(str(given[names[tie.index]])) for tie in grid.ties}
+    names, given = problem.model.own_states, problem.config.attractors.basins.at
+    own = [names[tie.index] for tie in grid.ties if tie.index < len(names)]
+    tied = {name: respelt(str(given[name])) for name in own}
     held = [i for i, name in enumerate(names) if i not in grid.indices and name not in tied]
     return {"at": {names[i]: float(grid.base[i]) for i in held}, "tied": tied}
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from forcedpp.analyses.attractors.survey import Survey
 from forcedpp.analyses.attractors.tally import Attractor, Tally, basin_error
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.model.definition import Model
+from forcedpp.model.history import shown
 from forcedpp.results.parts import Column, Labels, Rows
+from forcedpp.tasks.history_errors import listed_exponents
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
 from forcedpp.tasks.verdict_columns import REGIMES
@@ -156,9 +159,13 @@ def point_lines(model: Model, tally: Tally) -> list[str]:
         if not attractor.starts:
             basin = "reached from outside the scattered starts"
         line = f"{number}: {kind_of(attractor)}, {basin}, exponents "
-        line += ", ".join(f"{exponent:.3g}" for exponent in attractor.exponents[:4])
-        line += ", …" * (len(attractor.exponents) > 4)
-        gone = [name for name in model.states if name not in _surviving(model, attractor)]
+        exponents = attractor.exponents
+        if model.delays:
+            errors = listed_exponents(model, np.array([model.values], float), exponents[None])
+            exponents = exponents[~np.isnan(errors[0])]
+        line += ", ".join(f"{exponent:.3g}" for exponent in exponents[:4]) or "too low to resolve"
+        line += ", …" * (len(exponents) > 4)
+        gone = [name for name in model.own_states if name not in _surviving(model, attractor)]
         lines.append(f"{line}; without {', '.join(gone)}" if gone else line)
     if len(tally.attractors) > MOST_LINES:
         lines.append(f"and {len(tally.attractors) - MOST_LINES} more: see the table attractors")
@@ -198,4 +205,4 @@ class Totals:
 
 
 def _surviving(model: Model, attractor: Attractor) -> list[str]:
-    return [name for name, alive in zip(model.states, attractor.surviving, strict=True) if alive]
+    return shown(compress(model.states, attractor.surviving))

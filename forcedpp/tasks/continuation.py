@@ -35,6 +35,7 @@ from forcedpp.tasks.continuation_sensitivities import memo_of, with_sensitivitie
 from forcedpp.tasks.continuation_tables import Selection, tables
 from forcedpp.tasks.estimates import Estimate
 from forcedpp.tasks.verdict_columns import exponent_count
+from forcedpp.tasks.stored_states import stored_states
 
 # By the number of varied parameters. Sixteen gives three Feigenbaum ratios.
 MAX_PERIOD = {1: 16, 2: 4}
@@ -147,7 +148,7 @@ def recall(problem: Problem, seeders: Mapping[str, Analysis]) -> list[Sighting]:
             table.named(p) if p in table.user_names else np.full(table.shape, values[p])
             for p in model.parameters
         ]
-        states = np.column_stack([table.named(state) for state in model.states])
+        states = stored_states(seeder, model)
         rows, periods = np.column_stack(columns), table["period"]
         same = np.isclose(rows[:, held], np.array(model.values)[held], rtol=1e-12, atol=0)
         for i in np.flatnonzero((periods > 0) & same.all(axis=1)):
@@ -185,7 +186,7 @@ def _plan(problem: Problem, system: System, recalled: list[Sighting]) -> Plan:
         cause = f"a grid of {settings.grid} points to an axis has more than {MOST_CELLS} cells"
         raise SettingError(cause, "continue", "grid")
     if settings.maxima_of and settings.maxima_of not in model.states:
-        raise _unknown("state", settings.maxima_of, model.states, "continue", "maxima_of")
+        raise _unknown("state", settings.maxima_of, model.own_states, "continue", "maxima_of")
     limit = min(LONGEST_PERIOD, MOST_UNKNOWNS // system.dimension)
     usable = [s for s in recalled if _is_inside(window, s.parameters) and s.period <= limit]
     if settings.max_period or settings.periods:
@@ -285,10 +286,10 @@ def _sighting(problem: Problem, window: Window, seed: SeedSection, index: int) -
         raise SettingError("only an unforced flow has equilibria, of period 0", *key, "period")
     state = model.start_at(parameters)
     for name, value in seed.state.items():
-        if name not in model.states:
-            raise _unknown("state", name, model.states, *key, "state", name)
+        if name not in model.own_states:
+            raise _unknown("state", name, model.own_states, *key, "state", name)
         state[model.states.index(name)] = value
-    return Sighting(seed.period, state, parameters)
+    return Sighting(seed.period, model.with_steady_past(state), parameters)
 
 
 def _is_inside(window: Window, parameters: np.ndarray) -> bool:

@@ -11,6 +11,7 @@ from forcedpp.analyses.continuation.diagram.plan import Findings, Plan
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.config.spelling import counted, some_of
 from forcedpp.kernels.system import System
+from forcedpp.model.history import shown
 from forcedpp.tasks.continuation_tables import Selection
 
 # The rest of a list is in the tables.
@@ -75,7 +76,7 @@ class Audit:
             region, states = self.findings.region, self.plan.system.model.states
             line = f"The search looked in {region.describe(states)}"
             line += ", from starts far beyond that" * region.estimated
-            faces = [" and ".join(np.array(states)[face]) for face in self.findings.faces]
+            faces = [" and ".join(shown(np.array(states)[face])) for face in self.findings.faces]
             if len(faces) > MOST_LISTED:
                 line += f", and on {len(faces)} faces where populations are absent"
             elif faces:

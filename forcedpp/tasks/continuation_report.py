@@ -15,6 +15,7 @@ from forcedpp.analyses.continuation.diagram.preparation import always_neutral
 from forcedpp.analyses.phase_space.sections import describe_section
 from forcedpp.config.problem import Problem
 from forcedpp.config.spelling import counted, some_of
+from forcedpp.model.history import shown
 from forcedpp.tasks.continuation_audit import Audit, Crises, cycles_of
 from forcedpp.tasks.continuation_tables import DOUBTFUL, Selection, criticality, is_feasible
 from forcedpp.tasks.remarks import unlisted
@@ -198,6 +199,7 @@ class Words:
             names = sums.whole.model.states
             for weights, index in zip(sums.weights, sums.reduction.passive, strict=True):
                 terms = [f"{w:.6g}*{name}" for w, name in zip(weights, names, strict=True) if w]
+                terms = shown(terms) + ["an integral over the lag"] * (shown(terms) != terms)
                 text = " + ".join(term.removeprefix("1*") for term in terms).replace("+ -", "- ")
                 yield (
                     f"{text} is conserved. It keeps its level at the start, and {names[index]}"

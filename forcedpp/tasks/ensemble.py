@@ -27,6 +27,7 @@ from forcedpp.tasks.ensemble_census import (
     on_attractor,
     require_census,
 )
+from forcedpp.tasks.ensemble_history import refined_runs
 from forcedpp.tasks.ensemble_report import EnsembleReport
 from forcedpp.tasks.ensemble_settings import RUNS, EnsemblePlan, plan
 from forcedpp.tasks.ensemble_tables import EnsembleTables, overview
@@ -48,7 +49,9 @@ _TRIED_STEPS = 2**12
 
 
 def recall(problem: Problem, seeders: Mapping[str, Analysis]) -> StoredCensus | None:
-    census = StoredCensus.of(seeders["attractors"]) if "attractors" in seeders else None
+    census = (
+        StoredCensus.of(seeders["attractors"], problem.model) if "attractors" in seeders else None
+    )
     require_census(problem, census)
     return census
 
@@ -82,6 +85,9 @@ def run(problem: Problem, runner: Runner, census: StoredCensus | None = None) ->
     yield Part({"ensemble": overview(planned, report.rows)}, report.summary(), report.lines())
     if planned.experiment.is_noisy_flow:
         yield _halved(planned, step, kept, report, runner)
+    if problem.model.delays and problem.model.kind == "flow":
+        history, line = refined_runs(planned, step, kept, runner)
+        yield Part({}, report.summary() | {"history": history}, (*report.lines(), line))
 
 
 def _check_start(planned: EnsemblePlan) -> None:

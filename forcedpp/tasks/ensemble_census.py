@@ -18,10 +18,12 @@ from forcedpp.config.problem import Problem
 from forcedpp.config.sections.attractors import AttractorsSection
 from forcedpp.config.systems import system_of
 from forcedpp.errors import SettingError
+from forcedpp.model.definition import Model
 from forcedpp.results.reading import Analysis
 from forcedpp.tasks.active_states import without_passive
 from forcedpp.tasks.census_settings import survey_of
 from forcedpp.tasks.ensemble_settings import EnsemblePlan
+from forcedpp.tasks.stored_states import stored_states
 
 # Runs that start on a torus or on chaos are spread over so many of its points.
 _STARTS = 256
@@ -38,13 +40,13 @@ class StoredCensus:
     has_rivals: bool  # somewhere there are several attractors, or starts that diverge
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "StoredCensus":
+    def of(cls, analysis: Analysis, model: Model) -> "StoredCensus":
         table, census = analysis.table("attractors"), analysis.table("census")
         section = analysis.settings["attractors"] | {"region": analysis.summary["region"]}
         section = AttractorsSection.model_validate(section | {"basins": False})
         places = {a.name: table.named(a.name) for a in analysis.axes if a.name in table.user_names}
         places = {name: values for name, values in places.items() if name not in analysis.states}
-        states = np.column_stack([table.named(name) for name in analysis.states])
+        states = stored_states(analysis, model)
         has_rivals = bool((census["count"] + (census["diverged"] > 0) > 1).any())
         return cls(section, places, table["attractor"], states, has_rivals)
 

@@ -13,6 +13,7 @@ from forcedpp.analyses.ensemble.halving import HalvingChange
 from forcedpp.analyses.ensemble.step import MOST_PIECES, Step
 from forcedpp.config.spelling import counted, quoted
 from forcedpp.kernels.status import Status
+from forcedpp.model.history import shown
 from forcedpp.results.layout import FEWEST_PASSAGES
 from forcedpp.tasks.ensemble_settings import EnsemblePlan
 from forcedpp.tasks.ensemble_tables import statistics
@@ -165,7 +166,7 @@ class EnsembleReport:
                 f"{name} in all" if name in totals else name,
                 lasting[:, plan.disturbed.names.index(name)],
             )
-            for name in variables(plan.problem.model)
+            for name in shown(variables(plan.problem.model))
         ]
         if len(lasting) == 1:
             yield "at the end " + ", ".join(f"{name} = {values[0]:.6g}" for name, values in columns)

@@ -74,7 +74,7 @@ class EnsemblePlan:
         return f" at {spelt_point(names, self.coordinates[point])}" if names else ""
 
 
-def plan(problem: Problem, has_basins: bool = False) -> EnsemblePlan:
+def plan(problem: Problem, has_basins: bool = False, interval: float | None = None) -> EnsemblePlan:
     model, settings = problem.model, problem.config.ensemble
     axes = problem.axes_of(SECTION)
     shape = [len(axis.values) for axis in axes]
@@ -85,7 +85,7 @@ def plan(problem: Problem, has_basins: bool = False) -> EnsemblePlan:
     starts, parameters = points_on(model, axes, coordinates)
     starts, scouted = after_first_events(model, parameters, starts), _scouted(axes)
     time = _time(problem, axes, parameters)
-    interval = _interval(problem, axes, time, has_basins)
+    interval = interval or _interval(problem, axes, time, has_basins)
     disturbed = disturbed_system(problem, (starts[scouted], parameters[scouted]), time, interval)
     rows = disturbed.changes.padded(parameters)
     periods = evaluate([disturbed.system.model.period or ONE], rows)[:, 0]

@@ -13,6 +13,7 @@ from forcedpp.analyses.ensemble.sampling import series_steps
 from forcedpp.analyses.ensemble.survival import SurvivalCurve, wilson
 from forcedpp.analyses.ensemble.switching import SwitchCounts
 from forcedpp.kernels.status import Status
+from forcedpp.model.history import shown
 from forcedpp.results.layout import distinct, start_column
 from forcedpp.results.parts import Labels, Rows, Tile, array_of, stacked
 from forcedpp.tasks.ensemble_settings import EnsemblePlan
@@ -65,7 +66,7 @@ class EnsembleTables:
     def __init__(self, plan: EnsemblePlan, basins: Sequence[BasinClassifier]) -> None:
         self.plan, self.basins = plan, basins
         model, names = plan.problem.model, plan.disturbed.names
-        self.variables = {name: names.index(name) for name in variables(model)}
+        self.variables = {name: names.index(name) for name in shown(variables(model))}
         taken = {*names, *(axis.name for axis in plan.axes)}
         self.varied = [
             distinct(start_column(axis.name), taken) if axis.target == "start" else axis.name

@@ -74,6 +74,7 @@ def execute(
             workspace.publish()
         if decision.action in ("reuse", "relabel"):
             return "reused"
+        problem = task.prepared(problem)
         check_room([(task, problem)], options.output)
         return _Run(task, problem, options, workspace, earlier, reporter).perform(decision)
 
@@ -143,7 +144,7 @@ class _Run:
             stack.callback(recording.abandon)
             runner = JournalledRunner(journal, dispatcher, recording)
             try:
-                for part in task.module().run(self.problem, runner, *arguments):
+                for part in task.parts(self.problem, runner, *arguments):
                     recording.write(part)
             except InputError:
                 # Some bad input shows only in the first jobs. Once mended, it needs no --overwrite.
@@ -179,7 +180,8 @@ class _Run:
     ) -> tuple[object, ...]:
         """Return what still holds of former results, and keep their files until the run ends."""
         module, name, stored = self.task.module(), self.task.name, self._stored
-        if stored is None or not hasattr(module, "salvage"):
+        # With a delay, an edit may change the history's order, and so every result.
+        if stored is None or not hasattr(module, "salvage") or self.problem.model.delays:
             return ()
         if not (is_resumed or self.options.update):
             return ()

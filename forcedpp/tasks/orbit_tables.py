@@ -18,6 +18,7 @@ def starts_of(problem: Problem, parameters: np.ndarray) -> np.ndarray:
     for row, start in enumerate(given):
         check_states(start, names, "simulate", "starts", row)
         for name, value in start.items():
+            starts[row, problem.model.sources == names.index(name)] = value
             starts[row, names.index(name)] = value
     return starts
 

@@ -11,6 +11,7 @@ from forcedpp.config.spelling import suggestion
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import Model
+from forcedpp.model.history import is_hidden, shown
 
 Value = TypeVar("Value")
 Ranges = Mapping[str, Sequence[float]]
@@ -27,17 +28,20 @@ def in_order(given: Mapping[str, Value], states: Sequence[str], *key: str | int)
 def check_states(names: Collection[str], states: Sequence[str], *key: str | int) -> None:
     for name in names:
         if name not in states:
-            advice = suggestion(name, list(states), "states")
+            advice = suggestion(name, shown(states), "states")
             raise SettingError(f"the model has no state '{name}'.{advice}", *key, name)
 
 
 def search_region(system: System, parameters: np.ndarray, ranges: Ranges, section: str) -> Region:
     """Return the model's region, or an estimate of it, with a section's own ranges in its place."""
-    states = system.model.states
+    model, states = system.model, system.model.own_states
     check_states(ranges, states, section, "region")
-    known = {} if len(ranges) == len(states) else ranges_of(states, region_of(system, parameters))
-    region = region_from({**known, **ranges}, states, section, "region")
-    return replace(region, estimated=bool(known) and system.model.region is None)
+    known = (
+        {} if len(ranges) == len(states) else ranges_of(model.states, region_of(system, parameters))
+    )
+    given = {**{name: known[name] for name in shown(known)}, **ranges}
+    region = region_from(given, states, section, "region").of_model(model)
+    return replace(region, estimated=bool(known) and model.region is None)
 
 
 def region_from(ranges: Ranges, states: Sequence[str], *key: str | int) -> Region:
@@ -58,4 +62,5 @@ def ranges_of(states: Sequence[str], region: Region) -> dict[str, list[float]]:
 
 
 def spelt_point(states: Sequence[str], point: np.ndarray) -> str:
-    return ", ".join(f"{name} = {value:.5g}" for name, value in zip(states, point, strict=True))
+    pairs = zip(states, point, strict=True)
+    return ", ".join(f"{name} = {value:.5g}" for name, value in pairs if not is_hidden(name))

@@ -1,7 +1,8 @@
 """`fpp simulate` with `simulate.time`: the tables `simulate`, `series`, `strobe` and so on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,9 +17,12 @@ from forcedpp.kernels.solver import MOST_STEPS
 from forcedpp.kernels.status import Status
 from forcedpp.model.definition import Model
 from forcedpp.model.evaluation import evaluate
+from forcedpp.model.history import orders_of
 from forcedpp.results.parts import Column, Labels, Part, Rows
+from forcedpp.tasks.history_errors import COLUMN
 from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
 from forcedpp.tasks.places import by_state, spelt_point, variables
+from forcedpp.tasks.plain_history import Runs, for_the_start, series_errors
 from forcedpp.tasks.power_report import dominant, dominant_lines, power_rows
 from forcedpp.tasks.verdict_columns import FAILURES, STOPS
 
@@ -32,18 +36,44 @@ _CAUSES = FAILURES | {
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
-    model, config = problem.model, problem.config
-    parameters, grid = np.array(model.values, float), grid_of(problem)
+    grid, runs = grid_of(problem), partial(_runs, runner)
     _check_grid(problem, grid)
+    if problem.model.delays and problem.model.kind == "flow":
+        return _with_history(for_the_start(problem, grid, runs), grid, runs)
+    return _parts(problem, grid, runs(problem, grid))
+
+
+def _runs(runner: Runner, problem: Problem, grid: Grid) -> Iterator[PlainRun]:
+    config, parameters = problem.config, np.array(problem.model.values, float)
     starts = starts_of(problem, parameters)
     system, longest = plain_system(problem, starts), config.solver.max_step
     work = partial(plain_run, system, grid, longest, config.simulate.budget, parameters)
+    yield from runner.map(work, list(starts), "simulate")
+
+
+def _with_history(problem: Problem, grid: Grid, runs: Runs) -> Iterator[Part]:
+    found = list(runs(problem, grid))
+    errors, orders = series_errors(problem, grid, found, runs), list(orders_of(problem.model))
+    for part, column in zip(_parts(problem, grid, found), errors, strict=True):
+        series, row = part.tables["series"], part.tables["simulate"]
+        tables = {
+            **part.tables,
+            "simulate": Rows(row.named, {**row.own, COLUMN: column.max(keepdims=True)}),
+            "series": Rows(series.named, {**series.own, COLUMN: column}),
+        }
+        yield replace(
+            part, tables=tables, summary={**(part.summary or {}), "history": {"orders": orders}}
+        )
+
+
+def _parts(problem: Problem, grid: Grid, runs: Iterable[PlainRun]) -> Iterator[Part]:
+    model, has_several = problem.model, len(problem.config.simulate.starts or ()) > 1
     orbits: list[dict[str, Any]] = []
     lines: list[str] = []
-    for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
+    for number, found in enumerate(runs, 1):
         reached, periods = float(found.series.times[-1]), dominant(model, found.power)
         orbits.append({"time": reached, "stopped": STOPS[found.status], "dominant_period": periods})
-        prefix = f"Orbit {number}: " if len(starts) > 1 else ""
+        prefix = f"Orbit {number}: " if has_several else ""
         lines += [prefix + line for line in _lines(model, grid, found)]
         lines += [prefix + line for line in dominant_lines(model, found.power)]
         tables = {

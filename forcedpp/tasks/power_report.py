@@ -7,6 +7,7 @@ import numpy as np
 from forcedpp.analyses.orbit_power import OrbitPower, dominant_periods
 from forcedpp.analyses.power_spectrum import PowerSpectrum
 from forcedpp.model.definition import Model
+from forcedpp.model.history import is_hidden, shown
 from forcedpp.results.parts import Rows
 from forcedpp.tasks.places import by_state, variables
 
@@ -30,7 +31,7 @@ def dominant(model: Model, spectrum: OrbitPower | None) -> dict[str, float]:
     if spectrum is None or spectrum.is_aliased:
         return {}
     pairs = zip(variables(model), dominant_periods(spectrum).tolist(), strict=True)
-    return {name: period for name, period in pairs if np.isfinite(period)}
+    return {name: period for name, period in pairs if np.isfinite(period) and not is_hidden(name)}
 
 
 def dominant_lines(model: Model, spectrum: OrbitPower | None) -> Iterator[str]:
@@ -40,7 +41,7 @@ def dominant_lines(model: Model, spectrum: OrbitPower | None) -> Iterator[str]:
     groups: dict[str, list[str]] = {}
     for name, period in periods.items():
         groups.setdefault(f"{float(f'{period:.3g}'):g}", []).append(name)
-    if len(groups) == 1 and len(periods) == len(variables(model)):
+    if len(groups) == 1 and len(periods) == len(shown(variables(model))):
         yield f"Dominant period: {next(iter(groups))}"
     elif groups:
         parts = [f"{period} in {_some(names, ', ')}" for period, names in groups.items()]

@@ -21,7 +21,7 @@ def provenance_of(problem: Problem, name: str) -> Provenance:
         settings=settings,
         config=problem.text.replace("\0", ""),  # at which HDF5 would end the text
         kind=model.kind,
-        states=model.states,
+        states=model.own_states,
         parameters=dict(zip(model.parameters, model.values, strict=True)),
         axes=[Range(a.name, a.target, a.low, a.high, a.logarithmic) for a in problem.axes_of(name)],
         versions=versions(),

@@ -13,10 +13,17 @@ first job or part. It may also have:
 """
 
 import importlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from forcedpp.errors import InputError
+
+if TYPE_CHECKING:
+    from forcedpp.analyses.jobs import Runner
+    from forcedpp.config.problem import Problem
+    from forcedpp.results.parts import Part
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,23 @@ class Task:
 
     def module(self) -> ModuleType:
         return importlib.import_module(f"forcedpp.tasks.{self.name}")
+
+    def prepared(self, problem: "Problem") -> "Problem":
+        """Return the problem that the module takes. With a delay, its history has been resolved."""
+        if not problem.model.delays:
+            return problem
+        from forcedpp.tasks.delayed import resolved
+
+        return resolved(self.name, self.command, problem)
+
+    def parts(self, problem: "Problem", runner: "Runner", *arguments: object) -> Iterator["Part"]:
+        """Run a prepared problem, and yield its parts as they are to be stored."""
+        parts: Iterator[Part] = self.module().run(problem, runner, *arguments)
+        if not problem.model.delays:
+            return parts
+        from forcedpp.tasks.delayed import without_history
+
+        return without_history(parts, problem)
 
 
 # In the order of `fpp run`: continuation starts from what the two searches before it have found.

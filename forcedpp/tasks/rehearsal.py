@@ -24,11 +24,11 @@ class _IdleRunner:
 def rehearse(problem: Problem) -> Iterator[tuple[Task, Estimate | None]]:
     """Go through the analyses that have a section; with none, the one that is likely meant."""
     for task in sections_of(problem) or [task_named("sweep" if problem.axes else "simulate")]:
-        module = task.module()
         with located(problem):
+            prepared = task.prepared(problem)
             with suppress(_FirstJob):
-                next(module.run(problem, _IdleRunner()), None)
-            estimate = _estimate(task, problem)
+                next(task.parts(prepared, _IdleRunner()), None)
+            estimate = _estimate(task, prepared)
         yield task, estimate
 
 

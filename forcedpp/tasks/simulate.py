@@ -27,9 +27,10 @@ from forcedpp.errors import SettingError
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.status import Status
 from forcedpp.kernels.system import System
-from forcedpp.results.parts import Part, Rows
+from forcedpp.results.parts import Column, Part, Rows
 from forcedpp.tasks import plain_run
 from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
+from forcedpp.tasks.history_errors import HistoryErrors
 from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.orbit_tables import MOST_ROWS, rows_of, starts_of
 from forcedpp.tasks.places import by_state, variables
@@ -77,7 +78,10 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
     lines: list[str] = []
     visited, said = [starts], tuple(remarks(reduction))
     for number, found in enumerate(runner.map(work, list(starts), "simulate"), 1):
-        periods = dominant(model, found.power)
+        periods, history = dominant(model, found.power), dict[str, Column]()
+        if model.delays:
+            verdicts, history = HistoryErrors(system).entered(found.verdicts, parameters)
+            found = replace(found, verdicts=verdicts)
         orbits.append(_summary(reduction, found.verdicts) | {"dominant_period": periods})
         prefix = f"Orbit {number}: " if len(starts) > 1 else ""
         lines += [prefix + line for line in _lines(reduction, found.verdicts, schedule)]
@@ -86,6 +90,7 @@ def _with_verdicts(problem: Problem, runner: Runner) -> Iterator[Part]:
         own = {
             "orbit": np.array([number]),
             **verdict_columns(reduction, found.verdicts, schedule.exponents),
+            **history,
         }
         tables = {
             "simulate": Rows(last_values(model, found.verdicts), own),
@@ -148,15 +153,23 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
     repels = regime in REPEATING and verdicts.exponents[0, 0] > verdicts.errors[0, 0]
     yield regime.label + _details(reduction, verdicts) + ", unstable" * bool(repels)
     pairs = zip(verdicts.exponents[0, :count], verdicts.errors[0, :count], strict=True)
-    yield "Lyapunov exponents: " + ", ".join(f"{value:.6g} ± {error:.1g}" for value, error in pairs)
-    if count < len(reduction.kept):
+    listed = [
+        f"{value:.6g} ± {error:.1g}"
+        for value, error in pairs
+        if not (model.delays and np.isnan(value))
+    ]
+    yield "Lyapunov exponents: " + (", ".join(listed) or "all too low for the history to resolve")
+    if model.delays and model.kind == "flow":
+        yield "A delay has exponents without end; these are the largest that its history resolves"
+    elif count < model.room - len(reduction.passive):
         yield (
             f"{f'These are the {count}' if count > 1 else 'This is the'} largest of"
-            f" {len(reduction.kept)} exponents; simulate.lyapunov: spectrum gives them all"
+            f" {model.room - len(reduction.passive)} exponents;"
+            " simulate.lyapunov: spectrum gives them all"
         )
     if verdicts.transient_kind[0]:
         yield f"Transients {transient_words(verdicts.transients, 0)}"
-    for i, name in enumerate(model.states):
+    for i, name in enumerate(model.own_states):
         if verdicts.extinct[0, i]:
             yield absence(name) if verdicts.absent[0, i] else f"{name} dies out"
         if i in reduction.passive:

@@ -91,7 +91,7 @@ def _in_numbers(settings: Settings) -> Settings:
         return settings
     numbers, model = with_values(settings, problem.coordinates), problem.model
     if model.region:
-        numbers["region"] = dict(zip(model.states, model.region, strict=True))
+        numbers["region"] = dict(zip(model.own_states, model.region, strict=False))
     return numbers
 
 

@@ -1,6 +1,6 @@
 """`fpp sweep`: the tables `sweep`, `samples` and `hysteresis`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import prod
 
@@ -22,6 +22,7 @@ from forcedpp.results.parts import Column, Labels, Part, Rows, Tile
 from forcedpp.results.reading import Analysis
 from forcedpp.results.storing import stored_bytes
 from forcedpp.tasks.estimates import PROCESS_BYTES, Footprint
+from forcedpp.tasks.history_errors import HistoryErrors
 from forcedpp.tasks.lengths import kept_samples, lengths_of
 from forcedpp.tasks.places import by_state, variables
 from forcedpp.tasks.remarks import remarks
@@ -46,20 +47,29 @@ def run(problem: Problem, runner: Runner, salvaged: Salvage | None = None) -> It
     reduction = Reduction.of(sweep.system)
     said, scales = tuple(remarks(reduction)), {"scales": scales_of(sweep.system)}
     grid = tuple(axis.values for axis in problem.axes)
-    tally = Tally(sweep, settings.carry == "both")
+    tally, history = Tally(sweep, settings.carry == "both"), HistoryErrors(sweep.system)
+
+    def points_of(patch: Patch, verdicts: Verdicts) -> Points:
+        if not problem.model.delays:
+            return Points.of(verdicts, reduction, settings)
+        verdicts, column = history.entered(verdicts, sweep.points(patch)[1])
+        points = Points.of(verdicts, reduction, settings)
+        return replace(points, own=points.own | column)
 
     def part(tables: Mapping[str, Rows | Tile]) -> Part:
         return Part(tables, tally.summary() | scales, tally.lines() + said)
 
     if settings.carry == "none":
-        for patch, points in _afresh(problem, sweep, reduction, runner, salvaged or Salvage()):
+        for patch, points in _afresh(
+            problem, sweep, reduction, points_of, runner, salvaged or Salvage()
+        ):
             tally.add(points)
             yield part(_tables(problem, patch, "none", points))
         return
     bundles: dict[tuple[int, ...], Lines] = {}
     for stretch, verdicts in sweep_carried(sweep, grid, _DIRECTIONS[settings.carry], first, runner):
         patch, is_down = stretch.patch, stretch.direction == "down"
-        points = Points.of(verdicts, reduction, settings)
+        points = points_of(patch, verdicts)
         tally.add(points)
         tables = _tables(problem, patch, stretch.direction, points)
         if settings.carry == "both":
@@ -133,7 +143,12 @@ def plan(problem: Problem) -> tuple[Sweep, int]:
 
 
 def _afresh(
-    problem: Problem, sweep: Sweep, reduction: Reduction, runner: Runner, salvaged: Salvage
+    problem: Problem,
+    sweep: Sweep,
+    reduction: Reduction,
+    points_of: Callable[[Patch, Verdicts], Points],
+    runner: Runner,
+    salvaged: Salvage,
 ) -> Iterator[tuple[Patch, Points]]:
     grid = tuple(axis.values for axis in problem.axes)
     settings = problem.config.sweep
@@ -144,7 +159,7 @@ def _afresh(
     for patch, positions, verdicts in sweep_afresh(sweep, grid, runner, is_known):
         shares = list(salvaged.shares(patch, like))
         if verdicts is not None:
-            shares.append((positions, Points.of(verdicts, reduction, settings)))
+            shares.append((positions, points_of(patch, verdicts)))
         yield patch, merged(shares)
 
 

@@ -47,7 +47,7 @@ def scales_of(system: System) -> dict[str, Any]:
 
 class Tally:
     def __init__(self, sweep: Sweep, has_both_ways: bool) -> None:
-        system, states = sweep.system, sweep.system.model.states
+        system, states = sweep.system, sweep.system.model.own_states
         self.schedule, self.late = sweep.schedule, 0
         self.states, self.along, self.has_both_ways = states, sweep.axes[0].name, has_both_ways
         self.transient = sweep.schedule.transient * period_length(system)

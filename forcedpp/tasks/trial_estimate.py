@@ -57,7 +57,7 @@ def estimate_by_trial(task: Task, problem: Problem) -> Estimate:
 def _measure(task: Task, problem: Problem) -> tuple[float, int, int]:
     """Return the processor time of a run, and the bytes of its grids and of its lists."""
     start, grid_bytes, row_bytes = working_time(), 0, 0
-    for part in task.module().run(problem, SerialRunner()):
+    for part in task.parts(problem, SerialRunner()):
         for table in part.tables.values():
             if isinstance(table, Tile):
                 grid_bytes += stored_bytes(table)

@@ -28,7 +28,7 @@ def exponent_count(model: Model, wanted: str | int) -> int:
     """Return how many exponents the setting `lyapunov` asks for. A verdict needs at least one."""
     if isinstance(wanted, int):
         return min(wanted, len(model.states))
-    return {"spectrum": len(model.states), "leading": model.leading}.get(wanted, 1)
+    return {"spectrum": model.room, "leading": model.leading}.get(wanted, 1)
 
 
 def dimensions(reduction: Reduction, verdicts: Verdicts) -> np.ndarray:

@@ -19,6 +19,7 @@ from forcedpp.analyses.cycles.mode_sampling import Laps, Sampled, are_conserved
 from forcedpp.analyses.cycles.spectrum import SAFETY, neutral_band
 from forcedpp.analyses.phase_space.conservation import Elimination
 from forcedpp.analyses.phase_space.flows import jacobians
+from forcedpp.analyses.phase_space.histories import fastest_decay
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.kernels.columns import Columns, shares_of
 from forcedpp.kernels.layout import SMALLEST_TERM
@@ -87,7 +88,7 @@ def of_equilibria(
     has_rival = (is_as_slow & (np.abs(speeds - speeds[:, :1]) > margins)).any(axis=1)
     is_stable = rates[:, 0] < -np.fmax(blurs[:, 0], least)
     frequencies = np.where(has_rival, np.nan, speeds[:, 0] / (2 * np.pi))
-    return Transients.of(is_stable, rates[:, 0], frequencies)
+    return Transients.of(is_stable, *_resolved(system, parameters, rates[:, 0], frequencies))
 
 
 def of_cycles(system: System, laps: Laps) -> Transients:
@@ -107,7 +108,18 @@ def of_cycles(system: System, laps: Laps) -> Transients:
         # Noise splits a double multiplier, as of critical damping, by its square root.
         swings[2 * np.pi * swings < np.sqrt(system.noise) * -growth] = 0.0
         is_stable = laps.is_stable | (growth < 0)
-        return Transients.of(is_stable, growth / laps.duration, swings / laps.duration)
+        modes = growth / laps.duration, swings / laps.duration
+        return Transients.of(is_stable, *_resolved(system, laps.parameters, *modes))
+
+
+def _resolved(
+    system: System, parameters: np.ndarray, rates: np.ndarray, frequencies: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Leave undecided a mode that may be one of a history's series, and not the model's."""
+    if not system.model.delays or system.model.kind == "map":
+        return rates, frequencies
+    is_spurious = rates < -fastest_decay(system.model, parameters)
+    return np.where(is_spurious, np.nan, rates), np.where(is_spurious, np.nan, frequencies)
 
 
 def _sums(system: System) -> Elimination | None:

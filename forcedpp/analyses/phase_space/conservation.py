@@ -43,7 +43,7 @@ class Elimination:
         faces = invariant_faces(system, parameters)
         dropped: list[int] = []
         for i, row in enumerate(weights):
-            shares = np.abs(row) * system.sizes * (model.turns == 0)
+            shares = np.abs(row) * system.sizes * (model.turns == 0) * ~model.is_history
             shares[[*kept, *dropped]] = 0
             if (
                 len(weights) == n

@@ -108,7 +108,7 @@ class Envelope(Columns):
             self.sunk = system.floored & (lowest > 0) & (lowest < SMALLEST) & ~self.gone
         if not system.mortal.any() or not self.falling.any():
             return
-        groups = self.fading & system.mortal & ~self.was_negative
+        groups = system.model.with_steady_past(self.fading & system.mortal & ~self.was_negative)
         if len(rows := np.flatnonzero(any_in_row(groups & ~was_fading))):
             decline = _decline(parts[rows], logarithmic) / periods
             held = _may_be_held(system, orbits[rows], groups[rows], decline)

@@ -5,6 +5,7 @@ A state that is a factor of its own equation is a group by itself. An event that
 ends that: the group leaves 0.
 """
 
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -15,6 +16,7 @@ from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import ONE, TIME, state, walk
+from forcedpp.model.history import orders_of, with_orders
 
 # A group is put at this share of its size and not at 0, where a ratio of its members is 0/0. It
 # stays there unless a member is raised to the second share.
@@ -72,16 +74,18 @@ def on_face(
     system: System, parameters: np.ndarray, states: np.ndarray, groups: np.ndarray
 ) -> np.ndarray:
     """Return the largest part of each row's group that stays 0, with the other states as given."""
-    groups, rows = groups.copy(), np.flatnonzero(groups.any(axis=1))
+    model = system.model
+    groups = model.with_steady_past(groups).copy()  # a history belongs where its source does
+    rows = np.flatnonzero(groups.any(axis=1))
     parameters = np.broadcast_to(parameters, (len(states), parameters.shape[-1]))
     rows = rows[(groups[rows] & ~system.factors).any(axis=1)]
     while len(rows):
         emptied = np.where(groups[rows], _NOTHING * system.sizes, states[rows])
         raised = np.abs(_over_a_period(system, parameters[rows], emptied))
         leaving = ~(raised <= _SOMETHING * system.sizes).all(axis=0)
-        if system.model.events:
+        if model.events:
             leaving |= _stocked(system, parameters[rows], emptied, groups[rows])
-        leaving &= groups[rows] & ~system.factors
+        leaving = model.with_steady_past(leaving & groups[rows] & ~system.factors)
         groups[rows] &= ~leaving
         rows = rows[leaving.any(axis=1)]
     return groups
@@ -92,11 +96,12 @@ def invariant_faces(system: System, parameters: np.ndarray) -> np.ndarray:
 
     Of many populations, only the faces with at most one present, or one absent, are tried.
     """
-    mortals, n = np.flatnonzero(system.mortal), system.dimension
+    mortals, n = np.flatnonzero(system.mortal & ~system.model.is_history), system.dimension
     count = len(mortals)
     sizes = range(1, count + 1) if count <= _MOST_MORTALS else (1, count - 1, count)
     subsets = [subset for size in sizes for subset in combinations(mortals, size)]
     groups = np.array([np.isin(np.arange(n), subset) for subset in subsets], bool).reshape(-1, n)
+    groups = system.model.with_steady_past(groups)
     tried, rows = groups.repeat(len(parameters), axis=0), np.tile(parameters, (len(groups), 1))
     stay = on_face(system, rows, np.tile(system.sizes, (len(rows), 1)), tried) == tried
     return groups[stay.reshape(len(groups), len(parameters) * n).all(axis=1)]
@@ -123,6 +128,8 @@ def amounts_and_mortals(
 
     `signed` marks the states that have been seen below 0. `parameters` has one or more rows.
     """
+    if system.model.kind == "flow" and max(orders_of(system.model), default=0) > 1:
+        return _inherited(system, parameters, signed)
     n, rows = system.dimension, np.resize(parameters, (_SAMPLES, parameters.shape[1]))
     sizes = system.sizes * _LEAST_SHARE ** even_shares(_SAMPLES, n, 0, 1)
     signs = np.where(even_shares(_SAMPLES, n, 0, 2) < 0.5, -1, 1)
@@ -143,7 +150,26 @@ def amounts_and_mortals(
     members = on_face(system, rows, sizes, np.tile(amounts, (_SAMPLES, 1))).all(axis=0)
     # That a state is pushed up from 0, as by x' = 1 + x - x^3, says little by itself.
     is_meant = members.any() or (n > 1 and amounts.all())
-    return amounts & is_meant, members | system.factors
+    return amounts & is_meant, system.model.with_steady_past(members | system.factors)
+
+
+def _inherited(
+    system: System, parameters: np.ndarray, signed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Ask the flow whose histories have the order 1, which alone keeps every sign.
+
+    A history dies out with its source, but is no amount: its series may dip below 0.
+    """
+    model, scales = system.model, system.scales
+    simple = with_orders(model, [1] * len(model.delays))
+    n = len(simple.states)
+    scales = scales and replace(
+        scales, sizes=scales.sizes[:n], amounts=scales.amounts[:n], mortal=scales.mortal[:n]
+    )
+    amounts, mortal = amounts_and_mortals(
+        replace(system, model=simple, scales=scales), parameters, signed[simple.sources]
+    )
+    return amounts[model.sources] & ~model.is_history, mortal[model.sources]
 
 
 def _mirrored(

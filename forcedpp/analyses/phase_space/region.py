@@ -10,7 +10,8 @@ from forcedpp.analyses.phase_space.scales import at_own_pace
 from forcedpp.analyses.phase_space.thresholds import after_overdue_events
 from forcedpp.errors import SettingError
 from forcedpp.kernels.system import System
-from forcedpp.model.definition import even_shares
+from forcedpp.model.definition import Model, even_shares
+from forcedpp.model.history import is_hidden
 
 # A point that rounding has put just outside a face still belongs to the region.
 EDGE_SLACK = 1e-9
@@ -36,11 +37,26 @@ LOWEST_AMOUNT, LOWEST_POPULATION, HIGHEST_AMOUNT, WIDENING = 1e-4, 1e-8, 30.0, 3
 
 @dataclass(frozen=True)
 class Region:
-    """A closed box. `estimated` says that it came from orbits, and not from the user."""
+    """A closed box. `estimated` says that it came from orbits, and not from the user.
+
+    With `sources`, which are those of a model with delays, its points have a steady past, and it
+    sets no bound to a history.
+    """
 
     low: np.ndarray
     high: np.ndarray
     estimated: bool = False
+    sources: np.ndarray | None = None
+
+    def of_model(self, model: Model) -> "Region":
+        """Return the region in which each history has the range of its source."""
+        if not model.delays:
+            return self
+        low, high = self.low[model.sources], self.high[model.sources]
+        return Region(low, high, self.estimated, model.sources)
+
+    def _steady(self, points: np.ndarray) -> np.ndarray:
+        return points if self.sources is None else points[..., self.sources]
 
     @property
     def width(self) -> np.ndarray:
@@ -55,7 +71,7 @@ class Region:
         """Return whether each state, along the last axis, lies in the box; an angle on any turn."""
         if turns is not None:
             states = nearest_turn(states, (self.low + self.high) / 2, turns)
-        slack = EDGE_SLACK * self.width
+        slack, states = EDGE_SLACK * self.width, self._steady(states)
         return ((states >= self.low - slack) & (states <= self.high + slack)).all(axis=-1)
 
     def scatter(
@@ -71,10 +87,10 @@ class Region:
             positive = self.low > 0
             low, high = self.low[positive], self.high[positive]
             points[:, positive] = low * (high / low) ** shares[:, positive]
-        return points
+        return self._steady(points)
 
     def describe(self, states: Sequence[str]) -> str:
-        ranges = zip(states, self.low, self.high, strict=True)
+        ranges = (e for e in zip(states, self.low, self.high, strict=True) if not is_hidden(e[0]))
         text = ", ".join(f"{name} in [{low:.4g}, {high:.4g}]" for name, low, high in ranges)
         return f"{text} (estimated from orbits)" if self.estimated else text
 
@@ -95,7 +111,7 @@ def scatter_widely(system: System, region: Region, count: int, seed: int = 0) ->
         lowest * (highest / lowest) ** shares[:, :n],
         centre + (near - centre) * np.where(is_widened, WIDENING, 1),
     )
-    return np.where(shares[:, n:] < 0.5, near, far)
+    return system.model.with_steady_past(np.where(shares[:, n:] < 0.5, near, far))
 
 
 def checked_region(
@@ -126,7 +142,7 @@ def region_of(system: System, parameters: np.ndarray) -> Region:
     """Return the model's region, or a box around the orbits at one or more rows of parameters."""
     model = system.model
     if model.region is not None:
-        return checked_region(model.region, model.states, "region")
+        return checked_region(model.region, model.states, "region").of_model(model)
     rows = np.atleast_2d(parameters)
     rows = rows[np.linspace(0, len(rows) - 1, SCOUTS).round().astype(int)]
     starts = model.start_at(rows)
@@ -148,7 +164,7 @@ def _scouts(system: System, starts: np.ndarray) -> np.ndarray:
     offsets = (2 * even_shares(count, n, 0, 0) - 1) * reach
     scouts = np.where(starts == 0, system.units * np.abs(offsets), starts * SCOUT_SPREAD**offsets)
     mirrored = ~(system.amounts | system.factors) & (even_shares(count, n, 0, 2) < reach / 2)
-    return np.where(mirrored, -scouts, scouts)
+    return system.model.with_steady_past(np.where(mirrored, -scouts, scouts))
 
 
 def _settled_states(system: System, starts: np.ndarray, parameters: np.ndarray) -> np.ndarray:
@@ -166,6 +182,10 @@ def _settled_states(system: System, starts: np.ndarray, parameters: np.ndarray) 
 
 def _box_around(system: System, states: np.ndarray) -> Region:
     low, high = states.min(axis=0), states.max(axis=0)
+    np.minimum.at(
+        low, system.model.sources, np.where(system.amounts[system.model.sources], low.clip(0), low)
+    )
+    np.maximum.at(high, system.model.sources, high.copy())
     size = np.maximum(np.abs(low), np.abs(high))
     size = np.where(size > NEGLIGIBLE * system.sizes, size, system.sizes)
     # Orbits that all end on one point say nothing of the width, so the point's size stands in.
@@ -174,7 +194,7 @@ def _box_around(system: System, states: np.ndarray) -> Region:
     low, high = np.where(from_zero, 0.0, low - margin), high + margin
     for angle in system.model.angles:
         low[angle.index], high[angle.index] = angle.low, angle.low + angle.length
-    return Region(low, high, True)
+    return Region(low, high, True).of_model(system.model)
 
 
 def region_or_guess(system: System, parameters: np.ndarray) -> Region:
@@ -186,4 +206,4 @@ def region_or_guess(system: System, parameters: np.ndarray) -> Region:
             raise
     starts = np.abs(system.model.start_at(parameters)).max(axis=0)
     reach = BLIND_REACH * np.maximum(starts, system.units)
-    return Region(-reach, reach, estimated=True)
+    return Region(-reach, reach, estimated=True).of_model(system.model)

@@ -124,6 +124,7 @@ def _sizes(
     sizes = _completed(
         scout, parameters[0], np.where(model.turns > 0, model.turns / 2, sizes), peaks
     )
+    sizes = model.with_steady_past(sizes)
     signed = (starts < 0).any(axis=0) | (path < -STILL * sizes).any(axis=(0, 1))
     return sizes, signed, np.where(np.isfinite(orbits.states), orbits.states, starts)
 
@@ -194,7 +195,7 @@ def _time_scale(scout: System, starts: np.ndarray, parameters: np.ndarray) -> fl
 
 def _section(system: System, starts: np.ndarray, ends: np.ndarray, parameters: np.ndarray) -> int:
     """Choose by the scouts' transients, their attractors, and those without each population."""
-    faces = [ends * (np.arange(system.dimension) != i) for i in np.flatnonzero(system.factors)]
+    faces = [ends * (system.model.sources != i) for i in np.flatnonzero(system.factors)]
     states = np.concatenate([starts, ends, *faces])
     rows = np.resize(parameters, (len(states), parameters.shape[1]))
     return Oscillations.of(system, states, rows).common_section()

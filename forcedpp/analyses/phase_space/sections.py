@@ -93,7 +93,7 @@ def describe_section(system: System, section: int) -> str:
 class Oscillations:
     """For each orbit and state, how well its maxima suit as a section, and what it did."""
 
-    grades: np.ndarray
+    grades: np.ndarray  # −1 for a history, which never serves
     maxima: np.ndarray
     turns: np.ndarray
     events: np.ndarray  # (orbit, event): how often each came, if it still did in the later half
@@ -128,7 +128,8 @@ class Oscillations:
             came = leg.jumps.events[..., None] == np.arange(events.shape[1])
             is_late = 2 * leg.jumps.times[..., None] > intervals * system.interval
             events = came.sum(axis=1) * (came & is_late).any(axis=1)
-        return cls(grades + _SHARP * (lasts & is_sharp), maxima, np.floor(turns), events)
+        grades = np.where(system.model.is_history, -1, grades + _SHARP * (lasts & is_sharp))
+        return cls(grades, system.model.with_steady_past(maxima), np.floor(turns), events)
 
     def common_section(self) -> int:
         """Return the section that suits these orbits best."""
@@ -143,7 +144,7 @@ class Oscillations:
             axis=0
         )
         grades = self.grades.sum(axis=0) * (misses == misses.min())
-        suits = _TIE * grades >= grades.max()
+        suits = (_TIE * grades >= grades.max()) & (self.grades >= 0).all(axis=0)
         maxima = self.maxima[(self.grades[:, suits] >= _LASTS).all(axis=1)].sum(axis=0)
         return int((suits & (maxima <= _TIE * maxima[suits].min() + 1)).argmax())
 

@@ -19,7 +19,10 @@ class Lines:
     def __init__(self, length: int, lines: int, model: Model) -> None:
         # A total or a free angle has no range of its own. A cycle's turns tell as much.
         free = [angle.index for angle in model.angles if not angle.is_wrapped]
-        self.unranged, dimension = [*passive_states(model), *free], len(model.states)
+        self.unranged, dimension = (
+            [*passive_states(model), *free, *np.flatnonzero(model.is_history).tolist()],
+            len(model.states),
+        )
         self.regime = np.zeros((2, length, lines), np.int8)
         self.period = np.zeros((2, length, lines), np.int32)
         self.extent = np.zeros((3, 2, length, lines, dimension))

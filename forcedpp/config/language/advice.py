@@ -10,6 +10,7 @@ _HABITS = {
     "e": " For the exponential, write exp(...).",
     "heav": " Did you mean 'heaviside'?",
     **dict.fromkeys(("sum", "prod"), " It runs over an index, which is listed under indices."),
+    **dict.fromkeys(("lag", "past", "lagvalue"), " A state's earlier value is delay(x, lag)."),
     "time": " Time is 't'.",
     "n": " Give it a value under parameters. The steps of a map are counted by 't'.",
     **dict.fromkeys(("ifelse", "where", "piecewise"), " Write if(condition, a, b)."),
@@ -49,7 +50,7 @@ def for_called_value(call: Syntax, text: str) -> str:
     if call.text in _DRAWS:
         return f" As a random number it has no arguments: write {_DRAWS[call.text]}."
     if _LAGGED.match(text, call.start + len(call.text)):
-        return " Delays are not supported. In a map, give the last value a state of its own."
+        return f" For its value a time earlier, write delay({call.text}, lag)."
     return f" Write {call.text}*(...) for a product, or {call.text} alone for its value."
 
 

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from forcedpp.config.language import advice
+from forcedpp.config.language.delays import DelayedValues, Undelayed, is_state
 from forcedpp.config.language.syntax import Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_OPERATIONS
@@ -17,6 +18,7 @@ from forcedpp.model.graph import TIME, Node, dependents, number, symbol, walk
 
 CONSTANTS = {"pi": number(math.pi), "π": number(math.pi)}
 MEAN = "mean"  # a function of a whole period, so none of `FUNCTIONS`
+DELAY = "delay"  # it reads the past, and so is none of `FUNCTIONS` either
 
 
 _parsed = lru_cache(maxsize=64)(parse)  # the elements of an array share one text
@@ -95,6 +97,9 @@ class Glossary:
     series: Mapping[str, Callable[[Node | None], Node]] = field(default_factory=dict)
     # From a formula and the period to the formula's mean. Without it, each mean is a symbol.
     average: Callable[[Node, Node], Node] | None = None
+    delayed: DelayedValues | None = (
+        None  # without these, a delayed value stands for the present one
+    )
     # The elements of large arrays. They count as parameters, but are never symbols unasked.
     tabled: Mapping[str, Formula | float] = field(default_factory=dict)
 
@@ -165,6 +170,8 @@ class Scope:
             return Term(body.node, frame.formula, part, (body,))
         if part.kind == "call" and part.text == MEAN and self.symbols:
             return (yield from self._mean(part, frame, inner))
+        if part.kind == "call" and part.text == DELAY and self.symbols:
+            return self._delay(part, frame, inner)
         return Term(self._operation(part, frame)(*nodes), frame.formula, part, tuple(inner))
 
     def _mean(self, part: Syntax, frame: _Frame, inner: list[Term]) -> _Step:
@@ -190,6 +197,23 @@ class Scope:
         except Unaveraged as error:
             raise frame.formula.mistake(error.args[0], part, *error.args[1:]) from None
 
+    def _delay(self, part: Syntax, frame: _Frame, inner: list[Term]) -> Term:
+        _count_arguments(part, frame, 2)
+        (value, lag), formula = inner, frame.formula
+        moving = dependents([lag.node], filter(is_state, walk([lag.node])))
+        if lag.node in moving:
+            name = quoted(lag.trail(moving.__contains__)[-1].text)
+            hint = " A lag may follow parameters and t. The state comes first: delay(x, lag)."
+            raise formula.mistake(
+                f"the lag {quoted(lag.text)} depends on the state {name}", part, hint
+            )
+        if self.glossary.delayed is None:
+            return Term(value.node, formula, part, (value,))
+        try:
+            return Term(self.glossary.delayed.of(value.node, lag), formula, part)
+        except Undelayed as error:
+            raise formula.mistake(error.args[0], part, error.args[1]) from None
+
     def _operation(self, part: Syntax, frame: _Frame) -> Callable[..., Node]:
         if part.kind != "call":
             return Node.__neg__ if part.kind == "negate" else OPERATORS[part.text]
@@ -200,7 +224,9 @@ class Scope:
         if name in self._names(frame):
             hint = advice.for_called_value(part, frame.formula.text)
             raise frame.formula.mistake(f"'{name}' is not a function", part, hint)
-        hint = advice.for_unknown_function(name, [*FUNCTIONS, MEAN, *self.glossary.functions])
+        hint = advice.for_unknown_function(
+            name, [*FUNCTIONS, MEAN, DELAY, *self.glossary.functions]
+        )
         raise frame.formula.mistake(f"unknown function {quoted(name)}", part, hint)
 
     def _name(self, part: Syntax, frame: _Frame) -> _Step:

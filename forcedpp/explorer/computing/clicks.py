@@ -11,6 +11,7 @@ import numpy as np
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.jobs import SerialRunner
 from forcedpp.analyses.sweeping.grid import Sweep, sweep_afresh
+from forcedpp.config.histories import with_history
 from forcedpp.config.loading import load
 from forcedpp.explorer.computing.finding import AttractorSearch, Found
 from forcedpp.explorer.computing.lengths import shown_time, simulate_lengths
@@ -18,12 +19,14 @@ from forcedpp.explorer.computing.portraits import portraits_of
 from forcedpp.explorer.computing.scratch import Scratch
 from forcedpp.explorer.leads import SWEEPS_ORBIT
 from forcedpp.explorer.questions import AnalysisRun, Answer, Click, Lead, Settings
+from forcedpp.model.history import is_hidden, orders_of
 from forcedpp.plots.colours import Kind
 from forcedpp.plots.diagrams.limit_sets import verdict_words
 from forcedpp.plots.interactive.arrays import Json
 from forcedpp.results.arrays import shortened
 from forcedpp.results.reading import Analysis
-from forcedpp.tasks import simulate, sweep
+from forcedpp.tasks import sweep
+from forcedpp.tasks.registry import task_named
 
 
 def answer_click(click: Click, folder: Path) -> Answer:
@@ -35,11 +38,20 @@ def answer_click(click: Click, folder: Path) -> Answer:
     cards: list[Json] = []
     if findings.found:
         settings = _simulating(click, search, findings.found)
-        runs.append(AnalysisRun("simulate", settings))
         problem = load(settings)
+        if problem.awaits_history:  # the starts have the histories that the search found
+            problem = with_history(problem, orders_of(search.survey.system.model))
+        starts = [
+            {k: v for k, v in s.items() if not is_hidden(k)} for s in settings["simulate"]["starts"]
+        ]
+        runs.append(
+            AnalysisRun(
+                "simulate", settings | {"simulate": settings["simulate"] | {"starts": starts}}
+            )
+        )
         scratch = Scratch(folder, "simulate", problem)
         try:
-            for part in simulate.run(problem, SerialRunner()):
+            for part in task_named("simulate").parts(problem, SerialRunner()):
                 scratch.writer.write(part)
             with scratch.finished() as analysis:
                 cards = _cards(click, search, findings.found, analysis)
@@ -52,12 +64,12 @@ def answer_click(click: Click, folder: Path) -> Answer:
 
 @lru_cache(maxsize=2)
 def _search(settings: str) -> AttractorSearch:
-    return AttractorSearch.of(load(json.loads(settings)))
+    return AttractorSearch.of(task_named("attractors").prepared(load(json.loads(settings))))
 
 
 @lru_cache(maxsize=2)
 def _plan(settings: str) -> Sweep:
-    return sweep.plan(load(json.loads(settings)))[0]
+    return sweep.plan(task_named("sweep").prepared(load(json.loads(settings))))[0]
 
 
 @lru_cache(maxsize=2)

@@ -130,7 +130,8 @@ class AttractorSearch:
         """Return the leads that can be followed, their starts, and a line on each of the others."""
         own, kept = self.survey.system.model.start_at(self.parameters), self.reduction.kept
         leads = [*leads, *[Lead(None)] * all(lead.state is not None for lead in leads)]
-        starts = np.array([own if e.state is None else np.take(e.state, kept) for e in leads])
+        sources = self.reduction.whole.model.sources[kept]  # a lead's past is taken to be steady
+        starts = np.array([own if e.state is None else np.take(e.state, sources) for e in leads])
         has_ended = [lead.verdict in ("diverged", "failed") for lead in leads]
         can = np.isfinite(starts).all(axis=1) & ~np.array(has_ended)
         lines = [

@@ -16,8 +16,9 @@ from forcedpp.plots.interactive.pictures import encoded
 from forcedpp.plots.picture import Layer, Picture, contents_of
 from forcedpp.results.parts import Part, Rows, Tile
 from forcedpp.results.reading import Analysis
-from forcedpp.tasks import sweep
+from forcedpp.tasks.registry import task_named
 
+_SWEEP = task_named("sweep")
 PIECE_SECONDS = 1.0  # a new zoom may wait this long, and shorter pieces leave the kernels half idle
 FIRST_PIECE, LEAST_PIECE, GROWTH, LARGEST_PIECE = 64, 16, 4, 2**16  # points
 
@@ -54,7 +55,7 @@ class _Unfinished:
     """Points are taken line by line along the first axis. A carried line can't be cut."""
 
     def __init__(self, window: WindowSweep, folder: Path) -> None:
-        self.settings, self.problem = window.settings, load(window.settings)
+        self.settings, self.problem = window.settings, _SWEEP.prepared(load(window.settings))
         self.scratch = Scratch(folder, "sweep", self.problem)
         self.shape = [len(axis.values) for axis in self.problem.axes]
         self.size, self.done, self.piece = int(np.prod(self.shape)), 0, FIRST_PIECE
@@ -70,7 +71,7 @@ class _Unfinished:
         # The axes keep their ends, from which the scales are measured: all pieces are one sweep.
         pairs = zip(self.problem.axes, cuts, strict=False)
         axes = tuple(replace(axis, values=axis.values[cut]) for axis, cut in pairs)
-        for part in sweep.run(replace(self.problem, axes=axes), SerialRunner()):
+        for part in _SWEEP.parts(replace(self.problem, axes=axes), SerialRunner()):
             tables = {name: self._placed(table, cuts) for name, table in part.tables.items()}
             self.scratch.writer.write(Part(tables))
         count = int(np.prod([len(axis.values) for axis in axes]))

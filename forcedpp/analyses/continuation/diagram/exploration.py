@@ -116,7 +116,7 @@ def _curves(plan: Plan, findings: Findings, runner: Runner) -> Iterator[None]:
     diagram, seen, region = findings.diagram, findings.survey, findings.region
     # Curves may pass to negative populations unless the user's region rules that out, but no
     # seeds are sought there unless orbits go there.
-    system, is_positive = plan.system, region.low >= 0
+    system, is_positive = plan.system, (region.low >= 0) & ~plan.system.model.is_history
     study = replace(diagram.study, positive=(system.populations | system.mortal) & is_positive)
     if not region.estimated:
         diagram.study = replace(study, positive=system.populations & is_positive)

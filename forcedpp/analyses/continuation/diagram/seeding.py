@@ -17,6 +17,7 @@ from forcedpp.analyses.continuation.diagram.survey import Survey
 from forcedpp.analyses.cycles.cycle import prime_factors
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.phase_space.region import Region, scatter_widely
+from forcedpp.analyses.phase_space.scales import FARTHEST
 from forcedpp.analyses.phase_space.sections import is_on_section
 from forcedpp.kernels.system import System
 
@@ -147,7 +148,9 @@ def _orbits(
 def _box(study: Study, region: Region) -> np.ndarray:
     margin = region.width * (_ESTIMATED_MARGIN if region.estimated else _MARGIN)
     above = np.where(study.system.amounts & region.estimated, _UNBOUNDED * region.width, margin)
-    return np.array([region.low - margin, region.high + above])
+    bounds = np.array([region.low - margin, region.high + above])
+    # A history is of other phases than the region. Infinite bounds would have no middle.
+    return np.where(study.system.model.is_history, [[-FARTHEST], [FARTHEST]], bounds)
 
 
 def _along(study: Study, count: int) -> np.ndarray:

@@ -1,0 +1,151 @@
+"""An analysis of a model with delays: its history is resolved before, and taken out after."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from forcedpp.analyses.continuation.bifurcations.kinds import GLOBAL_KINDS
+from forcedpp.config.histories import discretised
+from forcedpp.config.problem import Problem
+from forcedpp.config.spelling import quoted
+from forcedpp.errors import InputError, SettingError
+from forcedpp.model.definition import Model
+from forcedpp.model.graph import parameter, walk
+from forcedpp.model.history import is_hidden, orders_of, roughness
+from forcedpp.results.parts import Part, Rows, Tile
+from forcedpp.tasks.ensemble_history import axes_with_drift
+from forcedpp.tasks.history_errors import COLUMN
+
+Value = TypeVar("Value")
+
+_NO_SENSE = {
+    "cover": "a box covering would have to cut up the space of all histories",
+    "manifolds": "manifolds lie in the space of all histories, and no picture of states shows them",
+    "reduction": "a series for a manifold would be one in the variables of the history",
+}
+_RANKED = re.compile(r"(?:modulus|argument|real|imaginary)_(\d+)(?:_error)?")
+
+
+def resolved(analysis: str, command: str, problem: Problem) -> Problem:
+    """Return the problem that this analysis runs on, or refuse it."""
+    term = next(iter(problem.builder.delayed.terms.values()))
+    if analysis in _NO_SENSE:
+        cause = f"`fpp {command}` takes no model with a delay, such as this of {quoted(term.text)}:"
+        advice = "`fpp attractors` and `fpp cycles` find its attractors and its unstable cycles."
+        raise InputError(f"{cause} {_NO_SENSE[analysis]}. {advice}", term.place)
+    if analysis == "continuation":
+        _check_continuation(problem)
+    if analysis == "ensemble" and problem.awaits_history:
+        return discretised(problem, axes_with_drift(problem))
+    return discretised(problem, () if analysis in ("simulate", "cycles") else problem.axes)
+
+
+def _check_continuation(problem: Problem) -> None:
+    model, asked = problem.model, problem.config.continuation.curves
+    if kinds := [str(kind) for kind in GLOBAL_KINDS if kind in asked]:
+        cause = f"the curve '{kinds[0]}' is not followed in a model with a delay. Leave it out"
+        raise SettingError(cause, "continue", "curves")
+    lags = walk(delay.lag for delay in model.delays)
+    for axis in problem.axes[:2] if model.kind == "map" else ():
+        if axis.target == "parameter" and parameter(axis.index) in lags:
+            cause = (
+                f"a map's lag is a whole number, so no cycle can be followed along {axis.name}."
+                " Use `fpp sweep`, or list it last under vary, after two other parameters"
+            )
+            raise SettingError(cause, "vary", axis.name)
+
+
+def without_history(parts: Iterable[Part], problem: Problem) -> Iterator[Part]:
+    """Yield the parts as users see them. The summary gains the history's order and error."""
+    model, errors = problem.model, dict[str, list[np.ndarray]]()
+    histories: list[list[float]] = []
+    memo: Mapping[str, Any] = {}
+    for part in parts:
+        for name, table in part.tables.items():
+            if COLUMN in table.own and name != "series":
+                kept = [] if part.restart else errors.get(name, [])
+                errors[name] = [*kept, np.ravel(np.asarray(table.own[COLUMN]))]
+            if name in ("cycles", "attractors"):
+                histories = histories * (not part.restart) + _histories(model, table)
+        if part.memo is not None or histories:
+            memo = {**(part.memo or memo), **_kept(model, histories)}
+        found = np.concatenate([np.empty(0), *(x for each in errors.values() for x in each)])
+        summary, lines = part.summary, part.lines
+        if summary is not None:
+            summary = _shown(summary)
+            if model.kind == "flow":
+                summary["history"] = _summary(problem, found) | summary.get("history", {})
+        if lines is not None and summary is not None and model.kind == "flow":
+            lines = (
+                *lines,
+                *_lines(
+                    problem,
+                    summary["history"],
+                    "orbits" in summary and bool(problem.config.simulate.time),
+                ),
+            )
+        tables = {name: _table(table, model) for name, table in part.tables.items()}
+        yield Part(tables, summary, lines, part.restart, memo or None)
+
+
+def _histories(model: Model, table: Rows | Tile) -> list[list[float]]:
+    names = [name for name in model.states if is_hidden(name)]
+    return np.column_stack([np.asarray(table.named[name]) for name in names]).tolist()
+
+
+def _kept(model: Model, histories: list[list[float]]) -> dict[str, Any]:
+    return {"orders": orders_of(model), "histories": histories} if histories else {}
+
+
+def _table(table: Rows | Tile, model: Model) -> Rows | Tile:
+    def is_listed(name: str) -> bool:
+        rank = _RANKED.fullmatch(name)
+        return not (is_hidden(name) or (rank and int(rank[1]) > model.room))
+
+    named = {name: column for name, column in table.named.items() if not is_hidden(name)}
+    own = {name: column for name, column in table.own.items() if is_listed(name)}
+    return replace(table, named=named, own=own) if isinstance(table, Tile) else Rows(named, own)
+
+
+def _shown(data: Any) -> Any:
+    if isinstance(data, Mapping):
+        return {key: _shown(value) for key, value in data.items() if not is_hidden(str(key))}
+    if isinstance(data, list | tuple):
+        return [_shown(each) for each in data if not (isinstance(each, str) and is_hidden(each))]
+    return data
+
+
+def _summary(problem: Problem, errors: np.ndarray) -> dict[str, Any]:
+    accuracy, errors = problem.config.solver.history_accuracy, errors[~np.isnan(errors)]
+    return {
+        "orders": list(orders_of(problem.model)),
+        "accuracy": accuracy,
+        "results": len(errors),
+        "beyond": int((errors > accuracy).sum()),
+        "median_error": float(np.median(errors)) if len(errors) else None,
+        "largest_error": float(errors.max()) if len(errors) else None,
+    }
+
+
+def _lines(problem: Problem, found: Mapping[str, Any], is_plain: bool) -> Iterator[str]:
+    orders, largest = found["orders"], found["largest_error"]
+    counts = " to ".join(dict.fromkeys(map(str, (min(orders), max(orders)))))
+    line = f"{'The history has' if len(orders) == 1 else 'The histories have'} the order {counts}"
+    if largest is None:
+        yield line
+        return
+    line += f"; refining shows a relative error of at most {largest:.1g}"
+    if not found["beyond"]:
+        yield line
+        return
+    yield line + f", and of {found['median_error']:.1g} in the median" * (found["results"] > 1)
+    whose = f"In {found['beyond']:,} of {found['results']:,} rows that" * (found["results"] > 1)
+    causes = roughness(problem.model) + ["the corner where the steady past ends"] * is_plain
+    cause = f"It is limited by {' and '.join(causes)}, and falls only slowly with the order"
+    yield (
+        f"{whose or 'That'} is more than solver.history_accuracy, {found['accuracy']:g}."
+        f" {cause if causes else 'A higher order lowers it'}: set solver.history_order"
+    )
