@@ -34,8 +34,8 @@ from forcedpp.tasks.continuation_salvage import Salvage, digest_of, salvage_of
 from forcedpp.tasks.continuation_sensitivities import memo_of, with_sensitivities
 from forcedpp.tasks.continuation_tables import Selection, tables
 from forcedpp.tasks.estimates import Estimate
-from forcedpp.tasks.verdict_columns import exponent_count
 from forcedpp.tasks.stored_states import stored_states
+from forcedpp.tasks.verdict_columns import exponent_count
 
 # By the number of varied parameters. Sixteen gives three Feigenbaum ratios.
 MAX_PERIOD = {1: 16, 2: 4}

@@ -175,7 +175,7 @@ def _time_scale(scout: System, starts: np.ndarray, parameters: np.ndarray) -> fl
         states, running = orbits.states, orbits.status == Status.RUNNING
         path = observables(path, scout.model.turns)
         peaks = np.fmax(peaks, np.abs(path).max(axis=1))
-        turnings = reversals(path).max(axis=1)
+        turnings = reversals(path[..., ~scout.model.is_history]).max(axis=1)  # a series may ring
         swings = running & (turnings >= _REVERSALS)
         radians += (_SAMPLES * interval / (np.pi * turnings[swings])).tolist()
         rates = np.abs(local_rates(scout, parameters, states))
