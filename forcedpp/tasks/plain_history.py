@@ -23,12 +23,10 @@ def for_the_start(problem: Problem, grid: Grid, runs: Runs) -> Problem:
         return problem
     longest = max(delay.reach[1] for delay in problem.model.delays)
     early = replace(grid, end=min(grid.end, max(_EARLY * longest, _EARLY * grid.step)))
-    errors: list[float] = []
-    for orders in ladder(orders_of(problem.model), errors):
+    for orders in ladder(orders_of(problem.model), is_rough=True):
         problem = with_history(problem, orders)
         found = series_errors(problem, early, list(runs(problem, early)), runs)
-        errors.append(max(float(np.fmax.reduce(each, initial=0.0)) for each in found))
-        if errors[-1] <= problem.config.solver.history_accuracy:
+        if not (np.concatenate(found) > problem.config.solver.history_accuracy).any():
             break
     return problem
 

@@ -19,15 +19,14 @@ from forcedpp.analyses.phase_space.sections import stroboscope
 from forcedpp.kernels.system import Span, System
 from forcedpp.model import legendre
 from forcedpp.model.definition import Model, even_shares
-from forcedpp.model.history import carried_over, lags_at, orders_of, with_orders
+from forcedpp.model.history import carried_over, lags_at, orders_of, roughness, with_orders
 
 # The orders. A lag that is half as long as the longest stands one rung lower.
 RUNGS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
 # The search begins at the first if the lags are below this share of a period, or else the second.
 _FIRST_IF_SHORT, _FIRST, _SHORT = 4, 8, 1 / 8
-# It ends at the first, or at the second where the error falls so slowly that more would be waste:
-# by less than the third's factor in two rungs, which is what a kink gives.
-_MOST, _MOST_IF_ROUGH, _SLOW = 64, 32, 16.0
+# It ends at the first, or at the second for orbits with corners, whose error hardly falls beyond.
+_MOST, _MOST_IF_ROUGH = 64, 32
 _MOST_IN_ALL = 512
 # In lags: the transient of a scout, the time for a tangent to turn to the slowest mode, and that
 # after which two systems are compared.
@@ -150,35 +149,32 @@ def first_orders(model: Model, period: float | None) -> tuple[int, ...]:
     return orders_for(model, _FIRST_IF_SHORT if is_short else _FIRST)
 
 
-def ladder(orders: tuple[int, ...], errors: list[float]) -> Iterator[tuple[int, ...]]:
-    """Yield ever higher orders, while that is worth it. The caller appends the error of each."""
-    while True:
-        yield orders
-        is_slow = len(errors) > 2 and 1 > errors[-1] * _SLOW > errors[-3]
-        most, orders = _MOST_IF_ROUGH if is_slow else _MOST, finer(orders)
-        if max(orders) > most or sum(orders) > _MOST_IN_ALL:
+def ladder(orders: tuple[int, ...], is_rough: bool) -> Iterator[tuple[int, ...]]:
+    """Yield these orders and ever higher ones, while that is worth it."""
+    yield orders
+    while max(orders := finer(orders)) <= (_MOST_IF_ROUGH if is_rough else _MOST):
+        if sum(orders) > _MOST_IN_ALL:
             return
+        yield orders
 
 
 def resolving_orders(
     system: System, starts: np.ndarray, parameters: np.ndarray, accuracy: float
 ) -> tuple[int, ...]:
     """Return the lowest that resolve the attractors of these starts, or else the highest."""
-    errors: list[float] = []
     rows = np.arange(max(len(starts), SCOUTS))  # few starts are each looked at in several phases
     starts, parameters, later = (
         starts[rows % len(starts)],
         parameters[rows % len(starts)],
         rows // len(starts),
     )
-    for orders in ladder(orders_of(system.model), errors):
+    for orders in ladder(orders_of(system.model), bool(roughness(system.model))):
         refinement = Refinement.of(refined(system, orders))
         coarse, periods = refinement.coarse, refinement.periods_of_a_lag(parameters)
         steady = starts[:, coarse.model.sources]
         terms = np.stack([steady, np.zeros(steady.shape)], axis=1)
         ends = _advanced(coarse, terms, parameters, _SCOUTED * periods + later)[:, 0]
-        errors.append(float(np.fmax.reduce(refinement.errors(ends, parameters), initial=0.0)))
-        if errors[-1] <= max(accuracy, coarse.noise):
+        if not (refinement.errors(ends, parameters) > max(accuracy, coarse.noise)).any():
             break
     return orders
 

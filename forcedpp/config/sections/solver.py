@@ -18,7 +18,7 @@ class SolverSection(Section):
     """The longest step, in model time. By default it follows the narrowest pulse of the forcing."""
     escape: Number = Field(1e30, gt=0, le=1e150)
     """An orbit has diverged once a state is larger than this; by default, in its own unit."""
-    history_accuracy: Number = Field(1e-6, ge=1e-12, le=0.1)
+    history_accuracy: Number = Field(1e-5, ge=1e-12, le=0.1)
     """In a flow with a delay, the relative error that its history may bring in one lag."""
     history_order: int | None = Field(None, ge=2, le=128)
     """The terms in the series for the longest lag's history; by default, enough for that."""
