@@ -91,7 +91,7 @@ def test_the_form_of_a_message(refusal):
         ("    z: gamma", "    z'': gamma", 9, "z''", "first order"),
         ("kind: flow", "kind: ODE", 3, "ODE", "Did you mean 'flow'?"),
         ("- nu*z", "- nuz", 9, "nuz", "Did you mean nu*z?"),
-        ("- nu*z", "- z(t - 1)", 9, "z", "Delays"),
+        ("- nu*z", "- z(t - 1)", 9, "z", "write delay(z, lag)"),
         ("- nu*z", "- np.exp(z)", 9, ".", "not np.exp"),
         ("- nu*z", "- sin^2(z)", 9, "2(", "sin(...)^2"),
         ("- nu*z", "- 1d3*z", 9, "1d3", "1.5e3"),
