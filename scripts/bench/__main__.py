@@ -15,6 +15,7 @@ PARTS = (
     "basins",
     "flows",
     "events",
+    "stiff",
     "ensemble",
     "maps",
     "commands",
