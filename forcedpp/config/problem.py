@@ -136,6 +136,7 @@ class Problem:
 
         A period of an unforced map is a step. For an unforced flow, `periods` is any span of time.
         `parameters` maps names to numbers, or to arrays that are broadcast against the batch.
+        The values of a whole array of parameters have its shape as their last dimensions.
         An orbit that diverges or fails gives NaN. With a delay, the past before t = 0 is the state
         itself, so two calls in a row are not one longer call.
         """
@@ -156,9 +157,11 @@ class Problem:
     def _call(
         self, states: ArrayLike, periods: float, parameters: Mapping[str, ArrayLike] | None
     ) -> "Call":
-        from forcedpp.config.stepping import call_of
+        from forcedpp.config.stepping import by_element, call_of
 
         followers = self._builder.values.keys() - set(self.model.parameters)
+        if parameters and (indexed := self._builder.statement.indexed):
+            parameters = by_element(parameters, indexed)
         call = call_of(self._system, states, periods, parameters or {}, followers)
         self._builder.require_accurate_means(call.parameters)
         return call

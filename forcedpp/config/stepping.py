@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forcedpp.config.arrays.expansion import Indexed
+from forcedpp.config.language.indexing import elements
+from forcedpp.config.language.syntax import parse
+from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.sections.sweep import MOST_PERIODS
 from forcedpp.config.spelling import counted, quoted, suggestion
 from forcedpp.errors import InputError
@@ -81,6 +85,33 @@ def call_of(
     _check_lags(system, rows)
     system, count = _timed(system, periods)
     return Call(system, points, rows, count, shape)
+
+
+def by_element(parameters: Mapping[str, ArrayLike], indexed: Indexed) -> dict[str, ArrayLike]:
+    """Return the values under the names that the model has, with whole arrays taken apart."""
+    arrays, found = indexed.arrays, dict[str, ArrayLike]()
+    for name, value in parameters.items():
+        if shape := arrays.shapes.get(name):
+            values, sizes = _numbers(value, f"the values of {name}"), tuple(map(len, shape))
+            if values.shape[-len(sizes) :] != sizes:
+                cause = f"the shape of the values of {name} must end in {sizes}, but is"
+                raise InputError(f"{cause} {values.shape}.")
+            columns = np.moveaxis(values.reshape(*values.shape[: -len(sizes)], -1), -1, 0)
+            found |= dict(zip(elements(name, shape), columns, strict=True))
+            continue
+        try:
+            found[arrays.written_out(parse(name), {}).text if "[" in str(name) else name] = value
+        except ExpressionError as error:
+            raise InputError(error.about("the parameters")) from None
+    for name in found:
+        if name in indexed.tabled:
+            raise InputError(
+                f"{name} is a plain number of a large array. Load with set= to change the array,"
+                f" or give {name} a value of its own there, which makes it a parameter."
+            )
+        if name in indexed.constants:
+            raise InputError(f"a count or a subscript follows {name}. Load with set= to change it.")
+    return found
 
 
 def _timed(system: System, periods: float) -> tuple[System, int]:

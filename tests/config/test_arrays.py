@@ -261,6 +261,30 @@ def test_mistakes(refusal, old, new, line, carets, cause):
     assert (place.line, place.text[place.column :][: place.length]) == (line, carets)
 
 
+def test_python_takes_whole_arrays_and_positions():
+    model = {
+        "kind": "map",
+        "indices": {"i": ["a", "b"], "j": "i"},
+        "parameters": {"C": np.eye(2)},
+        "equations": {"x[i]": "sum(j, C[i,j]*x[j])"},
+    }
+    problem, matrices = load(model), np.arange(12.0).reshape(3, 2, 2)
+    assert (problem.advance([1, 10], parameters={"C": matrices}) == matrices @ [1, 10]).all()
+    assert problem.advance([1, 10], parameters={"C[1, 2]": 2}).tolist() == [21, 10]
+    with pytest.raises(InputError, match="must end in"):
+        problem.advance([1, 10], parameters={"C": [1, 2]})
+
+
+def test_a_range_is_changed_under_either_name(read):
+    problem = read(AGES + "vary: {C[1, 2]: {from: 0, to: 1}}", "vary.C[child,adult].points=3")
+    assert problem.axes[0].values.tolist() == [0, 0.5, 1]
+
+
+def test_a_count_that_falls_short_is_noted(read):
+    problem = read("kind: map\nindices: {i: 3, j: 2}\nequations: {x[i]: sum(j, x[j])}")
+    assert "j runs from 1 to 2, and so over only a part of x" in problem.notes[0]
+
+
 def test_a_count_is_not_varied(refusal):
     text = "kind: map\nindices: {i: n}\nparameters: {n: 3}\nequations: {x[i]: x[i]/n}\n"
     assert "n can't change" in refusal(text + "vary: {n: {values: [2, 3]}}").cause

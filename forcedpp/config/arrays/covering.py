@@ -57,7 +57,7 @@ def cover(
             if rival is None or sizes[entry] <= sizes[rival]:
                 found[name] = given
                 clashes.pop(name, None)
-                if rival and sizes[entry] == sizes[rival] and _are_peers(rival, entry):
+                if rival and sizes[entry] == sizes[rival] and are_peers(rival, entry):
                     clashes[name] = rival, entry
     for name, (rival, entry) in clashes.items():
         advice = f" Give {name} apart." * (1 < sizes[entry] < len(found))
@@ -107,7 +107,7 @@ def _covered(
             yield name, Given(entry, steps, next(cells), bound)
 
 
-def _are_peers(one: Entry, other: Entry) -> bool:
+def are_peers(one: Entry, other: Entry) -> bool:
     """An entry beside the model takes the place of one in it, as does one from `--set`."""
     marks = one.document.marks
     sources = [marks[e.key].source if e.key in marks else None for e in (one, other)]

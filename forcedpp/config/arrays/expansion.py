@@ -13,7 +13,7 @@ from math import isfinite, prod
 from pathlib import Path
 from typing import Any
 
-from forcedpp.config.arrays.covering import Cover, Given, cover
+from forcedpp.config.arrays.covering import Cover, Given, are_peers, cover
 from forcedpp.config.arrays.entries import EACH, Entry, entries_at, entries_of, found_at, leaves
 from forcedpp.config.arrays.indices import Constants, read_indices
 from forcedpp.config.arrays.shapes import Uses, require_size
@@ -122,6 +122,7 @@ class _Expansion:
         for section in ("parameters", *(s for s in _CIRCUMSTANCES if s != "parameters")):
             self._circumstance(section)
         self._require_constants()
+        self.new.notes += self.uses.partial(self.arrays.shapes)
         for path in (("model", "events"), ("events",)):
             for key, events in found_at(self.typed.data, path):
                 if isinstance(events, list):
@@ -265,9 +266,9 @@ class _Expansion:
         writer = partial(self.arrays.written_out, bound=given.bound)
         return Formula(value, f"the value of {name}", partial(self.typed.inside, key), (), writer)
 
-    def _varied(self) -> dict[str, Entry]:
-        """Return the entries of `vary`, by the names that their parameters have."""
-        found = {}
+    def _varied(self) -> dict[str, list[Entry]]:
+        """Return the entries of `vary` by their elements. `--set` may spell one in another way."""
+        found: dict[str, list[Entry]] = {}
         for entry in entries_at(self.typed, ("vary",)) if self.typed.has("vary") else ():
             names = self._names(entry, entry.heading)
             if len(names) > 1:
@@ -275,9 +276,11 @@ class _Expansion:
                     f"{entry.heading} has {len(names):,} elements. Vary one, as in {names[0]}, or"
                     " let them all follow a parameter, and vary that."
                 )
-            if names[0] in found:
+            same = found.setdefault(names[0], [])
+            are_ranges = all(isinstance(each.value, dict) for each in (*same, entry))
+            if same and (are_peers(same[-1], entry) or not are_ranges):
                 raise entry.mistake(f"{names[0]} is varied twice.")
-            found[names[0]] = entry
+            same.append(entry)
         return found
 
     def _changing(self) -> Iterator[Entry]:
@@ -318,8 +321,11 @@ class _Expansion:
         data = self.typed.data
         if varied := self._varied():
             self._clear(("vary",))
-            for name, entry in varied.items():
+            for name, (entry, *changes) in varied.items():
                 self._put(("vary",), name, Given(entry, (), entry.value, {}))
+                for change in changes:
+                    for word, value in change.value.items():
+                        self._put(("vary", name), word, Given(change, (word,), value, {}))
         for key, _ in (found for path in _KEYED for found in found_at(data, path)):
             self._keyed(key, key, {})
         for key, _ in (found for path in _NAMING for found in found_at(data, path)):

@@ -87,6 +87,17 @@ class Uses:
             shape.append(max(own, key=len) if own else Index.counting(count))
         return tuple(shape)
 
+    def partial(self, shapes: dict[str, Shape]) -> list[str]:
+        """Note a count that falls short of an array, as when only one of i and j was raised."""
+        notes: dict[str, str] = {}
+        for family, shape in shapes.items():
+            for k, own in enumerate(shape):
+                for name in self._bare(family, k):
+                    if len(index := self.indices[name]) < len(own) and not index.is_named:
+                        said = f"The index {name} runs {index.extent}, and so over only a part of"
+                        notes.setdefault(name, f"{said} {family}, which runs {own.extent}.")
+        return list(notes.values())
+
     def _subscripts(self, family: str, k: int) -> list[Syntax]:
         return [use.args[k] for use in self.elements.get(family, ()) if k < len(use.args)]
 
