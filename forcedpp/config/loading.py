@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from forcedpp.config.arrays.expansion import written_out
+from forcedpp.config.arrays.entries import has_arrays
 from forcedpp.config.bundled import model_paths
 from forcedpp.config.decoding import portable, read_source, with_encoding
 from forcedpp.config.document import Document
@@ -64,7 +64,10 @@ def _load(source: str | Path | Mapping[str, Any], overrides: Sequence[str]) -> P
     for change in changes:
         if change.key != ("model",):
             change.apply(document)
-    document = written_out(document)
+    if has_arrays(document):
+        from forcedpp.config.arrays.expansion import written_out
+
+        document = written_out(document)
     files += document.indexed.files if document.indexed else ()
     return resolve(validate(document), document, text, tuple(dict.fromkeys(files)))
 

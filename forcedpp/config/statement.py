@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
-from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.document import Document, Key
 from forcedpp.config.language.scope import Formula, Glossary
 from forcedpp.config.language.tokens import is_name
@@ -15,6 +15,9 @@ from forcedpp.config.sections.outputs import TotalEntry
 from forcedpp.config.spelling import quoted, suggestion
 from forcedpp.errors import InputError
 from forcedpp.model.elements import family_of
+
+if TYPE_CHECKING:
+    from forcedpp.config.arrays.expansion import Indexed
 
 NONE = "none"  # as a period or as the turn of an angle, it takes the model's own away
 
@@ -41,7 +44,7 @@ class Statement:
     kind: str
     outputs: dict[str, Formula]
     totals: frozenset[str]  # those of the outputs that add their formula up
-    indexed: Indexed | None
+    indexed: "Indexed | None"
 
     @property
     def glossary(self) -> Glossary:

@@ -6,7 +6,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from forcedpp.config.arrays.entries import Entry
-from forcedpp.config.arrays.values import Values, spelt_shape
+from forcedpp.config.arrays.values import Values
+from forcedpp.config.arrays.wording import spelt_shape
 from forcedpp.config.document import Key
 from forcedpp.config.language.indexing import Arrays, Bindings, Shape, elements
 from forcedpp.config.language.tokens import ExpressionError

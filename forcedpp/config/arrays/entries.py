@@ -12,6 +12,14 @@ from forcedpp.errors import InputError
 from forcedpp.model.elements import family_of
 
 EACH = "*"  # in a path, every item of a list
+# The sections that bring in names, and what each calls them.
+DECLARING = {
+    "equations": "a state",
+    "parameters": "a parameter",
+    "define": "a defined quantity",
+    "data": "a data series",
+    "outputs": "an output",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +81,20 @@ def entries_of(document: Document, section: str) -> list[Entry]:
     homes = [key for key in (("model", section), (section,)) if document.has(*key)]
     found = {entry.heading: entry for key in homes for entry in entries_at(document, key)}
     return list(found.values())
+
+
+def is_array(value: Any) -> bool:
+    return isinstance(value, list) or (isinstance(value, dict) and "file" in value)
+
+
+def has_arrays(document: Document) -> bool:
+    if document.has("indices") or document.has("model", "indices"):
+        return True
+    # With no indices, x[n+1] is the habit of a map, for which there is advice elsewhere.
+    headings = (entry.heading for key in DECLARING for entry in entries_of(document, key))
+    return any(h.endswith(("[1]", ",1]")) for h in headings) or any(
+        is_array(entry.value) for entry in entries_of(document, "parameters")
+    )
 
 
 def leaves(value: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:

@@ -14,10 +14,19 @@ from pathlib import Path
 from typing import Any
 
 from forcedpp.config.arrays.covering import Cover, Given, are_peers, cover
-from forcedpp.config.arrays.entries import EACH, Entry, entries_at, entries_of, found_at, leaves
+from forcedpp.config.arrays.entries import (
+    DECLARING,
+    EACH,
+    Entry,
+    entries_at,
+    entries_of,
+    found_at,
+    is_array,
+    leaves,
+)
 from forcedpp.config.arrays.indices import Constants, read_indices
 from forcedpp.config.arrays.shapes import Uses, require_size
-from forcedpp.config.arrays.values import Values, is_array, read_values
+from forcedpp.config.arrays.values import Values, read_values
 from forcedpp.config.document import Document, Key
 from forcedpp.config.language.indexing import Arrays, Bindings, Shape, elements
 from forcedpp.config.language.scope import Formula
@@ -28,15 +37,7 @@ from forcedpp.config.spelling import some_of
 from forcedpp.errors import InputError
 from forcedpp.model.elements import family_of
 
-# The sections that bring in names, and what each calls them.
-_DECLARING = {
-    "equations": "a state",
-    "parameters": "a parameter",
-    "define": "a defined quantity",
-    "data": "a data series",
-    "outputs": "an output",
-}
-_CIRCUMSTANCES = (*_DECLARING, "force", "start", "region", "angles")
+_CIRCUMSTANCES = (*DECLARING, "force", "start", "region", "angles")
 # The mappings of the analyses whose keys are states or parameters.
 _KEYED: tuple[Key, ...] = (
     ("simulate", "starts", EACH),
@@ -85,18 +86,8 @@ class Indexed:
         return partial(self.arrays.written_out, bound=self.bound.get(key, {}), arguments=arguments)
 
 
-def has_arrays(document: Document) -> bool:
-    if document.has("indices") or document.has("model", "indices"):
-        return True
-    # With no indices, x[n+1] is the habit of a map, for which there is advice elsewhere.
-    headings = (entry.heading for key in _DECLARING for entry in entries_of(document, key))
-    return any(h.endswith(("[1]", ",1]")) for h in headings) or any(
-        is_array(entry.value) for entry in entries_of(document, "parameters")
-    )
-
-
 def written_out(document: Document) -> Document:
-    return _Expansion(document).document() if has_arrays(document) else document
+    return _Expansion(document).document()
 
 
 class _Expansion:
@@ -139,13 +130,13 @@ class _Expansion:
     def _declare(self) -> None:
         """Find each name's shape, and refuse one that has two meanings."""
         arrays, roles = self.arrays, dict.fromkeys(self.arrays.indices, "an index")
-        for section, role in _DECLARING.items():
+        for section, role in DECLARING.items():
             for family, entries in _by_family(entries_of(self.typed, section)).items():
                 if "(" in family:
                     arrays.functions.add(family.partition("(")[0].strip())
                     continue
                 shape, other = self._shape(entries, section), roles.get(family)
-                is_shared = (other, section) == (_DECLARING["define"], "outputs")
+                is_shared = (other, section) == (DECLARING["define"], "outputs")
                 if is_shared and shape == arrays.shapes.get(family):
                     continue
                 if other and (shape or family in arrays.shapes or family in arrays.indices):
@@ -228,7 +219,7 @@ class _Expansion:
         """Return the elements that get a key, once it is sure that none is missing."""
         family, given = first.family, found.elements
         is_unused = section == "parameters" and family not in self.uses.elements
-        if section in _DECLARING and not is_unused:
+        if section in DECLARING and not is_unused:
             names = elements(family, self.arrays.shapes[family])
             if missing := [name for name in names if name not in given]:
                 raise first.mistake(f"{section} has nothing for {some_of(missing, 5)}.")

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from forcedpp.config.arrays.entries import Entry
-from forcedpp.config.arrays.values import Values, spelt_shape
+from forcedpp.config.arrays.values import Values
+from forcedpp.config.arrays.wording import spelt_shape
 from forcedpp.config.data.columns import (
     check_widths,
     column_position,

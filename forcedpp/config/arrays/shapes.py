@@ -5,7 +5,7 @@ from contextlib import suppress
 from math import prod
 
 from forcedpp.config.arrays.entries import Entry, entries_of, leaves
-from forcedpp.config.arrays.values import spelt_shape
+from forcedpp.config.arrays.wording import spelt_shape
 from forcedpp.config.document import Document
 from forcedpp.config.language.indexing import Index, Shape
 from forcedpp.config.language.syntax import COMPARISONS, Syntax, parse

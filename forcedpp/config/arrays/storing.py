@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from forcedpp.config.arrays.entries import entries_of
-from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.document import Key
 from forcedpp.config.fields import stored
 from forcedpp.config.language.tokens import ExpressionError, respelt
 from forcedpp.model.elements import family_of
 
+if TYPE_CHECKING:
+    from forcedpp.config.arrays.expansion import Indexed
+
 _IN_THE_MODEL = ("equations", "define")
 _BESIDE = ("parameters", "force", "start", "region", "angles", "outputs")
 
 
-def with_arrays(settings: dict[str, Any], indexed: Indexed, own_events: int) -> dict[str, Any]:
+def with_arrays(settings: dict[str, Any], indexed: "Indexed", own_events: int) -> dict[str, Any]:
     """Return settings that have a key for each element, with the model's arrays whole again.
 
     Elsewhere the elements stay, and their indices are filled in. The model has `own_events`.

@@ -22,16 +22,6 @@ class Values:
     notes: tuple[str, ...] = ()
 
 
-def is_array(value: Any) -> bool:
-    return isinstance(value, list) or (isinstance(value, dict) and "file" in value)
-
-
-def spelt_shape(sizes: tuple[int, ...]) -> str:
-    if len(sizes) == 2:
-        return f"{counted(sizes[0], 'row')} of {sizes[1]}"
-    return f"{' by '.join(map(str, sizes))} value{'s' * (sizes != (1,))}"
-
-
 def read_values(entry: Entry, wanted: Shape | None) -> Values:
     """`wanted` helps to tell a file's headings from its numbers. The caller checks the shape."""
     if isinstance(entry.value, dict):

@@ -1,4 +1,4 @@
-"""Arrays in a few words, for `fpp check`."""
+"""Arrays in a few words, for messages and for `fpp check`."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -6,12 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from forcedpp.config.arrays.values import spelt_shape
 from forcedpp.config.language.tokens import plain
+from forcedpp.config.spelling import counted
 from forcedpp.model.elements import family_of
 
 _MOST_CELLS = 36  # of an array that is shown in full
 _MOST_LINES = 6  # for the elements of one array
+
+
+def spelt_shape(sizes: tuple[int, ...]) -> str:
+    if len(sizes) == 2:
+        return f"{counted(sizes[0], 'row')} of {sizes[1]}"
+    return f"{' by '.join(map(str, sizes))} value{'s' * (sizes != (1,))}"
 
 
 def spelt_entry(value: Any) -> str:
