@@ -383,3 +383,19 @@ def test_any_damage_gives_a_model_or_a_message(read):
         except InputError as error:
             refused += error.place is not None
     assert refused > 150
+
+
+def test_a_delay_within_a_sum_is_the_one_typed_out():
+    indexed = {
+        "indices": {"i": 2, "j": 2},
+        "parameters": {"C": [[3, 1], [0.5, 2]], "tau": [1, 2]},
+        "equations": {"x[i]": "x[i]*exp(1 - sum(j, C[i,j]*delay(x[j], tau[i])))"},
+    }
+    typed = {
+        "equations": {
+            "x": "x*exp(1 - (3*delay(x, 1) + delay(y, 1)))",
+            "y": "y*exp(1 - (0.5*delay(x, 2) + 2*delay(y, 2)))",
+        }
+    }
+    one, other = (load({"kind": "map", **each}).advance([0.1, 0.2], 7) for each in (indexed, typed))
+    np.testing.assert_allclose(one, other, rtol=1e-12)
