@@ -44,6 +44,7 @@ class Tabulator:
             f"{state}_iterate_{count}": image[:, index]
             for count, image in images.items()
             for index, state in enumerate(model.states)
+            if not model.is_history[index]
         }
         if self.schwarzian:
             own["schwarzian"] = schwarzian_at(system, starts, parameters)
@@ -70,7 +71,9 @@ def run(problem: Problem, runner: Runner) -> Iterator[Part]:
 def footprint(problem: Problem) -> Footprint:
     settings, count = problem.config.tabulate, prod(len(axis.values) for axis in problem.axes)
     iterates = len(settings.iterates or ()) or (0 if settings.expressions else 1)
-    columns = len(settings.expressions) + iterates * len(problem.model.states) + settings.schwarzian
+    columns = (
+        len(settings.expressions) + iterates * len(problem.model.own_states) + settings.schwarzian
+    )
     size = 8 * columns * count
     return Footprint(PROCESS_BYTES, size + count, size, "Take fewer points")
 

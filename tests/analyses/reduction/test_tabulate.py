@@ -45,3 +45,11 @@ def test_undefined_values_are_counted(fpp):
 )
 def test_bad_settings_are_refused(fpp, config, message):
     assert message in fpp("tabulate", config=config, status=2).err
+
+
+def test_a_delayed_map_is_tabulated_from_a_steady_past(fpp, exported):
+    config = "model: {kind: map, equations: {x: '2*x*(1 - delay(x, 1))'}}\n"
+    config += "vary: {x: {values: [0.1, 0.3]}}\ntabulate: {iterates: [2]}"
+    assert "  x_iterate_2 at 2 points" in fpp("tabulate", config=config).out
+    table = exported("tabulate")
+    assert table["x_iterate_2"] == pytest.approx(4 * table["x"] * (1 - table["x"]) ** 2)
