@@ -12,10 +12,16 @@ from forcedpp.kernels.columns import joined
 from forcedpp.results.parts import Column
 from forcedpp.tasks.transient_columns import transient_columns
 
+# Those of branches that earlier tables have had, by the `id` of the branch, which is kept alive.
+KnownTransients = dict[int, tuple[Curve, Transients]]
 
-def branch_transients(study: Study, branches: Sequence[Curve]) -> dict[str, Column]:
-    """Return columns with a row for each point of each branch."""
-    found = [_along(study, branch) for branch in branches]
+
+def branch_transients(
+    study: Study, branches: Sequence[Curve], known: KnownTransients
+) -> dict[str, Column]:
+    """Return columns with a row for each point of each branch. New ones are added to `known`."""
+    known |= {id(each): (each, _along(study, each)) for each in branches if id(each) not in known}
+    found = [known[id(branch)][1] for branch in branches]
     return transient_columns(joined(found) if found else Transients.none(0))
 
 

@@ -26,6 +26,7 @@ from forcedpp.results.parts import Part
 from forcedpp.results.reading import Analysis
 from forcedpp.results.seeds import SEEDERS
 from forcedpp.tasks.active_states import completed, without_passive
+from forcedpp.tasks.branch_transients import KnownTransients
 from forcedpp.tasks.continuation_audit import is_planar
 from forcedpp.tasks.continuation_estimate import estimate_of
 from forcedpp.tasks.continuation_family import Member, MemberRunner, family_parts, members_of
@@ -96,23 +97,26 @@ class _Diagram:
             section = self.problem.model.states.index(counting)
             reduction = replace(reduction, active=return_map(reduction.active, section))
         problem, plan, count = self.problem, self.plan, 0
+        known: KnownTransients = {}
         for findings in explore(plan, self.runner):
             if len(findings.diagram.curves) > count:
                 count = len(findings.diagram.curves)
                 chosen = Selection.of(findings.diagram, problem, finished=False)
-                yield from completed([Part(tables(problem, chosen, None), restart=True)], reduction)
+                yield from completed(
+                    [Part(tables(problem, chosen, None, known), restart=True)], reduction
+                )
         chosen, more = Selection.of(findings.diagram, problem, finished=True), None
         if {*GLOBAL_KINDS} & {*problem.config.continuation.curves}:
             from forcedpp.tasks.continuation_global import GlobalFindings  # it is slow to import
 
             yield from completed(
-                [Part(tables(problem, chosen, findings.check), restart=True)], reduction
+                [Part(tables(problem, chosen, findings.check, known), restart=True)], reduction
             )
             more = GlobalFindings.of(problem, plan, findings, chosen, self.runner)
         crises = more.tangencies.crises() if more and more.tangencies else None
         summary, lines = report(problem, plan, findings, chosen, crises)
         (last,) = completed(
-            [Part(tables(problem, chosen, findings.check), summary, lines, True)], reduction
+            [Part(tables(problem, chosen, findings.check, known), summary, lines, True)], reduction
         )
         last = more.added_to(last, reduction) if more else last
         memo = {"seeds": self.seeds} | (memo_of(chosen) if len(problem.axes) == 1 else {})

@@ -26,7 +26,7 @@ from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.config.problem import Problem
 from forcedpp.results.parts import Column, Rows
-from forcedpp.tasks.branch_transients import branch_transients
+from forcedpp.tasks.branch_transients import KnownTransients, branch_transients
 from forcedpp.tasks.output_columns import OrbitRows
 from forcedpp.tasks.places import by_state
 
@@ -124,9 +124,11 @@ def criticality(kind: Kind, coefficient: float) -> str:
     return "supercritical" if coefficient * SUPERCRITICAL[kind] > 0 else "subcritical"
 
 
-def tables(problem: Problem, chosen: Selection, check: Check | None) -> dict[str, Rows]:
+def tables(
+    problem: Problem, chosen: Selection, check: Check | None, known: KnownTransients
+) -> dict[str, Rows]:
     if chosen.study.window.dimension == 1:
-        found = {"branches": _branches(problem, chosen), "orbits": _orbits(problem, chosen)}
+        found = {"branches": _branches(problem, chosen, known), "orbits": _orbits(problem, chosen)}
     else:
         found = {"curves": _curves(problem, chosen), "roots": _roots(problem, chosen)}
     if check:
@@ -222,7 +224,7 @@ def _curves(problem: Problem, chosen: Selection) -> Rows:
     return _rows(problem, chosen.study, places, states, own, strobes)
 
 
-def _branches(problem: Problem, chosen: Selection) -> Rows:
+def _branches(problem: Problem, chosen: Selection, known: KnownTransients) -> Rows:
     study = chosen.study
     places, states, common = _along(chosen)
     own = {"branch": common["branch"], "period": common["period"], "stable": common["attracting"]}
@@ -250,7 +252,7 @@ def _branches(problem: Problem, chosen: Selection) -> Rows:
         own |= ranked({"real_{}": rates.real, "imaginary_{}": rates.imag})
         blurs["real_{}_error"] = errors.real
     own |= ranked(blurs) | {"feasible": common["feasible"]}
-    every = own | branch_transients(study, chosen.curves)
+    every = own | branch_transients(study, chosen.curves, known)
     return _rows(problem, study, places, states, every, (c.profile.strobes for c in chosen.curves))
 
 

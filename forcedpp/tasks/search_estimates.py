@@ -11,6 +11,7 @@ import numpy as np
 from forcedpp.analyses.attractors.basins import Slice, paint
 from forcedpp.analyses.attractors.survey import ParameterJob, Survey, survey_point, take_censuses
 from forcedpp.analyses.cycles.search import FIRST_ROUND
+from forcedpp.analyses.cycles.seeds import thinned
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.kernels.system import System
@@ -43,7 +44,9 @@ def cycles_cost(
     seconds, size = timing.whole, LEAST_FILE_SIZE + 100 * (n + 4) * sum(periods)
     if not timing.finished:
         each = 2 * n * _seconds_per_period(system, parameters, region) + n * n * SECONDS_PER_ENTRY
-        seconds = max(seconds, 2 * FIRST_ROUND * NEWTON_STEPS * sum(periods) * each)
+        seconds = max(
+            seconds, 2 * thinned(FIRST_ROUND, system) * NEWTON_STEPS * sum(periods) * each
+        )
     return Estimate(LEAST_SECONDS + seconds, LEAST_MEMORY, size, SERIAL_SHARE, not timing.finished)
 
 

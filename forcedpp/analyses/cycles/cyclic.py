@@ -291,7 +291,8 @@ def _triangulate(work: np.ndarray, rows: int, first: int, columns: int) -> None:
                 if not 1e-150 < length < 1e150:  # the squares have left the range of a double
                     length = np.hypot(upper, lower)
                 cosine, sine = upper / length, lower / length
-                for column in range(c, work.shape[1]):
+                # An index that can't be negative lets the compiler use vector instructions.
+                for column in range(np.uint64(c), np.uint64(work.shape[1])):
                     upper, lower = work[i, column], work[r, column]
                     work[i, column] = cosine * upper + sine * lower
                     work[r, column] = cosine * lower - sine * upper

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from forcedpp.analyses.cycles.exponents import by_tangents
-from forcedpp.analyses.cycles.periodic_qr import log_multipliers
+from forcedpp.analyses.cycles.periodic_qr import FEW_STATES, log_multipliers
 from forcedpp.analyses.cycles.spectrum import SAFETY, Spectrum
 from forcedpp.analyses.phase_space.flows import jacobians, off_events, over_durations, right_sides
 from forcedpp.analyses.phase_space.metric import Metric
@@ -32,6 +32,8 @@ _MOST_ENTRIES = 2**21
 _LOST = 1e-3
 # A cycle with more points is too long for the periodic QR iteration to be worth its time.
 _LONGEST_RESOLVED = 200
+# The history of a delayed flow leaves a multiplier more in error than this in any case.
+_LEAST_OF_HISTORY = 1e-7
 # What rounding leaves of an entry of the equations' own Jacobian.
 _ROUNDING = 1e-14
 
@@ -76,18 +78,28 @@ def floquet(
     if system.section is not None and system.dimension == 1:
         none = np.empty((len(orbits.nodes), 0))
         return Spectrum(none + 0j, none, none)
+    if system.model.delays and system.model.kind == "flow":
+        least = max(least, _LEAST_OF_HISTORY)
     nodes = orbits.nodes.shape[1]
     most = min(_MOST_PIECES, _MOST_ENTRIES // system.dimension**2)
     cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= most]
+    # A whole period seldom resolves all of many multipliers, and costs as much as its pieces do.
+    is_whole = not least and (leading or system.dimension) >= system.dimension > FEW_STATES
+    if is_whole and orbits.segments < _CUTS[1]:
+        cuts = cuts[1:] or cuts
     if system.model.kind == "map":
         # The period may differ from cycle to cycle, and a piece is a whole number of steps.
         steps = np.gcd.reduce(np.round(system.durations(orbits.parameters)).astype(int))
         cuts = [int(steps) // orbits.segments]
     is_long = nodes > _LONGEST_RESOLVED * orbits.segments
-    found, is_coarse = _in_pieces(system, orbits, metric, cuts[0], max(least, is_long))
+    found, is_coarse = _in_pieces(system, orbits, metric, cuts[0], max(least, is_long), leading)
 
     def short_of(goal: float) -> np.ndarray:
-        is_short = (found.relative_errors > goal) & ~(found.errors < least)
+        # With many states finer pieces are dear, so the goal is one for the logarithm's digits.
+        digits = np.fmax(np.abs(found.logarithms), 1) if system.dimension > FEW_STATES else 1
+        is_short = (found.relative_errors > np.minimum(goal * digits, max(goal, _LOST))) & ~(
+            found.errors < least
+        )
         if leading is not None:
             is_short[:, leading:] &= found.sides[:, leading:] == 0
         return np.any(is_short, axis=1)
@@ -96,7 +108,7 @@ def floquet(
         return found
     for cut in cuts[1:]:
         if len(rows := np.flatnonzero(is_coarse & short_of(_RESOLVED * system.noise))):
-            finer, is_coarse[rows] = _in_pieces(system, orbits[rows], metric, cut, least)
+            finer, is_coarse[rows] = _in_pieces(system, orbits[rows], metric, cut, least, leading)
             found.improve(rows, finer)
     wanted = short_of(_RESOLVED * system.noise) if is_long else short_of(_LOST) & is_coarse
     if not least and len(rows := np.flatnonzero(wanted)):
@@ -123,20 +135,24 @@ def _shifted(points: np.ndarray, errors: np.ndarray, metric: Metric) -> np.ndarr
 
 
 def _in_pieces(
-    system: System, orbits: ClosedOrbits, metric: Metric, cut: int, least: float
+    system: System,
+    orbits: ClosedOrbits,
+    metric: Metric,
+    cut: int,
+    least: float,
+    leading: int | None,
 ) -> tuple[Spectrum, np.ndarray]:
     """Return the multipliers with each segment cut so often, and where finer cuts could help."""
     count, is_flow = len(orbits.nodes), system.model.kind == "flow"
     if count > 1 and orbits.nodes.size * cut * system.dimension > _MOST_ENTRIES:
         halves = np.array_split(np.arange(count), 2)
         spectra, coarse = zip(
-            *(_in_pieces(system, orbits[rows], metric, cut, least) for rows in halves), strict=True
+            *(_in_pieces(system, orbits[rows], metric, cut, least, leading) for rows in halves),
+            strict=True,
         )
         return spectra[0] + spectra[1], np.concatenate(coarse)
-    both = orbits[np.tile(np.arange(count), 2)]
-    both.nodes[count:] = _shifted(orbits.nodes, orbits.errors, metric)
     with np.errstate(all="ignore"):
-        factors, velocities = _factors(system, both, metric, cut)
+        factors, velocities = _exact_and_moved(system, orbits, metric, cut)
         exact, moved = factors[:count], factors[count:]
         # The solver's error is relative to a column's largest entry, and keeps a face's zeros.
         blur = np.abs(exact)
@@ -150,13 +166,35 @@ def _in_pieces(
             tries = _across_flow(
                 tries, velocities.reshape(2, count, *velocities.shape[1:])[[0, 0, 1]]
             )
-        first, *others = zip(*log_multipliers(tries, least), strict=True)
+        first, *others = zip(*log_multipliers(tries, least, leading), strict=True)
         found = Spectrum.checked(first, others)
         if not is_flow or (found.errors < least).all():
             return found, np.zeros(count, bool)
         singular = np.linalg.svd(np.nan_to_num(exact, posinf=0, neginf=0), compute_uv=False)
         conditions = np.maximum(singular[..., 0], 1) / singular[..., -1]
     return found, ~np.all(conditions < _WELL_CONDITIONED, axis=1)
+
+
+def _exact_and_moved(
+    system: System, orbits: ClosedOrbits, metric: Metric, cut: int
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the factors of the cycles, and then those of the cycles moved by their errors."""
+    count = len(orbits.nodes)
+    both = orbits[np.tile(np.arange(count), 2)]
+    both.nodes[count:] = _shifted(orbits.nodes, orbits.errors, metric)
+    if system.dimension <= FEW_STATES or system.model.kind == "map":
+        return _factors(system, both, metric, cut)
+    # Large Jacobians are dear. Where they stretch little, the solver's noise outweighs the move.
+    factors, velocities = _factors(system, orbits, metric, cut)
+    stretches = np.abs(factors).max(axis=(2, 3)).max(axis=1, initial=1)
+    rows = count + np.flatnonzero(~(stretches * orbits.errors <= system.noise))
+    factors = np.concatenate([factors, factors])
+    velocities = None if velocities is None else np.concatenate([velocities, velocities])
+    if len(rows):
+        factors[rows], moved = _factors(system, both[rows], metric, cut)
+        if velocities is not None:
+            velocities[rows] = moved
+    return factors, velocities
 
 
 def _factors(

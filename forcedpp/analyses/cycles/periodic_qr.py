@@ -25,7 +25,9 @@ _SPLIT = 1e-14
 _MOST_LAPS = 80
 # Beyond so many states a block may be graded. It then spans no more e-folds than the second figure,
 # and has no gap wider than the third, across which the QR algorithm would lose digits.
-_FEW_STATES, _GRADED, _GRADED_GAP = 8, 300.0, 2.0
+FEW_STATES, _GRADED, _GRADED_GAP = 8, 300.0, 6.0
+# Its multipliers stand if their product is the determinant to within this.
+_GRADED_MISS = 1e-9
 # Enough laps to split such a gap. What is then too wide a block is cut at its widest gaps.
 _MOST_GRADED_LAPS = 18
 
@@ -62,8 +64,13 @@ def bounded_exp(logarithms: np.ndarray) -> np.ndarray:
         return np.minimum(np.exp(logarithms), sys.float_info.max)
 
 
-def log_multipliers(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return the multipliers as points of the unit circle and logarithms of moduli."""
+def log_multipliers(
+    jacobians: np.ndarray, least: float, leading: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the multipliers as points of the unit circle and logarithms of moduli.
+
+    Beyond the `leading` ones, digits matter only as far as they decide stability.
+    """
     jacobians = np.asarray(jacobians, float)
     *batch, k, n, _ = jacobians.shape
     cycles = jacobians.reshape(-1, k, n, n)
@@ -71,14 +78,16 @@ def log_multipliers(jacobians: np.ndarray, least: float) -> tuple[np.ndarray, np
     if not finite.all():
         cycles = np.where(finite[:, None, None, None], cycles, np.eye(n))
     with np.errstate(divide="ignore", invalid="ignore"):
-        values, logarithms = _by_blocks(cycles, least)
+        values, logarithms = _by_blocks(cycles, least, leading)
         directions = np.where(values == 0, 1, values / np.abs(values))
     logarithms[~finite] = np.nan
     order = np.arange(len(cycles))[:, None], np.lexsort((-directions.imag, -logarithms))
     return directions[order].reshape(*batch, n), logarithms[order].reshape(*batch, n)
 
 
-def _by_blocks(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+def _by_blocks(
+    cycles: np.ndarray, least: float, leading: int | None
+) -> tuple[np.ndarray, np.ndarray]:
     """Take apart the groups of states that act on each other in one direction only.
 
     Such are the missing and the present species of a cycle on a face. An invader's multiplier of
@@ -87,24 +96,31 @@ def _by_blocks(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray
     count, _, n, _ = cycles.shape
     linked = cycles.any(axis=1) | np.eye(n, dtype=bool)
     if linked.all():
-        return _of_one_block(cycles, least)
-    linked = transitive_closure(linked)
-    labels = (linked & linked.swapaxes(1, 2)).argmax(axis=2)
+        return _of_one_block(cycles, least, leading)
+    # Most cycles of a batch have the pattern of the one before.
+    is_new = np.append(True, (linked[1:] != linked[:-1]).any(axis=(1, 2)))
+    linked = transitive_closure(linked[is_new])
+    labels = (linked & linked.swapaxes(1, 2)).argmax(axis=2)[is_new.cumsum() - 1]
     values, logarithms = np.empty((count, n), complex), np.empty((count, n))
     for pattern in np.unique(labels, axis=0):
         rows = np.flatnonzero((labels == pattern).all(axis=1))
         for label in np.unique(pattern):
             block = np.flatnonzero(pattern == label)
-            found = _of_one_block(cycles[rows][:, :, block[:, None], block], least)
+            found = _of_one_block(cycles[rows][:, :, block[:, None], block], least, leading)
             values[rows[:, None], block], logarithms[rows[:, None], block] = found
     return values, logarithms
 
 
-def _of_one_block(cycles: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+def _of_one_block(
+    cycles: np.ndarray, least: float, leading: int | None
+) -> tuple[np.ndarray, np.ndarray]:
     n, (product, log_scale) = cycles.shape[-1], _scaled_product(cycles)
     values = np.linalg.eigvals(product).astype(complex)
     logarithms = np.log(np.abs(values)) + log_scale[:, None]
     resolved = np.maximum(logarithms, np.log(least)) >= log_scale[:, None] + np.log(_RESOLVED)
+    if leading is not None and leading < n:
+        is_minor = logarithms < np.sort(logarithms)[:, -leading, None]
+        resolved |= is_minor & (log_scale[:, None] + np.log(_RESOLVED) <= 0)
     if n == 1 or resolved.all():
         return values, logarithms
     if n == 2:  # the determinant gives one multiplier from the other
@@ -139,7 +155,7 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # A frame in general position has its leading columns drawn to the largest multipliers.
     generic = np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0]
     frames = np.tile(generic, (count, 1, 1))
-    waiting, is_graded = np.arange(count), n > _FEW_STATES
+    waiting, is_graded = np.arange(count), n > FEW_STATES
     laps, span = (_MOST_GRADED_LAPS, _GRADED) if is_graded else (_MOST_LAPS, -np.log(_RESOLVED))
     for lap in range(laps):
         returned, triangles = carried(cycles[waiting], frames)
@@ -172,6 +188,9 @@ def _periodic_qr(cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
                 )
                 values[rows, block] = found
                 logarithms[rows, block] = np.log(np.abs(found)) + log_scale[:, None]
+        if is_graded and lap < laps - 1:  # the determinant shows whether digits were lost
+            misses = (logarithms[waiting] - growth).sum(axis=1)
+            done &= ~(np.abs(misses) > _GRADED_MISS) | is_lost.any(axis=1)
         waiting, frames = waiting[~done], returned[~done]
         if not len(waiting):
             break

@@ -17,7 +17,7 @@ from forcedpp.analyses.cycles.cycle import (
     from_largest,
     least_period,
 )
-from forcedpp.analyses.cycles.seeds import seed_orbits
+from forcedpp.analyses.cycles.seeds import seed_orbits, thinned
 from forcedpp.analyses.cycles.shooting import Closed, close_orbits, cycles_from
 from forcedpp.analyses.jobs import Runner, SerialRunner
 from forcedpp.analyses.phase_space.flows import at_rest, local_rates
@@ -87,7 +87,8 @@ class _Search:
         self.isolated = Register(Metric.of(system, region.width))
         self.family = Register(Metric.of(system, region.width))  # one member stands for all
         self.starts = 0
-        self._first = FIRST_ROUND if system.section is None else FIRST_ROUND_ON_A_SECTION
+        first = FIRST_ROUND if system.section is None else FIRST_ROUND_ON_A_SECTION
+        self._first = max(thinned(first, system), JOB_SEEDS[0])
         self.saturated = False
         self._known, self._doubled = 0, False
         self._size = int(np.clip(JOB_ENTRIES // (period * system.dimension**2), *JOB_SEEDS))
@@ -132,7 +133,7 @@ def nearly_linear(system: System, parameters: np.ndarray, region: Region) -> Sys
 
 
 def default_starts(system: System, period: int) -> int:
-    return max(POINT_BUDGET[system.model.kind] // max(period, 4), 4 * FIRST_ROUND)
+    return thinned(max(POINT_BUDGET[system.model.kind] // max(period, 4), 4 * FIRST_ROUND), system)
 
 
 def find_cycles(

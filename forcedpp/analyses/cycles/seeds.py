@@ -1,5 +1,7 @@
 """Closed pseudo-orbits from which Newton's method looks for the cycles of one period."""
 
+import math
+
 import numpy as np
 
 from forcedpp.analyses.phase_space.faces import on_face
@@ -11,6 +13,8 @@ from forcedpp.kernels.system import System
 
 # The share of scattered starts that are put on a face where populations are absent.
 FACE_SHARE = 0.25
+# And the share of those that lack all populations, in a model of many states.
+_BAREST_SHARE = 0.5
 # An orbit is scanned for near returns over this many periods, plus the cycle's own.
 SCANNED_PERIODS = 128
 # The near returns taken from one orbit: the best of each of this many stretches.
@@ -19,6 +23,16 @@ RETURNS_PER_ORBIT = 4
 TRANSIENTS = (0, 32, 256)
 # A cycle through the region may leave it, so a seed is followed this many widths beyond.
 EXCURSION = 2.0
+# Beyond so many states there are fewer blind seeds, down to the second figure's share of them.
+_FEW_STATES, _LEAST_SHARE = 12, 1 / 16
+
+
+def thinned(count: int, system: System) -> int:
+    """Return how many seeds a model gets where a small one gets `count`.
+
+    A Jacobian costs the square of the states or more, and ever fewer blind seeds lead anywhere.
+    """
+    return math.ceil(count * min(max((_FEW_STATES / system.dimension) ** 2, _LEAST_SHARE), 1))
 
 
 def seed_orbits(
@@ -57,7 +71,9 @@ def _on_faces(
     removable = system.populations & (region.low <= 0) & (region.high >= 0)
     chosen = random.random((len(starts), 1)) < FACE_SHARE
     # A chance of its own for each start makes every number of absent populations equally likely.
-    absent = random.random(starts.shape) < random.random((len(starts), 1))
+    # Of many, the face without any would then seldom be tried, so it gets a share of its own.
+    most = 1 / (1 - _BAREST_SHARE) if system.dimension > _FEW_STATES else 1
+    absent = random.random(starts.shape) < most * random.random((len(starts), 1))
     return np.where(on_face(system, parameters, starts, chosen & absent & removable), 0.0, starts)
 
 

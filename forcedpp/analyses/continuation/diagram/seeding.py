@@ -15,6 +15,7 @@ from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.diagram.survey import Survey
 from forcedpp.analyses.cycles.cycle import prime_factors
+from forcedpp.analyses.cycles.seeds import thinned
 from forcedpp.analyses.phase_space.metric import wrapped
 from forcedpp.analyses.phase_space.region import Region, scatter_widely
 from forcedpp.analyses.phase_space.scales import FARTHEST
@@ -30,6 +31,9 @@ _MARGIN, _ESTIMATED_MARGIN, _UNBOUNDED = 1.0, 3.0, 1e12
 _ON_SECTION = 1e-3
 # A batch of guesses gets the mesh that this percentile of them needs.
 _TYPICAL = 90
+# A large model's batch is judged by a sample, as if a small one had this many. It has at least the
+# second number of blind guesses.
+_SAMPLED, _FEWEST_GUESSES = 256, 4
 # A guess that is the same at all nodes has at least so many in a period.
 _LEVEL_PIECES = 4
 # Transients are scanned for near returns over so many periods.
@@ -96,7 +100,9 @@ def guesses_for(
         is_level = np.array([sightings[i].is_level for i in indices])
         values = _orbits(shooting, states, parameters, is_level)
         if mesh.period and not shooting.is_return_map and mesh.pieces != study.steps:
-            stretches = np.abs(linearise(shooting, values).blocks_on_face).max(axis=(1, 2, 3))
+            most = thinned(_SAMPLED, study.system)
+            sample = values[:: -(-len(values) // most)] if most < _SAMPLED else values
+            stretches = np.abs(linearise(shooting, sample).blocks_on_face).max(axis=(1, 2, 3))
             known = np.sort(stretches[np.isfinite(stretches)])
             stretch = known[len(known) * _TYPICAL // 100] if len(known) else 0.0
             factor = refinement(stretch) if stretch > MOST_STRETCH or not is_seen else 1
@@ -159,6 +165,7 @@ def _along(study: Study, count: int) -> np.ndarray:
 
 def scattered(study: Study, region: Region, periods: Iterable[int], count: int) -> list[Sighting]:
     """Return blind guesses along a line, from which Newton's method finds unstable cycles too."""
+    count = max(thinned(count, study.system), _FEWEST_GUESSES)
     parameters, box, sightings = _along(study, count), _box(study, region), []
     for period in periods:
         states = region.scatter(count, seed=period)
@@ -183,6 +190,8 @@ def near_returns(
     """
     if study.euler or not periods:
         return []
+    # These lead to cycles far more often than blind guesses do, so more of them are kept.
+    count = math.isqrt(count * thinned(count, study.system))
     system, parameters, box = study.coarse.system, _along(study, count), _box(study, region)
     starts = scatter_widely(system, region, count, seed=1)
     orbits = wrapped(system.trace(starts, parameters, _SCANNED + max(periods)).states, system.model)

@@ -25,6 +25,7 @@ from forcedpp.analyses.continuation.bifurcations.records import Piece, Seed
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.two_way import Start
+from forcedpp.analyses.cycles.seeds import thinned
 from forcedpp.analyses.phase_space.region import Region
 
 # Enough damped steps to cross the region, and to converge after that. Along a line, a cycle
@@ -59,7 +60,7 @@ def unknown(
     exact = [seed for seed in seeds if seed.origin is not None or not sifted]
     rest = [seed for seed in seeds if seed.origin is None and sifted]
     # A few seeds go first, since their curves hold most of the others as they stand.
-    scouts = np.arange(len(rest)) % (1 + len(rest) // _SCOUTS) == 0
+    scouts = np.arange(len(rest)) % (1 + len(rest) // thinned(_SCOUTS, study.system)) == 0
     groups = exact, list(compress(rest, scouts)), list(compress(rest, ~scouts))
     for group, settled_in in zip(groups, (study, study.coarse, study.coarse), strict=True):
         # The guesses of a seed that issues from a point or crosses there lie beside a known curve.
