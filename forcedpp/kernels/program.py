@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 import numpy as np
 from llvmlite import ir
@@ -272,6 +273,8 @@ class Program:
         table.global_constant, table.linkage = True, "private"
 
         def look_up(k: Position) -> Position:
+            if isinstance(k, int):
+                return numbers[k]
             builder = self.builder
             entry = self.address(builder.bitcast(table, ir.IntType(32).as_pointer()), k)
             return Index(builder, builder.sext(builder.load(entry), INTEGER))
@@ -361,6 +364,15 @@ class Program:
         if not self.is_large or len(indices) <= _FEW:
             return iter(indices)
         return map(self.looked_up(indices), self.loop(0, len(indices)))
+
+    def each_row(self, rows: Sequence[Sequence[Lanes]]) -> Iterator[tuple[Position, list[Lanes]]]:
+        """Go through rows of one length likewise, each with its number."""
+        if not self.is_large or len(rows) <= _FEW:
+            yield from enumerate(map(list, rows))
+            return
+        table, length = self.variables(chain(*rows)), len(rows[0])
+        for k in self.loop(0, len(rows)):
+            yield k, list(table.view(k * length, length))
 
     def any_among(self, indices: Sequence[int], holds: Callable[[Position], Mask]) -> Mask:
         if indices and not self.is_large:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from forcedpp.model.definition import Event
 from forcedpp.model.graph import ZERO, Node, state, symbol
@@ -27,6 +28,10 @@ class Source:
     amplitudes: tuple[Node, ...]  # one for each state
     relative: tuple[Node | None, ...]  # the amplitude over its state, where that is a factor
     edges: tuple[Edge, ...]
+
+    @cached_property
+    def moved(self) -> list[int]:
+        return [i for i, amplitude in enumerate(self.amplitudes) if amplitude is not ZERO]
 
     @property
     def slopes(self) -> list[Node]:
@@ -64,8 +69,7 @@ class Disturbances:
     @property
     def noisy(self) -> list[int]:
         """The states that have noise of their own."""
-        pairs = (pair for source in self.sources for pair in enumerate(source.amplitudes))
-        return sorted({i for i, amplitude in pairs if amplitude is not ZERO})
+        return sorted({i for source in self.sources for i in source.moved})
 
     @property
     def noisy_states(self) -> list[Node]:

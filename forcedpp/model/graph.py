@@ -192,17 +192,17 @@ def rebuild(node: Node, args: Sequence[Node]) -> Node:
 def walk(roots: Iterable[Node]) -> list[Node]:
     """Return every node under the roots once, each after its arguments."""
     seen: dict[Node, None] = {}
-    stack = list(roots)[::-1]
-    while stack:
-        node, waiting = stack[-1], len(stack)
-        if node not in seen:
-            for arg in node.args[::-1]:
+    for root in roots:
+        stack = [] if root in seen else [(root, iter(root.args))]
+        while stack:
+            for arg in stack[-1][1]:
                 if arg not in seen:
-                    stack.append(arg)
-            if len(stack) > waiting:
-                continue
-            seen[node] = None
-        stack.pop()
+                    if arg.args:
+                        stack.append((arg, iter(arg.args)))
+                        break
+                    seen[arg] = None
+            else:
+                seen[stack.pop()[0]] = None
     return list(seen)
 
 

@@ -19,7 +19,7 @@ from forcedpp.kernels.elementary import exp, log
 from forcedpp.kernels.ensemble.course import Course
 from forcedpp.kernels.ensemble.philox import Purpose, normal_pair
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
-from forcedpp.kernels.program import Array
+from forcedpp.kernels.program import Array, Program
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.graph import (
     ONE,
@@ -54,9 +54,11 @@ class Leg:
     begin: Lanes
     end: Lanes
 
-    def at(self, share: Lanes) -> tuple[list[Lanes], Lanes]:
-        pairs = zip(self.before, self.after, strict=True)
-        return [a + share * (b - a) for a, b in pairs], self.begin + share * (self.end - self.begin)
+    def at(self, program: Program, share: Lanes) -> tuple[list[Lanes], Lanes]:
+        between, after = program.variables(self.before), program.variables(self.after)
+        for i in program.among(range(between.size)):
+            between[i] = between[i] + share * (after[i] - between[i])
+        return between.lazily(), self.begin + share * (self.end - self.begin)
 
 
 @dataclass(frozen=True)
@@ -206,7 +208,7 @@ class Bridge:
             sides = self._sides_at(j, passages)
             turned = sides | {_side(j): 1 - passage.was}
             before, after = (
-                course.evaluate(self.conditions, *leg.at(passage.share), known)
+                course.evaluate(self.conditions, *leg.at(program, passage.share), known)
                 for known in (sides, turned)
             )
             for k, (was, now) in enumerate(zip(before, after, strict=True)):
@@ -214,7 +216,7 @@ class Bridge:
                 earliest.set(passage.share, active & is_first)
                 cause.set(float(j), active & is_first)
                 found.set(float(k), active & is_first)
-        coordinates, time = leg.at(earliest.now)
+        coordinates, time = leg.at(program, earliest.now)
         course.phase.set(time, found.now >= 0.0)
         for j, passage in enumerate(passages):
             with program.if_any(chosen := cause.now.equals(j)):
@@ -238,13 +240,19 @@ class Bridge:
         self, j: int, coordinates: list[Lanes], time: Lanes, by: Lanes
     ) -> tuple[list[Lanes], Mask]:
         """Change a difference by so much, as the noise most likely would. Tell where it can't."""
-        course = self.course
-        moves = [by * each for each in course.evaluate(self.directions[j], coordinates, time)]
-        pairs = zip(moves, course.blueprint.logarithmic, strict=True)
-        moves = [log(1 + move) if is_log else move for move, is_log in pairs]
-        is_lost = any_of(~(abs(move) < math.inf) for move in moves)
-        moved = zip(coordinates, moves, strict=True)
-        return [is_lost.select(u, u + move) for u, move in moved], is_lost
+        program, blueprint = self.program, self.course.blueprint
+        directions = program.variables(self.course.evaluate(self.directions[j], coordinates, time))
+        moves, moved = program.array(directions.size), program.variables(coordinates)
+        for i in program.among(blueprint.plain):
+            moves[i] = by * directions[i]
+        for i in program.among(blueprint.populations):
+            moves[i] = log(1 + by * directions[i])
+        is_lost = program.any_among(range(moves.size), lambda i: ~(abs(moves[i]) < math.inf))
+        for i in program.among(blueprint.plain):
+            moved.view(i, 1).set(moved[i] + by * directions[i], ~is_lost)
+        for i in program.among(blueprint.populations):
+            moved.view(i, 1).set(moved[i] + moves[i], ~is_lost)
+        return moved.lazily(), is_lost
 
 
 def _bend(difference: Node, variance: Node, equations: Sequence[Node]) -> Node:

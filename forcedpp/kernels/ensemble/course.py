@@ -9,14 +9,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
 from forcedpp.kernels.discontinuity import INSTANT
-from forcedpp.kernels.elementary import exp
 from forcedpp.kernels.ensemble.philox import Normals, Purpose, Stream
-from forcedpp.kernels.lanes import Lanes, Mask, any_of
+from forcedpp.kernels.lanes import Lanes, Mask
 from forcedpp.kernels.lowering import lower
 from forcedpp.kernels.pack import Pack
-from forcedpp.kernels.program import Index
+from forcedpp.kernels.program import Index, Position, Stored
 from forcedpp.kernels.status import Status
-from forcedpp.model.graph import TIME, Node, parameter
+from forcedpp.kernels.variational import sign
+from forcedpp.model.graph import TIME, Node, apply, parameter, state, walk
 
 
 class Course(ABC):
@@ -118,9 +118,8 @@ class Course(ABC):
         for draw, value in zip(disturbances.draws, pack["draws"], strict=True):
             pack.symbols[parameter(draw.parameter)] = value
 
-    def user_states(self, coordinates: Sequence[Lanes]) -> list[Lanes]:
-        columns = zip(coordinates, self.pack["sign"], self.blueprint.logarithmic, strict=True)
-        return [(sign * exp(u)).rounded() if is_log else u for u, sign, is_log in columns]
+    def snapshot(self) -> list[Lanes]:
+        return self.program.variables(self.state).lazily()
 
     def evaluate(
         self,
@@ -130,9 +129,16 @@ class Course(ABC):
         known: Mapping[Node, Lanes] | None = None,
     ) -> list[Lanes]:
         """Return the values of formulas, by default where the runs are now."""
-        states = self.user_states(list(self.state) if coordinates is None else coordinates)
-        symbols = self.pack.symbols | dict(zip(self.blueprint.states, states, strict=True))
-        symbols |= {TIME: time or self.time(), **(known or {})}
+        blueprint = self.blueprint
+        coordinates = self.state.lazily() if coordinates is None else coordinates
+        symbols = self.pack.symbols | {TIME: time or self.time(), **(known or {})}
+        symbols |= zip(blueprint.states, coordinates, strict=True)
+        read = set(walk(roots))
+        logarithms = [i for i in blueprint.populations if state(i) in read]
+        symbols |= {sign(i): value for i, value in enumerate(self.pack["sign"].lazily())}
+        sizes = lower(self.program, [sign(i) * apply("exp", state(i)) for i in logarithms], symbols)
+        for i, size in zip(logarithms, sizes, strict=True):
+            symbols[state(i)] = size if isinstance(size, Stored) else size.rounded()
         return lower(self.program, roots, symbols)
 
     def stop_if_due(self, where: Mask) -> None:
@@ -141,12 +147,18 @@ class Course(ABC):
         for k, truth in reversed(list(enumerate(truths, 1))):
             outcome.set(float(k), where & ~truth.equals(0.0))
 
-    def move_to(self, coordinates: Sequence[Lanes], where: Mask) -> None:
-        """A run for which the formulas gave no number stays at its last state, and fails."""
-        is_lost = any_of(value.is_nan() for value in coordinates)
-        self.state.assign(coordinates, where & ~is_lost)
+    def move_to(
+        self, coordinates: Sequence[Lanes], where: Mask, states: Sequence[Position] | None = None
+    ) -> None:
+        """Set all states, or some. A run for which the formulas gave no number stays, and fails."""
+        values, any_among = self.program.variables(coordinates), self.program.any_among
+        is_lost = any_among(range(values.size), lambda k: values[k].is_nan())
+        if states is None:
+            self.state.assign(values, where & ~is_lost)
+        for k, i in enumerate(states or ()):
+            self.state.view(i, 1).set(values[k], where & ~is_lost)
         self.status.set(Status.UNDEFINED, where & is_lost)
-        is_infinite = any_of(abs(value).equals(math.inf) for value in coordinates)
+        is_infinite = any_among(range(values.size), lambda k: abs(values[k]).equals(math.inf))
         self.status.set(Status.DIVERGED, where & is_infinite & ~is_lost)
 
     def add_up(self, where: Mask) -> None:

@@ -9,14 +9,21 @@ application to derivative pricing. A leg is a step, or as much of it as lies bet
 import math
 from functools import partial, reduce
 
-import numpy as np
-
 from forcedpp.kernels.discontinuity import INSTANT
 from forcedpp.kernels.elementary import exp
 from forcedpp.kernels.ensemble.bridge import Bridge, Leg
 from forcedpp.kernels.ensemble.course import Course
 from forcedpp.kernels.ensemble.increments import Increments
-from forcedpp.kernels.ensemble.kicks import DURATION, INCREMENT, Edges, changes
+from forcedpp.kernels.ensemble.kicks import (
+    DURATION,
+    Edges,
+    Kick,
+    alike,
+    changes,
+    increment,
+    kicks,
+    of_moved,
+)
 from forcedpp.kernels.ensemble.philox import Purpose
 from forcedpp.kernels.ensemble.stretch import Stretch
 from forcedpp.kernels.events import MOST_AT_ONCE
@@ -24,7 +31,7 @@ from forcedpp.kernels.lanes import Lanes, Mask, any_of
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.resets import gain
 from forcedpp.kernels.status import Status
-from forcedpp.model.graph import ZERO, dependents
+from forcedpp.model.graph import ZERO, Node, dependents
 
 # Events pile up if those that noise sets off cut one step into this many legs.
 _MOST_LEGS = 1024
@@ -79,20 +86,22 @@ class FlowCourse(Course):
     def _take_leg(
         self, step: Lanes, number: Lanes, last: Lanes, increments: Increments, active: Mask
     ) -> None:
-        begin, before = self.phase.now, list(self.state)
+        begin, before = self.phase.now, self.snapshot()
         coming = [(turn > begin + INSTANT).select(turn, math.inf) for turn in self._turns()]
         end = reduce(Lanes.at_most, coming, last)
         end = (end < last - INSTANT).select(end, last)
         half = 0.5 * (end - begin) * self.period
         halves = increments.of_leg(number, 2 * half, (last - begin) * self.period)
-        for k, (first, _) in enumerate(halves):
-            self._kick(k, first, half, begin + 2 * INSTANT, step, 2 * number, active)
+        first, second = ([pair[k] for pair in halves] for k in (0, 1))
+        groups = alike(self.blueprint)
+        for group in groups:
+            self._kick(group, first, half, begin + 2 * INSTANT, step, 2 * number, active)
         self._drift(begin, end, active & self.is_sound())
-        for k, (_, second) in reversed(list(enumerate(halves))):
-            self._kick(k, second, half, end - 2 * INSTANT, step, 2 * number + 1, active)
+        for group in reversed(groups):
+            self._kick(group, second, half, end - 2 * INSTANT, step, 2 * number + 1, active)
         self.pending.fill(0.0)
         if self.bridge:
-            leg = Leg(step, number, before, list(self.state), begin, self.phase.now)
+            leg = Leg(step, number, before, self.snapshot(), begin, self.phase.now)
             increments.forget(self._watch(self.bridge, leg, active))
         self.add_up(active)
         has_arrived = active & self.is_sound() & self.phase.now.equals(end)
@@ -122,44 +131,51 @@ class FlowCourse(Course):
 
     def _kick(
         self,
-        k: int,
-        increment: Lanes,
+        group: list[int],
+        increments: list[Lanes],
         duration: Lanes,
         time: Lanes,
         step: Lanes,
         half: Lanes,
         active: Mask,
     ) -> None:
-        source, before = self.disturbances.sources[k], list(self.state)
-        known = {INCREMENT: increment, DURATION: duration}
-        after = self._changed(k, before, self.evaluate(changes(source), time=time, known=known))
-        if source.edges:
-            root = duration.sqrt()
-            levels = self.evaluate([edge.level for edge in source.edges], time=time)
-            slopes = self.evaluate(source.slopes, time=time)
-            deviations = [slope * root for slope in slopes]
+        sources = {k: self.disturbances.sources[k] for k in group}
+        known = {increment(k): increments[k] for k in group} | {DURATION: duration}
 
-            def move(number: Lanes) -> list[Lanes]:
-                columns = zip(deviations, source.relative, strict=True)
-                moves = [d * (number - 0.5 * d if share else number) for d, share in columns]
-                return self._changed(k, before, moves)
+        def formulas(k: int) -> list[list[Node]]:
+            source = sources[k]
+            slopes = of_moved(source, source.slopes) if source.edges else []
+            return [changes(source, increment(k)), [edge.level for edge in source.edges], slopes]
 
-            edges = Edges(self.program, source, before, levels, deviations)
-            uniform = partial(self.stream.uniform, step, half, Purpose.EDGE, k)
-            after = edges.guarded(before, after, increment / root, uniform, move)
-            self.pack["was_near"].set(1.0, edges.is_near & active)
-        self.move_to(after, active & self.is_sound())
+        evaluate = partial(self.evaluate, time=time, known=known)
+        for kick in kicks(self.program, sources, formulas, evaluate, increments):
+            before, (moves, levels, slopes) = [self.state[i] for i in kick.states], kick.values
+            after = self._changed(kick, before, moves)
+            if levels:
+                root = duration.sqrt()
+                deviations = [slope * root for slope in slopes]
+                edges = Edges(self.program, kick.like, before, levels, deviations)
+                uniform = partial(self.stream.uniform, step, half, Purpose.EDGE, kick.number)
+                move = partial(self._displaced, kick, before, deviations)
+                after = edges.guarded(before, after, kick.random / root, uniform, move)
+                self.pack["was_near"].set(1.0, edges.is_near & active)
+            self.move_to(after, active & self.is_sound(), kick.states)
 
-    def _changed(self, k: int, coordinates: list[Lanes], moves: list[Lanes]) -> list[Lanes]:
+    def _displaced(
+        self, kick: Kick, coordinates: list[Lanes], deviations: list[Lanes], number: Lanes
+    ) -> list[Lanes]:
+        columns = zip(deviations, of_moved(kick.like, kick.like.relative), strict=True)
+        moves = [d * (number - 0.5 * d if share else number) for d, share in columns]
+        return self._changed(kick, coordinates, moves)
+
+    def _changed(self, kick: Kick, coordinates: list[Lanes], moves: list[Lanes]) -> list[Lanes]:
         """Add the moves, of which some are those of logarithms. An absent population stays put."""
-        source, found = self.disturbances.sources[k], list(coordinates)
-        for i, (u, move) in enumerate(zip(coordinates, moves, strict=True)):
-            if source.amplitudes[i] is ZERO:
-                continue
-            if self.blueprint.logarithmic[i]:
-                found[i] = self.pack["sign"][i].equals(0.0).select(u, u + move)
+        found = []
+        for like, i, u, move in zip(kick.like.moved, kick.states, coordinates, moves, strict=True):
+            if self.blueprint.logarithmic[like]:
+                found.append(self.pack["sign"][i].equals(0.0).select(u, u + move))
             else:
-                found[i] = (u * exp(move)).rounded() if source.relative[i] else u + move
+                found.append((u * exp(move)).rounded() if kick.like.relative[like] else u + move)
         return found
 
     def _watch(self, bridge: Bridge, leg: Leg, active: Mask) -> Mask:
@@ -197,10 +213,11 @@ class FlowCourse(Course):
                 with program.if_any(fires := free & (pending[k] > 0.0)):
                     pairs = zip(event.images, self.blueprint.logarithmic, strict=True)
                     found = self.evaluate([gain(e) if is_log else e for e, is_log in pairs])
-                    for i in np.flatnonzero(self.blueprint.logarithmic).tolist():
+                    images = program.variables(found)
+                    for i in program.among(self.blueprint.populations):
                         is_absent = self.pack["sign"][i].equals(0.0)
-                        found[i] = self.state[i] + is_absent.select(0.0, found[i])
-                    self.move_to(found, fires)
+                        images[i] = self.state[i] + is_absent.select(0.0, images[i])
+                    self.move_to(images.lazily(), fires)
                     pending[k] = fires.select(0.0, pending[k])
                 free &= ~fires
             count.set(count.now + 1)

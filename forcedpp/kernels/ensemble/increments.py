@@ -5,6 +5,7 @@ import math
 from forcedpp.kernels.ensemble.course import Course
 from forcedpp.kernels.ensemble.philox import Purpose
 from forcedpp.kernels.lanes import Lanes, Mask
+from forcedpp.kernels.program import Array
 
 _ROOT_HALF = math.sqrt(0.5)
 
@@ -24,37 +25,53 @@ class Increments:
         """`left` is the time from the leg's beginning to the step's end."""
         if not self.count:
             return []
+        program, sources = self.program, range(self.count)
         normals, root = self._normals(leg), (0.5 * duration).sqrt()
-        pairs = list(zip(normals[::2], normals[1::2], strict=True))
-        if not self.is_divided:
-            return [((a * root).rounded(), (b * root).rounded()) for a, b in pairs]
-        fresh = [(a + b) * (0.5 * left).sqrt() for a, b in pairs]
-        rests = [old.is_nan().select(new, old) for old, new in zip(self.rest, fresh, strict=True)]
-        wholes = self.program.variables(rests)
-        with self.program.if_any(is_short := duration < left):
+        first, second = program.array(self.count), program.array(self.count)
+        wholes = self._wholes(normals, leg, duration, left) if self.is_divided else None
+        for k in program.among(sources):
+            a, b = normals.view(2 * k, 2)
+            if wholes:
+                lead = (0.5 * (a - b) * root).rounded()
+                first[k], second[k] = 0.5 * wholes[k] + lead, 0.5 * wholes[k] - lead
+            else:
+                first[k], second[k] = a * root, b * root
+        return list(zip(first.lazily(), second.lazily(), strict=True))
+
+    def _wholes(self, normals: Array, leg: Lanes, duration: Lanes, left: Lanes) -> Array:
+        """Return the leg's increments, and take them from what is left of the step's."""
+        program, rest, sources = self.program, self.rest, range(self.count)
+        for k in program.among(sources):
+            fresh = (normals[2 * k] + normals[2 * k + 1]) * (0.5 * left).sqrt()
+            rest[k] = rest[k].is_nan().select(fresh, rest[k])
+        wholes = program.variables(rest)
+        with program.if_any(is_short := duration < left):
             share, spread = duration / left, (duration * (left - duration) / left).sqrt()
-            others = self.course.stream.normals(self.step, leg, Purpose.DIVISION, self.count)
-            parts = (share * rest + spread * z for rest, z in zip(rests, others, strict=True))
-            wholes.assign(parts, is_short)
-        self.rest.assign(rest - whole for rest, whole in zip(rests, wholes, strict=True))
-        leads = [(0.5 * (a - b) * root).rounded() for a, b in pairs]
-        return [(0.5 * w + lead, 0.5 * w - lead) for w, lead in zip(wholes, leads, strict=True)]
+            others = self._drawn(leg, Purpose.DIVISION)
+            for k in program.among(sources):
+                wholes.view(k, 1).set(share * rest[k] + spread * others[k], is_short)
+        for k in program.among(sources):
+            rest[k] = rest[k] - wholes[k]
+        return wholes
+
+    def _drawn(self, leg: Lanes, purpose: Purpose) -> Array:
+        return self.program.variables(
+            self.course.stream.normals(self.step, leg, purpose, self.count)
+        )
 
     def forget(self, where: Mask) -> None:
         """What lay beyond a condition's event has told when that came, and can't serve again."""
         self.rest.assign([math.nan] * self.count, where)
 
-    def _normals(self, leg: Lanes) -> list[Lanes]:
+    def _normals(self, leg: Lanes) -> Array:
         """A refined step is one half of a coarse one, whose number for that half it splits."""
-        stream = self.course.stream
         is_refined = self.course.pack.setting("refined") > 0.0
         coarse = is_refined.select((0.5 * self.step).floor(), self.step)
         normals = self.program.variables(self.course.noise.at(coarse, leg))
         with self.program.if_any(is_refined):
-            is_second, given = self.step > 2 * coarse, list(normals)
-            details = stream.normals(self.step, leg, Purpose.REFINEMENT, self.count)
-            for k, detail in enumerate(details):
-                half = is_second.select(given[2 * k + 1], given[2 * k])
-                normals[2 * k] = (half + detail) * _ROOT_HALF
-                normals[2 * k + 1] = (half - detail) * _ROOT_HALF
-        return list(normals)
+            is_second, details = self.step > 2 * coarse, self._drawn(leg, Purpose.REFINEMENT)
+            for k in self.program.among(range(self.count)):
+                half = is_second.select(normals[2 * k + 1], normals[2 * k])
+                normals[2 * k] = (half + details[k]) * _ROOT_HALF
+                normals[2 * k + 1] = (half - details[k]) * _ROOT_HALF
+        return normals

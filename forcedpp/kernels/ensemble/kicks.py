@@ -10,18 +10,23 @@ a law that ends at the edge: Andersen (2008), Simple and efficient simulation of
 stochastic volatility model, the quadratic-exponential scheme.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
 
+from forcedpp.kernels.blueprint import Blueprint
 from forcedpp.kernels.elementary import log
 from forcedpp.kernels.ensemble.philox import FARTHEST_NORMAL
 from forcedpp.kernels.lanes import Lanes, Mask, any_of
-from forcedpp.kernels.program import Program
+from forcedpp.kernels.program import Position, Program
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.disturbances import Source
-from forcedpp.model.graph import ZERO, Node, apply, state, symbol
+from forcedpp.model.graph import ZERO, Node, apply, state, symbol, walk
 
-INCREMENT, DURATION = symbol("increment"), symbol("duration")
+Value = TypeVar("Value")
+
+DURATION = symbol("duration")
 
 # An edge is near if the variance is this share of its squared distance: no normal number reaches
 # it from further away. From the second share on, Andersen's law has a weight on the edge itself.
@@ -30,17 +35,21 @@ _NEAR, _ABSORBING = FARTHEST_NORMAL**-2, 1.5
 _ROUNDING = 1e-13
 
 
-def changes(source: Source) -> list[Node]:
-    """Return each state's change, or its logarithm's, with an increment of W over a duration."""
-    along = {state(i): g for i, g in enumerate(source.amplitudes)}
+def increment(k: int) -> Node:
+    return symbol("increment", k)
+
+
+def changes(source: Source, w: Node) -> list[Node]:
+    """Return each moved state's change, or its logarithm's, with W's increment over a duration."""
+    along = {state(i): source.amplitudes[i] for i in source.moved}
     held = {x: apply("frozen", g) for x, g in along.items()}
-    slopes = source.slopes
-    trends = [-0.5 * share * share if share else ZERO for share in source.relative]
+    slopes, shares = of_moved(source, source.slopes), of_moved(source, source.relative)
+    trends = [-0.5 * share * share if share else ZERO for share in shares]
 
     def spread(roots: list[Node]) -> list[Node]:
         return [0.5 * each for each in derivative(derivative(roots, held), held)]
 
-    w, h = INCREMENT, DURATION
+    h = DURATION
     columns = zip(
         trends, slopes, derivative(trends, along), derivative(slopes, along), spread(trends),
         spread(slopes), strict=True,
@@ -49,6 +58,68 @@ def changes(source: Source) -> list[Node]:
         a * h + b * w + 0.5 * (l1_b * (w * w - h) + (l1_a + l0_b) * (h * w) + l0_a * (h * h))
         for a, b, l1_a, l1_b, l0_a, l0_b in columns
     ]
+
+
+def of_moved(source: Source, values: Sequence[Value]) -> list[Value]:
+    return [values[i] for i in source.moved]
+
+
+def alike(blueprint: Blueprint) -> list[list[int]]:
+    """Return the sources in their order, in groups whose members can be the turns of one loop.
+
+    Those act alike on different states, and in a flow none reads a state that another moves.
+    """
+    assert blueprint.disturbances
+    sources = blueprint.disturbances.sources
+    if not blueprint.is_large:
+        return [[k] for k in range(len(sources))]
+    layers: list[dict[object, list[int]]] = []
+    moved, read = set[Node](), set[Node]()
+    for k, source in enumerate(sources):
+        moves = set(map(state, source.moved))
+        formulas = [*of_moved(source, source.amplitudes), *(edge.level for edge in source.edges)]
+        reads = moves.union(walk(formulas) if blueprint.is_flow else ())
+        if not (layers and reads.isdisjoint(moved) and moves.isdisjoint(read)):
+            layers.append({})
+            moved, read = set(), set()
+        moved |= moves
+        read |= reads
+        ways = tuple((blueprint.logarithmic[i], not source.relative[i]) for i in source.moved)
+        edges = tuple(source.moved.index(edge.state) for edge in source.edges)
+        layers[-1].setdefault((ways, edges), []).append(k)
+    return [group for layer in layers for group in layer.values()]
+
+
+@dataclass(frozen=True)
+class Kick:
+    """One source at work. All lists are of the states that it moves, but the edges' `levels`."""
+
+    like: Source  # it, or another of its group
+    number: Position
+    states: list[Position]
+    values: list[list[Lanes]]  # of each list of formulas
+    random: Lanes
+
+
+def kicks(
+    program: Program,
+    sources: dict[int, Source],
+    formulas: Callable[[int], list[list[Node]]],
+    evaluate: Callable[[list[Node]], list[Lanes]],
+    random: Sequence[Lanes],
+) -> Iterator[Kick]:
+    """Write the loop over a group of sources, each of which has its formulas and random number."""
+    own = [formulas(k) for k in sources]
+    found = iter(evaluate([node for lists in own for nodes in lists for node in nodes]))
+    sizes = list(map(len, own[0]))
+    rows = [[*islice(found, sum(sizes)), random[k]] for k in sources]
+    number, like = program.looked_up(list(sources)), next(iter(sources.values()))
+    moved = [source.moved for source in sources.values()]
+    states = [program.looked_up(column) for column in zip(*moved, strict=True)]
+    for turn, row in program.each_row(rows):
+        rest = iter(row)
+        values = [list(islice(rest, size)) for size in sizes]
+        yield Kick(like, number(turn), [each(turn) for each in states], values, next(rest))
 
 
 @dataclass(frozen=True)
@@ -66,7 +137,10 @@ class Approach:
 
 
 class Edges:
-    """The edges of one source, as they lie from the states that it is about to move."""
+    """The edges of one source, as they lie from the states that it is about to move.
+
+    All lists are of those states alone.
+    """
 
     def __init__(
         self,
@@ -79,7 +153,9 @@ class Edges:
         self.program = program
         self.approaches = [
             Approach(i, level, gap := states[i] - level, deviations[i] / gap)
-            for i, level in zip((edge.state for edge in source.edges), levels, strict=True)
+            for i, level in zip(
+                (source.moved.index(e.state) for e in source.edges), levels, strict=True
+            )
         ]
         self.is_on = any_of(each.is_on for each in self.approaches)
         self.deviation = self.approaches[0].deviation  # towards the nearest

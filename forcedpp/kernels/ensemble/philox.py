@@ -12,6 +12,7 @@ from enum import IntEnum
 from forcedpp.kernels.elementary import as_number, cos, log, sin
 from forcedpp.kernels.lanes import Bits, Lanes, Number
 from forcedpp.kernels.pack import Pack
+from forcedpp.kernels.program import Position
 
 _WORD = 2**32 - 1
 _MULTIPLIERS = (0xD2511F53, 0xCD9E8D57)
@@ -55,21 +56,25 @@ class Stream:
         self.key = [whole(pack.setting(name)) for name in ("seed_low", "seed_high")]
         self.program, self.run = pack.program, pack["run"].now
 
-    def uniforms(self, step: Lanes, leg: Number, purpose: Purpose, index: int) -> list[Lanes]:
+    def uniforms(self, step: Lanes, leg: Number, purpose: Purpose, index: Position) -> list[Lanes]:
         """Return four numbers on (0, 1). A step has several legs if events fall within it."""
-        steps, use = whole(step), whole(step.like(index * len(Purpose) + purpose))
+        number = index * len(Purpose) + int(purpose)
+        steps = whole(step)
+        use = whole(step.like(number) if isinstance(number, int) else self.program.counted(number))
         counter = steps, (steps >> 32) | (whole(step.like(leg)) << _STEP_BITS), whole(self.run), use
         return [(as_number(word) + 0.5) * 2.0**-32 for word in philox(counter, self.key)]
 
-    def uniform(self, step: Lanes, leg: Number, purpose: Purpose, index: int) -> Lanes:
+    def uniform(self, step: Lanes, leg: Number, purpose: Purpose, index: Position) -> Lanes:
         return self.uniforms(step, leg, purpose, index)[0]
 
     def normals(self, step: Lanes, leg: Number, purpose: Purpose, count: int) -> list[Lanes]:
-        found: list[Lanes] = []
-        for index in range(math.ceil(count / 4)):
+        draws = math.ceil(count / 4)
+        found = self.program.array(4 * draws)
+        for index in self.program.among(range(draws)):
             uniforms = self.uniforms(step, leg, purpose, index)
-            found += [*normal_pair(*uniforms[:2]), *normal_pair(*uniforms[2:])]
-        return found[:count]
+            four = [*normal_pair(*uniforms[:2]), *normal_pair(*uniforms[2:])]
+            found.view(4 * index, 4).assign(four)
+        return found.view(0, count).lazily()
 
 
 class Normals:
