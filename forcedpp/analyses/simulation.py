@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses import orbit_power
-from forcedpp.analyses.classification.settled_laps import observe_on
+from forcedpp.analyses.classification.settled_laps import is_costly, joined_up, observe_laps
 from forcedpp.analyses.classification.totals import classify_whole
 from forcedpp.analyses.classification.unforced import is_moving
 from forcedpp.analyses.classification.verdicts import Schedule, Verdicts
@@ -49,7 +49,12 @@ class _Recorder:
 
     def __call__(self, orbits: Orbits, tangents: int) -> tuple[Leg, Extent]:
         first, pieces, early = orbits.states, self.pieces, min(self.series, self.keep)
-        leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces, jumps=self.jumps)
+        system, rest = self.system, self.keep - early
+        saves_rest = is_costly(system, orbits, rest, tangents)
+        if is_costly(system, orbits, early, tangents, pieces) and not self.jumps:
+            leg, extent = observe_laps(system, orbits, early, tangents, pieces)
+        else:
+            leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces, jumps=self.jumps)
         self.fine = path_of(orbits, first, leg, self.times)
         self.is_stiff = bool(orbits.is_implicit[0])
         if self.series > early:
@@ -60,8 +65,11 @@ class _Recorder:
                 beyond = later.advance(count, 1, pieces=pieces)
             more_rows = path_of(later, orbits.states, beyond, self.times[early * pieces :])
             self.fine = joined([self.fine, more_rows])
-        seen = leg.thinned(pieces), extent
-        leg, extent = observe_on(self.system, orbits, seen, self.keep - early, tangents)
+        leg = leg.thinned(pieces)
+        if saves_rest and leg.total_growth[0].max(initial=-np.inf) < 0:
+            leg, extent = joined_up((leg, extent), observe_laps(system, orbits, rest, tangents))
+        elif rest:
+            leg, extent = joined_up((leg, extent), orbits.observe(rest, 1, tangents))
         self.steps = float(leg.steps[0])
         self.strobe = np.vstack([first, orbits.in_user_coordinates(leg.coordinates)[0]])
         low, high = np.fmin(extent.minimum, first), np.fmax(extent.maximum, first)

@@ -12,6 +12,7 @@ from forcedpp.kernels.blueprint import Blueprint, constant
 from forcedpp.kernels.columns import Columns, copied, taken
 from forcedpp.kernels.kernel import Kernel, kernel_for, pack_width
 from forcedpp.kernels.layout import WEIGHTINGS, Settings, Variant, row_type
+from forcedpp.kernels.machine import processor
 from forcedpp.kernels.series_field import series_field
 from forcedpp.kernels.status import Status
 from forcedpp.model.evaluation import evaluate, evaluate_jacobian
@@ -92,8 +93,9 @@ class Solver:
         return self.evaluate([self.blueprint.period], parameters)[..., 0]
 
     def kernel(self, variant: Variant, orbits: int) -> Kernel:
-        # An implicit step gains too little from a second register to pay for a second kernel.
-        width = pack_width(self.blueprint, variant, 1 if variant.implicit else self.batch or orbits)
+        width = pack_width(self.blueprint, variant, self.batch or orbits)
+        if variant.implicit:  # a second register gains too little to pay for a second kernel
+            width = min(width, processor().vector_width)
         return kernel_for(self.blueprint, variant, width)
 
     def buffer(self, variant: Variant, settings: Settings) -> np.ndarray:

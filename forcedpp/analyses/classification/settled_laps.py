@@ -1,6 +1,6 @@
 """Observing one orbit, without integrating again the laps of a stable cycle that it is on.
 
-A costly orbit that contracts runs in stretches of growing length. Once it repeats to within the
+An orbit that contracts runs in stretches of growing length. Once it repeats to within the
 solver's noise, one more lap stands for all that are left.
 """
 
@@ -13,8 +13,9 @@ from forcedpp.kernels.legs import Extent, Leg
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
 
-# Less work than this, a quarter of a second's, is not worth saving.
-_COSTLY = 2_000_000
+# Less work than this, in explicit steps of one number, takes about a fifth of a second.
+_COSTLY = 5_000_000
+_FIRST_PERIODS = 4
 # The orbit must repeat while its leading tangent shrinks by so many e-folds. What it has still to
 # go is then less than what it has just moved.
 _CONTRACTION = 1.0
@@ -22,21 +23,29 @@ _CONTRACTION = 1.0
 Observation = tuple[Leg, Extent]
 
 
-def observe_on(
-    system: System, orbits: Orbits, seen: Observation, periods: int, tangents: int
+def is_costly(system: System, orbits: Orbits, periods: int, tangents: int, pieces: int = 1) -> bool:
+    """Tell whether so many periods are worth saving, at the pace of the orbit's last leg."""
+    if system.model.kind != "flow":
+        return False
+    step = system.dimension * (1 + tangents) * (implicit_cost(system) if orbits.is_implicit[0] else 1)
+    return bool(step * max(orbits.rows["pace"][0], pieces) * periods > _COSTLY)
+
+
+def observe_laps(
+    system: System, orbits: Orbits, periods: int, tangents: int, pieces: int = 1
 ) -> Observation:
-    """Return what was `seen`, with a record for each period, followed by so many periods more."""
+    """Observe so many periods, with a record for each piece. Without tangents, none is saved."""
+    seen: Observation | None = None
     while periods:
-        leg = seen[0]
-        step = system.dimension * (implicit_cost(system) if orbits.is_implicit[0] else 1)
-        is_costly = step * leg.steps[0] * periods > _COSTLY * leg.records
-        count, laps = periods, 1
-        if tangents and system.model.kind == "flow" and is_costly and leg.total_growth[0].max() < 0:
-            count = min(leg.records, periods)
-            if 0 < (lap := _lap(system, orbits, *seen)) <= periods:
+        count, laps = min(_FIRST_PERIODS, periods) if tangents else periods, 1
+        if seen:
+            leg = seen[0].thinned(pieces)
+            count = min(leg.records, periods) if leg.total_growth[0].max() < 0 else periods
+            if 0 < (lap := _lap(system, orbits, leg, seen[1])) <= periods:
                 count, laps = lap, periods // lap
-        seen = _joined(seen, _repeated(orbits.observe(count, 1, tangents), laps))
-        periods -= count * laps
+        more = _repeated(orbits.observe(count * pieces, 1, tangents, pieces=pieces), laps)
+        seen, periods = joined_up(seen, more) if seen else more, periods - count * laps
+    assert seen
     return seen
 
 
@@ -70,7 +79,8 @@ def _repeated(lap: Observation, times: int) -> Observation:
     return leg, extent
 
 
-def _joined(first: Observation, later: Observation) -> Observation:
+def joined_up(first: Observation, later: Observation) -> Observation:
+    """Return two stretches as one. Their records must be equally far apart."""
     (leg, extent), (rest, more) = first, later
     share = leg.records / (leg.records + rest.records)
     mean = share * extent.mean + (1 - share) * more.mean

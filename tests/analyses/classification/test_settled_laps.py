@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from forcedpp.analyses.classification.settled_laps import observe_on
+from forcedpp.analyses.classification.settled_laps import observe_laps
 from tests.systems import inline, system_from
 
 # A relaxation oscillator that locks to three periods, and a state that decays at a rate of choice.
@@ -16,14 +16,14 @@ LOCKED = inline(
 )
 
 
-@pytest.mark.parametrize(("rate", "share"), [(1, 0.1), (7e-4, 0.6), (1e-6, 1.01)])
-def test_skipped_laps_match_integrated_ones(rate, share):
+@pytest.mark.parametrize(("rate", "pieces", "share"), [(1, 5, 0.1), (7e-4, 1, 0.7), (1e-6, 1, 1.01)])
+def test_skipped_laps_match_integrated_ones(rate, pieces, share):
     system, start, _ = system_from(LOCKED, method="implicit")
     orbits = system.orbits(start, np.array([[rate]]))
     orbits.advance(50, tangents=1)
-    twin, seen = orbits.copy(), orbits.observe(100, 1, 1)
-    leg, extent = observe_on(system, orbits, seen, 3001, 1)
-    whole, true = twin.observe(3101, 1, 1)
+    twin = orbits.copy()
+    leg, extent = observe_laps(system, orbits, 1601, 1, pieces)
+    whole, true = twin.observe(1601 * pieces, 1, 1, pieces=pieces)
     assert leg.steps[0] < share * whole.steps[0]
     assert np.abs(leg.coordinates - whole.coordinates).max() < 1e-7
     assert orbits.states == pytest.approx(twin.states, abs=1e-7)
