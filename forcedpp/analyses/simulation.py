@@ -54,7 +54,9 @@ class _Recorder:
         if is_costly(system, orbits, early, tangents, pieces) and not self.jumps:
             leg, extent = observe_laps(system, orbits, early, tangents, pieces)
         else:
-            leg, extent = orbits.observe(early * pieces, 1, tangents, pieces=pieces, jumps=self.jumps)
+            leg, extent = orbits.observe(
+                early * pieces, 1, tangents, pieces=pieces, jumps=self.jumps
+            )
         self.fine = path_of(orbits, first, leg, self.times)
         self.is_stiff = bool(orbits.is_implicit[0])
         if self.series > early:

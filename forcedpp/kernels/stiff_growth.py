@@ -24,9 +24,10 @@ _LOST = 1e-3
 _MARGIN = 1.2
 # A step that is held below the gap tries to leap it once in so many.
 _LEAP_AFTER = 16
-# A tangent is fast once it has kept up this decay per period for FAST_CONTRACTION e-folds.
-# Until then a slower mode, even one as small as rounding, may come out from beneath it.
-_FAST_DECAY = 40.0
+# A tangent is fast once it has shrunk by FAST_CONTRACTION e-folds. Until then a slower mode, even
+# one as small as rounding, may come out from beneath it. It starts afresh after so many steps on
+# end at less than this decay per period: in fewer it might only be turning round.
+_SLOW_STEPS, _FAST_DECAY = 16, 40.0
 
 
 class FastTangents:
@@ -36,28 +37,54 @@ class FastTangents:
         self.stepper, self.program, field = stepper, stepper.program, stepper.field
         self.n, self.trace = field.blueprint.dimension, stepper.output(stepper.increase, "trace")
         self.count = field.variant.tangents - self.trace.size
-        self.frame = Frame(self.program, stepper.values.view(self.n, self.count * self.n), self.n)
-        # Of each log length; and the modulus of a fast tangent's mode, or 0.
-        self.rates, self.speeds, self.errors = (self.program.array(self.count) for _ in range(3))
-        self.decays, self.held_steps = self.program.array(self.count), self.program.variable(0.0)
+        self.frame = Frame(
+            self.program, stepper.values.view(self.n, stepper.values.size - self.n), self.n
+        )
+        self.rates = self.program.array(self.frame.count)  # of each log length
+        # The modulus of each fast tangent's mode, or 0, and the estimate of each one's error.
+        self.speeds, self.errors = (self.program.array(self.count) for _ in range(2))
+        self.decays, self.slow_steps = (self.program.array(self.count) for _ in range(2))
         self.decays.fill(0.0)
+        self.slow_steps.fill(0.0)
+        self.held_steps = self.program.variable(0.0)
 
-    def _rate(self, j: Position, image: Array) -> Lanes:
+    def _share(self, j: Position, image: Array) -> Lanes:
         vector = self.frame.vector(j)
         return self.frame.dot(vector, image) / self.frame.dot(vector, vector)
+
+    def _read_rates(self, outputs: Array, rates: Array) -> None:
+        """Set q.Jq/q.q for each tangent. Two that span a complex pair of modes get their mean."""
+        program, n = self.program, self.n
+
+        def image(j: Position) -> Array:
+            return outputs.view((j + 1) * n, n)
+
+        for j in program.loop(0, self.frame.count):
+            rates[j] = self._share(j, image(j))
+        is_taken = program.variable(0.0)
+        for j in program.loop(0, self.frame.count - 1):
+            first, second = rates[j], rates[j + 1]
+            turning = self._share(j, image(j + 1)) * self._share(j + 1, image(j))
+            is_pair = ((first - second) * (first - second) < -4 * turning) & (is_taken.now < 1.0)
+            rates.view(j, 2).assign([0.5 * (first + second)] * 2, is_pair)
+            is_taken.set(is_pair.select(1.0, 0.0))
 
     def begin(self, since: Lanes) -> None:
         """Read the rates at the start of a step, which is so long after the last one's."""
         program, frame, n = self.program, self.frame, self.n
         image, fastest = program.array(n), program.variable(0.0)
+        self._read_rates(self.stepper.start, self.rates)
         for j in program.loop(0, self.count):
-            image.copy(self.stepper.start.view((j + 1) * n, n))
-            self.rates[j] = rate = self._rate(j, image)
-            decay = self.decays[j] + (-rate * since).at_most(_FOLLOWED)
-            self.decays[j], self.speeds[j] = (rate < -_FAST_DECAY).select(decay, 0.0), 0.0
+            rate, decay = self.rates[j], self.decays[j]
+            slow_steps = self.slow_steps[j] + (since > 0.0).select(1.0, 0.0)
+            self.slow_steps[j] = slow_steps = (rate < -_FAST_DECAY).select(0.0, slow_steps)
+            more = (decay + (-rate * since).at_most(_FOLLOWED)).at_least(0.0)
+            decay = (decay > FAST_CONTRACTION).select(decay, more)
+            self.decays[j], self.speeds[j] = (slow_steps < _SLOW_STEPS).select(decay, 0.0), 0.0
             with program.if_any(is_fast := self.decays[j] > FAST_CONTRACTION):
+                image.copy(self.stepper.start.view((j + 1) * n, n))
                 for earlier in program.loop(0, j):
-                    share = self._rate(earlier, image)
+                    share = self._share(earlier, image)
                     for i in program.each(n):
                         image[i] = image[i] - share * frame.vector(earlier)[i]
                 square = frame.dot(image, image) / frame.dot(frame.vector(j), frame.vector(j))
@@ -112,8 +139,9 @@ class FastTangents:
             with program.if_any(any_of(step * speed > _FOLLOWED for speed in self.speeds)):
                 roots = stepper.roots[: stepper.values.size]
                 images = program.variables(stepper.evaluate(roots, symbols, end, stepper.values))
+                self._read_rates(images, lasts := program.array(frame.count))
                 for j in program.loop(0, count):
-                    last = self._rate(j, images.view((j + 1) * self.n, self.n))
+                    last = lasts[j]
                     mend = 0.5 * step * (self.rates[j] + last) - (after[j] - before[j])
                     is_lost = (step * self.speeds[j] > _FOLLOWED) & (self.errors[j] > _LOST)
                     mends[j] = (is_lost & (last < -_FAST_DECAY)).select(mend, 0.0)

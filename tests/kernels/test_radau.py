@@ -112,3 +112,13 @@ def test_no_step_passes_over_a_leap_from_nothing(tolerance):
         system, start, _ = system_from(config, fineness, method=method)
         found.append(system.advance(start.repeat(len(values), 0), values, 3).states[:, 1])
     assert found[0] == pytest.approx(found[1], rel=30 * tolerance)
+
+
+def test_a_fast_damped_spring_bounds_no_step_of_its_tangents():
+    """Its modes are a complex pair, and a tangent's length swings by 1e5 as it turns."""
+    system, start, values = linear([[-1, 0, 0], [0, 0, 1], [1e10, -1e10, -6e4]])
+    orbits = system.orbits(start, values)
+    orbits.advance(5, tangents=3)
+    leg = orbits.advance(20, tangents=3)
+    assert leg.total_growth[0] / 20 == pytest.approx([-1, -3e4, -3e4], rel=1e-3)
+    assert leg.steps[0] < 2000

@@ -27,7 +27,9 @@ def is_costly(system: System, orbits: Orbits, periods: int, tangents: int, piece
     """Tell whether so many periods are worth saving, at the pace of the orbit's last leg."""
     if system.model.kind != "flow":
         return False
-    step = system.dimension * (1 + tangents) * (implicit_cost(system) if orbits.is_implicit[0] else 1)
+    step = (
+        system.dimension * (1 + tangents) * (implicit_cost(system) if orbits.is_implicit[0] else 1)
+    )
     return bool(step * max(orbits.rows["pace"][0], pieces) * periods > _COSTLY)
 
 

@@ -16,7 +16,9 @@ LOCKED = inline(
 )
 
 
-@pytest.mark.parametrize(("rate", "pieces", "share"), [(1, 5, 0.1), (7e-4, 1, 0.7), (1e-6, 1, 1.01)])
+@pytest.mark.parametrize(
+    ("rate", "pieces", "share"), [(1, 5, 0.1), (7e-4, 1, 0.7), (1e-6, 1, 1.01)]
+)
 def test_skipped_laps_match_integrated_ones(rate, pieces, share):
     system, start, _ = system_from(LOCKED, method="implicit")
     orbits = system.orbits(start, np.array([[rate]]))
