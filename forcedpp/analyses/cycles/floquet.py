@@ -112,7 +112,7 @@ def floquet(
             found.improve(rows, finer)
     wanted = short_of(_RESOLVED * system.noise) if is_long else short_of(_LOST) & is_coarse
     if not least and len(rows := np.flatnonzero(wanted)):
-        found.improve(rows, _from_tangents(system, orbits[rows], found[rows], leading))
+        found.improve(rows, *_from_tangents(system, orbits[rows], found[rows], leading))
     return found
 
 
@@ -247,8 +247,11 @@ def _across_flow(factors: np.ndarray, velocities: np.ndarray) -> np.ndarray:
 
 def _from_tangents(
     system: System, orbits: ClosedOrbits, rough: Spectrum, leading: int | None
-) -> Spectrum:
-    """Return moduli from tangent vectors. A smooth flow keeps orientation, which signs the last."""
+) -> tuple[Spectrum, np.ndarray]:
+    """Return moduli from tangent vectors, and where they show a rough one to be mere noise.
+
+    A smooth flow keeps orientation, which signs the last.
+    """
     count, nodes, _ = orbits.nodes.shape
     periods, durations = np.full(count, nodes // orbits.segments), np.zeros(count)
     if system.section is not None:
@@ -256,15 +259,20 @@ def _from_tangents(
     starts, every = orbits.nodes[:, 0], rough.logarithms.shape[1]
     wanted = min(max(leading or every, int((rough.sides >= 0).sum(axis=1).max())), every)
     logarithms, errors = by_tangents(system, starts, orbits.parameters, periods, durations, wanted)
-    directions = np.where(rough.relative_errors < 1, rough.directions, 1)
+    # A return map's Jacobian is a difference of far larger terms, whose error may pass for digits.
+    is_noise = np.zeros(rough.logarithms.shape, bool)
+    is_noise[:, :wanted] = logarithms + errors < rough.log_errors[:, :wanted]
+    is_noise &= rough.relative_errors > _LOST
+    is_signed = (rough.relative_errors < 1) & ~is_noise
+    directions = np.where(is_signed, rough.directions, 1)
     if system.model.kind == "flow" and not system.model.events and wanted == every:
-        lost = ~(rough.relative_errors[:, -1] < 1)
+        lost = ~is_signed[:, -1]
         directions[lost, -1] = np.sign(directions[lost].prod(axis=1).real)
     found = Spectrum(directions, rough.logarithms.copy(), rough.log_errors.copy())
     with np.errstate(all="ignore"):
         found.logarithms[:, :wanted] = logarithms
         found.log_errors[:, :wanted] = logarithms + np.log(-np.expm1(-errors))
-    return found
+    return found, is_noise
 
 
 def eigenvalues(

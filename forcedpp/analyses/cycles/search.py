@@ -20,7 +20,7 @@ from forcedpp.analyses.cycles.cycle import (
 from forcedpp.analyses.cycles.seeds import seed_orbits, thinned
 from forcedpp.analyses.cycles.shooting import Closed, close_orbits, cycles_from
 from forcedpp.analyses.jobs import Runner, SerialRunner
-from forcedpp.analyses.phase_space.flows import at_rest, local_rates
+from forcedpp.analyses.phase_space.flows import at_rest, euler_map, local_rates
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.region import Region
 from forcedpp.analyses.phase_space.thresholds import is_overdue
@@ -37,6 +37,8 @@ POINT_BUDGET = {"map": 2**21, "flow": 2**16}
 # The Jacobian entries that one job holds, which keeps a job's arrays near the processor's cache.
 JOB_ENTRIES = 2**18
 JOB_SEEDS = (32, 256)
+# At this share of a region's points, orbits part at most this many times as fast as is usual.
+_MOST_POINTS, _STEEPEST = 0.99, 16.0
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,8 @@ def nearly_linear(system: System, parameters: np.ndarray, region: Region) -> Sys
     """
     rates = local_rates(system, parameters, region.scatter(FIRST_ROUND))
     fastest = np.median(np.maximum(rates.real, np.abs(rates.imag)).max(axis=1))
+    # A stiff flow may repel fast in only a small part of the region, and have an equilibrium there.
+    fastest = max(fastest, np.quantile(rates.real.max(axis=1), _MOST_POINTS) / _STEEPEST)
     return system.with_interval(1 / (4 * max(float(fastest), 1 / system.time_scale)))
 
 
@@ -175,9 +179,11 @@ def shoot(batch: Batch) -> Catch:
     seeds = seed_orbits(
         system, batch.parameters, region, period, batch.count, batch.first, batch.seed
     )
-    closed = close_orbits(system, batch.parameters, seeds, region.width)
+    is_timed = system.model.is_unforced_flow and system.section is None
+    close = _stiff_equilibria if is_timed and system.method == "implicit" else close_orbits
+    closed = close(system, batch.parameters, seeds, region.width)
     kept = closed.converged & region.contains(closed.orbits, system.model.turns).any(axis=1)
-    if system.model.is_unforced_flow and system.section is None:
+    if is_timed:
         # A limit cycle whose period divides the interval is a fixed point of that map too.
         kept[kept] = at_rest(system, batch.parameters, closed.orbits[kept, 0], region.width)
     if system.model.events:
@@ -189,6 +195,20 @@ def shoot(batch: Batch) -> Catch:
             register.add(orbit, float(error))
     orbits = np.reshape(register.orbits, (-1, period, system.dimension))
     return Catch(orbits, np.array(register.errors), np.array(register.hits, int))
+
+
+def _stiff_equilibria(
+    system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np.ndarray
+) -> Closed:
+    """Solve on the field itself, since a stiff flow's map is far from linear over any time.
+
+    The map takes over where the rounding of fast rates keeps the field from closing.
+    """
+    closed = close_orbits(euler_map(system, system.interval), parameters, seeds, scale)
+    if len(rest := np.flatnonzero(~closed.converged)):
+        again = close_orbits(system, parameters, closed.orbits[rest], scale)
+        closed.orbits[rest], closed.errors[rest] = again.orbits, again.errors
+    return closed
 
 
 def _finding(

@@ -75,12 +75,14 @@ class Spectrum:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Spectrum(*map(np.concatenate, pairs))
 
-    def improve(self, rows: np.ndarray, other: Spectrum) -> None:
-        """Take into these rows each of the other's multipliers that has the smaller error."""
+    def improve(
+        self, rows: np.ndarray, other: Spectrum, overrules: np.ndarray | bool = False
+    ) -> None:
+        """Take into these rows the other's multipliers that err less, or that overrule mine."""
         mine = self[rows]
         shares = other.relative_errors, mine.relative_errors
         # Of two that are both noise, the lower bound says more.
-        better = np.where(
+        better = overrules | np.where(
             np.minimum(*shares) < 1, np.less(*shares), other.log_errors < mine.log_errors
         )
         for name, values in vars(other).items():
