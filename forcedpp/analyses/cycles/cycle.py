@@ -122,7 +122,8 @@ class Register:
         self.errors: list[float] = []
         self.hits: list[int] = []
 
-    def add(self, orbit: np.ndarray, error: float, hits: int = 1) -> None:
+    def add(self, orbit: np.ndarray, error: float, hits: int = 1) -> int:
+        """Return the cycle's number, which is a new one unless it is known."""
         metric, coordinates = self._metric, self._metric.coordinates(orbit)
         seamless = observables(coordinates, metric.turns / metric.scale)
         mean = float((seamless @ self._weights).sum()) / len(orbit)
@@ -132,7 +133,7 @@ class Register:
             limit = resolution(max(error, self.errors[number]))
             if _separation(self._coordinates[number], coordinates, metric) <= limit:
                 self.hits[number] += hits
-                return
+                return number
         position = bisect_left(self._means, mean)
         self._means.insert(position, mean)
         self._numbers.insert(position, len(self.orbits))
@@ -140,3 +141,4 @@ class Register:
         self.orbits.append(orbit)
         self.errors.append(error)
         self.hits.append(hits)
+        return len(self.orbits) - 1

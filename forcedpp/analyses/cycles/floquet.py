@@ -166,13 +166,21 @@ def _in_pieces(
             tries = _across_flow(
                 tries, velocities.reshape(2, count, *velocities.shape[1:])[[0, 0, 1]]
             )
+        if is_flow and system.dimension > FEW_STATES and cut > 1 and tries.shape[2] % 2 == 0:
+            # Half as many factors are quicker, and rounding a pair costs less than its noise did.
+            tries = tries[:, :, 1::2] @ tries[:, :, ::2]
         first, *others = zip(*log_multipliers(tries, least, leading), strict=True)
         found = Spectrum.checked(first, others)
         if not is_flow or (found.errors < least).all():
             return found, np.zeros(count, bool)
-        singular = np.linalg.svd(np.nan_to_num(exact, posinf=0, neginf=0), compute_uv=False)
-        conditions = np.maximum(singular[..., 0], 1) / singular[..., -1]
-    return found, ~np.all(conditions < _WELL_CONDITIONED, axis=1)
+        is_coarse = _are_ill_conditioned(exact[:, :1])  # which the first piece mostly shows
+        is_coarse[~is_coarse] = _are_ill_conditioned(exact[~is_coarse, 1:])
+    return found, is_coarse
+
+
+def _are_ill_conditioned(factors: np.ndarray) -> np.ndarray:
+    singular = np.linalg.svd(np.nan_to_num(factors, posinf=0, neginf=0), compute_uv=False)
+    return ~np.all(np.maximum(singular[..., 0], 1) / singular[..., -1] < _WELL_CONDITIONED, axis=1)
 
 
 def _exact_and_moved(

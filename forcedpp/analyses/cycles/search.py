@@ -17,8 +17,9 @@ from forcedpp.analyses.cycles.cycle import (
     from_largest,
     least_period,
 )
+from forcedpp.analyses.cycles.periodic_qr import FEW_STATES
 from forcedpp.analyses.cycles.seeds import seed_orbits, thinned
-from forcedpp.analyses.cycles.shooting import Closed, close_orbits, cycles_from
+from forcedpp.analyses.cycles.shooting import Closed, close_each_once, close_orbits, cycles_from
 from forcedpp.analyses.jobs import Runner, SerialRunner
 from forcedpp.analyses.phase_space.flows import at_rest, euler_map, local_rates
 from forcedpp.analyses.phase_space.metric import Metric
@@ -180,7 +181,8 @@ def shoot(batch: Batch) -> Catch:
         system, batch.parameters, region, period, batch.count, batch.first, batch.seed
     )
     is_timed = system.model.is_unforced_flow and system.section is None
-    close = _stiff_equilibria if is_timed and system.method == "implicit" else close_orbits
+    close = close_each_once if system.dimension > FEW_STATES else close_orbits
+    close = _stiff_equilibria if is_timed and system.method == "implicit" else close
     closed = close(system, batch.parameters, seeds, region.width)
     kept = closed.converged & region.contains(closed.orbits, system.model.turns).any(axis=1)
     if is_timed:
@@ -198,13 +200,13 @@ def shoot(batch: Batch) -> Catch:
 
 
 def _stiff_equilibria(
-    system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np.ndarray
+    system: System, parameters: np.ndarray, orbits: np.ndarray, scale: np.ndarray
 ) -> Closed:
     """Solve on the field itself, since a stiff flow's map is far from linear over any time.
 
     The map takes over where the rounding of fast rates keeps the field from closing.
     """
-    closed = close_orbits(euler_map(system, system.interval), parameters, seeds, scale)
+    closed = close_orbits(euler_map(system, system.interval), parameters, orbits, scale)
     if len(rest := np.flatnonzero(~closed.converged)):
         again = close_orbits(system, parameters, closed.orbits[rest], scale)
         closed.orbits[rest], closed.errors[rest] = again.orbits, again.errors

@@ -8,6 +8,7 @@ from forcedpp.analyses.cycles.cycle import (
     LOOSEST_ERROR,
     POLISH_TOLERANCE,
     Cycle,
+    Register,
     least_period,
 )
 from forcedpp.analyses.cycles.floquet import ClosedOrbits, eigenvalues, floquet
@@ -130,6 +131,22 @@ def close_orbits(
             scale,
         )
         closed.orbits[kept], closed.errors[kept] = finer.orbits, finer.errors
+    return closed
+
+
+def close_each_once(
+    system: System, parameters: np.ndarray, orbits: np.ndarray, scale: np.ndarray
+) -> Closed:
+    """The same at one row of parameters, where many orbits lead to one cycle and each is costly.
+
+    Only the first of those is closed at the tighter tolerance, and the others become copies of it.
+    """
+    closed = _newton(system, parameters, orbits, scale)
+    register, rows = Register(Metric.of(system, scale)), np.flatnonzero(closed.converged)
+    if (tight := _tightened(system)) is not system and len(rows):
+        numbers = [register.add(closed.orbits[row], closed.errors[row]) for row in rows]
+        finer = _newton(tight, parameters, np.array(register.orbits), scale)
+        closed.orbits[rows], closed.errors[rows] = finer.orbits[numbers], finer.errors[numbers]
     return closed
 
 

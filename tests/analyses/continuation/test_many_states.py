@@ -63,3 +63,27 @@ def test_an_attractor_has_its_leading_exponents(wanted, listed):
     exponents = [rows[f"lyapunov_{i + 1}"][0] for i in range(listed)]
     assert exponents == approx(np.log([2, *factors[1:listed]]), abs=0.02)
     assert ("attractors.lyapunov: spectrum" in "".join(found.lines)) == (listed < SIZE)
+
+
+def epidemic(groups):
+    """Return the SIR model in groups that mix unevenly, but each have contacts that sum to 1."""
+    contacts = np.random.default_rng(0).uniform(0.5, 1.5, (groups, groups))
+    equations, start = {}, {}
+    for i, row in enumerate(contacts / contacts.sum(axis=1, keepdims=True)):
+        met = " + ".join(f"{weight!r}*I{j}" for j, weight in enumerate(row.tolist()))
+        cases = f"500*(1 + eps*cos(2*pi*t))*({met})*S{i}"
+        equations |= {f"S{i}": f"0.02*(1 - S{i}) - {cases}", f"I{i}": f"{cases} - 50.02*I{i}"}
+        start |= {f"S{i}": 0.1, f"I{i}": 3.6e-4}
+    settings = {"search": False, "seeds": [{"state": {}}], "max_period": 1}
+    return Diagram(config(equations, start, {"eps": (0.01, 0.04)}, settings, "flow", period=1))
+
+
+def test_groups_that_stay_alike_flip_where_one_does_and_their_differences_decay():
+    """A group's own infectives, in excess of the others', decay at about the rate of recovery."""
+    one, many = epidemic(1), epidemic(5)
+    assert many.values("flip") == approx(one.values("flip"), abs=1e-9) and len(one.values("flip"))
+    rows = many.rows("branches")
+    tiny = np.log([rows[f"modulus_{i}"] for i in range(7, 11)]).sum(axis=0)
+    contacts = np.random.default_rng(0).uniform(0.5, 1.5, (5, 5))
+    others = (np.diag(contacts) / contacts.sum(axis=1)).sum() - 1
+    assert tiny == approx(50.02 * (others - 4), abs=0.05)

@@ -178,3 +178,21 @@ def test_a_forced_flow_breaks_its_symmetry():
     options = {"kind": "flow", "forcing": 1, "fixed": {"d": -0.2}}
     found = patches(ring(3), equations, {"x": 0.3}, {"a": (0.3, 1)}, **options)
     check(along(found), ["transcritical"], [0.6], "a", [2])
+
+
+def test_uncoupled_folds_are_one_point_and_no_curve():
+    equations = {"x": "{x} + 0.5*(a + b - {x}^2) + 0*{Lx}"}, {"x": 0.5}
+    found = patches(ring(3), *equations, {"a": (-0.2, 0.3)}, fixed={"b": 0}, at=[{"a": 0.25}])
+    assert found.point("fold", 0)["multiplicity"] == 3 and found.summary["points"] == {"fold": 1}
+    ranges, places = {"a": (-0.2, 0.3), "b": (-0.1, 0.1)}, [{"a": 0.25, "b": 0}]
+    found = patches(ring(3), *equations, ranges, at=places)
+    assert found.count() == 0 and "fold together" in found.text
+
+
+def test_identical_invaders_arrive_together():
+    equations = {"x": "x*exp(0.5*(1 - x - y - z))"}
+    equations |= {name: f"{name}*exp(a + b - 0.3*x - {name})" for name in "yz"}
+    start, settings = {"x": 1, "y": 0, "z": 0}, {"search": False, "seeds": [{"state": {}}]}
+    found = Diagram(config(equations, start, {"a": (0, 0.5), "b": (0, 0.1)}, settings))
+    rows = found.rows("curves", kind="transcritical", multiplicity=2)
+    assert found.count() == 1 and rows["a"] + rows["b"] == approx(0.3) and np.ptp(rows["b"]) > 0.099
