@@ -25,6 +25,7 @@ from forcedpp.analyses.classification.sensitivity import (
     is_confined,
     parts_from_twin,
 )
+from forcedpp.analyses.classification.settled_laps import is_costly, observe_laps
 from forcedpp.analyses.classification.verdicts import (
     OUT_OF_STEPS,
     Regime,
@@ -81,6 +82,7 @@ class Classifier:
         self.verdicts = Verdicts.undecided(count, n, schedule)
         self.cycles = Cycles.none(count, n)
         self.elapsed, self.is_map = 0, system.model.kind == "map"
+        self.closest = np.inf  # of any return in the transient's last leg
         self.named: Verdicts | None = None  # what a literal schedule's own periods showed
 
     def run(self, extends: bool = True) -> Verdicts:
@@ -89,7 +91,7 @@ class Classifier:
         self.orbits.allow_steps(np.inf if self.stretch else schedule.steps_allowed)
         aligning = min(ALIGNMENT, schedule.transient)
         for periods in transient_legs(self.system.model.kind, schedule.transient - aligning):
-            if not len(self.rows):
+            if not len(self.rows) or self._may_coast(schedule.transient - aligning - self.elapsed):
                 break
             self._drop(periods)
         if self.is_map and self.elapsed and len(self.rows):  # another look would cost more
@@ -98,6 +100,9 @@ class Classifier:
             self.elapsed += aligning
         elif aligning and len(self.rows):
             self._drop(aligning, schedule.exponents)
+            if len(self.rows) and (left := schedule.transient - self.elapsed):
+                observe_laps(self.system, self.orbits, left, schedule.exponents)
+                self.elapsed += left
         if len(self.rows):
             self._window(Window(schedule.keep), is_first=True)
         if self.stretch:
@@ -109,6 +114,15 @@ class Classifier:
             return self.verdicts
         settled = taken(self.parameters, rows), self.cycles[rows], self.final_envelope[rows]
         return describe_cycles(self.verdicts, rows, self.system, *settled, schedule)
+
+    def _may_coast(self, periods: int) -> bool:
+        """Tell whether a lone orbit repeats already, and so many periods more would be costly.
+
+        Its tangents are then aligned early, to show whether its laps may be skipped.
+        """
+        if not self.stretch or self.closest > self.system.noise or self.envelope.fading.any():
+            return False
+        return is_costly(self.system, self.orbits, periods, 0)
 
     def _extend(self, left: int, last: Window, is_first: bool = False) -> None:
         """Run longer and longer windows, on as many orbits at a time as memory allows.
@@ -144,6 +158,7 @@ class Classifier:
         stride = 0 if self.is_map else stride_for(periods, ENVELOPE_RECORDS)
         leg = self.orbits.advance(periods, stride, tangents, parts=CRESTS)
         self.elapsed += periods
+        self.closest = leg.closest.min()
         leg = leg.in_parts(CRESTS, stride, self.system.model.turns)
         self.envelope.read(self.system, self.orbits, leg, periods)
         tried = (leg.closest < _CLOSE_RETURN) & (not self.schedule.literal)

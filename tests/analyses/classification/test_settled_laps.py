@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from forcedpp.analyses.classification.settled_laps import observe_laps
-from tests.systems import inline, system_from
+from tests.systems import inline, system_from, table_of
 
 # A relaxation oscillator that locks to three periods, and a state that decays at a rate of choice.
 LOCKED = inline(
@@ -34,3 +34,11 @@ def test_skipped_laps_match_integrated_ones(rate, pieces, share):
     )
     for name in ("minimum", "mean", "maximum"):
         assert getattr(extent, name) == pytest.approx(getattr(true, name), abs=1e-7)
+
+
+def test_a_skipped_transient_leaves_the_strobe_in_phase():
+    lengths = {"transient": 9001, "keep": 7, "resolution": 4}
+    found = table_of("simulate", LOCKED | {"simulate": lengths}, "strobe")
+    system, start, values = system_from(LOCKED, method="implicit")
+    expected = system.trace(system.advance(start, values, 9001 % 3 + 300).states, values, 7)
+    assert found["x"] == pytest.approx(expected.states[0, :, 0], abs=1e-7)
