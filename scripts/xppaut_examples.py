@@ -17,13 +17,16 @@ from pathlib import Path
 
 import numpy as np
 
+from forcedpp import simulate
 from forcedpp.analyses import series
 from forcedpp.analyses.plain_run import Grid, plain_run
 from forcedpp.config.decoding import read_source
+from forcedpp.config.histories import with_history
 from forcedpp.config.loading import load
 from forcedpp.config.problem import Problem
 from forcedpp.config.systems import plain_system
 from forcedpp.config.xppaut import SUFFIXES
+from forcedpp.config.xppaut.declarations import OdeFile
 from forcedpp.config.xppaut.files import read_ode
 from forcedpp.config.xppaut.translation import output_names
 from forcedpp.errors import InputError
@@ -39,6 +42,8 @@ NUDGE = 0.05  # many examples start at rest, where a wrong equation would go uns
 EVENTS, LONGEST_SPAN = 3, 1000  # a run is made longer until it has so many events, or is so long
 # XPPAUT's steps between two samples. It locates an event by a straight line across one.
 EVENT_STEPS = 300_000
+# With a delay: its steps between two samples, the lags that are compared, and our history's order.
+DELAY_STEPS, LAGS, ORDER = 2000, 3, 32
 
 _LAST_LINE = re.compile(r"^[ \t]*d\w*(#|[ \t]+[^=\s]|[ \t]*$)", re.IGNORECASE | re.MULTILINE)
 # The choice of output, named sets and boundary conditions, none of which bears on an orbit.
@@ -61,6 +66,8 @@ def span_of(problem: Problem, start: np.ndarray, total: float) -> float:
     model = problem.model
     if model.kind == "map":
         return SAMPLES
+    if model.delays:
+        return LAGS * max(delay.reach[1] for delay in model.delays)
     span = total if problem.aperiodicity else min(SPAN, total)
     if model.period and not problem.aperiodicity:
         span = float(evaluate([model.period], model.values)[0])
@@ -77,9 +84,10 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
     The columns are its states and then its `aux` quantities.
     """
     text = _BESIDE_THE_ORBIT.sub("", _before_the_end(path.read_text(errors="replace")))
-    parts = EVENT_STEPS if model.events else 1
+    is_stepped = bool(model.events or model.delays) and model.kind == "flow"
+    parts = (EVENT_STEPS if model.events else DELAY_STEPS) if is_stepped else 1
     options = f"dt={interval / parts!r},total={interval * (SAMPLES + 0.25)!r},nout={parts}"
-    if model.events:
+    if is_stepped:
         options += ",meth=rungekutta"
     elif model.kind == "flow":
         options += f",meth=cvode,tol={TOLERANCE},atol={TOLERANCE / 100}"
@@ -92,6 +100,11 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
     if start is not None:
         pairs = zip(model.states[: len(ode.having("state"))], start.tolist(), strict=False)
         lines += [f"init {name}={x!r}" for name, x in pairs]
+    if model.delays:  # XPPAUT's past is ours only if it is given in this way
+        past = model.start_at(np.array(model.values)) if start is None else start
+        sources = {delay.source for delay in model.delays}
+        lines += [f"{model.states[i]}(0)={float(past[i])!r}" for i in sources if i is not None]
+        lines.append(f"@ delay={1.1 * max(delay.reach[1] for delay in model.delays) + 2!r}")
     with tempfile.TemporaryDirectory() as folder:
         for table in ode.having("table"):
             if (file := path.parent / table.value.text).is_file():
@@ -118,9 +131,7 @@ def difference(path: Path, problem: Problem) -> float:
     # A parameter that an event sets is a state of ours alone, and an aux may have been left out.
     our_columns = [*range(count), *(len(model.states) + j for j in range(len(outputs)))]
     their_columns = [*range(count), *(count + output_names(ode).index(name) for name in outputs)]
-    own = model.start_at(np.array(model.values))
-    nudged = own.copy()
-    nudged[:count] += NUDGE * np.random.default_rng(0).random(count)
+    own, nudged = _starts(model, ode)
     span, worst = span_of(problem, own, ode.total), []
     for start, override in ((own, None), (nudged, nudged)):
         found = our_orbit(problem, start, span)
@@ -135,6 +146,25 @@ def difference(path: Path, problem: Problem) -> float:
     return float(np.max(worst))
 
 
+def history_error(path: Path, problem: Problem) -> float:
+    """Return the largest that `fpp simulate` states for the same run, from either start."""
+    model, ode = problem.model, read_ode(read_source(path))
+    own = model.start_at(np.array(model.values))
+    starts = [dict(zip(model.own_states, x.tolist(), strict=False)) for x in _starts(model, ode)]
+    asked = {"simulate.time": span_of(problem, own, ode.total), "solver.history_order": ORDER}
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "results.h5")
+        found = simulate(path, set=asked | {"simulate.starts": starts}, output=output, jobs=1)
+        return float(found.table("simulate")["history_error"].max())
+
+
+def _starts(model: Model, ode: OdeFile) -> tuple[np.ndarray, np.ndarray]:
+    own, count = model.start_at(np.array(model.values)), len(ode.having("state"))
+    nudged = own.copy()
+    nudged[:count] += NUDGE * np.random.default_rng(0).random(count)
+    return own, model.with_steady_past(nudged)
+
+
 def verdict(path: Path) -> tuple[str, str]:
     try:
         problem = load(path)
@@ -142,10 +172,14 @@ def verdict(path: Path) -> tuple[str, str]:
             problem = load(path, ["simulate.time=1"])  # which keeps an aux that does not repeat
     except InputError as error:
         return f"refused: {error.cause.partition(' (')[0]}", error.cause
+    if problem.awaits_history:
+        problem = with_history(problem, (ORDER,) * len(problem.model.delays))
     model, gap = problem.model, difference(path, problem)
     has = {"aux": model.outputs, "events": model.events, "plain run": problem.aperiodicity}
     detail = ", ".join([f"{gap:.1e}", *(word for word in has if has[word])])
-    return "agrees" if gap <= AGREEMENT else "DIFFERS", detail
+    stated = history_error(path, problem) if model.delays and model.kind == "flow" else 0.0
+    detail += f", a delay, for which we state {stated:.1e}" * bool(stated)
+    return "agrees" if gap <= AGREEMENT + stated else "DIFFERS", detail
 
 
 def main(arguments: list[str]) -> int:

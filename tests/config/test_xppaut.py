@@ -133,7 +133,7 @@ def test_a_period_that_the_equations_do_not_show_may_be_given(read):
 @pytest.mark.parametrize(
     ("line", "carets", "cause"),
     [
-        ("y'=DELAY(x,1)", "DELAY", "a delay"),
+        ("y'=DEL_SHFT(x,1,1)", "DEL_SHFT", "a delay of a shifted"),
         ("y'=normal(0,1)", "normal", "noise"),
         ("wiener w", "wiener", "noise"),
         ("table f % 1 0 1 t", "1", "from 2 to"),

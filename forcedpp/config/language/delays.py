@@ -21,6 +21,10 @@ class DelayedValues:
         self.terms: dict[tuple[int, Node], Term] = {}
         self.is_closed = False  # the model has been made, and can take no more states
 
+    @property
+    def sources(self) -> list[int]:
+        return [source for source, _ in self.terms]
+
     def of(self, formula: Node, lag: "Term") -> Node:
         """Return a formula as it was a lag earlier: with its states delayed, and its time."""
         moves = {TIME: TIME - lag.node}

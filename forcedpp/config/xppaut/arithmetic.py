@@ -16,6 +16,7 @@ def check_arithmetic(
     """Tell of what shows at the file's own start. `divisors` has each mod's divisor and call."""
     values = [builder.values[name] for name in builder.independent]
     start = evaluate(builder.start(), values)
+    start = np.append(start, start[builder.delayed.sources])
 
     def at_start(node: Node) -> float:
         return float(evaluate([node], values, start, 0.0)[0])

@@ -76,6 +76,7 @@ class OdeFile:
     starts: dict[str, Start] = field(default_factory=dict)
     # Words on a line of parameters that only XPPAUT declares; the value is empty if it is no number
     surplus: dict[str, Declaration] = field(default_factory=dict)
+    pasts: dict[str, Line] = field(default_factory=dict)  # the text after each `x(0)=`
     skipped: list[tuple[Line, str]] = field(default_factory=list)  # each with the reason
     ending: Line | None = None
     _ranges: dict[str, int] = field(default_factory=dict)  # of array starts, by first appearance
@@ -119,6 +120,8 @@ class OdeFile:
         """Set a start. The last wins, but XPPAUT works out an array's formula after all others."""
         name, earlier = start.name, self.starts.get(start.name.text.lower())
         rank = self._rank(start)
+        if start.form != "list":
+            self.pasts[name.text.lower()] = start.value
         if earlier and rank < self._rank(earlier):
             if start.form != "array":
                 self.notes.add(name, f"the array's formula replaces this start of {name.text}.")

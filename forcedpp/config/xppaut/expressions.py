@@ -19,10 +19,10 @@ from forcedpp.config.xppaut.lines import Line
 from forcedpp.model.functions import FUNCTIONS
 
 _SAME = "sin cos tan asin acos atan atan2 sinh cosh tanh exp ln log10 sqrt abs sign min max mod"
-_FUNCTIONS = {name: name for name in [*_SAME.split(), "ceil", "if", "not"]}
+_FUNCTIONS = {name: name for name in [*_SAME.split(), "ceil", "if", "not", "delay"]}
 _FUNCTIONS |= {"log": "log", "heav": "heaviside", "flr": "floor"}
 _UNSUPPORTED = {
-    **dict.fromkeys(("delay", "del_shft"), "a delay"),
+    "del_shft": "a delay of a shifted state",
     **dict.fromkeys(("ran", "normal", "poisson"), "noise"),
 }
 _LACKING = ("erf", "erfc", "lgamma", "besselj", "bessely", "besseli", "ishift", "set")

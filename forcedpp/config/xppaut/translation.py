@@ -22,6 +22,7 @@ from forcedpp.config.xppaut.expressions import Rewriter
 from forcedpp.config.xppaut.files import read_ode
 from forcedpp.config.xppaut.flags import changes_of, condition_of, is_at_start, vanishing
 from forcedpp.config.xppaut.lines import Line
+from forcedpp.config.xppaut.pasts import check_pasts
 from forcedpp.config.xppaut.tables import ARGUMENT, Tables, reads_table_in_time
 from forcedpp.config.xppaut.values import start_value
 from forcedpp.errors import InputError
@@ -76,6 +77,7 @@ def _document(source: Source, faults: dict[int, str]) -> Document:
     terms = builder.equations()
     outputs_of(config, builder)
     check_arithmetic(ode.notes, builder, terms, translation.rewriter.divisors)
+    check_pasts(ode, builder)
     for event in translation.vanishing:
         event["when"] = vanishing(event["when"], builder)
     document.notes, document.time = ode.notes.in_order(), ode.total
