@@ -86,7 +86,9 @@ def find_circles(
     for transect, own in zip(transects, marks, strict=True):
         study = transect.study(whole)
         points = [p for c in transect.branches for p in c.points if p.kind == Kind.NEIMARK_SACKER]
-        points = sorted(distinct(study, points), key=lambda p: (not p.attracting, p.period))
+        # A multiple pair of multipliers has no one plane for a circle to start in.
+        points = [p for p in distinct(study, points) if p.multiplicity == 1]
+        points.sort(key=lambda p: (not p.attracting, p.period))
         lines.append(CircleLine(study, own, work, [from_neimark_sacker(study, p) for p in points]))
     if swept:
         jobs = [(t.study(whole), swept, t.survey) for t in transects if t.survey]

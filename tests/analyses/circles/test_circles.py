@@ -126,6 +126,20 @@ def test_a_complex_pair_crosses():
     assert found.summary["circles"]["points"] == {"circle-neimark-sacker": 1}
 
 
+def test_no_circle_starts_from_a_double_pair():
+    # Both planes turn alike and share one radius, so every plane between them has a circle too.
+    growth = f"(p - {SQUARE} - u^2 - v^2)"
+    cos, sin = (f"{name}(2*pi*{TURN})" for name in ("cos", "sin"))
+    second = {"u": f"{growth}*(u*{cos} - v*{sin})", "v": f"{growth}*(u*{sin} + v*{cos})"}
+    start = {"x": 0.1, "y": 0, "u": 0.1, "v": 0.05}
+    found = Diagram(
+        config(turning(growth) | second, start, {"p": (0.9, 1.05)}, CIRCLES | {"budget": 0.01})
+    )
+    assert found.values("neimark-sacker") == pytest.approx([1], abs=1e-8)
+    assert "from a neimark-sacker point" not in found.text
+    assert "beside the bifurcation point" not in found.text
+
+
 def test_a_torus_of_a_forced_flow_has_exponents_per_unit_of_time():
     growth, speed = f"(p - {SQUARE})", "(0.7 + cos(pi*t))"
     equations = {"x": f"{growth}*x - {speed}*y", "y": f"{growth}*y + {speed}*x"}
