@@ -5,7 +5,8 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,10 @@ class _Meter(threading.local):
 
 
 COMPILING = _Meter()  # so that a timed trial can leave that out
+# What surrounds each compilation, for whoever shows progress.
+WHILE_COMPILING: ContextVar[Callable[[], AbstractContextManager[None]]] = ContextVar(
+    "while_compiling", default=nullcontext
+)
 
 
 def cache_folder() -> Path:
@@ -52,7 +57,7 @@ def cached(description: str, compile_code: Callable[[], bytes]) -> bytes:
     """Return the code that fits the description and this processor, compiling it if need be."""
     code = load(description)
     if code is None:
-        with COMPILING:
+        with COMPILING, WHILE_COMPILING.get()():
             code = compile_code()
         store(description, code)
     return code

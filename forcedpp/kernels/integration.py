@@ -111,9 +111,11 @@ class Integration:
     def _given(self) -> dict[Node, Lanes]:
         """Return the symbols that the sides follow from."""
         given, n = self.fixed | self.timetable.symbols(), self.pack.blueprint.dimension
-        for i, prefactor in enumerate(self.field.prefactors):
-            for subset in range(self.pack.variant.terms) if prefactor.value[0] != "sign" else ():
-                given[variational.term(prefactor, subset)] = self.pack["terms"][subset * n + i]
+        scaled = {i: x for i, x in enumerate(self.field.prefactors) if x.value[0] != "sign"}
+        terms = self.pack["terms"].lazily() if scaled else []
+        for i, prefactor in scaled.items():
+            for subset in range(self.pack.variant.terms):
+                given[variational.term(prefactor, subset)] = terms[subset * n + i]
         return given
 
     def _running(self) -> Mask:

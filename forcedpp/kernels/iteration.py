@@ -25,7 +25,7 @@ class _Clock:
     """Each orbit's place in its forcing period, and the steps that it has to make."""
 
     def __init__(self, pack: Pack) -> None:
-        self.program = pack.program
+        self.pack, self.program = pack, pack.program
         (self.period,) = lower(pack.program, [pack.blueprint.period], pack.symbols)
         self.is_forced = pack.blueprint.period is not ONE
         self.piece = self.period / pack.setting("pieces")
@@ -33,6 +33,10 @@ class _Clock:
         self.time = pack.program.variable(start - self.period * (start / self.period).floor())
         self.done = pack.program.variable(0.0)
         self.total = pack["count"].now * self.piece
+
+    def running(self) -> Mask:
+        is_sound = self.pack.present & self.pack["status"].now.equals(Status.RUNNING)
+        return is_sound & (self.done.now < self.total)
 
     def tick(self) -> None:
         """Move on within the period. The caller counts the steps that are `done`."""
@@ -67,11 +71,8 @@ def iterate_orbits(pack: Pack) -> None:
     sums = MapSums(pack, coordinates, frame) if pack.variant.sums else None
     due = program.variable(recorder.stride * clock.piece)
 
-    def running() -> Mask:
-        return pack.present & status.now.equals(Status.RUNNING) & (clock.done.now < clock.total)
-
-    with program.while_any(running):
-        active = running()
+    with program.while_any(clock.running):
+        active = clock.running()
         wait = due.now.at_most(clock.total).at_most(extremes.due.now) - clock.done.now
         run = program.least(active.select(wait.at_least(1.0), _LONGEST_RUN).at_most(_LONGEST_RUN))
         extremes.begin_run()
@@ -92,7 +93,7 @@ def iterate_orbits(pack: Pack) -> None:
         else:
             recorder.record(pack["time"].now + clock.done.now, is_due)
         due.set(due.now + recorder.stride * clock.piece, is_due)
-        ended = active & ~running()
+        ended = active & ~clock.running()
         with program.if_any(ended):
             recorder.finish(ended)
             pack["time"].set(pack["time"].now + clock.done.now, ended)
@@ -191,11 +192,8 @@ def iterate_jets(pack: Pack) -> None:
     ]
     fixed = pack.symbols | variational.direction_symbols(pack)
 
-    def running() -> Mask:
-        return pack.present & status.now.equals(Status.RUNNING) & (clock.done.now < clock.total)
-
-    with program.while_any(running):
-        active, is_first = running(), clock.done.now.equals(0.0)
+    with program.while_any(clock.running):
+        active, is_first = clock.running(), clock.done.now.equals(0.0)
         symbols = fixed | {TIME: clock.time.now}
         symbols |= zip(variational.terms_of(blueprint.states, variant), terms.lazily(), strict=True)
         for j, given in enumerate(pack["sides"]):

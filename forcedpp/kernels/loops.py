@@ -11,6 +11,7 @@ the state's bits are the same with and without tangents.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
+from itertools import chain
 from typing import Any
 
 from forcedpp.kernels import matrix_products
@@ -26,6 +27,9 @@ from forcedpp.model.series import expand
 _FEWEST = 4
 # A tree is cut at this many operations, so that equations which differ in one term share the rest.
 _LARGEST = 16
+# If the shapes that have fewer trees than the first figure hold more operations than the second,
+# each of those becomes a tree. That runs slower, but the time to compile long code grows too fast.
+_RARE, _MOST_RARE = 32, 150
 # These read and leave their values in memory, and are no part of a tree.
 _APART = frozenset(("product", "row", "dot", "coefficient", "family", "instance"))
 
@@ -36,6 +40,8 @@ _OPERATIONS: dict[str, Callable[..., Lanes]] = INSTRUCTIONS | {
 }
 
 Shape = tuple[Any, ...]  # an operation and the shapes of its arguments, or a kind of leaf
+Trees = dict[Node, tuple[Shape, list[Node]]]  # each with its leaves
+Groups = dict[tuple[int, Shape], list[Node]]  # by how many trees come before, and by shape
 _OWN, _SHARED = ("own",), ("shared",)
 
 
@@ -123,25 +129,43 @@ class _Loops:
             self.values[node] = found[node.value * len(body) + column[node.args[0]]]
 
     def _compute(self, order: Sequence[Node], phase: _Phase) -> None:
-        trees: dict[Node, tuple[Shape, list[Node]]] = {}
-        levels: dict[Node, int] = {}
-        groups = defaultdict[tuple[int, Shape], list[Node]](list)
-        for node in order:
-            if not node.args or self.phases[node] != phase:
-                continue
-            shape, leaves = trees[node] = self._tree(node, trees)
-            if node in self.cuts:
-                levels[node] = 1 + max((levels.get(leaf, 0) for leaf in leaves), default=0)
-                groups[levels[node], shape].append(node)
+        own = [node for node in order if node.args and self.phases[node] == phase]
+        trees, groups = self._grouped(own)
+        while rare := self._too_many_rare(groups):
+            self.cuts.update(self._inner_nodes(rare))
+            trees, groups = self._grouped(own)
         for (_, shape), nodes in sorted(groups.items(), key=lambda item: item[0][0]):
             if shape[0] in _APART:
                 self._compute_apart(nodes)
             else:
                 self._compute_trees(shape, nodes, [trees[node][1] for node in nodes])
 
-    def _tree(
-        self, node: Node, trees: dict[Node, tuple[Shape, list[Node]]]
-    ) -> tuple[Shape, list[Node]]:
+    def _grouped(self, nodes: list[Node]) -> tuple[Trees, Groups]:
+        trees: Trees = {}
+        levels: dict[Node, int] = {}
+        groups: Groups = defaultdict(list)
+        for node in nodes:
+            shape, leaves = trees[node] = self._tree(node, trees)
+            if node in self.cuts:
+                levels[node] = 1 + max((levels.get(leaf, 0) for leaf in leaves), default=0)
+                groups[levels[node], shape].append(node)
+        return trees, groups
+
+    def _too_many_rare(self, groups: Groups) -> list[Node]:
+        """Return the trees of rare shapes, if the code for those shapes would be too long."""
+        rare = [nodes for nodes in groups.values() if len(nodes) < _RARE]
+        written = [
+            node for nodes in rare for node in (nodes if len(nodes) < _FEWEST else nodes[:1])
+        ]
+        return list(chain(*rare)) if len(self._inner_nodes(written)) > _MOST_RARE else []
+
+    def _inner_nodes(self, tops: list[Node]) -> list[Node]:
+        found = list(tops)
+        for node in found:
+            found += (arg for arg in node.args if arg.args and arg not in self.cuts)
+        return found[len(tops) :]
+
+    def _tree(self, node: Node, trees: Trees) -> tuple[Shape, list[Node]]:
         if node.op in _APART:
             kind = (node.value, _height(node)) if node.op == "product" else ()
             return (node.op, *kind), list(node.args)

@@ -16,13 +16,12 @@ from forcedpp.kernels.discontinuity import BLUR
 from forcedpp.kernels.elementary import polynomial, rough_exp, rough_log
 from forcedpp.kernels.field import Field
 from forcedpp.kernels.lanes import Lanes, Mask, summed
-from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.lowering import Values
 from forcedpp.kernels.pack import Pack
 from forcedpp.kernels.program import Array, Position
 from forcedpp.kernels.radau_tableau import STAGES, tableau
 from forcedpp.kernels.shifted_lu import ComplexArray, Elimination, ShiftedFactors
-from forcedpp.kernels.stepper import DERIVATIVE_SLACK, WALL_TOLERANCE, Stepper
+from forcedpp.kernels.stepper import DERIVATIVE_SLACK, Stepper
 from forcedpp.kernels.stiff_growth import FastTangents
 from forcedpp.kernels.variational import Matrix
 from forcedpp.model.graph import ZERO
@@ -374,23 +373,12 @@ class Radau(Stepper):
 
     def _quadrature_error(self, step: Lanes) -> Lanes:
         """Return the same for walls that swing in time, and for the integrals of populations."""
-        table, weights = tableau(), {}
-        first, count = self.field.span("swings")
-        for i in range(first, first + count):
-            swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
-            weights[i] = 1 / (WALL_TOLERANCE * swing)
-        # A steady decline is a straight line in logarithms, which alone would allow any step.
-        first, count = self.field.span("integrals")
-        for i in self.populations if count else ():
-            size = abs(self.pack["integral"][i] + self.increase[first + i]) + SMALLEST
-            weights[first + i] = self._smooth_weight / (DERIVATIVE_SLACK * self.tolerance * size)
+        table, total = tableau(), self.program.variable(0.0)
         to_start = table.powers[0] @ np.linalg.inv(table.slopes)
-        errors = [
-            (self.start[i] - _dot(to_start, self._rates_of(i))) * step * weight
-            for i, weight in weights.items()
-        ]
-        total = summed([step.like(0.0), *(error * error for error in errors)])
-        return total * (1 / (self.n * table.real_shift**2))
+        for i, weight in self.quadrature_weights(step, self._smooth_weight):
+            error = (self.start[i] - _dot(to_start, self._rates_of(i))) * step * weight
+            total.set(total.now + error * error)
+        return total.now * (1 / (self.n * table.real_shift**2))
 
     def prepare_interpolant(self, symbols: Values, time: Lanes, step: Lanes) -> None:
         """The collocation polynomial is at hand."""

@@ -2,7 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from forcedpp.kernels.elementary import rough_exp, rough_log
 from forcedpp.kernels.field import Field
@@ -99,16 +99,9 @@ class Stepper(ABC):
         weights = self.state_weights(symbols, time, step)
         for i in program.among(range(n)):
             include(i, weights[i])
-        first, count = self.field.span("swings")
-        for i in program.among(range(first, first + count)):
-            swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
-            include(i, 1 / (WALL_TOLERANCE * swing))
-        # A steady decline is a straight line in logarithms, which alone would allow any step.
-        first, count = self.field.span("integrals")
+        for i, weight in self.quadrature_weights(step):
+            include(i, weight)
         slack = DERIVATIVE_SLACK * self.tolerance
-        for i in program.among(self.populations if count else ()):
-            size = abs(self.pack["integral"][i] + self.increase[first + i]) + SMALLEST
-            include(first + i, 1 / (slack * size))
         for subset in range(1, variant.terms):
             weight = 1 / (slack * self.term_size(subset))
             for k in program.each(n):
@@ -116,6 +109,23 @@ class Stepper(ABC):
         for k in program.each((variant.tangents + 1) * n, n):
             include(k, 1 / slack)
         return [total * (1 / n) for total in totals]
+
+    def quadrature_weights(
+        self, step: Lanes, share: Lanes | None = None
+    ) -> Iterator[tuple[Position, Lanes]]:
+        """Write loops over the swings and integrals that bound a step, with 1 over their errors.
+
+        Of an integral's estimated error only a `share` may count.
+        """
+        first, count = self.field.span("swings")
+        for i in self.program.among(range(first, first + count)):
+            swing = abs(self.increase[i]) + abs(step * self.start[i]) + SMALLEST
+            yield i, 1 / (WALL_TOLERANCE * swing)
+        # A steady decline is a straight line in logarithms, which alone would allow any step.
+        first, count = self.field.span("integrals")
+        for i in self.program.among(self.populations if count else ()):
+            size = abs(self.pack["integral"][i] + self.increase[first + i]) + SMALLEST
+            yield first + i, (share or 1) / (DERIVATIVE_SLACK * self.tolerance * size)
 
     def state_weights(self, symbols: Values, time: Lanes, step: Lanes) -> Array:
         """Return 1 over the error that each coordinate may make in the step just tried."""

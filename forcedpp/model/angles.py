@@ -8,10 +8,13 @@ are tried are those of the sines, cosines and `mod`s that hold it.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import compress, islice
 
 import numpy as np
 
 from forcedpp.model.definition import Angle, Model
+from forcedpp.model.dependence import readings
 from forcedpp.model.derivatives import derivative
 from forcedpp.model.evaluation import evaluate
 from forcedpp.model.graph import (
@@ -26,7 +29,9 @@ from forcedpp.model.graph import (
     transform,
     walk,
 )
+from forcedpp.model.matrices import symbols_read
 from forcedpp.model.rounding import rounding_scales
+from forcedpp.model.sums import MOST_WRITTEN_OUT, compact
 
 WAVES = {"sin": 2 * math.pi, "cos": 2 * math.pi, "floor": 1.0}  # each with its own period
 # An angle within this share of a turn below the seam is on it, so that rounding never splits a
@@ -61,19 +66,28 @@ def with_angles(model: Model, given: Mapping[int, float], parameters: np.ndarray
     while True:
         lengths = {i: options[0] for i, options in tried.items() if any(options)}
         seams = shifts.seams(lengths)
-        failed = [i for i in lengths if not shifts.repeats(i, lengths, seams, i in given)]
-        if not failed:
+        if shifts.are_apart and shifts.all_repeat(lengths):
             return shifts.applied(lengths, seams)
-        culprit = min(failed, key=given.__contains__)
-        if culprit in given:
-            raise NoAngle(culprit)
-        del tried[culprit][0]
+        ordered = sorted(lengths, key=given.__contains__)
+        failed = (i for i in ordered if not shifts.repeats(i, lengths, seams, i in given))
+        culprits = list(failed if shifts.are_apart else islice(failed, 1))
+        if not culprits:
+            return shifts.applied(lengths, seams)
+        if culprits[0] in given:
+            raise NoAngle(culprits[0])
+        for i in set(culprits) - set(given):
+            del tried[i][0]
 
 
 def lifted(model: Model) -> Model:
     """Return the model in which angles count their turns, and are never brought back."""
     seams = {node: ZERO for node in walk(model.equations) if node.op == "turns"}
     return replace(model, equations=tuple(substitute(model.equations, seams)))
+
+
+@lru_cache(maxsize=4)
+def _blurs(roots: tuple[Node, ...]) -> list[Node]:
+    return rounding_scales(compact(roots))
 
 
 class _Shifts:
@@ -89,6 +103,13 @@ class _Shifts:
         self.states[1::4] = starts[1::4]
         times = random.uniform(0, 100, _SAMPLES)
         self.times = np.floor(times) if model.kind == "map" else times
+        states = [state(i) for i in range(len(model.states))]
+        self.read = dict(zip(waves, symbols_read(waves, states), strict=True))
+        # In a flow without events, no state's turn bears on another's. A large one needs that.
+        self.are_apart = (
+            model.kind == "flow" and not model.events and len(states) > MOST_WRITTEN_OUT
+        )
+        self.readings = readings(model)
 
     def _values(self, roots: Sequence[Node], states: np.ndarray) -> np.ndarray:
         return evaluate(roots, self.parameters, states, self.times)
@@ -97,22 +118,41 @@ class _Shifts:
         turns = np.array([lengths.get(i, 0.0) for i in range(self.states.shape[1])])
         return np.where(turns > 0, turns * self.shares, self.states)
 
-    def _constant(self, node: Node) -> float:
-        """Return the size of an expression that is the same everywhere, and otherwise 0."""
-        values = np.abs(self._values([node], self.states)[:, 0])
-        return float(values[0]) if np.allclose(values, values[0], _ROUNDING, 0) else 0.0
+    def _constants(self, nodes: Sequence[Node]) -> list[float]:
+        """Return the size of each expression that is the same everywhere, and otherwise 0."""
+        values = np.abs(self._values(nodes, self.states))
+        is_constant = np.isclose(values, values[0], _ROUNDING, 0).all(axis=0)
+        return list(np.where(is_constant, values[0], 0.0).tolist())
 
     def candidates(self, i: int) -> list[float]:
         own = [self.model.equations[i]]
         if self.model.kind == "map":
-            floors = [wave for wave in self.waves if wave.op == "floor"]
-            drops = [self._constant(derivative(own, {floor: ONE})[0]) for floor in floors]
+            floors = [node for node in walk(own) if node.op == "floor" and node in self.read]
+            drops = self._constants([derivative(own, {floor: ONE})[0] for floor in floors])
             if any(drops):
                 return sorted(set(drops) - {0.0})
-        slopes = [self._constant(derivative(wave.args, {state(i): ONE})[0]) for wave in self.waves]
-        pairs = zip(self.waves, slopes, strict=True)
+        waves = [wave for wave, read in self.read.items() if read >> i & 1]
+        slopes = self._constants(derivative([wave.args[0] for wave in waves], {state(i): ONE}))
+        pairs = zip(waves, slopes, strict=True)
         longest = max((WAVES[wave.op] / slope for wave, slope in pairs if slope), default=0.0)
-        return [k * longest for k in range(1, _MOST_MULTIPLES + 1) if longest]
+        lengths = [k * longest for k in range(1, _MOST_MULTIPLES + 1) if longest]
+        return self._suiting_its_rate(i, lengths) if self.are_apart and lengths else lengths
+
+    def _suiting_its_rate(self, i: int, lengths: list[float]) -> list[float]:
+        """Leave out the lengths with which a state's own equation does not repeat."""
+        own, states = [self.model.equations[i]], np.tile(self.states, (1 + len(lengths), 1, 1))
+        states[..., i] = lengths[0] * self.shares[:, i] + np.array([0.0, *lengths])[:, None]
+        rates, blurs = np.moveaxis(self._values([*own, *rounding_scales(own)], states), -1, 0)
+        with np.errstate(all="ignore"):
+            differs = np.abs(rates[1:] - rates[0]) > _ROUNDING * (blurs[1:] + blurs[0])
+        return list(compress(lengths, ~differs.any(axis=1)))
+
+    def all_repeat(self, lengths: Mapping[int, float]) -> bool:
+        """Try all the turns at once: at each point, about half of the states make one."""
+        equations, states = self.model.equations, self._scattered(lengths)
+        turns = np.array([lengths.get(i, 0.0) for i in range(states.shape[1])])
+        later = states + turns * np.random.default_rng(0).integers(2, size=states.shape)
+        return not lengths or self._turns_between(equations, equations, states, later) is not None
 
     def _turns_made(
         self,
@@ -126,13 +166,22 @@ class _Shifts:
         states = self._scattered(lengths)
         later = states + lengths.get(moved, 0.0) * (np.arange(states.shape[1]) == moved)
         turns = np.array([lengths.get(i, np.inf) for i in range(states.shape[1])])
+        goes_round = are_images or self.model.kind == "map"
+        return self._turns_between(before, after, states, later, turns if goes_round else np.inf)
+
+    def _turns_between(
+        self,
+        before: Sequence[Node],
+        after: Sequence[Node],
+        states: np.ndarray,
+        later: np.ndarray,
+        turns: np.ndarray | float = np.inf,
+    ) -> np.ndarray | None:
         with np.errstate(all="ignore"):
             change = self._values(after, later) - self._values(before, states)
-            blur = self._values(rounding_scales(after), later)
-            blur += self._values(rounding_scales(before), states)
-            made = (
-                np.round(change / turns) if are_images or self.model.kind == "map" else 0 * change
-            )
+            blur = self._values(_blurs(tuple(after)), later)
+            blur += self._values(_blurs(tuple(before)), states)
+            made = np.round(change / turns)
             left = np.abs(change - np.where(made == 0, 0.0, made * turns))
         known = np.isfinite(left + blur).all(axis=1)
         if not known.any() or (left > _ROUNDING * blur)[known].any():
@@ -161,7 +210,11 @@ class _Shifts:
                 self._turns_made([level], [level], lengths, i) is None for level in levels
             ):
                 return False
-        lift = substitute(self.model.equations, dict.fromkeys(seams, ZERO))
+        lift: Sequence[Node] = self.model.equations
+        if seams:
+            lift = substitute(lift, dict.fromkeys(seams, ZERO))
+        elif self.are_apart:
+            lift = list(compress(lift, self.readings[:, i]))
         made = self._turns_made(lift, lift, lengths, i)
         # The image of x -> sin(x) repeats as well, but does not go round.
         return made is not None and bool(self.model.kind == "flow" or is_wrapped or made[i] == 1)

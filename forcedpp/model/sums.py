@@ -5,7 +5,7 @@ out, and the sums over one vector become the rows of a matrix. That changes only
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
@@ -14,14 +14,11 @@ import numpy as np
 
 from forcedpp.model.graph import ONE, ZERO, Node, dependents, number, rebuild, total, walk
 from forcedpp.model.matrices import Matrix, dot, matrix_symbol, product, row
+from forcedpp.model.terms import LONG, Factors, Term, long_sums, separated
 
 # Up to this many states, Jacobians and kernels are written out in full. That code is the faster,
 # but it grows as the cube of the states, and the time to compile it grows faster still.
 MOST_WRITTEN_OUT = 10
-# A shorter sum is as fast when it is written out.
-_LONG = 6
-# Shared subexpressions can give a small graph astronomically many factors.
-_MOST_FACTORS = 12
 # A term of a dense matrix costs about this share of one that has to be looked up.
 _DENSE = 0.25
 # The parameters of a term belong to its vector if so many sums have the same. A symmetric matrix of
@@ -29,10 +26,6 @@ _DENSE = 0.25
 _SHARED = 3
 # From so many nodes on, each pass over a graph takes milliseconds.
 _LARGE = 2000
-_SUMS = ("add", "subtract")
-
-Factors = tuple[tuple[Node, bool], ...]  # each with whether it divides
-Term = tuple[float, Factors]
 
 
 @dataclass(eq=False)
@@ -45,6 +38,13 @@ class _Form:
     value: Node = ZERO  # of the entries
 
 
+class _Rewritten(dict[Node, Node]):
+    """What the nodes have become. Those that `separated` has made follow from their arguments."""
+
+    def __missing__(self, node: Node) -> Node:
+        return rebuild(node, [self[arg] for arg in node.args])
+
+
 def compact(roots: Sequence[Node]) -> Sequence[Node]:
     """Return the roots as they are, or if their graph is large, with matrices."""
     return with_matrices(tuple(roots)) if len(walk(roots)) > _LARGE else roots
@@ -55,11 +55,15 @@ def with_matrices(roots: tuple[Node, ...]) -> tuple[Node, ...]:
     """Return the roots with their long sums of states as the operations of `matrices.py`."""
     order = walk(roots)
     moving = dependents(roots, (n for n in order if n.op == "symbol" and n.value[0] == "state"))
-    sums = {top: _forms(terms) for top, terms in _long_sums(order, roots) if top in moving}
+    sums = {
+        top: _forms(separated(terms, moving), moving)
+        for top, terms in long_sums(order, roots)
+        if top in moving
+    }
     depths: dict[Node, int] = {}
     for node in order:
         depths[node] = max((depths[arg] for arg in node.args), default=0) + (node in sums)
-    new: dict[Node, Node] = {}
+    new = _Rewritten()
     # The sums of one depth don't read each other, and so may share a matrix.
     for _, layer in groupby(sorted(order, key=depths.__getitem__), depths.__getitem__):
         nodes = list(layer)
@@ -72,47 +76,13 @@ def with_matrices(roots: tuple[Node, ...]) -> tuple[Node, ...]:
     return tuple(new[root] for root in roots)
 
 
-def _long_sums(order: list[Node], roots: Sequence[Node]) -> Iterator[tuple[Node, list[Term]]]:
-    """A partial sum that is used twice is a sum of its own."""
-    uses = Counter([*roots, *(arg for node in order for arg in node.args)])
-    sums = [node for node in order if node.op in _SUMS]
-    inner = {arg for node in sums for arg in node.args if arg.op in _SUMS and uses[arg] == 1}
-    for top in (node for node in sums if node not in inner):
-        signed, stack = [], [(1.0, top)]
-        while stack:
-            sign, node = stack.pop()
-            if node is top or node in inner:
-                a, b = node.args
-                stack += [(sign if node.op == "add" else -sign, b), (sign, a)]
-            else:
-                signed.append((sign, node))
-        if len(signed) >= _LONG:
-            yield top, [_term(*each) for each in signed]
-
-
-def _term(coefficient: float, term: Node) -> Term:
-    factors, stack = list[tuple[Node, bool]](), [(term, False)]
-    while stack:
-        node, divides = stack.pop()
-        has_room = len(factors) + len(stack) < _MOST_FACTORS
-        if node.op == "number" and node is not ZERO:
-            coefficient = coefficient / node.value if divides else coefficient * node.value
-        elif node.op == "negate":
-            coefficient = -coefficient
-            stack.append((node.args[0], divides))
-        elif node.op in ("multiply", "divide") and has_room and not divides:
-            stack += [(node.args[1], node.op == "divide"), (node.args[0], False)]
-        else:
-            factors.append((node, divides))
-    return coefficient, tuple(factors)
-
-
-def _forms(terms: list[Term]) -> list[_Form]:
+def _forms(terms: list[Term], moving: set[Node]) -> list[_Form]:
     forms = []
-    while counts := Counter(f for _, factors in terms for f in dict.fromkeys(factors)):
-        ((factor, count),) = counts.most_common(1)
-        if count < _LONG:
+    while True:
+        counts = Counter(f for _, factors in terms for f in dict.fromkeys(factors))
+        if not (frequent := [f for f, count in counts.items() if count >= LONG]):
             break
+        factor = max(frequent, key=lambda f: (f[0] in moving, counts[f]))
         members = [term for term in terms if factor in term[1]]
         terms = [term for term in terms if factor not in term[1]]
         common = tuple(f for f in dict.fromkeys(members[0][1]) if all(f in m[1] for m in members))
@@ -135,16 +105,16 @@ def _enter_rows(forms: list[_Form], moving: set[Node], new: Mapping[Node, Node])
             moves = [node in moving for node, _ in factors]
             if any(moves) and (all(moves) or uses[factors] >= _SHARED):
                 form.entries[factors] = form.entries.get(factors, 0.0) + coefficient
-    for block in _blocks([form for form in forms if len(form.entries) >= _LONG]):
+    for block in _blocks([form for form in forms if len(form.entries) >= LONG]):
         counts = Counter(factors for form in block for factors in form.entries)
         least = _DENSE * max(counts.values())
         columns = {factors: None for factors, count in counts.items() if count > least}
-        rows = [f for f in block if sum(each in columns for each in f.entries) >= _LONG]
+        rows = [f for f in block if sum(each in columns for each in f.entries) >= LONG]
         filled = sum(counts[factors] for factors in columns)
         if rows and filled >= _DENSE * len(rows) * len(columns):
             _enter_matrix(rows, list(columns), new)
         for form in block:  # what is left is sparse, and has a matrix of one row for each sum
-            if len(form.entries) >= _LONG:
+            if len(form.entries) >= LONG:
                 _enter_matrix([form], list(form.entries), new)
 
 
@@ -188,7 +158,7 @@ def _rebuilt(form: _Form, moving: set[Node], new: Mapping[Node, Node]) -> Node:
         else:
             weights.append(weight)
             vector.append(_multiplied(ONE, _without(factors, fixed), new))
-    if len(vector) >= _LONG:
+    if len(vector) >= LONG:
         rest = dot(weights, vector)
     else:
         rest = total(weight * x for weight, x in zip(weights, vector, strict=True))

@@ -1,6 +1,7 @@
 """Progress on standard error: a bar on a terminal, and a plain line now and then in a log."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 
 from forcedpp.config.spelling import counted
 from forcedpp.engine.runner import WaitingForWorkers
+from forcedpp.kernels.cache import WHILE_COMPILING
 from forcedpp.results.layout import Progress
 
 BAR_AFTER_SECONDS = 0.5  # a shorter run ends before its bar could be read
@@ -27,6 +29,8 @@ class ProgressReport:
         self._latest = Progress()
         self._stage_start = (self._start, 0)
         self._bar: Any = None
+        self._drawing = threading.Lock()
+        self._kernels = 0
 
     def resuming(self, jobs: int) -> None:
         print(f"{self._command}: resuming, with {counted(jobs, 'job')} done", file=sys.stderr)
@@ -52,6 +56,34 @@ class ProgressReport:
             pause = max(FIRST_LINE_SECONDS, LINE_SHARE * (now - self._start))
             self._due = now + min(pause, LONGEST_SILENCE_SECONDS)
 
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Surround the compilation of a kernel, and count its seconds if it is long."""
+        self._kernels += 1
+        label, start, ended = (
+            f"compiling kernel {self._kernels}",
+            time.monotonic(),
+            threading.Event(),
+        )
+
+        def count() -> None:
+            pause = BAR_AFTER_SECONDS if self._terminal else FIRST_LINE_SECONDS
+            while not ended.wait(pause):
+                so_far = f"{duration(time.monotonic() - start)} so far"
+                if self._terminal:
+                    self._draw(Progress(label), so_far)
+                else:
+                    print(f"{self._command}: {label}, {so_far}", file=sys.stderr, flush=True)
+
+        (counter := threading.Thread(target=count, daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            counter.join()
+            if self._bar is not None:
+                self._draw(self._latest, "")
+
     def close(self) -> None:
         if self._bar is not None:
             self._bar.stop()
@@ -67,15 +99,16 @@ class ProgressReport:
         return f"{duration(pace * max(progress.count - progress.done, 0))} left"
 
     def _draw(self, progress: Progress, left: str) -> None:
-        if self._bar is None:
-            self._bar = _start_bar()
-        self._bar.tasks[0].total = progress.count
-        self._bar.update(
-            self._bar.task_ids[0],
-            description=self._headed(progress.label),
-            completed=progress.done,
-            left=left,
-        )
+        with self._drawing:
+            if self._bar is None:
+                self._bar = _start_bar()
+            self._bar.tasks[0].total = progress.count
+            self._bar.update(
+                self._bar.task_ids[0],
+                description=self._headed(progress.label),
+                completed=progress.done,
+                left=left,
+            )
 
 
 class IdleNotice:
@@ -96,7 +129,11 @@ def reporting(command: str, wanted: bool) -> Iterator[ProgressReport | None]:
         yield None
         return
     with closing(ProgressReport(command)) as report:
-        yield report
+        token = WHILE_COMPILING.set(report.compiling)
+        try:
+            yield report
+        finally:
+            WHILE_COMPILING.reset(token)
 
 
 def duration(seconds: float) -> str:

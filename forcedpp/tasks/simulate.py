@@ -52,6 +52,8 @@ _SERIES = {"flow": 100, "map": 100_000}
 _GRAPH_REACH = 100.0
 # Measured: how many times an orbit's tables are in memory at once, with its tangents' records.
 _COPIES = 4
+# So many exponents fill a line or two of the summary.
+_PRINTED = 6
 
 
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
@@ -158,6 +160,8 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
         for value, error in pairs
         if not (model.delays and np.isnan(value))
     ]
+    if len(listed) > _PRINTED + 1:
+        listed[_PRINTED:] = [f"and {len(listed) - _PRINTED} more in the table"]
     yield "Lyapunov exponents: " + (", ".join(listed) or "all too low for the history to resolve")
     if model.delays and model.kind == "flow":
         yield "A delay has exponents without end; these are the largest that its history resolves"

@@ -16,6 +16,7 @@ PARTS = (
     "flows",
     "events",
     "stiff",
+    "sizes",
     "ensemble",
     "maps",
     "commands",

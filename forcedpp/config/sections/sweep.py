@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from forcedpp.config.fields import Length, Section
 
@@ -11,6 +11,16 @@ MOST_SAMPLES = 10**7
 LENGTHS = ("transient", "first_transient", "keep", "extend", "series")  # here and in `simulate`
 
 ExponentCount = Annotated[int, Field(ge=1, strict=True)]
+
+
+def _counted(given: object) -> object:
+    if type(given) in (int, float) and not (isinstance(given, int) and given >= 1):
+        raise ValueError(f"must be a word such as spectrum, or a whole number from 1, not {given}")
+    return given
+
+
+# Or a wrong number would be told only which words there are.
+WORD_OR_COUNT = BeforeValidator(_counted)
 
 
 class SweepSection(Section):
@@ -31,7 +41,9 @@ class SweepSection(Section):
     """Whether the samples go into the file. By default they do where one parameter is varied."""
     carry: Literal["none", "up", "down", "both"] = "none"
     """Start each point where its neighbour along the first varied parameter ended."""
-    lyapunov: Literal["largest", "leading", "spectrum", "none"] | ExponentCount = "largest"
+    lyapunov: Annotated[
+        Literal["largest", "leading", "spectrum", "none"] | ExponentCount, WORD_OR_COUNT
+    ] = "largest"
     """The largest exponent, those that `simulate` gives, all, none, or so many of the largest."""
     damping: bool = True
     """Whether stable cycles get their damping time and transient period."""
