@@ -157,4 +157,4 @@ def _first(command: str, config: str, folder: str) -> Cost:
     said = subprocess.check_output([sys.executable, "-c", _METER, *fpp], cwd=own, env=variables)
     seconds, memory = map(float, said.split())
     memory *= 1 if sys.platform == "darwin" else 1024
-    return Cost(seconds, memory, forcedpp.load(own / "results.h5"))
+    return Cost(seconds, memory, forcedpp.Results(own / "results.h5"))
