@@ -65,7 +65,7 @@ class FastTangents:
         for j in program.loop(0, self.frame.count - 1):
             first, second = rates[j], rates[j + 1]
             turning = self._share(j, image(j + 1)) * self._share(j + 1, image(j))
-            is_pair = ((first - second) * (first - second) < -4 * turning) & (is_taken.now < 1.0)
+            is_pair = _is_complex(first, second, turning) & (is_taken.now < 1.0)
             rates.view(j, 2).assign([0.5 * (first + second)] * 2, is_pair)
             is_taken.set(is_pair.select(1.0, 0.0))
 
@@ -82,11 +82,7 @@ class FastTangents:
             decay = (decay > FAST_CONTRACTION).select(decay, more)
             self.decays[j], self.speeds[j] = (slow_steps < _SLOW_STEPS).select(decay, 0.0), 0.0
             with program.if_any(is_fast := self.decays[j] > FAST_CONTRACTION):
-                image.copy(self.stepper.start.view((j + 1) * n, n))
-                for earlier in program.loop(0, j):
-                    share = self._share(earlier, image)
-                    for i in program.each(n):
-                        image[i] = image[i] - share * frame.vector(earlier)[i]
+                self._set_beyond(image, self.stepper.start.view((j + 1) * n, n), j)
                 square = frame.dot(image, image) / frame.dot(frame.vector(j), frame.vector(j))
                 # The second vector of a complex pair shows no turning of its own.
                 fastest.set(fastest.now.at_least(square.sqrt()), is_fast)
@@ -122,6 +118,40 @@ class FastTangents:
         self.held_steps.set(0.0, leaps)
         return leaps.select(above.now, below.now)
 
+    def _end_rates(self, symbols: Values, time: Lanes) -> Array:
+        """Return the rates after a step.
+
+        The last vector of a partial frame may be half of a complex pair. A step of Arnoldi's method
+        finds the other half, and their mean rate then stands for both ends of the step.
+        """
+        stepper, program, frame, n = self.stepper, self.program, self.frame, self.n
+        size, last = stepper.values.size, frame.count - 1
+        point, images, rates = program.array(size), program.array(2 * size), program.array(last + 1)
+        point.copy(stepper.values)
+        partner, own = point.view(size - n, n), images.view(size - n, n)
+        for again in program.loop(0, 2 - self.trace.size):
+            found = stepper.evaluate(stepper.roots[:size], symbols, time, point)
+            images.view(again * size, size).assign(found)
+            if not self.trace.size:
+                self._set_beyond(partner, own, frame.count)
+        self._read_rates(images, rates)
+        if not self.trace.size:
+            turned = images.view(2 * size - n, n)
+            first = self._share(last, own)
+            second = frame.dot(partner, turned) / frame.dot(partner, partner)
+            is_pair = _is_complex(first, second, self._share(last, turned))
+            for each in (rates, self.rates):
+                each.view(last, 1).set(0.5 * (first + second), is_pair)
+        return rates
+
+    def _set_beyond(self, part: Array, vector: Array, count: Position) -> None:
+        """Set the part of a vector that is at right angles to the first so many tangents."""
+        part.copy(vector)
+        for j in self.program.loop(0, count):
+            share = self._share(j, part)
+            for i in self.program.each(self.n):
+                part[i] = part[i] - share * self.frame.vector(j)[i]
+
     @contextmanager
     def mending(
         self, frame: Frame, symbols: Values, end: Lanes, step: Lanes, where: Mask
@@ -130,16 +160,14 @@ class FastTangents:
 
         The log of a length changes at the rate q.Jq/q.q, which the trapezoid rule integrates.
         """
-        stepper, program, count = self.stepper, self.program, self.count
+        program, count = self.program, self.count
         before = frame.stretches()
         yield
         after, mends = frame.stretches(), program.array(frame.count)
         mends.fill(0.0)
         if count:
             with program.if_any(any_of(step * speed > _FOLLOWED for speed in self.speeds)):
-                roots = stepper.roots[: stepper.values.size]
-                images = program.variables(stepper.evaluate(roots, symbols, end, stepper.values))
-                self._read_rates(images, lasts := program.array(frame.count))
+                lasts = self._end_rates(symbols, end)
                 for j in program.loop(0, count):
                     last = lasts[j]
                     mend = 0.5 * step * (self.rates[j] + last) - (after[j] - before[j])
@@ -154,6 +182,11 @@ class FastTangents:
             doublings = frame.doublings.view(j, 1)
             is_sound = where & (abs(mends[j]) < math.inf)  # a reset may have erased the tangent
             doublings.set(doublings.now + mends[j] * (1 / math.log(2)), is_sound)
+
+
+def _is_complex(first: Lanes, second: Lanes, turning: Lanes) -> Mask:
+    """Take the diagonal of a 2×2 matrix, and the product of its other entries."""
+    return (first - second) * (first - second) < -4 * turning
 
 
 def _in_gap(z: Lanes) -> Mask:

@@ -122,3 +122,10 @@ def test_a_fast_damped_spring_bounds_no_step_of_its_tangents():
     leg = orbits.advance(20, tangents=3)
     assert leg.total_growth[0] / 20 == pytest.approx([-1, -3e4, -3e4], rel=1e-3)
     assert leg.steps[0] < 2000
+
+
+def test_one_tangent_gives_the_real_part_of_a_fast_complex_pair():
+    system, start, values = linear([[0, 2e4], [-2e4, -3e4]])
+    orbits = system.orbits(start, values)
+    orbits.advance(3, tangents=1)
+    assert orbits.advance(10, tangents=1).total_growth[0, 0] / 10 == pytest.approx(-1.5e4, rel=1e-2)

@@ -51,6 +51,7 @@ def test_a_point_that_uses_up_its_budget_is_undecided_and_says_so():
     equations = {"x": "w*v", "v": "w*(cos(t) - x - 0.1*v)"}
     config = inline("flow", equations, {"x": 0, "v": 0}, period="2*pi")
     config |= {"vary": {"w": {"values": [2, 3e3]}}, "sweep": {"budget": 20_000}}
+    config |= {"solver": {"method": "explicit"}}
     found = forcedpp.sweep(config, jobs=1)
     table = found.table("sweep").rows()
     assert list(table["regime"]) == ["periodic", "undecided"]
