@@ -83,9 +83,11 @@ def floquet(
     nodes = orbits.nodes.shape[1]
     most = min(_MOST_PIECES, _MOST_ENTRIES // system.dimension**2)
     cuts = [first_cut * cut for cut in _CUTS if cut == 1 or cut * nodes <= most]
+    if system.dimension > FEW_STATES:
+        cuts = [cut for cut in cuts if cut * nodes <= most] or [max(most // nodes, 1)]
     # A whole period seldom resolves all of many multipliers, and costs as much as its pieces do.
     is_whole = not least and (leading or system.dimension) >= system.dimension > FEW_STATES
-    if is_whole and orbits.segments < _CUTS[1]:
+    if is_whole and orbits.segments * first_cut < _CUTS[1]:
         cuts = cuts[1:] or cuts
     if system.model.kind == "map":
         # The period may differ from cycle to cycle, and a piece is a whole number of steps.

@@ -13,11 +13,15 @@ from forcedpp.analyses.continuation.bifurcations.defining_systems import (
 )
 from forcedpp.analyses.continuation.bifurcations.kinds import Kind
 from forcedpp.analyses.continuation.bifurcations.linearisation import Linearised, linearise
-from forcedpp.analyses.continuation.bifurcations.meshes import MOST_STRETCH, closed_orbits
+from forcedpp.analyses.continuation.bifurcations.meshes import (
+    MOST_STRETCH,
+    closed_orbits,
+    refinement,
+)
 from forcedpp.analyses.continuation.bifurcations.normal_forms import Coefficient, Expansion
 from forcedpp.analyses.continuation.bifurcations.shooting import Shooting
 from forcedpp.analyses.cycles.floquet import floquet
-from forcedpp.analyses.cycles.periodic_qr import multipliers
+from forcedpp.analyses.cycles.periodic_qr import FEW_STATES, multipliers
 
 # The noise of a multiplier is this many times the map's, and at least what Newton's method leaves.
 _MAGNIFIED, _LEAST_NOISE = 300, 1e-11
@@ -80,6 +84,16 @@ class Inspection:
         return self.local.chart
 
     @cached_property
+    def first_cut(self) -> int:
+        """The pieces to a segment with which `floquet` begins. A large model spares vain tries."""
+        if self.shooting.dimension <= FEW_STATES:
+            return 1
+        stretch = np.median(
+            np.nan_to_num(np.abs(self.local.blocks), nan=np.inf).max(axis=(1, 2, 3))
+        )
+        return refinement(float(stretch)) if stretch > MOST_STRETCH else 1
+
+    @cached_property
     def _blurred_multipliers(self) -> tuple[np.ndarray, ...]:
         """Return the multipliers, and for each point the error of those that could be critical."""
         shooting, blocks = self.shooting, self.local.blocks[..., : self.shooting.dimension]
@@ -91,7 +105,11 @@ class Inspection:
             rows = (np.abs(blocks) > MOST_STRETCH).any(axis=(1, 2, 3)).nonzero()[0]
             orbits = closed_orbits(shooting, self.path.values[rows])
             finer = floquet(
-                shooting.system, orbits, shooting.study.metric, MOST_STRETCH * self.noise
+                shooting.system,
+                orbits,
+                shooting.study.metric,
+                MOST_STRETCH * self.noise,
+                self.first_cut,
             )
             found[rows] = 0
             found[rows, : finer.logarithms.shape[1]] = finer.values

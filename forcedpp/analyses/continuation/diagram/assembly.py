@@ -200,6 +200,7 @@ def _resolved_multipliers(seen: Inspection) -> tuple[np.ndarray, np.ndarray]:
         shooting.system,
         closed_orbits(shooting, seen.path.values),
         shooting.study.metric,
+        first_cut=seen.first_cut,
         leading=shooting.study.limits.multipliers,
     )
     padding = ((0, 0), (0, int(shooting.is_return_map)))

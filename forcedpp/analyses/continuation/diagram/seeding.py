@@ -76,6 +76,8 @@ def unsettled(study: Study, region: Region, seen: Survey, rows: np.ndarray) -> l
     """Return blind guesses where orbits on a face have not settled, or others do so slowly."""
     rows = rows[(seen.regimes[rows] == Regime.UNDECIDED) & (seen.on_face | seen.slow)[rows]]
     rows = rows[np.isfinite(seen.states[rows]).all(axis=1)]
+    # Each face has several such orbits, of which a large model tries only some.
+    rows = rows[:: _FEWEST_GUESSES // thinned(_FEWEST_GUESSES, study.system)]
     period, box = 0 if study.euler else 1, _box(study, region)
     pairs = zip(seen.states[rows], study.window.parameters(seen.places[rows]), strict=True)
     return [Sighting(period, *pair, box=box) for pair in pairs]
