@@ -40,10 +40,10 @@ TOLERANCE = 1e-11  # of both integrators
 AGREEMENT = 1e-6  # of a state's largest size; XPPAUT stores orbits in single precision
 NUDGE = 0.05  # many examples start at rest, where a wrong equation would go unseen
 EVENTS, LONGEST_SPAN = 3, 1000  # a run is made longer until it has so many events, or is so long
-# XPPAUT's steps between two samples. It locates an event by a straight line across one.
+# XPPAUT's steps between two samples. With an event or a delay, its error is of first order in them.
 EVENT_STEPS = 300_000
-# With a delay: its steps between two samples, the lags that are compared, and our history's order.
-DELAY_STEPS, LAGS, ORDER = 2000, 3, 32
+# With a delay: the lags that are compared, and the order of our history.
+LAGS, ORDER = 3, 32
 
 _LAST_LINE = re.compile(r"^[ \t]*d\w*(#|[ \t]+[^=\s]|[ \t]*$)", re.IGNORECASE | re.MULTILINE)
 # The choice of output, named sets and boundary conditions, none of which bears on an orbit.
@@ -85,7 +85,7 @@ def their_orbit(path: Path, model: Model, interval: float, start: np.ndarray | N
     """
     text = _BESIDE_THE_ORBIT.sub("", _before_the_end(path.read_text(errors="replace")))
     is_stepped = bool(model.events or model.delays) and model.kind == "flow"
-    parts = (EVENT_STEPS if model.events else DELAY_STEPS) if is_stepped else 1
+    parts = EVENT_STEPS if is_stepped else 1
     options = f"dt={interval / parts!r},total={interval * (SAMPLES + 0.25)!r},nout={parts}"
     if is_stepped:
         options += ",meth=rungekutta"

@@ -188,10 +188,12 @@ def fastest_decay(model: Model, parameters: np.ndarray) -> np.ndarray:
 def exponent_errors(model: Model, parameters: np.ndarray, exponents: np.ndarray) -> np.ndarray:
     """Return a bound on the error of the exponents (rows, ranks) that the history itself brings.
 
-    It is NaN for one that is not resolved. The k-th of them turns by at most kπ in a lag.
+    It is NaN for one that is not resolved. The k-th beyond the model's own number of states
+    turns by at most (k + 1)π in a lag.
     """
     lags, orders = lags_at(model, parameters), orders_of(model)
-    turns = np.pi * np.maximum(np.arange(exponents.shape[1]) - len(model.own_states) + 2, 0)
+    beyond = np.arange(exponents.shape[1]) + 1 - len(model.own_states)
+    turns = np.pi * np.where(beyond > 0, beyond + 1, 0)
     longest = lags.max(axis=-1, keepdims=True)
     with np.errstate(all="ignore"):
         rates = exponents + 1j * turns / longest
