@@ -1,4 +1,4 @@
-# The figures of the five papers, and two beyond them. Each is drawn by `fpp figure` from
+# The figures of the five papers, and three beyond them. Each is drawn by `fpp figure` from
 # configs/<paper>/fig<N>.yaml, and its runs are kept in figures/<paper>/results.
 
 FIGURES_rinaldi      := 1 2 3 4 5
@@ -6,7 +6,7 @@ FIGURES_allen        := 1 2 3 4 5 6 7
 FIGURES_leslie-gower := 1 2 3 4 5 6 7
 FIGURES_food-chain   := 1 2 3 4 5 6 7 8 9 10 11 12 13
 FIGURES_neubert-kot  := 1 2 3 4 5 6 7 8 9 10 11
-FIGURES_beyond       := 1 2
+FIGURES_beyond       := 1 2 3
 PAPERS := rinaldi allen leslie-gower food-chain neubert-kot beyond
 
 figures_of = $(FIGURES_$(1):%=figures/$(1)/fig%.png)

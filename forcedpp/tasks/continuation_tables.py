@@ -1,7 +1,7 @@
 """The tables of `fpp continue`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from forcedpp.analyses.continuation.bifurcations.study import Study
 from forcedpp.analyses.continuation.bifurcations.window import Window
 from forcedpp.analyses.continuation.diagram.demands import Demand, counted_once, is_met
 from forcedpp.analyses.continuation.diagram.growth import BifurcationDiagram
+from forcedpp.analyses.continuation.diagram.history_shifts import history_shifts
 from forcedpp.analyses.continuation.diagram.joining import joined
 from forcedpp.analyses.continuation.diagram.self_check import Check
 from forcedpp.analyses.phase_space.metric import wrapped
@@ -45,6 +46,9 @@ class Selection:
     demands: list[Demand]
     unstarted: list[Demand]
     names: list[str]  # of the varied parameters
+    shifts: np.ndarray | None = (
+        None  # the errors that a flow's history brings to the points' places
+    )
 
     @classmethod
     def of(cls, diagram: BifurcationDiagram, problem: Problem, finished: bool) -> "Selection":
@@ -68,7 +72,16 @@ class Selection:
         demands = counted_once(diagram.demands) if finished else []
         unstarted = [diagram.explained(demand) for demand in demands if not is_met(demand, every)]
         names = [axis.name for axis in problem.axes]
-        return cls(study, curves, numbered, _once(diagram.roots), demands, unstarted, names)
+        shifts, model = None, study.system.model
+        if model.delays and model.kind == "flow" and len(names) == 1:
+            shifts = np.full(len(numbered), np.nan)
+            if finished:
+                shifts = history_shifts(study, [point for point, _ in numbered])
+            numbered = [
+                (replace(point, error=float(np.fmax(point.error, shift))), number)
+                for (point, number), shift in zip(numbered, shifts, strict=True)
+            ]
+        return cls(study, curves, numbered, _once(diagram.roots), demands, unstarted, names, shifts)
 
     def where(self, place: np.ndarray, digits: int = 10) -> str:
         window = self.study.window
@@ -313,6 +326,9 @@ def _points(problem: Problem, chosen: Selection) -> Rows:
         "point": np.arange(1, len(points) + 1),
         "multiplicity": np.array([point.multiplicity for point in points], int),
     }
+    if chosen.shifts is not None:
+        widths = [chosen.study.window.slopes(point.place)[0] for point in points]
+        own["history_shift"] = chosen.shifts * widths
     return _at_points(problem, chosen.study, points, own)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from forcedpp.analyses.continuation.bifurcations.kinds import GLOBAL_KINDS
 from forcedpp.config.histories import discretised
 from forcedpp.config.problem import Problem
-from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError, SettingError
 from forcedpp.model.definition import Model
 from forcedpp.model.graph import parameter, walk
@@ -21,21 +20,23 @@ from forcedpp.tasks.history_errors import COLUMN
 
 Value = TypeVar("Value")
 
-_NO_SENSE = {
-    "cover": "a box covering would have to cut up the space of all histories",
-    "manifolds": "manifolds lie in the space of all histories, and no picture of states shows them",
-    "reduction": "a series for a manifold would be one in the variables of the history",
+_SEARCHES = "`fpp attractors` and `fpp cycles` find its attractors and its unstable cycles."
+_REFUSED = {
+    "cover": f"its boxes would have to cut up the space of all histories. {_SEARCHES}",
+    "manifolds": f"its manifolds lie in the space of all histories. {_SEARCHES}",
+    "reduction": f"its series would be one in the variables of the history. {_SEARCHES}",
+    "invasion": "`fpp continue` finds where a rare group can invade, as a transcritical point.",
 }
+_AS_A_STATE = " In a map, each step of the lag can be written as a state of its own."
 _RANKED = re.compile(r"(?:modulus|argument|real|imaginary)_(\d+)(?:_error)?")
 
 
 def resolved(analysis: str, command: str, problem: Problem) -> Problem:
     """Return the problem that this analysis runs on, or refuse it."""
     term = next(iter(problem.builder.delayed.terms.values()))
-    if analysis in _NO_SENSE:
-        cause = f"`fpp {command}` takes no model with a delay, such as this of {quoted(term.text)}:"
-        advice = "`fpp attractors` and `fpp cycles` find its attractors and its unstable cycles."
-        raise InputError(f"{cause} {_NO_SENSE[analysis]}. {advice}", term.place)
+    if analysis in _REFUSED:
+        cause = f"`fpp {command}` takes no model with a delay: {_REFUSED[analysis]}"
+        raise InputError(cause + _AS_A_STATE * (problem.model.kind == "map"), term.place)
     if analysis == "continuation":
         _check_continuation(problem)
     if analysis == "ensemble" and problem.awaits_history:
@@ -46,8 +47,8 @@ def resolved(analysis: str, command: str, problem: Problem) -> Problem:
 def _check_continuation(problem: Problem) -> None:
     model, asked = problem.model, problem.config.continuation.curves
     if kinds := [str(kind) for kind in GLOBAL_KINDS if kind in asked]:
-        cause = f"the curve '{kinds[0]}' is not followed in a model with a delay. Leave it out"
-        raise SettingError(cause, "continue", "curves")
+        cause = f"the curve '{kinds[0]}' is not followed in a model with a delay. Leave it out."
+        raise SettingError(cause + _AS_A_STATE * (model.kind == "map"), "continue", "curves")
     lags = walk(delay.lag for delay in model.delays)
     for axis in problem.axes[:2] if model.kind == "map" else ():
         if axis.target == "parameter" and parameter(axis.index) in lags:
@@ -146,6 +147,6 @@ def _lines(problem: Problem, found: Mapping[str, Any], is_plain: bool) -> Iterat
     causes = roughness(problem.model) + ["the corner where the steady past ends"] * is_plain
     cause = f"It is limited by {' and '.join(causes)}, and falls only slowly with the order"
     yield (
-        f"{whose or 'That'} is more than solver.history_accuracy, {found['accuracy']:g}."
+        f"{whose or 'That'} is more than the accuracy asked for, {found['accuracy']:g}."
         f" {cause if causes else 'A higher order lowers it'}: set solver.history_order"
     )

@@ -13,6 +13,7 @@ from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.histories import finer, first_orders, margin_of
 from forcedpp.config.histories import with_history
 from forcedpp.config.problem import Problem
+from forcedpp.config.spelling import counted
 from forcedpp.kernels.columns import joined
 from forcedpp.model.definition import Axis
 from forcedpp.model.history import carried_over, orders_of
@@ -61,12 +62,17 @@ def refined_runs(
         gaps = np.fmax.reduce(np.abs(before.values[:, :n] - after.values[:, :n]) / sizes, axis=1)
     gaps = np.fmax(gaps, np.abs(before.time - after.time) / planned.experiment.time)
     errors, differing = margin_of(orders) * gaps, int((before.outcome != after.outcome).sum())
+    # With noise, a run is no more accurate than its steps.
+    accuracy = problem.config.solver.history_accuracy
+    if planned.experiment.is_noisy_flow:
+        accuracy = max(accuracy, problem.config.ensemble.accuracy)
     summary = {
+        "accuracy": accuracy,
         "results": len(errors),
-        "beyond": int((errors > problem.config.solver.history_accuracy).sum()),
+        "beyond": int((errors > accuracy).sum()),
         "median_error": float(np.median(errors)),
         "largest_error": float(errors.max()),
         "other_outcomes": differing,
     }
-    line = f"{len(errors)} of the runs were made again with a finer history, and"
-    return summary, f"{line} {differing or 'none'} had another outcome"
+    again = counted(len(errors), "run")
+    return summary, f"A finer history changes the outcome in {differing} of {again} made again"

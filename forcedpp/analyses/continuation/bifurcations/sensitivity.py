@@ -95,6 +95,17 @@ def sensitivities(request: Request) -> list[float | Reason]:
     return [reason or slope + 0.0 for reason, slope in zip(reasons, slopes.tolist(), strict=True)]
 
 
+def displacement(request: Request) -> float:
+    """Return how far the study's own point lies from the given one, in the parameter's size."""
+    with np.errstate(all="ignore"):
+        bifurcation = _Bifurcation(request)
+        if not bifurcation.polish():
+            return np.nan
+        charted = bifurcation.chart.inward(bifurcation.values)
+        places = charted + bifurcation.steps(bifurcation.shooting, charted)
+    return float(abs(places[0, bifurcation.shooting.size]))
+
+
 def _shooting(request: Request, others: Sequence[int]) -> Shooting:
     """Return the point's equations in a window that begins at it, and is one size wide."""
     study, point = request.study, request.point
