@@ -16,6 +16,7 @@ PARTS = (
     "flows",
     "events",
     "stiff",
+    "delays",
     "sizes",
     "ensemble",
     "maps",

@@ -8,6 +8,7 @@ samples where the flies are locked to the seasons, against JiTCDDE at a far fine
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import chdir
 from functools import partial
 from pathlib import Path
 
@@ -44,7 +45,11 @@ def rows() -> Iterator[Row]:
 
         def ours(tolerance: float, accuracy: float) -> np.ndarray:
             given = {"solver.tolerance": tolerance, "solver.history_accuracy": accuracy}
-            given |= {"sweep.transient": _TRANSIENT, "sweep.keep": _KEEP, "vary.eps.points": _POINTS}
+            given |= {
+                "sweep.transient": _TRANSIENT,
+                "sweep.keep": _KEEP,
+                "vary.eps.points": _POINTS,
+            }
             output = Path(folder, "results.h5")
             found = forcedpp.sweep(config, set=given, output=output, overwrite=True, jobs=1)
             return np.reshape(found.table("samples")["N"], (_POINTS, _KEEP))
@@ -69,7 +74,9 @@ def _peer() -> Callable[[np.ndarray, float], np.ndarray]:
     parents, food = y(0, t - lag), 1 + strength * symengine.cos(2 * np.pi * (t - lag) / period)
     rate = 3 * food * parents * symengine.exp(-parents / 500) - 0.175 * y(0)
     solver = jitcdde([rate], control_pars=[strength], max_delay=lag, verbose=False)
-    solver.compile_C()
+    # It builds with setuptools, which would read this project's own pyproject.toml.
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        solver.compile_C()
     times = period * np.arange(1, _TRANSIENT + _KEEP + 1)
 
     def samples(strengths: np.ndarray, tolerance: float) -> np.ndarray:
