@@ -5,7 +5,9 @@ that take the time, the lanes hold neighbouring components. Each component sees 
 either way, and so has the same bits. In any other kernel, all of this changes nothing.
 """
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 
 from llvmlite import ir
@@ -15,10 +17,10 @@ from forcedpp.kernels.program import ABREAST, Array, Position, Program
 
 
 class Abreast:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, is_wanted: bool = True) -> None:
         self.narrow = self.program = program
-        self.count = ABREAST if program.is_lone else 1  # the components in a value
-        if program.is_lone:
+        self.count = ABREAST if program.is_lone and is_wanted else 1  # the components in a value
+        if self.count > 1:
             self.program = copy(program)
             self.program.is_large = self.program.is_lone = False  # it has only a few variables
             self.program.width, self.program.vector = ABREAST, ir.VectorType(DOUBLE, ABREAST)
@@ -39,6 +41,35 @@ class Abreast:
         builder, order = self.program.builder, ir.VectorType(ir.IntType(32), self.count)
         vector = value.value
         return Lanes(builder, builder.shuffle_vector(vector, vector, uniform(order, 0)))
+
+    def components(self, size: int) -> Iterator[tuple[Abreast, Position]]:
+        """Write the loops over exactly so many components: whole blocks, and then the rest."""
+        whole, single = size // self.count, Abreast(self.narrow, is_wanted=False)
+        for block in self.narrow.each(whole):
+            yield self, block
+        for i in self.narrow.each(size, whole * self.count):
+            yield single, i
+
+    def dot(self, a: Array, b: Array) -> Lanes:
+        """Return a scalar product as the sum of interleaved parts, which run side by side."""
+        program, builder, whole = self.program, self.program.builder, a.size // ABREAST
+        sums = program.variables([0.0] * (ABREAST // self.count))
+        first, second = self.of(a), self.of(b)
+        for block in program.loop(0, whole * sums.size, sums.size):
+            sums.assign(first[block + k].fused(second[block + k], s) for k, s in enumerate(sums))
+        parts = list(sums)
+        if self.count > 1:
+            vector, order = sums.now.value, ir.VectorType(ir.IntType(32), 1)
+            lanes = (
+                builder.shuffle_vector(vector, vector, uniform(order, k)) for k in range(ABREAST)
+            )
+            parts = [Lanes(builder, lane) for lane in lanes]
+        while len(parts) > 1:
+            parts = [x + y for x, y in zip(parts[::2], parts[1::2], strict=True)]
+        total = self.narrow.variables(parts)
+        for i in self.narrow.loop(whole * ABREAST, a.size):
+            total.set(a[i].fused(b[i], total.now))
+        return total.now
 
     def reader(self, places: Sequence[int], is_shared: bool) -> Callable[[Position], Lanes]:
         """Return what reads a block of the values at these places of the scratch or settings."""

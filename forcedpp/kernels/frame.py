@@ -2,6 +2,7 @@
 
 import math
 
+from forcedpp.kernels.abreast import Abreast
 from forcedpp.kernels.elementary import binary_exponent, log, power_of_two, rough_inverse_root
 from forcedpp.kernels.lanes import Lanes, Mask, summed
 from forcedpp.kernels.program import Array, Position, Program
@@ -25,6 +26,7 @@ class Frame:
     ) -> None:
         self.program, self.vectors, self.dimension = program, vectors, dimension
         self.count, self.by_volume = vectors.size // dimension, by_volume
+        self.abreast = Abreast(program)
         self.advanced = self.count - by_volume
         self.doublings = program.variables([0.0] * self.count)  # the last may be the volume's
         self._volume = program.variable(1.0)
@@ -34,6 +36,8 @@ class Frame:
         return self.vectors.view(which * self.dimension, self.dimension)
 
     def dot(self, a: Array, b: Array, plus: float = 0.0) -> Lanes:
+        if self.program.is_large:
+            return self.abreast.dot(a, b) + plus
         total = self.program.variable(a[0] * b[0] + plus if plus else a[0] * b[0])
         for i in self.program.each(self.dimension, 1):
             total.set(total.now + a[i] * b[i])
@@ -49,8 +53,9 @@ class Frame:
                 other = self.vector(earlier)
                 share = self.dot(vector, other) * self._inverse_squares[earlier]
                 share = share if where is None else where.select(share, 0.0)
-                for i in program.each(self.dimension):
-                    vector[i] = vector[i] - share * other[i]
+                for each, at in self.abreast.components(self.dimension):
+                    own = each.of(vector)
+                    own[at] = own[at] - each.spread(share) * each.of(other)[at]
             if least and where:
                 is_lost = where & (self.dot(vector, vector) < least)
                 for i in program.each(self.dimension):
@@ -60,8 +65,8 @@ class Frame:
         for j in program.each(self.advanced):
             vector = self.vector(j)
             doublings, scale = rough_inverse_root(self._squares[j])
-            for i in program.each(self.dimension):
-                vector[i] = vector[i] * scale
+            for each, at in self.abreast.components(self.dimension):
+                each.of(vector)[at] = each.of(vector)[at] * each.spread(scale)
             self.doublings[j] = self.doublings[j] + doublings
 
     def multiply_volume(self, factor: Lanes) -> None:

@@ -114,13 +114,18 @@ class _Loops:
         instances = [n for n in self.order if n.op == "instance" and n.args[1] is family]
         body = list(dict.fromkeys(node.args[0] for node in instances))
         count = len(family.args) // size - 1
-        sources = program.looked_up([self._place(arg) for arg in family.args[size:]])
+        places = [self._place(arg) for arg in family.args[size:]]
+        are_in_line = places == list(range(places[0], places[0] + len(places)))
         generic, results = program.memory(size), program.memory(count * len(body))
         self.values.update(zip(family.args[:size], generic.lazily(), strict=True))
         outside = dict(self.copies)
         for member in program.loop(0, count):
-            for i in program.loop(0, size):
-                generic[i] = program.scratch[sources(member * size + i)]
+            if are_in_line:
+                generic.copy(program.scratch.view(member * size + places[0], size))
+            else:
+                source = program.looked_up(places)
+                for i in program.loop(0, size):
+                    generic[i] = program.scratch[source(member * size + i)]
             self._compute(walk(body), _Phase.EACH)
             results.view(member * len(body), len(body)).assign(self.values[root] for root in body)
         self.copies = outside

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
@@ -155,13 +156,25 @@ class Array:
         for number, indices in numbers.items():
             for at in program.among(indices):
                 put(at, number)
+        if program.is_lone and stored and where is None:
+            shift = Counter(place - index for index, place in stored.items()).most_common(1)[0][0]
+            run = [index for index, place in stored.items() if place - index == shift]
+            if len(run) == run[-1] - run[0] + 1 and run == sorted(run):
+                self.view(run[0], len(run)).copy(program.scratch.view(run[0] + shift, len(run)))
+                stored = {i: place for i, place in stored.items() if place - i != shift}
         if stored:
             target, source = map(program.looked_up, (list(stored), list(stored.values())))
             for k in program.loop(0, len(stored)):
                 put(target(k), program.scratch[source(k)])
 
     def copy(self, source: Array, where: Mask | None = None) -> None:
-        for index in self.program.each(self.size):
+        program, builder = self.program, self.program.builder
+        whole = self.size - self.size % ABREAST if program.is_lone and where is None else 0
+        block = ir.VectorType(DOUBLE, ABREAST).as_pointer()
+        for first in program.loop(0, whole, ABREAST) if whole else ():
+            old, new = (builder.bitcast(each.lane(first, 0), block) for each in (source, self))
+            builder.store(builder.load(old, align=8), new, align=8)
+        for index in program.each(self.size, whole):
             value = source[index]
             self[index] = value if where is None else where.select(value, self[index])
 

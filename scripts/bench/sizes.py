@@ -80,13 +80,14 @@ def community(states: int) -> Config:
 
 def restless_community(states: int) -> Config:
     """Return strong competitors, which a little immigration keeps in chaos."""
-    matrix = np.random.default_rng(2).normal(0.5, 0.3, (states, states))
+    matrix = np.random.default_rng(1).normal(0.5, 0.4, (states, states))
+    matrix = np.abs(matrix + (matrix - matrix.T) / 4)
     np.fill_diagonal(matrix, 1.0)
     return {"period": 1} | _indexed(
         "flow",
         states,
         parameters={"A": matrix.tolist()},
-        equations={"x[i]": "5*x[i]*(1 + 0.3*cos(2*pi*t) - sum(j, A[i,j]*x[j])) + 1e-6"},
+        equations={"x[i]": "5*x[i]*(1 + 0.3*cos(2*pi*t) - sum(j, A[i,j]*x[j])) + 1e-4"},
         start={"x[i]": 0.02},
     )
 

@@ -11,6 +11,7 @@ from itertools import combinations, product
 import numpy as np
 
 from forcedpp.analyses.phase_space.flows import event_images, right_sides
+from forcedpp.kernels.columns import shares_of
 from forcedpp.kernels.layout import SMALLEST
 from forcedpp.kernels.system import System
 from forcedpp.model.definition import even_shares
@@ -25,6 +26,8 @@ _NOTHING, _SOMETHING = 1e-150, 1e-40
 _PHASES = even_shares(24, 1, 0, 0)
 # Signs are tried at so many states, from their usual sizes down to the second number's share.
 _SAMPLES, _LEAST_SHARE = 32, 1e-3
+# The signs of so many states are tried in one batch, which bounds its memory.
+_TRIED_AT_ONCE = 32
 # A symmetry must hold at so many states to this share. Up to the last number of states, every
 # subset of them is tried.
 _MIRROR_SAMPLES, _SAME, _MOST_MIRRORED = 4, 1e-12, 8
@@ -135,14 +138,12 @@ def amounts_and_mortals(
     signs = np.where(even_shares(_SAMPLES, n, 0, 2) < 0.5, -1, 1)
     amounts = ~signed & (system.model.turns == 0)
     while len(tried := np.flatnonzero(amounts & ~system.factors)):
-        states = np.tile(np.where(amounts, sizes, signs * sizes), (len(tried), 1, 1))
-        if system.model.kind == "flow":
-            states[np.arange(len(tried)), :, tried] = 0.0
-        values = _over_a_period(system, np.tile(rows, (len(tried), 1)), states.reshape(-1, n))
-        falls = np.any(values.reshape(-1, *states.shape) < 0, axis=(0, 2))
+        points = np.where(amounts, sizes, signs * sizes)
+        shares = shares_of(tried, _TRIED_AT_ONCE)
+        falls = np.concatenate([_fall(system, rows, points, share) for share in shares])
         if system.model.events:
-            falls |= _turned_negative(system, rows, np.where(amounts, sizes, signs * sizes))
-        falling = tried[falls[np.arange(len(tried)), tried]]
+            falls |= _turned_negative(system, rows, points)[tried]
+        falling = tried[falls]
         if not len(falling):
             break
         amounts[falling] = False
@@ -170,6 +171,18 @@ def _inherited(
         replace(system, model=simple, scales=scales), parameters, signed[simple.sources]
     )
     return amounts[model.sources] & ~model.is_history, mortal[model.sources]
+
+
+def _fall(
+    system: System, parameters: np.ndarray, points: np.ndarray, tried: np.ndarray
+) -> np.ndarray:
+    """Tell for each tried state whether the equations take it below 0 from one of the points."""
+    states, each = np.tile(points, (len(tried), 1, 1)), np.arange(len(tried))
+    if system.model.kind == "flow":
+        states[each, :, tried] = 0.0
+    rows = np.tile(parameters, (len(tried), 1))
+    values = _over_a_period(system, rows, states.reshape(-1, system.dimension))
+    return np.any(values.reshape(-1, *states.shape) < 0, axis=(0, 2))[each, tried]
 
 
 def _mirrored(
