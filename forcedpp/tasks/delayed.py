@@ -15,7 +15,6 @@ from forcedpp.model.definition import Model
 from forcedpp.model.graph import parameter, walk
 from forcedpp.model.history import is_hidden, orders_of, roughness
 from forcedpp.results.parts import Part, Rows, Tile
-from forcedpp.tasks.ensemble_history import axes_with_drift
 from forcedpp.tasks.history_errors import COLUMN
 
 Value = TypeVar("Value")
@@ -40,6 +39,8 @@ def resolved(analysis: str, command: str, problem: Problem) -> Problem:
     if analysis == "continuation":
         _check_continuation(problem)
     if analysis == "ensemble" and problem.awaits_history:
+        from forcedpp.tasks.ensemble_history import axes_with_drift  # it is slow to import
+
         return discretised(problem, axes_with_drift(problem))
     return discretised(problem, () if analysis in ("simulate", "cycles") else problem.axes)
 
