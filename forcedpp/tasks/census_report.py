@@ -161,7 +161,9 @@ def point_lines(model: Model, tally: Tally) -> list[str]:
         line = f"{number}: {kind_of(attractor)}, {basin}, exponents "
         exponents = attractor.exponents
         if model.delays:
-            errors = listed_exponents(model, np.array([model.values], float), exponents[None])
+            errors = listed_exponents(
+                model, attractor.points[:1], np.array([model.values], float), exponents[None]
+            )
             exponents = exponents[~np.isnan(errors[0])]
         line += ", ".join(f"{exponent:.3g}" for exponent in exponents[:4]) or "too low to resolve"
         line += ", …" * (len(exponents) > 4)

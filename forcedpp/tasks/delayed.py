@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,9 +14,10 @@ from forcedpp.config.problem import Problem
 from forcedpp.errors import InputError, SettingError
 from forcedpp.model.definition import Model
 from forcedpp.model.graph import parameter, walk
-from forcedpp.model.history import is_hidden, orders_of, roughness
+from forcedpp.model.history import is_hidden, orders_of
 from forcedpp.results.parts import Part, Rows, Tile
 from forcedpp.tasks.history_errors import COLUMN
+from forcedpp.tasks.history_report import lines_of, summary_of
 
 Value = TypeVar("Value")
 
@@ -60,37 +62,35 @@ def _check_continuation(problem: Problem) -> None:
             raise SettingError(cause, "vary", axis.name)
 
 
-def without_history(parts: Iterable[Part], problem: Problem) -> Iterator[Part]:
+def without_history(analysis: str, parts: Iterable[Part], problem: Problem) -> Iterator[Part]:
     """Yield the parts as users see them. The summary gains the history's order and error."""
     model, errors = problem.model, dict[str, list[np.ndarray]]()
+    is_plain = analysis == "simulate" and problem.config.simulate.time is not None
     histories: list[list[float]] = []
     memo: Mapping[str, Any] = {}
     for part in parts:
         for name, table in part.tables.items():
             if COLUMN in table.own and name != "series":
                 kept = [] if part.restart else errors.get(name, [])
-                errors[name] = [*kept, np.ravel(np.asarray(table.own[COLUMN]))]
+                errors[name] = [*kept, _errors(table)]
             if name in ("cycles", "attractors"):
                 histories = histories * (not part.restart) + _histories(model, table)
         if part.memo is not None or histories:
             memo = {**(part.memo or memo), **_kept(model, histories)}
-        found = np.concatenate([np.empty(0), *(x for each in errors.values() for x in each)])
-        summary, lines = part.summary, part.lines
-        if summary is not None:
-            summary = _shown(summary)
-            if model.kind == "flow":
-                summary["history"] = _summary(problem, found) | summary.get("history", {})
-        if lines is not None and summary is not None and model.kind == "flow":
-            lines = (
-                *lines,
-                *_lines(
-                    problem,
-                    summary["history"],
-                    "orbits" in summary and bool(problem.config.simulate.time),
-                ),
-            )
+        summary, lines = _shown(part.summary), part.lines
+        if summary is not None and model.kind == "flow":
+            found = np.hstack([np.empty((2, 0)), *chain.from_iterable(errors.values())])
+            summary["history"] = summary_of(problem, *found) | summary.get("history", {})
+            lines = (*(lines or ()), *lines_of(model, summary["history"], is_plain))
         tables = {name: _table(table, model) for name, table in part.tables.items()}
         yield Part(tables, summary, lines, part.restart, memo or None)
+
+
+def _errors(table: Rows | Tile) -> np.ndarray:
+    """Return each row's error, and whether it is of an orbit that can be seen."""
+    errors = np.ravel(np.asarray(table.own[COLUMN]))
+    attracts = table.own.get("stable", table.own.get("attracting", np.ones(len(errors))))
+    return np.array([errors, np.asarray(attracts)])
 
 
 def _histories(model: Model, table: Rows | Tile) -> list[list[float]]:
@@ -118,36 +118,3 @@ def _shown(data: Any) -> Any:
     if isinstance(data, list | tuple):
         return [_shown(each) for each in data if not (isinstance(each, str) and is_hidden(each))]
     return data
-
-
-def _summary(problem: Problem, errors: np.ndarray) -> dict[str, Any]:
-    accuracy, errors = problem.config.solver.history_accuracy, errors[~np.isnan(errors)]
-    return {
-        "orders": list(orders_of(problem.model)),
-        "accuracy": accuracy,
-        "results": len(errors),
-        "beyond": int((errors > accuracy).sum()),
-        "median_error": float(np.median(errors)) if len(errors) else None,
-        "largest_error": float(errors.max()) if len(errors) else None,
-    }
-
-
-def _lines(problem: Problem, found: Mapping[str, Any], is_plain: bool) -> Iterator[str]:
-    orders, largest = found["orders"], found["largest_error"]
-    counts = " to ".join(dict.fromkeys(map(str, (min(orders), max(orders)))))
-    line = f"{'The history has' if len(orders) == 1 else 'The histories have'} the order {counts}"
-    if largest is None:
-        yield line
-        return
-    line += f"; refining shows a relative error of at most {largest:.1g}"
-    if not found["beyond"]:
-        yield line
-        return
-    yield line + f", and of {found['median_error']:.1g} in the median" * (found["results"] > 1)
-    whose = f"In {found['beyond']:,} of {found['results']:,} rows that" * (found["results"] > 1)
-    causes = roughness(problem.model) + ["the corner where the steady past ends"] * is_plain
-    cause = f"It is limited by {' and '.join(causes)}, and falls only slowly with the order"
-    yield (
-        f"{whose or 'That'} is more than the accuracy asked for, {found['accuracy']:g}."
-        f" {cause if causes else 'A higher order lowers it'}: set solver.history_order"
-    )

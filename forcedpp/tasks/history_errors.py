@@ -22,10 +22,12 @@ _AT_ONCE = 2**21
 _UNRESOLVED = 0.25
 
 
-def listed_exponents(model: Model, parameters: np.ndarray, exponents: np.ndarray) -> np.ndarray:
+def listed_exponents(
+    model: Model, states: np.ndarray, parameters: np.ndarray, exponents: np.ndarray
+) -> np.ndarray:
     """Return the history's own error in each exponent (rows, ranks), or NaN for a spurious one."""
     if model.kind == "flow":
-        return exponent_errors(model, parameters, exponents)
+        return exponent_errors(model, states, parameters, exponents)
     lags, sources = lags_at(model, parameters), np.array([delay.source for delay in model.delays])
     past = sum(lags[:, sources == source].max(axis=1) for source in set(sources.tolist()))
     room = len(model.own_states) + np.rint(past)
@@ -53,15 +55,22 @@ class HistoryErrors:
         """Return the verdicts with this error in those of their exponents, and its own column."""
         parameters = np.broadcast_to(parameters, (len(verdicts.state), parameters.shape[-1]))
         overall = self.of_orbits(verdicts.state, parameters)
-        values, errors = self.exponents(verdicts.exponents, verdicts.errors, parameters, overall)
+        values, errors = self.exponents(
+            verdicts.exponents, verdicts.errors, verdicts.state, parameters, overall
+        )
         columns: dict[str, Column] = {COLUMN: overall} if self.system.model.kind == "flow" else {}
         return replace(verdicts, exponents=values, errors=errors), columns
 
     def exponents(
-        self, values: np.ndarray, errors: np.ndarray, parameters: np.ndarray, overall: np.ndarray
+        self,
+        values: np.ndarray,
+        errors: np.ndarray,
+        states: np.ndarray,
+        parameters: np.ndarray,
+        overall: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
         model = self.system.model
-        added = listed_exponents(model, parameters, values)
+        added = listed_exponents(model, states, parameters, values)
         if model.kind == "flow":
             lags, periods = self.refinement.periods_of_a_lag, self.refinement.coarse.durations
             added += np.nan_to_num(overall / (lags(parameters) * periods(parameters)))[:, None]
@@ -79,11 +88,13 @@ class HistoryErrors:
         spectrum = _Spectrum(own)
         overall, is_sound = np.full(len(states), np.nan), np.isfinite(states).all(axis=1) & is_final
         if model.kind == "map":
-            spectrum.drop(np.isnan(listed_exponents(model, parameters, spectrum.values)))
-            return spectrum.columns | self._exponent_columns(own, parameters, np.zeros(len(states)))
+            spectrum.drop(np.isnan(listed_exponents(model, states, parameters, spectrum.values)))
+            return spectrum.columns | self._exponent_columns(
+                own, states, parameters, np.zeros(len(states))
+            )
         if "regime" in own:
             overall = self.of_orbits(states, parameters)
-            return {COLUMN: overall} | self._exponent_columns(own, parameters, overall)
+            return {COLUMN: overall} | self._exponent_columns(own, states, parameters, overall)
         size, fastest = (
             _AT_ONCE // self.refinement.fine.dimension**2,
             fastest_decay(model, parameters),
@@ -99,16 +110,24 @@ class HistoryErrors:
         for rows in shares_of(np.flatnonzero(is_sound & (periods > 0) & (laps > 0)), size + 1):
             found = cycle_errors(self.refinement, states[rows], parameters[rows], laps[rows])
             overall[rows] = found.overall
-            spectrum.enter_multipliers(rows, found)
-        return spectrum.columns | {COLUMN: overall}
+            bounds = (
+                exponent_errors(model, states[rows], parameters[rows], rates[rows])
+                * times[rows, None]
+            )
+            spectrum.enter_multipliers(rows, found, bounds)
+        return spectrum.columns | {COLUMN: np.where(is_sound & np.isnan(overall), np.inf, overall)}
 
     def _exponent_columns(
-        self, own: Mapping[str, Column], parameters: np.ndarray, overall: np.ndarray
+        self,
+        own: Mapping[str, Column],
+        states: np.ndarray,
+        parameters: np.ndarray,
+        overall: np.ndarray,
     ) -> dict[str, np.ndarray]:
         values, errors = _ranks(own, "lyapunov_{}"), _ranks(own, "lyapunov_{}_error")
         if not values.size:
             return {}
-        values, errors = self.exponents(values, errors, parameters, overall)
+        values, errors = self.exponents(values, errors, states, parameters, overall)
         return _columns("lyapunov_{}", values) | _columns("lyapunov_{}_error", errors)
 
 
@@ -152,14 +171,13 @@ class _Spectrum:
         )
         self.drop(is_moved, rows)
 
-    def enter_multipliers(self, rows: np.ndarray, found: CycleErrors) -> None:
+    def enter_multipliers(self, rows: np.ndarray, found: CycleErrors, bounds: np.ndarray) -> None:
+        """`bounds` are relative errors for those that a plain product of Jacobians loses."""
         moduli, errors = np.abs(self.values[rows]), found.of(self.values[rows])
-        # Beside a large one, a small multiplier is lost in a plain product of Jacobians.
-        noise = found.noise[:, None]
-        errors = np.where(moduli > noise, errors, np.minimum(errors, moduli))
+        errors = np.where(moduli > found.noise[:, None], errors, np.expm1(bounds) * moduli)
         for header in ("modulus_{}_error", "real_{}_error"):
             self.arrays[header][rows] += errors
-        self.drop((errors > _UNRESOLVED * moduli) & (moduli > noise), rows)
+        self.drop(~(errors <= _UNRESOLVED * moduli), rows)
 
 
 def _ranks(own: Mapping[str, Column], header: str) -> np.ndarray:

@@ -51,7 +51,7 @@ class Task:
             return parts
         from forcedpp.tasks.delayed import without_history
 
-        return without_history(parts, problem)
+        return without_history(self.name, parts, problem)
 
 
 # In the order of `fpp run`: continuation starts from what the two searches before it have found.

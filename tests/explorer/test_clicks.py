@@ -208,3 +208,16 @@ def test_a_model_with_arrays_is_clicked_where_its_own_census_looks(session_of, t
     np.testing.assert_allclose(drawn(card, "Strobe section")[-1], [5, -10])
     assert "over x[1] in [0, 7], ..., x[5] in [0, 7], y[1] in [-9, 0]" in answer["lines"][0]
     run_all(fpp, answer["commands"])
+
+
+def test_a_click_and_a_zoom_take_a_model_with_a_delay(session_of, tmp_path):
+    model = {"kind": "flow", "parameters": {"p": 3}, "start": {"N": 1}}
+    model["equations"] = {"N": "p*delay(N*exp(-N), 1) - N"}
+    config = {"model": model, "period": 1, "vary": {"p": {"from": 2, "to": 4, "points": 3}}}
+    forcedpp.sweep(config, output=tmp_path / "lag.h5", jobs=1).results.close()
+    session = session_of(tmp_path / "lag.h5")
+    answer = click(session, 3, states=(0,))
+    (card,) = answer["cards"]
+    assert card["title"] == "period 1" and card["leads"] == ["the sweep's orbit"]
+    assert "(history" not in str(answer)
+    assert "picture" in swept(session, low=[2.5, 0], high=[3.5, 2], points=[4])[-1]

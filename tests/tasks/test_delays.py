@@ -205,3 +205,15 @@ def test_a_delayed_map_turns_at_the_known_point(fpp, exported):
 def test_an_analysis_that_has_no_place_for_a_history_says_so(fpp, command):
     said = fpp(command, config=HUTCHINSON, status=2).err
     assert f"config.yaml:1: `fpp {command}` takes no model with a delay" in said
+
+
+def test_a_mode_that_a_short_series_misplaces_is_not_listed(fpp, exported):
+    equations = {"S": "(1 - S)/1e4 - S*I", "I": "3.4*delay(S*I, 8) - 0.2*I"}
+    rest = "period: 365\nvary: {c: {from: 0, to: 1}}\nsolver: {history_order: 4}\n"
+    rest += "continue: {search: false, max_period: 1, seeds: [{period: 1, state: {S: 1, I: 0}}]}"
+    equations["S"] += " + c*(1 - S)/1e4"
+    fpp("continue", config=flow(equations, {"c": 0.5}, {"S": 0.06, "I": 1e-4}, rest))
+    rows = exported("branches")
+    true = np.exp(365 * (lambertw(3.4 * 8 * np.exp(1.6)).real / 8 - 0.2))
+    assert (np.abs(rows["modulus_1"] - true) <= rows["modulus_1_error"]).all()
+    assert np.isnan(rows["modulus_2"]).all()  # the series makes it a hundred times too large

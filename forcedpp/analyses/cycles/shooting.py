@@ -182,7 +182,7 @@ def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np
             DAMPING * np.sqrt(system.accuracy),
         )
         lengths = np.abs(steps).max(axis=(1, 2))
-        orbits[active] = wrapped(_moved(points, steps, system.populations, scale), system.model)
+        orbits[active] = wrapped(_moved(points, steps, system, scale), system.model)
         closed = (residuals <= NOISE_MARGIN * system.accuracy) & np.isfinite(lengths)
         done = closed & was_closed[active]
         blur = np.fmax(system.accuracy, residuals) * amplifications
@@ -194,10 +194,9 @@ def _newton(system: System, parameters: np.ndarray, seeds: np.ndarray, scale: np
     return Closed(orbits, errors)
 
 
-def _moved(
-    points: np.ndarray, steps: np.ndarray, populations: np.ndarray, scale: np.ndarray
-) -> np.ndarray:
+def _moved(points: np.ndarray, steps: np.ndarray, system: System, scale: np.ndarray) -> np.ndarray:
     """Take the steps, each shortened as a whole so that it keeps its direction."""
+    populations = system.populations
     logarithmic = populations & (points != 0)
     absent = (populations & (points == 0)).all(axis=1, keepdims=True)
     vanishing = (logarithmic & (steps < VANISHING_STEP)).all(axis=1, keepdims=True)
@@ -205,4 +204,4 @@ def _moved(
         reach = np.abs(steps) / np.where(logarithmic, LONGEST_LOG_STEP, LONGEST_STEP)
         steps = steps / np.maximum(reach.max(axis=(1, 2), keepdims=True), 1)
         moved = points + np.where(logarithmic, points * np.expm1(steps), scale * steps)
-    return np.where(absent | vanishing, 0.0, moved)
+    return np.where(system.model.with_steady_past(absent | vanishing), 0.0, moved)

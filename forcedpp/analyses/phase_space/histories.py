@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forcedpp.analyses.phase_space.envelope import GONE
+from forcedpp.analyses.phase_space.flows import local_rates
 from forcedpp.analyses.phase_space.metric import Metric
 from forcedpp.analyses.phase_space.scales import SCOUTS, at_own_pace
 from forcedpp.analyses.phase_space.sections import stroboscope
@@ -185,22 +186,23 @@ def fastest_decay(model: Model, parameters: np.ndarray) -> np.ndarray:
     return (_SLOWER * own / lags_at(model, parameters)).min(axis=-1)
 
 
-def exponent_errors(model: Model, parameters: np.ndarray, exponents: np.ndarray) -> np.ndarray:
-    """Return a bound on the error of the exponents (rows, ranks) that the history itself brings.
+def exponent_errors(
+    model: Model, states: np.ndarray, parameters: np.ndarray, exponents: np.ndarray
+) -> np.ndarray:
+    """Return the error of the exponents (rows, ranks) that the history itself brings.
 
-    It is NaN for one that is not resolved. The k-th beyond the model's own number of states
-    turns by at most (k + 1)π in a lag.
+    It is NaN for one that is not resolved. It depends on how fast a mode turns, which its exponent
+    does not tell. Up to the model's own number of states, the modes of the Jacobian at these states
+    stand in for that. The k-th beyond turns by at most (k + 1)π in a lag.
     """
-    lags, orders = lags_at(model, parameters), orders_of(model)
-    beyond = np.arange(exponents.shape[1]) + 1 - len(model.own_states)
-    turns = np.pi * np.where(beyond > 0, beyond + 1, 0)
-    longest = lags.max(axis=-1, keepdims=True)
+    lags, n = lags_at(model, parameters), len(model.own_states)
+    longest, ranks = lags.max(axis=-1, keepdims=True), np.arange(exponents.shape[1])
+    speeds = np.pi * np.where(ranks < n, 0, ranks - n + 2) / longest
+    if (own := min(n, len(ranks))) > 1:  # the first is part of what refining measures
+        frozen = np.sort(local_rates(System(model), parameters, states), axis=1)[:, ::-1]
+        speeds[:, :own] = np.maximum.accumulate(np.abs(frozen[:, :own].imag), axis=1)
     with np.errstate(all="ignore"):
-        rates = exponents + 1j * turns / longest
-        shares = np.max(
-            [legendre.mode_error(m, rates * lags[:, k, None]) for k, m in enumerate(orders)], 0
-        )
-        is_resolved = (shares < _RESOLVED) & (
-            exponents > -fastest_decay(model, parameters)[:, None]
-        )
-    return np.where(is_resolved, shares / longest, np.nan)
+        rates, orders = exponents + 1j * speeds, enumerate(orders_of(model))
+        shares = np.max([legendre.mode_error(m, rates * lags[:, k, None]) for k, m in orders], 0)
+        is_slow = exponents > -fastest_decay(model, parameters)[:, None]
+    return np.where(is_slow & (shares < _RESOLVED), shares / longest, np.nan)

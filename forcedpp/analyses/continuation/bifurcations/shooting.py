@@ -162,7 +162,8 @@ class Shooting:
 
     def absent(self, values: np.ndarray) -> np.ndarray:
         """Tell which of the states at the nodes belong to a population that is exactly zero."""
-        return np.tile(self.study.metric.populations & ~self.cycles(values).any(axis=1), self.nodes)
+        is_absent = self.study.metric.populations & ~self.cycles(values).any(axis=1)
+        return np.tile(self.system.model.with_steady_past(is_absent), self.nodes)
 
     def _peaks(self, values: np.ndarray, low: float = _POPULATION_KNEE) -> np.ndarray:
         """Look between the nodes too, for a population below this share of its size at them."""
