@@ -24,7 +24,7 @@ TRANSIENTS = (0, 32, 256)
 # A cycle through the region may leave it, so a seed is followed this many widths beyond.
 EXCURSION = 2.0
 # Beyond so many states there are fewer blind seeds, down to the second figure's share of them.
-_FULLY_SEEDED, _LEAST_SHARE = 12, 1 / 16
+FULLY_SEEDED, _LEAST_SHARE = 12, 1 / 16
 
 
 def thinned(count: int, system: System) -> int:
@@ -32,7 +32,7 @@ def thinned(count: int, system: System) -> int:
 
     A Jacobian costs the square of the states or more, and ever fewer blind seeds lead anywhere.
     """
-    return math.ceil(count * min(max((_FULLY_SEEDED / system.dimension) ** 2, _LEAST_SHARE), 1))
+    return math.ceil(count * min(max((FULLY_SEEDED / system.dimension) ** 2, _LEAST_SHARE), 1))
 
 
 def seed_orbits(
@@ -72,7 +72,7 @@ def _on_faces(
     chosen = random.random((len(starts), 1)) < FACE_SHARE
     # A chance of its own for each start makes every number of absent populations equally likely.
     # Of many, the face without any would then seldom be tried, so it gets a share of its own.
-    most = 1 / (1 - _BAREST_SHARE) if system.dimension > _FULLY_SEEDED else 1
+    most = 1 / (1 - _BAREST_SHARE) if system.dimension > FULLY_SEEDED else 1
     absent = random.random(starts.shape) < most * random.random((len(starts), 1))
     return np.where(on_face(system, parameters, starts, chosen & absent & removable), 0.0, starts)
 

@@ -7,6 +7,7 @@ import numpy as np
 from forcedpp.analyses.classification.screening import SMALL, Screening, screen
 from forcedpp.analyses.classification.verdicts import Regime
 from forcedpp.analyses.continuation.bifurcations.window import Window
+from forcedpp.analyses.cycles.seeds import FULLY_SEEDED
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.region import NEGLIGIBLE, Region, scatter_widely
 from forcedpp.analyses.phase_space.sections import Oscillations, return_map
@@ -93,16 +94,30 @@ def starts_for(
     facing: np.ndarray,
 ) -> Starts:
     """Return the model's start at `grid`, scattered ones at `further`, and faces at `facing`."""
-    places = np.concatenate([grid, further, np.tile(facing, (len(faces), 1))])
-    states, rows = system.model.start_at(window.parameters(places)), np.arange(len(places))
     scattered = region.scatter(len(further))
     scattered[1::2] = scatter_widely(system, region, len(further))[1::2]
+    if len(system.model.own_states) > FULLY_SEEDED:
+        # Many groups that mix average out starts that are scattered one by one.
+        is_copied = np.arange(len(further)) % 3 > 0
+        scattered = np.vstack([scattered, _in_step(system, scattered[is_copied])])
+        further = np.vstack([further, further[is_copied]])
+    places = np.concatenate([grid, further, np.tile(facing, (len(faces), 1))])
+    states, rows = system.model.start_at(window.parameters(places)), np.arange(len(places))
     scattered = after_overdue_events(system.model, scattered, window.parameters(further))
     states[len(grid) :][: len(further)] = scattered
     on_face = rows >= len(grid) + len(further)
     residents = np.where(system.mortal & (states[on_face] == 0), system.sizes, states[on_face])
     states[on_face] = np.where(faces.repeat(len(facing), axis=0), 0.0, residents)
     return Starts(places, states, on_face)
+
+
+def _in_step(system: System, starts: np.ndarray) -> np.ndarray:
+    """Return the starts with one share of its size for each mortal amount, and one for the rest."""
+    starts, sizes = starts.copy(), system.sizes
+    for chosen in (system.mortal, ~system.mortal):
+        if len(alike := np.flatnonzero(chosen & system.amounts & ~system.model.is_history)):
+            starts[:, alike] = starts[:, alike[:1]] / sizes[alike[0]] * sizes[alike]
+    return system.model.with_steady_past(starts)
 
 
 def survey(
