@@ -105,8 +105,9 @@ class ProgressReport:
             self._bar.tasks[0].total = progress.count
             self._bar.update(
                 self._bar.task_ids[0],
-                description=self._headed(progress.label),
+                description=self._headed(progress.label or self._command),
                 completed=progress.done,
+                jobs=f"{progress.done} jobs" if progress.done else "",
                 left=left,
             )
 
@@ -151,13 +152,13 @@ def _start_bar() -> Any:
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.TaskProgressColumn(text_format_no_percentage="{task.completed} jobs"),
+        progress.TaskProgressColumn(text_format_no_percentage="{task.fields[jobs]}"),
         progress.TextColumn("{task.fields[left]}"),
         console=console,
         transient=True,
         redirect_stdout=False,
     )
-    bar.add_task("", left="")
+    bar.add_task("", jobs="", left="")
     bar.start()
     console.show_cursor()  # a run that is killed could not bring it back
     return bar
