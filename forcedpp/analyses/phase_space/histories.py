@@ -64,7 +64,7 @@ class Refinement:
         return np.nan_to_num(np.ceil(lags / self.coarse.durations(parameters)), nan=1).astype(int)
 
     def sizes(self, states: np.ndarray) -> np.ndarray:
-        """Return what a change of the model's own states orders against."""
+        """Return what a change of the model's own states counts against."""
         system, n = self.coarse, len(self.coarse.model.own_states)
         least = np.where(system.populations, GONE, 1.0) * system.sizes
         return np.maximum(np.abs(states[..., :n]), least[:n])
