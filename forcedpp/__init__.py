@@ -4,7 +4,7 @@ The names below load on first use, so that the command line starts quickly. Type
 them in __init__.pyi.
 """
 
-__version__ = "0.9.0"
+__version__ = "0.10.0"
 
 __all__ = [
     "Analysis",

@@ -133,7 +133,7 @@ def test_the_gallery_shows_every_figure_with_its_command():
 
 def test_the_papers_figure_files_are_valid_and_use_every_config():
     files, used = sorted(CONFIGS.glob("*/fig[0-9]*.yaml")), set()
-    assert len(files) == 43 + 2
+    assert len(files) == 43 + 3
     files.append(CONFIGS / "rinaldi" / "demo.yaml")
     for file in files:
         used |= {origin.path for origin in read_figure(file).origins}
