@@ -15,6 +15,8 @@ from forcedpp.model.definition import even_shares
 
 # Up to the first number of states all exchanges are tried, and up to the second all signs.
 _MOST_EXCHANGED, _MOST_MIRRORED = 4, 8
+# The turns of a ring are tried up to so many patches. Each image is compared with each curve.
+_MOST_PATCHES = 12
 # The two sides of a symmetry agree to this share of their size.
 _SAME = 1e-10
 
@@ -47,7 +49,16 @@ def symmetries(system: System, parameters: np.ndarray, sizes: np.ndarray) -> tup
     changes = np.array(list(product(*ways)) if n <= _MOST_MIRRORED else uniform)
     signs, offsets = changes[:, None, :, 0], changes[:, None, :, 1]
     values, found = right_sides(system, parameters, states, times), []
-    for order in permutations(range(n)) if n <= _MOST_EXCHANGED else _exchanges(n):
+
+    def is_kept(order: tuple[int, ...]) -> bool:
+        gaps = right_sides(system, parameters, states[:, order], times) - values[:, order]
+        return bool((np.abs(gaps) <= _SAME * np.abs(values[:, order]).max(axis=0)).all())
+
+    if n <= _MOST_EXCHANGED:
+        orders = list(permutations(range(n)))
+    else:
+        orders = _exchanges(n) + next((ring for ring in _rings(n) if is_kept(ring[0])), [])
+    for order in dict.fromkeys(orders):
         for is_shifted in (False, True) if model.kind == "flow" and model.period else (False,):
             moved = states[:, order] * signs + offsets
             got = right_sides(system, parameters, moved, times + is_shifted * periods / 2)
@@ -74,3 +85,14 @@ def _exchanges(n: int) -> list[tuple[int, ...]]:
     own = np.arange(n)
     orders = [own] + [np.roll(own, n // 2), own ^ 1] * (n % 2 == 0)
     return [tuple(order.tolist()) for order in orders]
+
+
+def _rings(n: int) -> list[list[tuple[int, ...]]]:
+    """Return the turns and reflections of each possible ring, the largest first. A step leads."""
+    own, rings = np.arange(n), []
+    for size in (size for size in range(_MOST_PATCHES, 2, -1) if n % size == 0):
+        patches = np.arange(size)
+        moves = [(way * patches + step + 1) % size for way in (1, -1) for step in patches]
+        rings.append([tuple(own.reshape(size, -1)[move].ravel().tolist()) for move in moves])
+        rings.append([tuple(own.reshape(-1, size)[:, move].ravel().tolist()) for move in moves])
+    return rings

@@ -196,3 +196,14 @@ def test_identical_invaders_arrive_together():
     found = Diagram(config(equations, start, {"a": (0, 0.5), "b": (0, 0.1)}, settings))
     rows = found.rows("curves", kind="transcritical", multiplicity=2)
     assert found.count() == 1 and rows["a"] + rows["b"] == approx(0.3) and np.ptp(rows["b"]) > 0.099
+
+
+def test_a_curve_stands_for_its_turns_round_the_ring():
+    """The only species that is present flips at a + b = 2, whichever of the five it is."""
+    equations = {f"x{i}": f"x{i}*exp(a + b - x{i} - 2*x{(i + 1) % 5})" for i in range(5)}
+    empty = dict.fromkeys(equations, 0)
+    seeds = [{"state": empty | {name: 1.8}} for name in ("x0", "x3")]
+    settings = {"search": False, "seeds": seeds, "max_period": 1}
+    found = Diagram(config(equations, empty, {"a": (1.8, 2.3), "b": (0, 0.1)}, settings))
+    rows = found.rows("curves", kind="flip")
+    assert found.count() == 1 and set(rows["copies"]) == {5} and rows["a"] + rows["b"] == approx(2)
