@@ -26,6 +26,9 @@ _FIRST_STEP = 0.05
 _RANKS = 2**16 - 1
 # The decay within one explicit step above which the step is taken to be set by that decay.
 _STIFF_DECAY = 0.05
+# A history always decays that fast. It counts only where it is within this share of the present
+# value: if the orbit moves within a lag, an implicit step is hardly longer, and far dearer.
+_FLAT = 0.3
 # A state that follows the forcing at once bounds no implicit step, nor does a fast tangent.
 _IMPLICIT_STEP, _IMPLICIT_OBSERVED_STEP = 1 / 16, 1 / 32
 
@@ -53,6 +56,7 @@ class Solver:
     method: Method
     most_steps: int | None = None
     batch: int | None = None
+    sources: tuple[int, ...] = ()  # in a model with delays, as `Model.sources`
 
     def rows(self, variant: Variant, count: int) -> np.ndarray:
         """Return rows that are set to advance one piece."""
@@ -216,6 +220,11 @@ class Solver:
             self.blueprint.equations, rows["parameters"], states, 0.0, self._constants
         )
         matrices = np.nan_to_num(matrices, nan=0.0, posinf=0.0, neginf=0.0)
+        if self.sources:
+            now = states[:, self.sources]
+            is_short = (np.abs(states - now) <= _FLAT * np.abs(now)).all(axis=1)
+            is_left_out = ~is_short[:, None] & (np.arange(len(self.sources)) != self.sources)
+            matrices[is_left_out] = 0.0
         return -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"] > _STIFF_DECAY
 
 

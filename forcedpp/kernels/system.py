@@ -183,7 +183,10 @@ class System:
             self.tolerance, longest, self.escape, exact_return=self.noise, phase=self.phase
         )
         orbits = self.batch.orbits if self.batch else None
-        return Solver(blueprint, tuple(constants), settings, self.method, self.most_steps, orbits)
+        sources = tuple(self.model.sources.tolist()) if self.model.delays else ()
+        return Solver(
+            blueprint, tuple(constants), settings, self.method, self.most_steps, orbits, sources
+        )
 
     @cached_property
     def dimension(self) -> int:

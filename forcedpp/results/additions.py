@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from forcedpp.results.reading import Analysis, Results, Table
 
 _TRANSIENTS = ("damping_time", "transient_period", "transient_kind")
+_COLUMNS: dict[str, tuple[str, ...]]
 _COLUMNS = dict.fromkeys(("simulate", "sweep", "cycles", "branches"), _TRANSIENTS)
+_COLUMNS |= dict.fromkeys(("points", "curves"), ("multiplicity",))
 _TABLES = {"power_spectrum": "simulate"}
 
 

@@ -9,6 +9,8 @@ from scipy.integrate import solve_ivp
 from scipy.special import lambertw
 
 import forcedpp
+from forcedpp.config.histories import with_history
+from forcedpp.kernels.system import System
 
 
 def flow(equations, parameters, start, rest=""):
@@ -217,3 +219,13 @@ def test_a_mode_that_a_short_series_misplaces_is_not_listed(fpp, exported):
     true = np.exp(365 * (lambertw(3.4 * 8 * np.exp(1.6)).real / 8 - 0.2))
     assert (np.abs(rows["modulus_1"] - true) <= rows["modulus_1_error"]).all()
     assert np.isnan(rows["modulus_2"]).all()  # the series makes it a hundred times too large
+
+
+def test_only_a_lag_that_is_short_for_the_orbit_gets_the_implicit_method():
+    model = {"kind": "flow", "parameters": {"tau": 5}, "start": {"x": 1}}
+    model["equations"] = {"x": "3*sin(delay(x, tau)) - x + sin(2*pi*t/1000)/10"}
+    problem = with_history(forcedpp.load({"model": model, "period": 1000}), (16,))
+    lags = np.array([[5.0], [0.01]])
+    orbits = System(problem.model).orbits(problem.model.start_at(lags), lags)
+    assert orbits.advance(1).steps[0] > 2000  # beyond which stiffness is suspected
+    assert list(orbits.is_implicit) == [False, True]

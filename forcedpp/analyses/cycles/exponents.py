@@ -16,6 +16,7 @@ from forcedpp.kernels.fusing import fused
 from forcedpp.kernels.layout import FAST_CONTRACTION, SMALLEST_TERM
 from forcedpp.kernels.orbits import Orbits
 from forcedpp.kernels.system import System
+from forcedpp.model.sums import MOST_WRITTEN_OUT
 
 # The implicit method gives the exponent of a fast tangent to this share.
 _STIFF_SHARE = 1e-2
@@ -135,7 +136,9 @@ def by_tangents(
     if is_return:
         states = off_events(system, states, parameters, duration)
         system, parameters = over_durations(system, parameters, duration)
-        length, tangents = laps[:, 0], system.dimension
+        # One more is the flow's own direction. A small model's whole frame costs little.
+        most = count + 1 if system.dimension > MOST_WRITTEN_OUT else system.dimension
+        length, tangents = laps[:, 0], min(most, system.dimension)
     orbits = system.orbits(states, parameters)
     legs = [orbits.advance(length, tangents=tangents).total_growth for _ in range(2)]
     if system.accuracy > POLISH_TOLERANCE:  # below that, rounding takes what would be gained
