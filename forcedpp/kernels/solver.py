@@ -26,10 +26,10 @@ _FIRST_STEP = 0.05
 _RANKS = 2**16 - 1
 # The decay within one explicit step above which the step is taken to be set by that decay.
 _STIFF_DECAY = 0.05
-# A history always decays by about an e-fold in a step. That counts only where it is within the
-# first share of the present value: if the orbit moves within a lag, an implicit step is hardly
-# longer, and far dearer. The decay must then exceed the second number.
-_FLAT, _BEYOND_A_HISTORY = 0.1, 2.0
+# A history's own decay mostly bounds the step. That counts only where it is within the first share
+# of the present value: if the orbit moves within a lag, an implicit step is hardly longer, and far
+# dearer. The model's own states must then decay by the second number.
+_FLAT, _BESIDE_A_HISTORY = 0.1, 2.0
 # A state that follows the forcing at once bounds no implicit step, nor does a fast tangent.
 _IMPLICIT_STEP, _IMPLICIT_OBSERVED_STEP = 1 / 16, 1 / 32
 
@@ -221,12 +221,12 @@ class Solver:
             self.blueprint.equations, rows["parameters"], states, 0.0, self._constants
         )
         matrices = np.nan_to_num(matrices, nan=0.0, posinf=0.0, neginf=0.0)
-        decays = -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"]
-        if not self.sources:
-            return decays > _STIFF_DECAY
-        now = states[:, self.sources]
-        is_short = (np.abs(states - now) <= _FLAT * np.abs(now)).all(axis=1)
-        return decays > np.where(is_short, _STIFF_DECAY, _BEYOND_A_HISTORY)
+        least = np.full(len(rows), _STIFF_DECAY)
+        if self.sources:
+            now, is_history = states[:, self.sources], np.arange(states.shape[1]) != self.sources
+            moves = ~(np.abs(states - now) <= _FLAT * np.abs(now)).all(axis=1)
+            matrices[moves[:, None] & is_history], least[moves] = 0.0, _BESIDE_A_HISTORY
+        return -np.linalg.eigvals(matrices).real.min(axis=1) * rows["step"] > least
 
 
 @lru_cache(maxsize=256)

@@ -3,8 +3,7 @@
 The history h(s) = x(t − sτ), for s from 0 to 1, is carried along by h_t = −h_s/τ. Galerkin's method
 with M polynomials and an upwind flux is the tau method of Ito and Teglas (1986). It replaces the
 lag's exp(−z) by its Padé approximant of degree (M − 1, M). So the delayed value has the order
-2M − 1, twice that of collocation at Chebyshev's points. Its fastest rate is near 2M/τ and not
-0.3M²/τ, and its rates take 6M operations and not M².
+2M − 1, twice that of collocation at Chebyshev's points. Its rates take 6M operations, and not M².
 
 The states are the partial sums of the coefficients, which is the series at s = 1 cut off after each
 term. Unlike the coefficients, all have the size of x; a steady past makes all equal to it; and the

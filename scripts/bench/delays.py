@@ -26,7 +26,7 @@ _POINTS, _TRANSIENT, _KEEP = 200, 200, 100
 _CHECKED = np.s_[70::16]  # locked, and far enough from the fold to have settled
 # JiTCDDE's default tolerance, and one that gives about the error of our default.
 _TOLERANCES, _TRUE_TOLERANCE = (1e-5, 1e-7), 1e-11
-_ORDERS = range(12, 48, 2)
+_ORDERS = range(12, 48)
 
 
 def rows() -> Iterator[Row]:
@@ -47,7 +47,7 @@ def rows() -> Iterator[Row]:
                 if (ours := error(_ours(tolerance, order)[_CHECKED])) <= theirs:
                     break
             works = partial(_ours, tolerance, order), partial(peer, strengths, tolerance)
-            own, other = least_seconds(*works, rounds=1)
+            own, other = least_seconds(*works, rounds=2)
             name, note = f"JiTCDDE at {tolerance:.0e}, {what}", f"order {order}"
             yield Row(_JOB, name, own, other, target, (ours, theirs), note, ours <= theirs)
 
