@@ -27,7 +27,8 @@ def json_schema() -> dict[str, Any]:
     model["anyOf"] = [{"$ref": model.pop("$ref")}, {"type": "string"}]
     # Loading writes arrays out before it checks a config, so only editors need these choices.
     schema["$defs"]["ArrayFile"] = ArrayFile.model_json_schema(schema_generator=_Generator)
-    for section in (schema, *schema["$defs"].values()):
+    # Pydantic writes some sections in place, and the others under $defs.
+    for section in (schema, *schema["$defs"].values(), *schema["properties"].values()):
         for name, entry in section.get("properties", {}).items():
             if name in _WITH_ARRAYS:
                 _allow_arrays(entry)

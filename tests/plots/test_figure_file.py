@@ -136,6 +136,6 @@ def test_the_papers_figure_files_are_valid_and_use_every_config():
     assert len(files) == 43 + 3
     files.append(CONFIGS / "rinaldi" / "demo.yaml")
     for file in files:
-        used |= {origin.path for origin in read_figure(file).origins}
+        used |= {origin.path.resolve() for origin in read_figure(file).origins}
     folders = {file.parent for file in files}
     assert used == {path for f in folders for path in f.glob("*.yaml")} - set(files)

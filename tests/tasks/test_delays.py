@@ -130,6 +130,7 @@ def test_the_exponents_of_mackey_and_glass(fpp, exported):
         assert abs(row[f"lyapunov_{rank}"] - value) <= band + row[f"lyapunov_{rank}_error"] < 2e-3
 
 
+@pytest.mark.long
 def test_a_plain_run_with_a_seasonal_lag_is_within_its_error(fpp, exported):
     rest = "force: {tau: tau*(1 + 0.3*sin(t))}\nperiod: 2*pi\nsimulate: {time: 12, resolution: 16}"
     fpp("simulate", config=HUTCHINSON + rest)
@@ -151,6 +152,7 @@ def test_a_population_that_breeds_with_a_lag_dies_out_at_the_known_rate(fpp, exp
     assert rows["N"][2] == pytest.approx(np.log(3)) and shows_no_history()
 
 
+@pytest.mark.long
 def test_a_census_starts_from_steady_pasts_and_seeds_continuation(fpp, exported):
     rest = "period: 1\nregion: {x: [-1, 2]}\nvary: {a: {from: 0.1, to: 0.3}}\n"
     rest += "attractors: {vary: false, starts: 300, basins: {points: 30}}\n"
@@ -177,6 +179,7 @@ def test_a_lag_may_drift_in_an_ensemble(fpp, exported):
     assert shows_no_history()
 
 
+@pytest.mark.long
 def test_noise_gives_the_variance_of_kuechler_and_mensch(fpp, exported):
     rest = "ensemble: {time: 30, runs: 4000, seed: 1, noise: {x: 1}, samples: 0}"
     fpp("ensemble", config=flow({"x": "-delay(x, 1)"}, {}, {"x": 0}, rest))
