@@ -15,7 +15,6 @@ from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from forcedpp.model.graph import ZERO, Node
 
@@ -43,7 +42,7 @@ def rates(present: Node, sums: Sequence[Node], lag: Node, growth: Node) -> list[
 def _pade(order: int, degree: int) -> np.ndarray:
     """Return the denominator for the degree M, and for M − 1 the numerator, as one in −z."""
     k = np.arange(degree)
-    return np.cumprod(np.append(1.0, (degree - k) / ((2 * order - 1 - k) * (k + 1))))
+    return np.cumprod(np.append(1.0, (degree - k) / ((2 * order - 1 - k) * (k + 1))))[::-1]
 
 
 @cache
@@ -56,7 +55,5 @@ def own_decay(order: int) -> float:
 
 def mode_error(order: int, exponents: np.ndarray) -> np.ndarray:
     """Return the error of the delayed value of each mode exp(zt/τ), as a share of it."""
-    above = polynomial.polyval(-exponents, _pade(order, order - 1))
-    return np.abs(
-        above / polynomial.polyval(exponents, _pade(order, order)) * np.exp(exponents) - 1
-    )
+    above = np.polyval(_pade(order, order - 1), -exponents)
+    return np.abs(above / np.polyval(_pade(order, order), exponents) * np.exp(exponents) - 1)

@@ -87,6 +87,7 @@ class HistoryErrors:
         laps = np.asarray(own.get("time_period", periods), float)
         spectrum = _Spectrum(own)
         overall, is_sound = np.full(len(states), np.nan), np.isfinite(states).all(axis=1) & is_final
+        is_sound &= (periods == 0) | (laps > 0)  # the singular end of a branch has no lap
         if model.kind == "map":
             spectrum.drop(np.isnan(listed_exponents(model, states, parameters, spectrum.values)))
             return spectrum.columns | self._exponent_columns(
@@ -107,7 +108,7 @@ class HistoryErrors:
             found = equilibrium_errors(self.refinement, states[rows], parameters[rows])
             overall[rows] = found.overall
             spectrum.enter_eigenvalues(rows, found, fastest[rows])
-        for rows in shares_of(np.flatnonzero(is_sound & (periods > 0) & (laps > 0)), size + 1):
+        for rows in shares_of(np.flatnonzero(is_sound & (periods > 0)), size + 1):
             found = cycle_errors(self.refinement, states[rows], parameters[rows], laps[rows])
             overall[rows] = found.overall
             bounds = (

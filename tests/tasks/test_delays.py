@@ -73,6 +73,7 @@ def test_the_hopf_point_its_sensitivity_and_its_curve(fpp, exported):
     points = exported("points")
     assert list(points["kind"]) == ["hopf"] and list(points["criticality"]) == ["supercritical"]
     assert points["r"] == pytest.approx(np.pi / 2, abs=1e-9)
+    assert np.nanmax(exported("branches")["history_error"]) < 1e-5
     assert exported("sensitivities")["elasticity"] == pytest.approx(-1, abs=1e-6)
     assert shows_no_history()
     window = (
