@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from forcedpp.config.fields import Bounds, Coordinate, Number, NumberOrFormula, Section
 from forcedpp.config.limits import MOST_STARTS
-from forcedpp.config.sections.sweep import ExponentCount
+from forcedpp.config.sections.sweep import Listed
 
 MOST_PERIODS = 10**7  # an examined orbit is held whole
 MOST_PIXELS = 10**4  # along one side
@@ -61,7 +61,7 @@ class AttractorsSection(Section):
     """Attractors at neighbouring values are one if they are this close, in widths of the region."""
     interval: Number | None = Field(None, gt=0)
     """For an unforced flow, the time that stands for a period. By default it follows the rates."""
-    lyapunov: Literal["leading", "largest", "spectrum"] | ExponentCount = "leading"
+    lyapunov: Listed = "leading"
     """All exponents of up to 32 states and else the 6 largest; or the largest, all, or so many."""
     basins: Basins = Field(default_factory=lambda: Basins.model_validate({}))
     """The basin picture, where no parameter is varied; true or false stand for `show`."""

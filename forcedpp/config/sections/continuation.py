@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from forcedpp.config.fields import Coordinate, Count, Number, Point, Section
-from forcedpp.config.sections.sweep import ExponentCount
+from forcedpp.config.sections.sweep import Listed
 
 # Shooting has an unknown for each state at each point of the cycle.
 LONGEST_PERIOD = 1024
@@ -73,5 +73,5 @@ class ContinuationSection(Section):
     """The work allowed for circles and for tangencies, as a multiple of the usual."""
     sensitivity: bool = False
     """Whether to give each bifurcation point its derivatives by all the other parameters."""
-    multipliers: Literal["leading", "largest", "spectrum"] | ExponentCount = "leading"
+    multipliers: Listed = "leading"
     """All of up to 32 states and else the 6 largest; or the largest, all, or so many."""

@@ -1,12 +1,12 @@
 """Settings of `fpp cycles`."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
 from forcedpp.config.fields import Bounds, Section
 from forcedpp.config.limits import MOST_STARTS
-from forcedpp.config.sections.sweep import ExponentCount
+from forcedpp.config.sections.sweep import Listed
 
 LONGEST_PERIOD = 10_000
 
@@ -28,7 +28,7 @@ class CyclesSection(Section):
     """Another number gives other seeds, and so an independent check of the list."""
     section: str | None = None
     """For an unforced flow: count where this rises through 0, and not a state's maxima."""
-    multipliers: Literal["leading", "largest", "spectrum"] | ExponentCount = "leading"
+    multipliers: Listed = "leading"
     """All of up to 32 states and else the 6 largest; or the largest, all, or so many."""
 
     @field_validator("periods", mode="before")

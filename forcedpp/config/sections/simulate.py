@@ -1,11 +1,11 @@
 """Settings of `fpp simulate`."""
 
-from typing import Annotated, Any, Literal
+from typing import Any
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from forcedpp.config.fields import Length, Point, Section
-from forcedpp.config.sections.sweep import MOST_PERIODS, MOST_SAMPLES, WORD_OR_COUNT, ExponentCount
+from forcedpp.config.sections.sweep import MOST_PERIODS, MOST_SAMPLES, Listed
 
 # What only a verdict needs, and a plain run therefore passes over.
 FOR_A_VERDICT = ("transient", "keep", "series", "extend", "section", "lyapunov")
@@ -33,9 +33,7 @@ class SimulateSection(Section):
     """The most solver steps for one orbit of a flow after `keep`, beyond which it is undecided."""
     section: str | None = None
     """For an unforced flow: the section is where this expression rises through 0."""
-    lyapunov: Annotated[
-        Literal["leading", "largest", "spectrum"] | ExponentCount, WORD_OR_COUNT
-    ] = "leading"
+    lyapunov: Listed = "leading"
     """All exponents of up to 32 states and else the 6 largest; or the largest, all, or so many."""
 
     @model_validator(mode="before")

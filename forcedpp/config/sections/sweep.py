@@ -10,7 +10,7 @@ MOST_PERIODS = 10**9
 MOST_SAMPLES = 10**7
 LENGTHS = ("transient", "first_transient", "keep", "extend", "series")  # here and in `simulate`
 
-ExponentCount = Annotated[int, Field(ge=1, strict=True)]
+_ExponentCount = Annotated[int, Field(ge=1, strict=True)]
 
 
 def _counted(given: object) -> object:
@@ -20,7 +20,9 @@ def _counted(given: object) -> object:
 
 
 # Or a wrong number would be told only which words there are.
-WORD_OR_COUNT = BeforeValidator(_counted)
+_WORD_OR_COUNT = BeforeValidator(_counted)
+# How many exponents or multipliers an analysis lists.
+Listed = Annotated[Literal["leading", "largest", "spectrum"] | _ExponentCount, _WORD_OR_COUNT]
 
 
 class SweepSection(Section):
@@ -42,7 +44,7 @@ class SweepSection(Section):
     carry: Literal["none", "up", "down", "both"] = "none"
     """Start each point where its neighbour along the first varied parameter ended."""
     lyapunov: Annotated[
-        Literal["largest", "leading", "spectrum", "none"] | ExponentCount, WORD_OR_COUNT
+        Literal["largest", "leading", "spectrum", "none"] | _ExponentCount, _WORD_OR_COUNT
     ] = "largest"
     """The largest exponent, those that `simulate` gives, all, none, or so many of the largest."""
     damping: bool = True
