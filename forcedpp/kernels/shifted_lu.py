@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -65,10 +66,10 @@ class Elimination:
             self.steps.append((pivot, others.tolist()))
         self.reached = np.flatnonzero(coupled).tolist()
         if self.n > _WRITTEN_OUT:
-            self._order = program.table([pivot for pivot, _ in self.steps])
-            self._bounds = program.table(np.cumsum([0, *(len(each) for _, each in self.steps)]))
-            self._others = program.table([i for _, each in self.steps for i in each] or [0])
-            self._reached = program.table(self.reached)
+            self._order = program.looked_up([pivot for pivot, _ in self.steps])
+            self._bounds = program.looked_up([0, *accumulate(len(each) for _, each in self.steps)])
+            self._others = program.looked_up([i for _, each in self.steps for i in each] or [0])
+            self._reached = program.looked_up(self.reached)
 
     def entries(self) -> Iterator[Position]:
         """Write a loop over the places in a matrix that the factors may fill."""
@@ -76,7 +77,7 @@ class Elimination:
             yield from self.reached
             return
         for k in self.program.loop(0, len(self.reached)):
-            yield self.program.whole(self.program.address(self._reached, k))
+            yield self._reached(k)
 
     def pivots(self, backwards: bool = False) -> Iterator[tuple[Position, Position]]:
         """Write a loop over the steps of the elimination, each with its pivot."""
@@ -85,16 +86,14 @@ class Elimination:
             return
         for count in self.program.loop(0, self.n):
             k = count * -1 + (self.n - 1) if backwards else count
-            yield k, self.program.whole(self.program.address(self._order, k))
+            yield k, self._order(k)
 
     def others(self, step: Position) -> Iterator[Position]:
         if isinstance(step, int):
             yield from self.steps[step][1]
             return
-        program = self.program
-        first, stop = (program.whole(program.address(self._bounds, step + k)) for k in (0, 1))
-        for k in program.loop(first, stop):
-            yield program.whole(program.address(self._others, k))
+        for k in self.program.loop(self._bounds(step), self._bounds(step + 1)):
+            yield self._others(k)
 
 
 class ShiftedFactors:
