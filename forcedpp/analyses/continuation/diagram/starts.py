@@ -119,24 +119,28 @@ def _settle_alike(study: Study, seeds: list[Seed]) -> list[Start | None]:
     sizes = dict(enumerate(multiplicities(simple, np.array([seed.guesses[0] for seed in seeds]))))
     starts: list[Start | None] = [None] * len(seeds)
     for _ in range(2):
-        again = {}
-        for size in sorted(set(sizes.values())):
-            rows = [row for row in sizes if sizes[row] == size]
+        tried, sizes = sizes, {}
+        for size in sorted(set(tried.values())):
             # Where parts of a model fold together, branches cross too, and no one curve is regular.
-            if size == 1 or first.kind != Kind.FOLD:
-                defining = type(simple)(simple.shooting, first.switch, size)
-                tried = zip(rows, _settled(defining, [seeds[row] for row in rows]), strict=True)
-                found = {row: start for row, start in tried if start}
-                values = np.array([start.point.values[0] for start in found.values()])
-                for row, own in zip(
-                    found, multiplicities(simple, values) if found else (), strict=True
-                ):
-                    if own == size:
-                        starts[row] = found[row]
-                    else:
-                        again[row] = own
-        sizes = again
+            if size > 1 and first.kind == Kind.FOLD:
+                continue
+            chosen = {row: seeds[row] for row in tried if tried[row] == size}
+            for row, start, own in _settled_as(simple, size, chosen):
+                if own == size:
+                    starts[row] = start
+                else:
+                    sizes[row] = own
     return starts
+
+
+def _settled_as(simple: Branch, size: int, seeds: dict[int, Seed]) -> list[tuple[int, Start, int]]:
+    """Correct seeds for a multiplicity. Return each start with its key and its true one."""
+    defining = type(simple)(simple.shooting, simple.switch, size)
+    tried = zip(seeds, _settled(defining, list(seeds.values())), strict=True)
+    if not (found := {row: start for row, start in tried if start}):
+        return []
+    values = np.array([start.point.values[0] for start in found.values()])
+    return list(zip(found, found.values(), multiplicities(simple, values), strict=True))
 
 
 def _settled(defining: Branch, seeds: list[Seed]) -> list[Start | None]:
