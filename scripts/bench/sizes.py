@@ -4,42 +4,22 @@ Each is measured against the first `fpp simulate` of a model with three equation
 """
 
 import json
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import forcedpp
 from scripts.bench.commands import THREE_LEVELS
+from scripts.bench.first_command import IS_MEASURED, first_command
 from scripts.bench.report import Row
-from scripts.bench.whole_sweep import environment
 
 _PEER = "that of a 3-equation food chain"
 _MOST_BYTES = 1e9
 # How many times as long as the peer a model of so many states may take.
 _ALLOWED = {40: 4, 100: 12}
 _CONTINUATION_SECONDS = 60.0
-# A process starts with its parent's peak of memory, so the parent must be a small one.
-_METER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss)
-"""
-
 Config = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    memory: float  # the peak, in bytes
-    results: forcedpp.Results
 
 
 def _indexed(kind: str, count: int, **model: Any) -> Config:
@@ -113,13 +93,13 @@ CASES = (
 
 
 def rows() -> Iterator[Row]:
-    if sys.platform == "win32":
+    if not IS_MEASURED:
         yield Row.skipped("Large models", _PEER, "this system does not tell a process's memory")
         return
     with tempfile.TemporaryDirectory() as folder:
-        peer = min(_first("simulate", THREE_LEVELS, folder).seconds for _ in range(2))
+        peer = min(first_command("simulate", THREE_LEVELS, folder).seconds for _ in range(2))
         for name, states, config in CASES:
-            cost = _first("simulate", json.dumps(config), folder)
+            cost = first_command("simulate", json.dumps(config), folder)
             regime = cost.results["simulate"].summary["orbits"][0]["regime"]
             yield Row(
                 f"The first `fpp simulate`, {states} states: {name}",
@@ -136,7 +116,7 @@ def rows() -> Iterator[Row]:
 def _continuation(folder: str) -> Row:
     """The first flip is that of a single group."""
     window = {"vary": {"eps": {"from": 0.01, "to": 0.1}}}
-    costs = [_first("continue", json.dumps(epidemic(n) | window), folder) for n in (30, 2)]
+    costs = [first_command("continue", json.dumps(epidemic(n) | window), folder) for n in (30, 2)]
     points = [cost.results["continue"].table("points") for cost in costs]
     ours, true = (min(each["eps"][each["kind"] == "flip"]) for each in points)
     return Row(
@@ -148,14 +128,3 @@ def _continuation(folder: str) -> Row:
         note=f"the first flip is that of one group to {abs(ours - true):.0e}",
         holds=abs(ours - true) < 1e-6,
     )
-
-
-def _first(command: str, config: str, folder: str) -> Cost:
-    own = Path(tempfile.mkdtemp(dir=folder))
-    (own / "config.yaml").write_text(config)
-    fpp = [sys.executable, "-m", "forcedpp", command, "-q", "-j", "1"]
-    variables = environment() | {"FORCEDPP_CACHE": str(own / "cache")}
-    said = subprocess.check_output([sys.executable, "-c", _METER, *fpp], cwd=own, env=variables)
-    seconds, memory = map(float, said.split())
-    memory *= 1 if sys.platform == "darwin" else 1024
-    return Cost(seconds, memory, forcedpp.Results(own / "results.h5"))

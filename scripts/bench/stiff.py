@@ -5,14 +5,10 @@ called through `odeint`, so that its steps are compiled too.
 """
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numba
@@ -23,9 +19,9 @@ from scipy.integrate import odeint, solve_ivp
 from forcedpp.config.loading import load
 from forcedpp.kernels.system import System
 from scripts.bench.commands import THREE_LEVELS
+from scripts.bench.first_command import IS_MEASURED, first_command
 from scripts.bench.report import Row
 from scripts.bench.timing import least_seconds
-from scripts.bench.whole_sweep import environment
 
 _ORBITS, _SETTLING = 8, 10
 _PEER_TOLERANCE, _TRUE_TOLERANCE = 1e-9, 1e-13
@@ -106,12 +102,18 @@ RELAXATION = Stiff(
 def rows() -> Iterator[Row]:
     for case in (NEURON, RELAXATION):
         yield from _against_scipy(case)
-    for case in (NEURON, RELAXATION):
-        ours, theirs = np.min(
-            [[_cold(json.dumps(case.config)), _cold(THREE_LEVELS)] for _ in range(2)], axis=0
-        )
-        job = f"The first `fpp simulate`: {case.name}"
-        yield Row(job, "that of a 3-equation food chain", ours, theirs, target=1 / 2)
+    yield from map(_first_simulation, (NEURON, RELAXATION))
+
+
+def _first_simulation(case: Stiff) -> Row:
+    job, peer = f"The first `fpp simulate`: {case.name}", "that of a 3-equation food chain"
+    if not IS_MEASURED:
+        return Row.skipped(job, peer, "this system does not tell a process's time")
+    configs = json.dumps(case.config), THREE_LEVELS
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [[first_command("simulate", c, folder).seconds for c in configs] for _ in range(2)]
+    ours, theirs = np.min(rounds, axis=0)
+    return Row(job, peer, ours, theirs, target=1 / 2)
 
 
 def _against_scipy(case: Stiff) -> Iterator[Row]:
@@ -151,13 +153,3 @@ def _against_scipy(case: Stiff) -> Iterator[Row]:
 
     truth = by_scipy("Radau", _TRUE_TOLERANCE)
     yield from map(row, ("Radau", "LSODA"))
-
-
-def _cold(config: str) -> float:
-    """Return the CPU time of `fpp simulate` with an empty cache."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "config.yaml").write_text(config)
-        command = [sys.executable, "-m", "forcedpp", "simulate", "-q", "-j", "1"]
-        before, cache = os.times(), {"FORCEDPP_CACHE": str(Path(folder, "cache"))}
-        subprocess.run(command, cwd=folder, env=environment() | cache, check=True)
-        return sum(os.times()[2:4]) - sum(before[2:4])
