@@ -10,6 +10,7 @@ from forcedpp.config.editor_schema import json_schema
 from forcedpp.config.loading import load
 from forcedpp.errors import InputError
 from forcedpp.model.evaluation import evaluate
+from tests.config.samples import marked
 
 AGES = """\
 model:
@@ -256,9 +257,8 @@ def test_the_editors_schema_allows_arrays(read):
 def test_mistakes(refusal, old, new, line, carets, cause):
     assert old in AGES
     error = refusal(AGES.replace(old, new, 1))
-    place = error.place
     assert cause in error.cause
-    assert (place.line, place.text[place.column :][: place.length]) == (line, carets)
+    assert (error.place.line, marked(error)) == (line, carets)
 
 
 def test_python_takes_whole_arrays_and_positions():

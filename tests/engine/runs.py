@@ -10,7 +10,7 @@ from forcedpp.results.reading import Results
 FPP = ("-m", "forcedpp")
 VICTIM = str(Path(__file__).with_name("victim.py"))
 PACED = str(Path(__file__).with_name("paced.py"))
-SAMPLE_SECONDS = 120  # for a very busy machine; a test that passes never waits so long
+PATIENCE_SECONDS = 120  # for a very busy machine; a test that passes never waits so long
 
 # Chaotic orbits magnify any difference in the last bit.
 EVERYTHING = """
@@ -56,7 +56,7 @@ def _columns(table):
 
 def until(condition, process=None):
     """Return the first true value of `condition`, which must come while `process` runs."""
-    deadline = time.monotonic() + SAMPLE_SECONDS
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not (value := condition()):
         assert process is None or process.poll() is None, process.communicate()
         assert time.monotonic() < deadline

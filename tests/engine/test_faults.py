@@ -14,7 +14,7 @@ from tests.engine.runs import (
     CHART,
     FPP,
     PACED,
-    SAMPLE_SECONDS,
+    PATIENCE_SECONDS,
     bits,
     has_tables,
     have_ended,
@@ -60,7 +60,7 @@ def test_a_stop_leaves_no_semaphore_behind(launch, moment):
     Path("config.yaml").write_text(CHART)
     run = launch(stalled.__file__, moment, "sweep", "-q", "-j", 2)
     # The pipes close only when the workers have ended, and the process that warns of leaks too.
-    output, errors = run.communicate(timeout=SAMPLE_SECONDS)
+    output, errors = run.communicate(timeout=PATIENCE_SECONDS)
     assert run.returncode == 1 and errors.startswith("fpp: stopped"), errors
     assert len(errors.splitlines()) == 1 and not output, errors + output
 
