@@ -177,7 +177,7 @@ def verdict(path: Path) -> tuple[str, str]:
     model, gap = problem.model, difference(path, problem)
     has = {"aux": model.outputs, "events": model.events, "plain run": problem.aperiodicity}
     detail = ", ".join([f"{gap:.1e}", *(word for word in has if has[word])])
-    stated = history_error(path, problem) if model.delays and model.kind == "flow" else 0.0
+    stated = history_error(path, problem) if model.is_delayed_flow else 0.0
     detail += f", a delay, for which we state {stated:.1e}" * bool(stated)
     return "agrees" if gap <= AGREEMENT + stated else "DIFFERS", detail
 

@@ -10,13 +10,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from forcedpp.config.document import Document
-from forcedpp.config.language.delays import DelayedValues, is_state
+from forcedpp.config.language.delays import DelayedValues
 from forcedpp.config.language.scope import Formula, Scope, Term, require_finite
 from forcedpp.config.spelling import quoted, some_of
 from forcedpp.config.statement import Statement, home
 from forcedpp.errors import InputError
 from forcedpp.model.definition import Axis
-from forcedpp.model.graph import TIME, Node, dependents, number, parameter, state, symbol, walk
+from forcedpp.model.graph import (
+    TIME,
+    Node,
+    dependents,
+    number,
+    parameter,
+    state,
+    states_in,
+    symbol,
+)
 
 if TYPE_CHECKING:
     from forcedpp.config.averaging import Averages
@@ -241,8 +250,7 @@ class Builder:
         """Refuse a formula that reads what is `barred`: by default, time or any state."""
         term = scope.term(formula)
         if term.node.op != "number":
-            states = filter(is_state, walk([term.node]))
-            moving = dependents([term.node], barred or [TIME, *states])
+            moving = dependents([term.node], barred or [TIME, *states_in([term.node])])
             if term.node in moving:
                 culprit = next(
                     step

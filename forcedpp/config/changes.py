@@ -7,7 +7,6 @@ import numpy as np
 
 from forcedpp.config.building import Builder
 from forcedpp.config.ensemble_formulas import SECTION, EnsembleFormulas
-from forcedpp.config.language.delays import is_state
 from forcedpp.config.language.scope import Scope, Term, require_finite
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError
@@ -20,6 +19,7 @@ from forcedpp.model.graph import (
     Node,
     dependents,
     parameter,
+    states_in,
     substitute,
     symbol,
     walk,
@@ -112,7 +112,7 @@ def _random_names(builder: Builder) -> dict[str, Node]:
 
 def _stateless(term: Term) -> Term:
     require_finite([term])
-    moving = dependents([term.node], filter(is_state, walk([term.node])))
+    moving = dependents([term.node], states_in([term.node]))
     if term.node in moving:
         culprit = term.trail(moving.__contains__)[-1]
         cause = f"{term.formula.subject} depends on the state {quoted(culprit.text)}."

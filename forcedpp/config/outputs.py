@@ -5,7 +5,6 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from forcedpp.config.building import Builder
-from forcedpp.config.language.delays import is_state
 from forcedpp.config.language.scope import CONSTANTS, Formula, Term, require_finite
 from forcedpp.config.language.syntax import Syntax
 from forcedpp.config.limits import MOST_OUTPUTS
@@ -14,7 +13,7 @@ from forcedpp.config.schema import Config
 from forcedpp.config.statement import home
 from forcedpp.errors import InputError
 from forcedpp.model.definition import Axis, Model, Output
-from forcedpp.model.graph import TIME, ZERO, Node, dependents, symbol, walk
+from forcedpp.model.graph import TIME, ZERO, Node, dependents, is_state, symbol, walk
 
 # The operations that are linear in a total, each with the arguments that may hold one.
 _LINEAR = {

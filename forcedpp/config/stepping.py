@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from forcedpp.config.arrays.expansion import Indexed
 from forcedpp.config.language.indexing import elements
 from forcedpp.config.language.syntax import parse
 from forcedpp.config.language.tokens import ExpressionError
@@ -15,6 +15,9 @@ from forcedpp.config.spelling import counted, quoted, suggestion
 from forcedpp.errors import InputError
 from forcedpp.kernels.system import Span, System
 from forcedpp.model.history import lags_at
+
+if TYPE_CHECKING:
+    from forcedpp.config.arrays.expansion import Indexed
 
 Array = NDArray[np.float64]
 
@@ -87,7 +90,7 @@ def call_of(
     return Call(system, points, rows, count, shape)
 
 
-def by_element(parameters: Mapping[str, ArrayLike], indexed: Indexed) -> dict[str, ArrayLike]:
+def by_element(parameters: Mapping[str, ArrayLike], indexed: "Indexed") -> dict[str, ArrayLike]:
     """Return the values under the names that the model has, with whole arrays taken apart."""
     arrays, found = indexed.arrays, dict[str, ArrayLike]()
     for name, value in parameters.items():

@@ -123,6 +123,11 @@ class Model:
         return self.kind == "flow" and self.period is None
 
     @property
+    def is_delayed_flow(self) -> bool:
+        """Whether it has histories that are series. Those of a map are exact."""
+        return self.kind == "flow" and bool(self.delays)
+
+    @property
     def leading(self) -> int:
         """How many exponents or multipliers are given, unless the whole spectrum is asked for."""
         count = self.room

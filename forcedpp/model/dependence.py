@@ -10,7 +10,17 @@ import numpy as np
 
 from forcedpp.model.definition import Model
 from forcedpp.model.derivatives import derivative
-from forcedpp.model.graph import ONE, TIME, ZERO, Node, dependents, state, substitute, walk
+from forcedpp.model.graph import (
+    ONE,
+    TIME,
+    ZERO,
+    Node,
+    dependents,
+    state,
+    states_in,
+    substitute,
+    walk,
+)
 from forcedpp.model.matrices import symbols_read
 
 
@@ -45,7 +55,7 @@ def passive_states(model: Model, also_read: Sequence[Node] = ()) -> tuple[int, .
     reads, n = readings(model), len(model.states)
     kept = {*(angle.index for angle in model.angles), *np.flatnonzero(model.is_history).tolist()}
     also_read = [*also_read, *(event.when for event in model.events if event.when)]
-    kept |= {node.value[1] for node in set(walk(also_read)).intersection(map(state, range(n)))}
+    kept |= {node.value[1] for node in states_in(also_read)}
     unread = [i for i in range(n) if reads[:, i].sum() == reads[i, i] and i not in kept]
     if model.kind == "flow":
         found = [

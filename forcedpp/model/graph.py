@@ -218,6 +218,14 @@ def substitute(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list
     return transform(roots, lambda node, args: replacements.get(node) or rebuild(node, args))
 
 
+def is_state(node: Node) -> bool:
+    return node.op == "symbol" and node.value[0] == "state"
+
+
+def states_in(roots: Iterable[Node]) -> list[Node]:
+    return list(filter(is_state, walk(roots)))
+
+
 def dependents(roots: Iterable[Node], sources: Iterable[Node]) -> set[Node]:
     """Return the sources, and the nodes under the roots that depend on one of them."""
     found = set(sources)

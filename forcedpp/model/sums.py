@@ -12,7 +12,7 @@ from itertools import groupby
 
 import numpy as np
 
-from forcedpp.model.graph import ONE, ZERO, Node, dependents, number, rebuild, total, walk
+from forcedpp.model.graph import ONE, ZERO, Node, dependents, is_state, number, rebuild, total, walk
 from forcedpp.model.matrices import Matrix, dot, matrix_symbol, product, row
 from forcedpp.model.terms import LONG, Factors, Term, long_sums, separated
 
@@ -54,7 +54,7 @@ def compact(roots: Sequence[Node]) -> Sequence[Node]:
 def with_matrices(roots: tuple[Node, ...]) -> tuple[Node, ...]:
     """Return the roots with their long sums of states as the operations of `matrices.py`."""
     order = walk(roots)
-    moving = dependents(roots, (n for n in order if n.op == "symbol" and n.value[0] == "state"))
+    moving = dependents(roots, filter(is_state, order))
     sums = {
         top: _forms(separated(terms, moving), moving)
         for top, terms in long_sums(order, roots)

@@ -73,7 +73,7 @@ class Selection:
         unstarted = [diagram.explained(demand) for demand in demands if not is_met(demand, every)]
         names = [axis.name for axis in problem.axes]
         shifts, model = None, study.system.model
-        if model.delays and model.kind == "flow" and len(names) == 1:
+        if model.is_delayed_flow and len(names) == 1:
             shifts = np.full(len(numbered), np.nan)
             if finished:
                 shifts = history_shifts(study, [point for point, _ in numbered])

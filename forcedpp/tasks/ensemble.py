@@ -85,7 +85,7 @@ def run(problem: Problem, runner: Runner, census: StoredCensus | None = None) ->
     yield Part({"ensemble": overview(planned, report.rows)}, report.summary(), report.lines())
     if planned.experiment.is_noisy_flow:
         yield _halved(planned, step, kept, report, runner)
-    if problem.model.delays and problem.model.kind == "flow":
+    if problem.model.is_delayed_flow:
         history, line = refined_runs(planned, step, kept, runner)
         yield Part({}, report.summary() | {"history": history}, (*report.lines(), line))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forcedpp.analyses.ensemble.endings import Endings
 from forcedpp.analyses.ensemble.findings import Campaign
-from forcedpp.analyses.ensemble.following import Retention
+from forcedpp.analyses.ensemble.schedule import Retention
 from forcedpp.analyses.ensemble.step import Step
 from forcedpp.analyses.jobs import Runner
 from forcedpp.analyses.phase_space.histories import finer, first_orders, margin_of

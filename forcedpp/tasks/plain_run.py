@@ -38,7 +38,7 @@ _CAUSES = FAILURES | {
 def run(problem: Problem, runner: Runner) -> Iterator[Part]:
     grid, runs = grid_of(problem), partial(_runs, runner)
     _check_grid(problem, grid)
-    if problem.model.delays and problem.model.kind == "flow":
+    if problem.model.is_delayed_flow:
         return _with_history(for_the_start(problem, grid, runs), grid, runs)
     return _parts(problem, grid, runs(problem, grid))
 

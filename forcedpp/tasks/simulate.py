@@ -163,7 +163,7 @@ def _lines(reduction: Reduction, verdicts: Verdicts, schedule: Schedule) -> Iter
     if len(listed) > _PRINTED + 1:
         listed[_PRINTED:] = [f"and {len(listed) - _PRINTED} more in the table"]
     yield "Lyapunov exponents: " + (", ".join(listed) or "all too low for the history to resolve")
-    if model.delays and model.kind == "flow":
+    if model.is_delayed_flow:
         yield "A delay has exponents without end; these are the largest that its history resolves"
     elif count < model.room - len(reduction.passive):
         yield (

@@ -107,10 +107,9 @@ class Perturbation:
         exponents = self.verdicts.exponents[self._running]
         rates = exponents.sum(axis=1)
         if exponents.shape[1] < self.system.dimension:
-            model = self.system.model
             # The exponents that are left out are lower still, and a flow forgets its past.
             shrinks = (rates < -VOLUME_KEPT * exponents[:, 0]).any()
-            if shrinks or (model.delays and model.kind == "flow"):
+            if shrinks or self.system.model.is_delayed_flow:
                 return False
             # Where volumes are kept they mostly are so in each period, and a few periods show it.
             orbits = self.system.orbits(self.ends[:1], self.parameters)

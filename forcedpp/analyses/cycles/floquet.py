@@ -78,7 +78,7 @@ def floquet(
     if system.section is not None and system.dimension == 1:
         none = np.empty((len(orbits.nodes), 0))
         return Spectrum(none + 0j, none, none)
-    if system.model.delays and system.model.kind == "flow":
+    if system.model.is_delayed_flow:
         least = max(least, _LEAST_OF_HISTORY)
     nodes = orbits.nodes.shape[1]
     most = min(_MOST_PIECES, _MOST_ENTRIES // system.dimension**2)

@@ -116,7 +116,7 @@ def _resolved(
     system: System, parameters: np.ndarray, rates: np.ndarray, frequencies: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Leave undecided a mode that may be one of a history's series, and not the model's."""
-    if not system.model.delays or system.model.kind == "map":
+    if not system.model.is_delayed_flow:
         return rates, frequencies
     is_spurious = rates < -fastest_decay(system.model, parameters)
     return np.where(is_spurious, np.nan, rates), np.where(is_spurious, np.nan, frequencies)

@@ -65,9 +65,7 @@ class Refinement:
 
     def sizes(self, states: np.ndarray) -> np.ndarray:
         """Return what a change of the model's own states counts against."""
-        system, n = self.coarse, len(self.coarse.model.own_states)
-        least = np.where(system.populations, GONE, 1.0) * system.sizes
-        return np.maximum(np.abs(states[..., :n]), least[:n])
+        return _sizes(self.coarse, states)[..., : len(self.coarse.model.own_states)]
 
     def errors(self, states: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         """Return that of each orbit over a lag, or of its slowest mode if that is larger.
@@ -106,9 +104,12 @@ def _advanced(
     return found
 
 
+def _sizes(system: System, states: np.ndarray) -> np.ndarray:
+    return np.maximum(np.abs(states), np.where(system.populations, GONE, 1.0) * system.sizes)
+
+
 def _length(system: System, terms: np.ndarray) -> np.ndarray:
-    least = np.where(system.populations, GONE, 1.0) * system.sizes
-    lengths = (np.abs(terms[:, 1]) / np.maximum(np.abs(terms[:, 0]), least)).max(axis=1)
+    lengths = (np.abs(terms[:, 1]) / _sizes(system, terms[:, 0])).max(axis=1)
     return np.where(lengths == 0, 1.0, lengths)
 
 

@@ -76,9 +76,14 @@ def entries_at(document: Document, key: Key) -> list[Entry]:
     return [Entry(document, (*key, heading), value) for heading, value in items]
 
 
+def homes_of(document: Document, section: str) -> list[Key]:
+    """Return the keys under which a section stands: in the model, and then beside it."""
+    return [key for key in (("model", section), (section,)) if document.has(*key)]
+
+
 def entries_of(document: Document, section: str) -> list[Entry]:
     """Return those in the model and beside it, where one beside takes the place of its namesake."""
-    homes = [key for key in (("model", section), (section,)) if document.has(*key)]
+    homes = homes_of(document, section)
     found = {entry.heading: entry for key in homes for entry in entries_at(document, key)}
     return list(found.values())
 
@@ -88,7 +93,7 @@ def is_array(value: Any) -> bool:
 
 
 def has_arrays(document: Document) -> bool:
-    if document.has("indices") or document.has("model", "indices"):
+    if homes_of(document, "indices"):
         return True
     # With no indices, x[n+1] is the habit of a map, for which there is advice elsewhere.
     headings = (entry.heading for key in DECLARING for entry in entries_of(document, key))

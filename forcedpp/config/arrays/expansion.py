@@ -21,6 +21,7 @@ from forcedpp.config.arrays.entries import (
     entries_at,
     entries_of,
     found_at,
+    homes_of,
     is_array,
     leaves,
 )
@@ -114,10 +115,9 @@ class _Expansion:
             self._circumstance(section)
         self._require_constants()
         self.new.notes += self.uses.partial(self.arrays.shapes)
-        for path in (("model", "events"), ("events",)):
-            for key, events in found_at(self.typed.data, path):
-                if isinstance(events, list):
-                    self._events(key, events)
+        for key in homes_of(self.typed, "events"):
+            if isinstance(events := self.typed.get(*key), list):
+                self._events(key, events)
         self._sections()
         return self.new
 
@@ -199,7 +199,7 @@ class _Expansion:
 
     def _circumstance(self, section: str) -> None:
         """A family stands where it is first named, whether in the model or beside it."""
-        homes = [key for key in (("model", section), (section,)) if self.typed.has(*key)]
+        homes = homes_of(self.typed, section)
         own = {key: entries_at(self.typed, key) for key in homes}
         stored = self.indexed.stored[section] = {}
         covers = {}

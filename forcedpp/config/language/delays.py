@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from forcedpp.config.limits import MOST_DELAYS
-from forcedpp.model.graph import TIME, Node, state, substitute, walk
+from forcedpp.model.graph import TIME, Node, state, states_in, substitute
 
 if TYPE_CHECKING:
     from forcedpp.config.language.scope import Term
@@ -28,7 +28,7 @@ class DelayedValues:
     def of(self, formula: Node, lag: "Term") -> Node:
         """Return a formula as it was a lag earlier: with its states delayed, and its time."""
         moves = {TIME: TIME - lag.node}
-        for node in filter(is_state, walk([formula])):
+        for node in states_in([formula]):
             source, whole = node.value[1], lag.node
             if source >= self.states:
                 source, inner = list(self.terms)[source - self.states]
@@ -45,7 +45,3 @@ class DelayedValues:
                 raise Undelayed(f"the model passes the limit of {MOST_DELAYS} delayed values", "")
             self.terms[source, lag] = term
         return state(self.states + list(self.terms).index((source, lag)))
-
-
-def is_state(node: Node) -> bool:
-    return node.op == "symbol" and node.value[0] == "state"

@@ -7,14 +7,14 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from forcedpp.config.language import advice
-from forcedpp.config.language.delays import DelayedValues, Undelayed, is_state
+from forcedpp.config.language.delays import DelayedValues, Undelayed
 from forcedpp.config.language.syntax import Syntax, parse
 from forcedpp.config.language.tokens import ExpressionError
 from forcedpp.config.limits import MOST_OPERATIONS
 from forcedpp.config.spelling import quoted
 from forcedpp.errors import InputError, Place
 from forcedpp.model.functions import FUNCTIONS, OPERATORS
-from forcedpp.model.graph import TIME, Node, dependents, number, symbol, walk
+from forcedpp.model.graph import TIME, Node, dependents, is_state, number, states_in, symbol, walk
 
 CONSTANTS = {"pi": number(math.pi), "π": number(math.pi)}
 MEAN = "mean"  # a function of a whole period, so none of `FUNCTIONS`
@@ -200,7 +200,7 @@ class Scope:
     def _delay(self, part: Syntax, frame: _Frame, inner: list[Term]) -> Term:
         _count_arguments(part, frame, 2)
         (value, lag), formula = inner, frame.formula
-        moving = dependents([lag.node], filter(is_state, walk([lag.node])))
+        moving = dependents([lag.node], states_in([lag.node]))
         if lag.node in moving:
             name = quoted(lag.trail(moving.__contains__)[-1].text)
             hint = " A lag may follow parameters and t. The state comes first: delay(x, lag)."
@@ -313,7 +313,7 @@ def constant(text: str) -> float:
 def _has_no_mean(node: Node) -> bool:
     if node.op == "coefficient":
         return not node.value[0].repeats
-    return node.op == "symbol" and node.value[0] == "state"
+    return is_state(node)
 
 
 def _is_unbounded(node: Node) -> bool:
